@@ -1,0 +1,97 @@
+//! How much of an asset stands, and how much more may be built.
+
+use std::ops::RangeInclusive;
+
+use super::Year;
+
+/// In MW; for a store's energy, in MWh.
+#[derive(Clone, Debug, Default)]
+pub struct Capacity {
+    /// May be infinite, and then nothing can be built.
+    pub existing: f64,
+    /// The first year with the existing capacity.
+    pub commission_year: Option<i32>,
+    /// The first year without it.
+    pub retire_year: Option<i32>,
+    /// Parts of the existing capacity that close earlier: the first year without, and how much.
+    pub closures: Vec<(i32, f64)>,
+    /// Per year, on existing and new capacity alike. Zero if `existing` is infinite.
+    pub fixed_cost: f64,
+    pub expansion: Option<Expansion>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expansion {
+    /// Floor on the total, in each year in which a build can be alive.
+    pub min: f64,
+    /// Ceiling on the total; at least `existing`. May be infinite, but not under choice.
+    pub max: f64,
+    /// Builds come in whole multiples of this.
+    pub unit: Option<f64>,
+    /// A: the annual cost plus the annuity of `capex`.
+    pub annual_cost: f64,
+    /// The outlay that counts against a capital budget. Its annuity is already in `annual_cost`.
+    pub capex: f64,
+    /// A build of year y′ is alive while y − y′ is less than this. May be infinite.
+    pub lifetime_years: f64,
+    /// The model years in which it can be built.
+    pub build_years: RangeInclusive<i32>,
+    pub heterogeneity: f64,
+}
+
+impl Default for Expansion {
+    fn default() -> Self {
+        Self {
+            min: 0.0,
+            max: f64::INFINITY,
+            unit: None,
+            annual_cost: 0.0,
+            capex: 0.0,
+            lifetime_years: f64::INFINITY,
+            build_years: i32::MIN..=i32::MAX,
+            heterogeneity: 0.0,
+        }
+    }
+}
+
+impl Capacity {
+    /// Capacity that stands in every year and cannot grow.
+    pub fn fixed(existing: f64) -> Self {
+        Self { existing, ..Self::default() }
+    }
+
+    /// Whether `year` lies between the existing capacity's commissioning and its retirement.
+    pub fn in_service(&self, year: i32) -> bool {
+        self.commission_year.is_none_or(|first| first <= year)
+            && self.retire_year.is_none_or(|end| year < end)
+    }
+
+    pub fn existing_in(&self, year: i32) -> f64 {
+        if !self.in_service(year) {
+            return 0.0;
+        }
+        let closed = self.closures.iter().filter(|&&(from, _)| from <= year);
+        (self.existing - closed.map(|&(_, amount)| amount).sum::<f64>()).max(0.0)
+    }
+
+    /// Whether the asset takes part in `year` at all: a build can be alive then or, failing that,
+    /// its existing capacity is in service.
+    pub fn is_active(&self, years: &[Year], year: i32) -> bool {
+        match &self.expansion {
+            Some(expansion) => {
+                self.existing_in(year) > 0.0
+                    || years.iter().any(|built| expansion.is_alive(built.label, year))
+            }
+            None => self.in_service(year),
+        }
+    }
+}
+
+impl Expansion {
+    /// Whether it can be built in `built` and is then still there in `year`.
+    pub fn is_alive(&self, built: i32, year: i32) -> bool {
+        self.build_years.contains(&built)
+            && built <= year
+            && f64::from(year - built) < self.lifetime_years
+    }
+}

@@ -1,0 +1,114 @@
+//! What a power system and its scenario are. Readers validate once; after that it is immutable.
+//!
+//! Units throughout: MW, MWh, hours, tonnes, and the scenario's currency.
+
+mod assets;
+mod capacity;
+mod plan;
+mod policy;
+mod series;
+mod timeline;
+
+pub use assets::*;
+pub use capacity::*;
+pub use plan::*;
+pub use policy::*;
+pub use series::Series;
+pub use timeline::*;
+
+/// A network together with the economics, years and policies under which it is planned.
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub name: String,
+    pub economics: Economics,
+    pub investment_model: InvestmentModel,
+    pub foresight: Foresight,
+    pub timeline: Timeline,
+    pub buses: Vec<Bus>,
+    pub loads: Vec<Load>,
+    pub generators: Vec<Generator>,
+    pub storage: Vec<Storage>,
+    pub lines: Vec<Line>,
+    pub links: Vec<Link>,
+    pub policies: Vec<Policy>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Economics {
+    /// A label only.
+    pub currency: String,
+    /// Already part of each year's weight and each annuity.
+    pub discount_rate: f64,
+    pub co2_price: f64,
+    /// `None` means that load must be met.
+    pub value_of_lost_load: Option<f64>,
+    /// A present value that no decision changes, added to the objective.
+    pub constant_cost: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InvestmentModel {
+    #[default]
+    LeastCost,
+    Choice,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Foresight {
+    #[default]
+    Perfect,
+    /// One year at a time, each taking earlier builds as given. Needs every policy to lie within
+    /// one year, and no storage that carries its level between years.
+    Myopic,
+}
+
+impl System {
+    /// Everything that has a capacity, in the order of the result tables.
+    pub fn asset_ids(&self) -> impl Iterator<Item = AssetId> + '_ {
+        let storage = self.storage.iter().enumerate().flat_map(|(index, storage)| {
+            let sized_apart = matches!(storage.energy, Energy::Apart(_));
+            let energy = sized_apart.then_some(AssetId::StorageEnergy(index));
+            std::iter::once(AssetId::Storage(index)).chain(energy)
+        });
+        (0..self.generators.len())
+            .map(AssetId::Generator)
+            .chain(storage)
+            .chain((0..self.lines.len()).map(AssetId::Line))
+            .chain((0..self.links.len()).map(AssetId::Link))
+    }
+
+    /// What all kinds of asset have in common.
+    pub fn asset(&self, id: AssetId) -> Asset<'_> {
+        let (name, technology, bus, capacity) = match id {
+            AssetId::Generator(index) => {
+                let generator = &self.generators[index];
+                (&generator.name, &generator.technology, generator.bus, &generator.capacity)
+            }
+            AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+                let storage = &self.storage[index];
+                let capacity = match (id, &storage.energy) {
+                    (AssetId::StorageEnergy(_), Energy::Apart(energy)) => energy,
+                    _ => &storage.power,
+                };
+                (&storage.name, &storage.technology, storage.bus, capacity)
+            }
+            AssetId::Line(index) => {
+                let line = &self.lines[index];
+                (&line.name, &line.technology, line.from, &line.capacity)
+            }
+            AssetId::Link(index) => {
+                let link = &self.links[index];
+                (&link.name, &link.technology, link.from, &link.capacity)
+            }
+        };
+        Asset { name, technology, bus, capacity }
+    }
+
+    /// The logit scale s = h · A per MW and year, for an asset that the choice model covers.
+    pub fn choice_scale(&self, capacity: &Capacity) -> Option<f64> {
+        let expansion = capacity.expansion.as_ref()?;
+        let scale = expansion.heterogeneity * expansion.annual_cost;
+        let applies = self.investment_model == InvestmentModel::Choice && expansion.max > 0.0;
+        (applies && scale > 0.0).then_some(scale)
+    }
+}

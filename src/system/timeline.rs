@@ -1,0 +1,60 @@
+//! Years, the periods that stand for them, and the steps within.
+
+use std::ops::Range;
+
+use super::Series;
+
+/// Every [`Series`] of a system has one value per *row*, that is per entry of `timestamps`.
+#[derive(Clone, Debug, Default)]
+pub struct Timeline {
+    /// The start of each row, in seconds since 1970 UTC.
+    pub timestamps: Vec<i64>,
+    /// Δ: the time that passes in a step, for storage levels.
+    pub step_hours: Series,
+    /// The hours for which a step's costs count. Δ, unless a PyPSA network weights them apart.
+    pub cost_hours: Series,
+    /// The hours for which a step's energy and emissions count. Δ, with the same exception.
+    pub energy_hours: Series,
+    /// At least one, ascending.
+    pub years: Vec<Year>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Year {
+    /// The first calendar year that it stands for.
+    pub label: i32,
+    /// How many calendar years it stands for.
+    pub length: f64,
+    /// W: the present value of one unit of annual cost. Positive.
+    pub weight: f64,
+    /// Multiplies every load.
+    pub load_factor: f64,
+    /// At least one.
+    pub periods: Vec<Period>,
+    /// For storage linked across the year: the index of the period that stands for each stretch
+    /// of the calendar, in order. Empty if periods stand alone.
+    pub calendar: Vec<usize>,
+}
+
+/// Consecutive steps.
+#[derive(Clone, Debug)]
+pub struct Period {
+    /// Not empty.
+    pub rows: Range<usize>,
+    /// How often the period occurs in a year. It scales costs and emissions, never Δ. Positive.
+    pub weight: f64,
+}
+
+/// W = Σ (1+r)^−k over `length` calendar years, the first of them `offset` years after the start.
+pub fn present_value_weight(discount_rate: f64, offset: i32, length: i32) -> f64 {
+    (offset..offset + length).map(|k| (1.0 + discount_rate).powi(-k)).sum()
+}
+
+/// The capital recovery factor i / (1 − (1+i)^−L), for payments at each year's end.
+pub fn annuity_factor(interest_rate: f64, lifetime_years: f64) -> f64 {
+    if interest_rate == 0.0 {
+        1.0 / lifetime_years
+    } else {
+        interest_rate / -(-lifetime_years * interest_rate.ln_1p()).exp_m1()
+    }
+}
