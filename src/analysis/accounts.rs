@@ -1,0 +1,227 @@
+//! What a plan costs, by kind and by class of asset.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::stretch::{Stretch, stretches_of_year};
+use crate::system::{AssetId, Dispatch, Operation, Plan, Series, System};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum CostKind {
+    InvestmentConventional,
+    InvestmentVariable,
+    InvestmentStorage,
+    InvestmentNetwork,
+    Fixed,
+    Generation,
+    Co2,
+    Commitment,
+    StorageOperation,
+    Transport,
+    LoadShedding,
+    ProductionCredit,
+    Constant,
+    /// Minus the value that investors place on their own sites. No money changes hands.
+    Entropy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AssetClass {
+    Conventional,
+    /// Generators that follow a profile and emit nothing.
+    Variable,
+    Storage,
+    Network,
+    UnmetLoad,
+}
+
+impl CostKind {
+    pub const ALL: [Self; 14] = [
+        Self::InvestmentConventional,
+        Self::InvestmentVariable,
+        Self::InvestmentStorage,
+        Self::InvestmentNetwork,
+        Self::Fixed,
+        Self::Generation,
+        Self::Co2,
+        Self::Commitment,
+        Self::StorageOperation,
+        Self::Transport,
+        Self::LoadShedding,
+        Self::ProductionCredit,
+        Self::Constant,
+        Self::Entropy,
+    ];
+
+    /// Its name in result files.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::InvestmentConventional => "investment_conventional",
+            Self::InvestmentVariable => "investment_variable",
+            Self::InvestmentStorage => "investment_storage",
+            Self::InvestmentNetwork => "investment_network",
+            Self::Fixed => "fixed",
+            Self::Generation => "generation",
+            Self::Co2 => "co2",
+            Self::Commitment => "commitment",
+            Self::StorageOperation => "storage_operation",
+            Self::Transport => "transport",
+            Self::LoadShedding => "load_shedding",
+            Self::ProductionCredit => "production_credit",
+            Self::Constant => "constant",
+            Self::Entropy => "entropy",
+        }
+    }
+}
+
+impl AssetClass {
+    fn of(system: &System, asset: AssetId) -> Self {
+        match asset {
+            AssetId::Generator(index) => {
+                let generator = &system.generators[index];
+                let has_profile = generator.operation.max_output.as_constant().is_none();
+                if has_profile && generator.co2.is_zero() {
+                    Self::Variable
+                } else {
+                    Self::Conventional
+                }
+            }
+            AssetId::Storage(_) | AssetId::StorageEnergy(_) => Self::Storage,
+            AssetId::Line(_) | AssetId::Link(_) => Self::Network,
+        }
+    }
+
+    fn investment(self) -> CostKind {
+        match self {
+            Self::Conventional | Self::UnmetLoad => CostKind::InvestmentConventional,
+            Self::Variable => CostKind::InvestmentVariable,
+            Self::Storage => CostKind::InvestmentStorage,
+            Self::Network => CostKind::InvestmentNetwork,
+        }
+    }
+}
+
+/// The costs of one year, in its own money.
+#[derive(Default)]
+pub struct Ledger {
+    pub by_kind: BTreeMap<CostKind, f64>,
+    /// Without the entropy term.
+    pub by_class: BTreeMap<AssetClass, f64>,
+}
+
+impl Ledger {
+    pub fn of_year(system: &System, plan: &Plan, year: usize) -> Self {
+        let mut ledger = Self::default();
+        for (&asset, installed) in &plan.years[year].capacities {
+            ledger.book_capacity(system, asset, system.timeline.years[year].label, installed.total);
+        }
+        stretches_of_year(system, plan, year).for_each(|stretch| ledger.book_operation(&stretch));
+        ledger
+    }
+
+    fn book(&mut self, class: AssetClass, kind: CostKind, cost: f64) {
+        if cost == 0.0 {
+            return;
+        }
+        *self.by_kind.entry(kind).or_default() += cost;
+        if kind != CostKind::Entropy {
+            *self.by_class.entry(class).or_default() += cost;
+        }
+    }
+
+    /// A · (K − existing) + fixed_cost · K − s · max · H(K / max).
+    fn book_capacity(&mut self, system: &System, asset: AssetId, year: i32, installed: f64) {
+        let (class, capacity) = (AssetClass::of(system, asset), system.asset(asset).capacity);
+        if installed.is_infinite() {
+            return;
+        }
+        self.book(class, CostKind::Fixed, capacity.fixed_cost * installed);
+        let Some(expansion) = &capacity.expansion else { return };
+        let new = installed - capacity.existing_in(year);
+        self.book(class, class.investment(), expansion.annual_cost * new);
+        if let Some(scale) = system.choice_scale(capacity) {
+            let value = scale * expansion.max * entropy(installed / expansion.max);
+            self.book(class, CostKind::Entropy, -value);
+        }
+    }
+
+    fn book_operation(&mut self, stretch: &Stretch) {
+        let (system, plan) = (stretch.system, stretch.plan);
+        for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate()
+        {
+            let asset = AssetId::Generator(index);
+            let class = AssetClass::of(system, asset);
+            let co2_cost = &generator.co2 * system.economics.co2_price;
+            let credit = Series::constant(-generator.production_credit);
+            let operation = &generator.operation;
+            self.book(class, CostKind::Generation, running_cost(stretch, operation, run));
+            self.book(class, CostKind::Co2, stretch.money(&co2_cost, &run.output));
+            self.book(class, CostKind::ProductionCredit, stretch.money(&credit, &run.output));
+            self.book(class, CostKind::Commitment, commitment_cost(stretch, asset, operation, run));
+        }
+        for (index, (link, run)) in system.links.iter().zip(&plan.links).enumerate() {
+            let (class, operation) = (AssetClass::Network, &link.operation);
+            let commitment = commitment_cost(stretch, AssetId::Link(index), operation, run);
+            self.book(class, CostKind::Transport, running_cost(stretch, operation, run));
+            self.book(class, CostKind::Commitment, commitment);
+        }
+        for index in 0..system.storage.len() {
+            let cost = storage_cost(stretch, index);
+            self.book(AssetClass::Storage, CostKind::StorageOperation, cost);
+        }
+        let lost_load = Series::constant(system.economics.value_of_lost_load.unwrap_or(0.0));
+        for shed in &plan.shed {
+            let cost = stretch.money(&lost_load, shed);
+            self.book(AssetClass::UnmetLoad, CostKind::LoadShedding, cost);
+        }
+    }
+}
+
+/// H(π) = −π ln π − (1−π) ln(1−π).
+pub fn entropy(share: f64) -> f64 {
+    if share <= 0.0 || share >= 1.0 {
+        return 0.0;
+    }
+    -share * share.ln() - (1.0 - share) * (-share).ln_1p()
+}
+
+/// variable_cost · p + quadratic_cost · p², in each direction.
+pub fn running_cost(stretch: &Stretch, operation: &Operation, run: &Dispatch) -> f64 {
+    let cost = |flow: &Vec<f64>| {
+        let linear = stretch.money(&operation.variable_cost, flow);
+        if operation.quadratic_cost.is_zero() {
+            return linear;
+        }
+        let squares: Vec<f64> = flow.iter().map(|p| p * p).collect();
+        linear + stretch.money(&operation.quadratic_cost, &squares)
+    };
+    std::iter::once(&run.output).chain(&run.backward).map(cost).sum()
+}
+
+pub fn storage_cost(stretch: &Stretch, index: usize) -> f64 {
+    let (store, run) = (&stretch.system.storage[index], &stretch.plan.storage[index]);
+    stretch.money(&store.charge_cost, &run.charge)
+        + stretch.money(&store.discharge_cost, &run.discharge)
+        + stretch.money(&store.spill_cost, &run.spill)
+        + stretch.money(&store.level_cost, &run.level)
+}
+
+fn commitment_cost(stretch: &Stretch, id: AssetId, operation: &Operation, run: &Dispatch) -> f64 {
+    let (Some(commitment), Some(on)) = (&operation.commitment, &run.units_on) else { return 0.0 };
+    let units = (stretch.installed(id) / commitment.unit_mw).round();
+    let changes = unit_changes(if commitment.on_before { units } else { 0.0 }, on);
+    let (starts, stops): (Vec<f64>, Vec<f64>) =
+        changes.map(|change| (change.max(0.0), (-change).max(0.0))).unzip();
+    stretch.sum(&Series::ONE, &commitment.start_cost, &starts)
+        + stretch.sum(&Series::ONE, &commitment.stop_cost, &stops)
+        + stretch.money(&commitment.standby_cost, on)
+}
+
+/// on[t] − on[t−1]: starts are its rises and stops its falls.
+pub fn unit_changes(before: f64, on: &[f64]) -> impl Iterator<Item = f64> {
+    let previous = std::iter::once(before).chain(on.iter().copied());
+    on.iter().zip(previous).map(|(now, previous)| now - previous)
+}

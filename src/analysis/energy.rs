@@ -1,0 +1,135 @@
+//! Where a year's energy comes from and goes to.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::stretch::{Stretch, stretches_of_year};
+use crate::system::{AssetId, Plan, Series, System};
+
+/// generation + discharge − charge + net import + shed = demand.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Region {
+    pub bus: String,
+    /// Generators and storage, by technology. `None` is unlimited.
+    pub installed_mw: IndexMap<String, Option<f64>>,
+    pub demand_mwh: f64,
+    pub generation_mwh: IndexMap<String, f64>,
+    pub charge_mwh: f64,
+    pub discharge_mwh: f64,
+    pub net_import_mwh: f64,
+    pub shed_mwh: f64,
+    /// Weighted by time, not by demand.
+    pub mean_price_per_mwh: f64,
+}
+
+/// Energy sent over a line or link, measured where it leaves.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Transport {
+    pub asset: String,
+    pub from_bus: String,
+    pub to_bus: String,
+    pub forward_mwh: f64,
+    pub backward_mwh: f64,
+}
+
+pub fn regions(system: &System, plan: &Plan, year: usize) -> Vec<Region> {
+    let named = |name: &String| Region { bus: name.clone(), ..Region::default() };
+    let mut regions: Vec<Region> = system.buses.iter().map(|bus| named(&bus.name)).collect();
+    for (&id, installed) in &plan.years[year].capacities {
+        if matches!(id, AssetId::Generator(_) | AssetId::Storage(_)) {
+            let asset = system.asset(id);
+            add_capacity(&mut regions[asset.bus.0].installed_mw, asset.technology, installed.total);
+        }
+    }
+    let mut hours = 0.0;
+    for stretch in stretches_of_year(system, plan, year) {
+        add_balances(&stretch, &mut regions);
+        hours += stretch.money(&Series::ONE, &vec![1.0; stretch.steps()]);
+    }
+    if hours > 0.0 {
+        regions.iter_mut().for_each(|region| region.mean_price_per_mwh /= hours);
+    }
+    regions
+}
+
+/// Adds to a technology's total, which is `None` once it is unlimited: JSON has no infinity.
+pub fn add_capacity(totals: &mut IndexMap<String, Option<f64>>, technology: &str, amount: f64) {
+    let total = totals.entry(technology.to_owned()).or_insert(Some(0.0));
+    *total = total.map(|total| total + amount).filter(|total| total.is_finite());
+}
+
+fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
+    let (system, plan) = (stretch.system, stretch.plan);
+    for (bus, (region, demand)) in regions.iter_mut().zip(stretch.demand()).enumerate() {
+        region.demand_mwh += stretch.energy(&demand);
+        region.shed_mwh += stretch.energy(&plan.shed[bus]);
+        region.mean_price_per_mwh += stretch.money(&Series::ONE, &plan.prices[bus]);
+    }
+    for (generator, run) in system.generators.iter().zip(&plan.generators) {
+        let generation = &mut regions[generator.bus.0].generation_mwh;
+        *generation.entry(generator.technology.clone()).or_default() += stretch.energy(&run.output);
+    }
+    for (store, run) in system.storage.iter().zip(&plan.storage) {
+        regions[store.bus.0].charge_mwh += stretch.energy(&run.charge);
+        regions[store.bus.0].discharge_mwh += stretch.energy(&run.discharge);
+    }
+    for (line, flow) in system.lines.iter().zip(&plan.line_flows) {
+        let energy = stretch.energy(flow);
+        regions[line.from.0].net_import_mwh -= energy;
+        regions[line.to.0].net_import_mwh += energy;
+    }
+    for (link, run) in system.links.iter().zip(&plan.links) {
+        regions[link.from.0].net_import_mwh -= stretch.energy(&run.output);
+        for (bus, efficiency) in &link.outputs {
+            regions[bus.0].net_import_mwh += stretch.energy_times(efficiency, &run.output);
+        }
+        if let (Some(backward), Some((to, efficiency))) = (&run.backward, link.outputs.first()) {
+            regions[to.0].net_import_mwh -= stretch.energy(backward);
+            regions[link.from.0].net_import_mwh += stretch.energy_times(efficiency, backward);
+        }
+    }
+}
+
+/// Lines, then links.
+pub fn transport(system: &System, plan: &Plan, year: usize) -> Vec<Transport> {
+    let lines = system.lines.iter().map(|line| (&line.name, line.from, line.to));
+    let links = system.links.iter().map(|link| {
+        (&link.name, link.from, link.outputs.first().map_or(link.from, |&(bus, _)| bus))
+    });
+    let mut branches: Vec<Transport> = (lines.chain(links))
+        .map(|(name, from, to)| Transport {
+            asset: name.clone(),
+            from_bus: system.buses[from.0].name.clone(),
+            to_bus: system.buses[to.0].name.clone(),
+            forward_mwh: 0.0,
+            backward_mwh: 0.0,
+        })
+        .collect();
+    for stretch in stretches_of_year(system, plan, year) {
+        let lines = stretch.plan.line_flows.iter().map(|flow| (flow, None));
+        let links = stretch.plan.links.iter().map(|run| (&run.output, run.backward.as_ref()));
+        for (branch, (flow, backward)) in branches.iter_mut().zip(lines.chain(links)) {
+            let part = |sign: f64| flow.iter().map(|mw| (sign * mw).max(0.0)).collect::<Vec<_>>();
+            branch.forward_mwh += stretch.energy(&part(1.0));
+            branch.backward_mwh += stretch.energy(backward.unwrap_or(&part(-1.0)));
+        }
+    }
+    branches
+}
+
+/// Tonnes in the year.
+pub fn emissions(system: &System, plan: &Plan, year: usize) -> f64 {
+    let of = |stretch: Stretch| -> f64 {
+        let runs = system.generators.iter().zip(&stretch.plan.generators);
+        runs.map(|(generator, run)| stretch.energy_times(&generator.co2, &run.output)).sum()
+    };
+    stretches_of_year(system, plan, year).map(of).sum()
+}
+
+/// The highest system-wide demand in any modelled step of the year, in MW.
+pub fn peak_demand(system: &System, year: usize) -> f64 {
+    let year = &system.timeline.years[year];
+    let rows = year.periods.iter().flat_map(|period| period.rows.clone());
+    let demand = |row| system.loads.iter().map(|load| load.demand.at(row)).sum::<f64>();
+    rows.map(|row| year.load_factor * demand(row)).fold(f64::NEG_INFINITY, f64::max)
+}

@@ -1,0 +1,93 @@
+//! Numbers for people.
+
+/// With thousands separators and the given decimals, and never as minus zero.
+pub fn number(value: f64, decimals: usize) -> String {
+    if !value.is_finite() {
+        return value.to_string();
+    }
+    let digits = format!("{:.decimals$}", value.abs());
+    let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+    let mut text = String::new();
+    if value < 0.0 && digits.bytes().any(|digit| (b'1'..=b'9').contains(&digit)) {
+        text.push('-');
+    }
+    for (index, digit) in whole.chars().enumerate() {
+        if index > 0 && (whole.len() - index) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text + fraction
+}
+
+/// "1 step", "2 steps", "3 buses".
+pub fn count(amount: usize, noun: &str) -> String {
+    let plural = match noun.strip_suffix('y') {
+        _ if amount == 1 => noun.to_owned(),
+        Some(stem) => format!("{stem}ies"),
+        None if noun.ends_with('s') => format!("{noun}es"),
+        None => format!("{noun}s"),
+    };
+    format!("{} {plural}", number(amount as f64, 0))
+}
+
+/// A multiple of a unit in which a table's largest figure is easy to read.
+pub struct Unit {
+    pub name: String,
+    size: f64,
+    decimals: usize,
+}
+
+impl Unit {
+    pub fn power(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::fit(values, &[(1.0, "MW"), (1e3, "GW")], "", 1)
+    }
+
+    pub fn energy(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::fit(values, &[(1.0, "MWh"), (1e3, "GWh"), (1e6, "TWh")], "", 1)
+    }
+
+    pub fn mass(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::fit(values, &[(1.0, "t"), (1e3, "kt"), (1e6, "Mt")], "", 1)
+    }
+
+    pub fn money(values: impl IntoIterator<Item = f64>, currency: &str) -> Self {
+        Self::fit(values, &[(1.0, ""), (1e6, "million "), (1e9, "billion ")], currency, 2)
+    }
+
+    fn fit(
+        values: impl IntoIterator<Item = f64>,
+        multiples: &[(f64, &str)],
+        suffix: &str,
+        decimals: usize,
+    ) -> Self {
+        let finite = values.into_iter().filter(|value| value.is_finite());
+        let largest = finite.fold(0.0, |largest, value| value.abs().max(largest));
+        let fitting = multiples.iter().rfind(|(size, _)| largest >= 10.0 * size);
+        let (size, name) = *fitting.unwrap_or(&multiples[0]);
+        let decimals = if largest < 10.0 { 3 } else { decimals };
+        Self { name: format!("{name}{suffix}").trim().to_owned(), size, decimals }
+    }
+
+    pub fn show(&self, value: f64) -> String {
+        number(value / self.size, self.decimals)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_grouped_and_zero_has_no_sign() {
+        assert_eq!(number(-1234567.891, 2), "-1,234,567.89");
+        assert_eq!(number(999.96, 1), "1,000.0");
+        assert_eq!(number(-0.004, 2), "0.00");
+    }
+
+    #[test]
+    fn a_unit_fits_the_largest_finite_figure() {
+        let unit = Unit::power([500.0, 136_900.0, f64::INFINITY]);
+        assert_eq!((unit.name.as_str(), unit.show(136_900.0).as_str()), ("GW", "136.9"));
+    }
+}

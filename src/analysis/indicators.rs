@@ -1,0 +1,108 @@
+//! How often a plan is under strain.
+
+use super::energy::peak_demand;
+use super::format::number;
+use super::stretch::{Stretch, stretches, stretches_of_year};
+use crate::system::{AssetId, Plan, Series, System};
+
+/// Plans are feasible to about this share of the system's largest power.
+const PRECISION: f64 = 1e-6;
+
+/// The MW below which a quantity is solver noise.
+pub fn power_noise(system: &System, plan: &Plan) -> f64 {
+    let years = 0..system.timeline.years.len();
+    let peak = years.map(|year| peak_demand(system, year).abs()).fold(0.0, f64::max);
+    if peak > 0.0 {
+        return PRECISION * peak;
+    }
+    // With no load, generators that buy and sell set the scale.
+    let runs = stretches(system, plan).flat_map(|stretch| &stretch.plan.generators);
+    PRECISION * runs.flat_map(|run| &run.output).fold(1.0, |most, mw| mw.abs().max(most))
+}
+
+/// Weighted hours of one year.
+#[derive(Default)]
+pub struct Strain {
+    pub unmet_load: f64,
+    pub lines_at_limit: f64,
+    pub links_at_limit: f64,
+}
+
+impl Strain {
+    pub fn of_year(system: &System, plan: &Plan, year: usize, noise: f64) -> Self {
+        let mut strain = Self::default();
+        for stretch in stretches_of_year(system, plan, year) {
+            let shed = stretch.total(&stretch.plan.shed);
+            let unmet: Vec<f64> = shed.iter().map(|&mw| f64::from(mw > noise)).collect();
+            strain.unmet_load += stretch.energy(&unmet);
+
+            let mut full = Congestion::new(stretch, noise);
+            for (index, line) in system.lines.iter().enumerate() {
+                let flow = &stretch.plan.line_flows[index];
+                full.mark(AssetId::Line(index), &line.max_forward, flow, 1.0);
+                full.mark(AssetId::Line(index), &line.max_backward, flow, -1.0);
+            }
+            strain.lines_at_limit += stretch.energy(&full.steps);
+
+            let mut full = Congestion::new(stretch, noise);
+            for (index, link) in system.links.iter().enumerate() {
+                let (run, id) = (&stretch.plan.links[index], AssetId::Link(index));
+                for flow in std::iter::once(&run.output).chain(&run.backward) {
+                    full.mark(id, &link.operation.max_output, flow, 1.0);
+                }
+                full.mark(id, &-&link.operation.min_output, &run.output, -1.0);
+            }
+            strain.links_at_limit += stretch.energy(&full.steps);
+        }
+        strain
+    }
+}
+
+/// One in each step in which some branch carries all that it can.
+struct Congestion<'a> {
+    stretch: Stretch<'a>,
+    noise: f64,
+    steps: Vec<f64>,
+}
+
+impl<'a> Congestion<'a> {
+    fn new(stretch: Stretch<'a>, noise: f64) -> Self {
+        Self { stretch, noise, steps: vec![0.0; stretch.steps()] }
+    }
+
+    fn mark(&mut self, asset: AssetId, share: &Series, flow: &[f64], direction: f64) {
+        let limit = &self.stretch.local(share) * self.stretch.installed(asset);
+        if limit.as_constant().is_some_and(|limit| limit <= self.noise || limit.is_infinite()) {
+            return;
+        }
+        for (step, flow) in flow.iter().enumerate() {
+            if limit.at(step) > self.noise && direction * flow >= limit.at(step) - self.noise {
+                self.steps[step] = 1.0;
+            }
+        }
+    }
+}
+
+/// A warning for each store that charges and discharges in one step, and so burns energy.
+pub fn simultaneous_storage(system: &System, plan: &Plan, noise: f64) -> Vec<String> {
+    let warning = |index: usize| {
+        let (mut steps, mut most) = (0, 0.0_f64);
+        for stretch in stretches(system, plan) {
+            let run = &stretch.plan.storage[index];
+            let both = run.charge.iter().zip(&run.discharge).map(|(a, b)| a.min(*b));
+            for overlap in both.filter(|&overlap| overlap > 10.0 * noise) {
+                (steps, most) = (steps + 1, most.max(overlap));
+            }
+        }
+        (steps > 0).then(|| {
+            format!(
+                "storage {:?} charges and discharges at once in {}, by up to {} MW; a linear \
+                 model can use its losses to be rid of energy, which a real store may not",
+                system.storage[index].name,
+                super::count(steps, "step"),
+                number(most, 2),
+            )
+        })
+    };
+    (0..system.storage.len()).filter_map(warning).collect()
+}

@@ -1,0 +1,14 @@
+//! Figures from a plan, and the check of a result against its inputs.
+
+mod accounts;
+mod energy;
+mod format;
+mod indicators;
+mod policies;
+mod stretch;
+pub mod summary;
+pub mod tables;
+
+pub use accounts::CostKind;
+pub use format::{count, number};
+pub use stretch::{Stretch, stretches};

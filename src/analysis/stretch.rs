@@ -1,0 +1,120 @@
+//! One period of one year, with the part of the plan that covers it.
+
+use std::ops::Range;
+
+use crate::system::{AssetId, PeriodPlan, Plan, Series, System, Year, YearPlan};
+
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
+    pub system: &'a System,
+    pub year: &'a Year,
+    pub year_index: usize,
+    pub period_index: usize,
+    pub year_plan: &'a YearPlan,
+    pub plan: &'a PeriodPlan,
+}
+
+/// Every period of every year, in order.
+pub fn stretches<'a>(system: &'a System, plan: &'a Plan) -> impl Iterator<Item = Stretch<'a>> {
+    (0..plan.years.len()).flat_map(move |year| stretches_of_year(system, plan, year))
+}
+
+pub fn stretches_of_year<'a>(
+    system: &'a System,
+    plan: &'a Plan,
+    year_index: usize,
+) -> impl Iterator<Item = Stretch<'a>> {
+    let (year, year_plan) = (&system.timeline.years[year_index], &plan.years[year_index]);
+    year_plan.periods.iter().enumerate().map(move |(period_index, plan)| Stretch {
+        system,
+        year,
+        year_index,
+        period_index,
+        year_plan,
+        plan,
+    })
+}
+
+impl Stretch<'_> {
+    pub fn rows(&self) -> Range<usize> {
+        self.year.periods[self.period_index].rows.clone()
+    }
+
+    pub fn steps(&self) -> usize {
+        self.rows().len()
+    }
+
+    /// How often the period occurs in its year.
+    pub fn weight(&self) -> f64 {
+        self.year.periods[self.period_index].weight
+    }
+
+    pub fn timestamps(&self) -> &[i64] {
+        &self.system.timeline.timestamps[self.rows()]
+    }
+
+    pub fn installed(&self, asset: AssetId) -> f64 {
+        self.year_plan.capacities[&asset].total
+    }
+
+    /// The series with the period's first step at zero.
+    pub fn local(&self, series: &Series) -> Series {
+        series.slice(&self.rows())
+    }
+
+    /// Money a year: Σ weight · cost_hours · rate · value.
+    pub fn money(&self, rate: &Series, values: &[f64]) -> f64 {
+        self.sum(&self.system.timeline.cost_hours, rate, values)
+    }
+
+    /// MWh a year: Σ weight · energy_hours · MW.
+    pub fn energy(&self, megawatts: &[f64]) -> f64 {
+        self.energy_times(&Series::ONE, megawatts)
+    }
+
+    pub fn energy_times(&self, factor: &Series, megawatts: &[f64]) -> f64 {
+        self.sum(&self.system.timeline.energy_hours, factor, megawatts)
+    }
+
+    /// Σ weight · hours · factor · value over the steps.
+    pub fn sum(&self, hours: &Series, factor: &Series, values: &[f64]) -> f64 {
+        let factor = self.local(hours).times(&self.local(factor));
+        let sum: f64 = match factor.as_constant() {
+            Some(0.0) => 0.0,
+            Some(factor) => factor * values.iter().sum::<f64>(),
+            None => values.iter().enumerate().map(|(step, value)| factor.at(step) * value).sum(),
+        };
+        self.weight() * sum
+    }
+
+    /// Net MW demanded at each bus in each step, after load growth.
+    pub fn demand(&self) -> Vec<Vec<f64>> {
+        let mut demand = vec![vec![0.0; self.steps()]; self.system.buses.len()];
+        for load in &self.system.loads {
+            for (total, row) in demand[load.bus.0].iter_mut().zip(self.rows()) {
+                *total += self.year.load_factor * load.demand.at(row);
+            }
+        }
+        demand
+    }
+
+    /// The sum of several rows of values, step by step.
+    pub fn total(&self, rows: &[Vec<f64>]) -> Vec<f64> {
+        let mut total = vec![0.0; self.steps()];
+        for row in rows {
+            total.iter_mut().zip(row).for_each(|(total, value)| *total += value);
+        }
+        total
+    }
+
+    /// The share of a store's start level that is left at the end of each step.
+    pub fn retention(&self, store: usize) -> Vec<f64> {
+        let (loss, hours) =
+            (&self.system.storage[store].standing_loss, &self.system.timeline.step_hours);
+        let kept = self.rows().scan(1.0, |kept, row| {
+            *kept *= (1.0 - loss.at(row)).powf(hours.at(row));
+            Some(*kept)
+        });
+        kept.collect()
+    }
+}

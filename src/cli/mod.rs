@@ -1,0 +1,88 @@
+//! The command line: arguments in, one library call, printing.
+
+mod check;
+mod compare;
+mod console;
+mod progress;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Error;
+use crate::system::Status;
+
+/// Plans electricity systems: what to build, where and when, and how it runs hour by hour.
+#[derive(Parser)]
+#[command(name = "gridplan", version, after_help = EXIT_CODES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 done, 1 failure, 2 bad input or usage, \
+                          3 infeasible or unbounded, 4 stopped at a limit or short of the gap.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Validate an input without solving it
+    Check(check::Arguments),
+    /// Solve one or more inputs and write their results
+    Run(run::Arguments),
+    /// Show results side by side
+    Compare(compare::Arguments),
+}
+
+/// How a command ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    Failure = 1,
+    BadInput = 2,
+    NoSolution = 3,
+    Limit = 4,
+}
+
+impl Exit {
+    /// The more serious of two, which is the lower code.
+    fn worst(self, other: Self) -> Self {
+        if self == Self::Done || (other != Self::Done && (other as u8) < self as u8) {
+            other
+        } else {
+            self
+        }
+    }
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Optimal => Self::Done,
+            Status::Limit => Self::Limit,
+            Status::Infeasible | Status::Unbounded => Self::NoSolution,
+        }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let ended = match Arguments::parse().command {
+        Command::Check(arguments) => check::execute(&arguments),
+        Command::Run(arguments) => run::execute(&arguments),
+        Command::Compare(arguments) => compare::execute(&arguments),
+    };
+    ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)
+}
+
+fn complain(error: &Error) -> Exit {
+    match error {
+        Error::Input(faults) => {
+            faults.iter().for_each(|fault| console::note(format!("error: {fault}")));
+            Exit::BadInput
+        }
+        _ => {
+            console::note(format!("error: {error}"));
+            Exit::Failure
+        }
+    }
+}

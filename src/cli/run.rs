@@ -1,0 +1,196 @@
+//! `gridplan run`
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use super::{Exit, complain, console, progress};
+use crate::analysis::summary::Summary;
+use crate::analysis::tables::{Labelled, tables};
+use crate::error::{Error, Fault};
+use crate::output::report::{COMPARISON, write_comparison};
+use crate::output::result::{Detail, RESULT, holds_plan};
+use crate::solution::Scenario;
+use crate::solve::{Options, Solver};
+use crate::system::Method;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Scenario files, PyPSA folders or .nc files, or MATPOWER .m files
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// The result folder; with several inputs, their parent [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Override a key of the scenario file, such as economics.co2_price=150
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    #[command(flatten)]
+    solving: Solving,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Leave out the hourly tables; such a result cannot be verified
+    #[arg(long)]
+    no_hourly: bool,
+    /// Print the summary as JSON instead of tables; with several inputs, a list
+    #[arg(long)]
+    json: bool,
+}
+
+/// How each scenario is solved.
+#[derive(clap::Args)]
+pub struct Solving {
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// The general solver behind the direct method
+    #[arg(long, value_enum, default_value_t)]
+    pub solver: Solver,
+    /// The relative gap to prove [default: 1e-6, or 1e-4 with whole numbers]
+    #[arg(long, value_name = "G", value_parser = gap)]
+    pub gap: Option<f64>,
+    /// Stop each solve after this long, with the best plan so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+}
+
+impl Solving {
+    pub fn options(&self) -> Options {
+        let Self { method, solver, gap, time_limit } = *self;
+        Options { method, solver, gap, time_limit, ..Options::default() }
+    }
+}
+
+fn gap(text: &str) -> Result<f64, &'static str> {
+    let gap = text.parse().ok().filter(|gap| (0.0..1.0).contains(gap));
+    gap.ok_or("give a share from 0 to below 1, such as 1e-4")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds from 0 to 1e9")
+}
+
+struct Job {
+    label: String,
+    scenario: Scenario,
+    folder: PathBuf,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+    if let Some(threads) = arguments.threads.and_then(|threads| NonZeroUsize::new(threads.into())) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global();
+        pool.map_err(|error| Error::Solver(format!("cannot start {threads} threads: {error}")))?;
+    }
+    let mut options = arguments.solving.options();
+    options.interrupt = progress::interrupt_flag("stopping with the best plan so far")?;
+    let parent = arguments.out.as_deref().unwrap_or(Path::new("results"));
+    let jobs = prepare(arguments, parent)?;
+    let detail = if arguments.no_hourly { Detail::Annual } else { Detail::Hourly };
+
+    let mut exit = Exit::Done;
+    let (mut labels, mut summaries) = (Vec::new(), Vec::new());
+    for (index, job) in jobs.iter().enumerate() {
+        if index > 0 && options.interrupt.load(Ordering::SeqCst) {
+            console::note(format!("{}: not started", job.label));
+            exit = exit.worst(Exit::Limit);
+            continue;
+        }
+        match run(job, &options, detail) {
+            Ok(summary) => {
+                exit = exit.worst(summary.status.into());
+                labels.push(if jobs.len() > 1 { job.label.as_str() } else { "" });
+                summaries.push(summary);
+            }
+            Err(error) => exit = exit.worst(complain(&error)),
+        }
+    }
+    let results = labels.iter().zip(&summaries).map(|(label, summary)| Labelled { label, summary });
+    let results: Vec<Labelled> = results.collect();
+    if results.is_empty() {
+        return Ok(exit);
+    }
+    if jobs.len() > 1 {
+        write_comparison(parent, &results)?;
+        console::note(format!("wrote {}", parent.join(COMPARISON).display()));
+    }
+    match (arguments.json, jobs.len()) {
+        (true, 1) => console::print_json(&summaries[0])?,
+        (true, _) => console::print_json(&summaries)?,
+        (false, _) => console::print_tables(&tables(&results))?,
+    }
+    Ok(exit)
+}
+
+/// Finds every fault in the inputs and their result folders before anything is solved.
+fn prepare(arguments: &Arguments, parent: &Path) -> Result<Vec<Job>, Error> {
+    let (mut jobs, mut faults) = (Vec::<Job>::new(), Vec::new());
+    let several = arguments.inputs.len() > 1;
+    if several && (RESULT.recognises)(parent) {
+        let message = "is the result of a single run; give another place with --out";
+        faults.push(Fault::new(message).in_file(parent));
+    }
+    for input in &arguments.inputs {
+        let label = unused_label(input, &jobs);
+        let folder = match &arguments.out {
+            Some(out) if !several => out.clone(),
+            _ => parent.join(&label),
+        };
+        let target = RESULT.check_target(&folder);
+        let scenario = Scenario::load_with(input, &arguments.overrides);
+        let job = scenario.map(|scenario| jobs.push(Job { label, scenario, folder }));
+        for error in [job, target].into_iter().filter_map(Result::err) {
+            let Error::Input(found) = error else { return Err(error) };
+            let known = faults.len();
+            for fault in found {
+                if !faults[..known].contains(&fault) {
+                    faults.push(fault);
+                }
+            }
+        }
+    }
+    if faults.is_empty() { Ok(jobs) } else { Err(Error::Input(faults)) }
+}
+
+/// The input's name, numbered if an earlier input has the same.
+fn unused_label(input: &Path, earlier: &[Job]) -> String {
+    let name = if input.is_dir() { input.file_name() } else { input.file_stem() };
+    let name = name.map_or("result".into(), |name| name.to_string_lossy());
+    let mut label = name.to_string();
+    for number in 2.. {
+        if !earlier.iter().any(|job| job.label.eq_ignore_ascii_case(&label)) {
+            break;
+        }
+        label = format!("{name}-{number}");
+    }
+    label
+}
+
+fn run(job: &Job, options: &Options, detail: Detail) -> Result<Summary, Error> {
+    let Job { label, scenario, folder } = job;
+    console::warn(scenario.warnings());
+    let mut options = options.clone();
+    let bar = progress::solve_bar(label);
+    if let Some(bar) = bar.clone() {
+        options.on_progress = Some(Arc::new(move |state| progress::show(&bar, state)));
+    }
+    let solution = scenario.solve(&options);
+    bar.inspect(|bar| bar.finish_and_clear());
+    let solution = solution?;
+
+    console::warn(&solution.warnings()[scenario.warnings().len()..]);
+    let status = solution.status().name();
+    solution.reasons().iter().for_each(|reason| console::note(format!("{status}: {reason}")));
+    if solution.objective().is_none() && holds_plan(folder) {
+        let folder = folder.display();
+        console::note(format!(
+            "{label}: {status}, no plan; {folder} still holds the earlier result"
+        ));
+        return Ok(solution.summary);
+    }
+    let summary = solution.write_with(folder, detail)?;
+    console::note(format!("{label}: {status}; wrote {}", folder.display()));
+    Ok(summary)
+}

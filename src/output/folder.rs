@@ -1,0 +1,182 @@
+//! Folders that appear whole or not at all.
+//!
+//! Files are written in a hidden workspace beside the target, `.NAME.partial/new`, which then
+//! trades places with the target in one step. Only files with the folder's own names are ever
+//! deleted; anything else that was in the target moves into the new folder.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{CWD, RenameFlags, renameat_with};
+
+use crate::error::{Error, Fault};
+
+/// A kind of folder that this program writes.
+pub struct FolderKind {
+    /// For messages.
+    pub noun: &'static str,
+    /// Every file that such a folder can hold.
+    pub files: &'static [&'static str],
+    pub recognises: fn(&Path) -> bool,
+}
+
+impl FolderKind {
+    /// Refuses a target that holds anything but an earlier folder of this kind.
+    pub fn check_target(&self, target: &Path) -> Result<(), Error> {
+        let refuse = |reason: &str| {
+            Err(Fault::new(format!("{reason}; give another place with --out"))
+                .in_file(target)
+                .into())
+        };
+        let mut entries = match fs::read_dir(target) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+            Err(error) => return refuse(&format!("cannot be the {} folder: {error}", self.noun)),
+            Ok(entries) => entries,
+        };
+        if entries.next().is_some() && !(self.recognises)(target) {
+            return refuse(&format!("is not a {} folder, so it will not be replaced", self.noun));
+        }
+        if target.canonicalize().ok() == std::env::current_dir().ok() {
+            return refuse("is the current folder, which cannot be replaced as a whole");
+        }
+        Ok(())
+    }
+
+    /// Calls `fill` with an empty folder, and puts that in the target's place if all went well.
+    pub fn write(
+        &self,
+        target: &Path,
+        fill: impl FnOnce(&Draft) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.check_target(target)?;
+        let draft = Draft::begin(self, target).map_err(write_error(target))?;
+        self.check_target(&draft.target)?;
+        fill(&draft)?;
+        draft.commit().map_err(write_error(target))
+    }
+}
+
+/// Writes a single file, whole or not at all.
+pub fn replace_file(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> Result<(), Error> {
+    let attempt = || {
+        let draft = tempfile::Builder::new()
+            .prefix(".partial-")
+            .permissions(fs::Permissions::from_mode(0o666))
+            .tempfile_in(Path::new(".").join(path.parent().unwrap_or(path)))?;
+        write(draft.as_file().try_clone()?)?;
+        draft.persist(path).map(drop).map_err(io::Error::from)
+    };
+    attempt().map_err(write_error(path))
+}
+
+pub fn write_error(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |source| Error::Write { path: path.to_owned(), source }
+}
+
+/// A folder that is being written. Others who write to the same target wait until it is dropped.
+pub struct Draft<'a> {
+    kind: &'a FolderKind,
+    /// Absolute, with links resolved.
+    pub target: PathBuf,
+    workspace: PathBuf,
+    _lock: File,
+}
+
+impl<'a> Draft<'a> {
+    fn begin(kind: &'a FolderKind, target: &Path) -> io::Result<Self> {
+        let target = target.canonicalize().or_else(|_| {
+            let target = std::path::absolute(target)?;
+            let (parent, name) =
+                target.parent().zip(target.file_name()).ok_or(ErrorKind::InvalidFilename)?;
+            fs::create_dir_all(parent)?;
+            io::Result::Ok(parent.canonicalize()?.join(name))
+        })?;
+        let name = target.file_name().ok_or(ErrorKind::InvalidFilename)?.to_string_lossy();
+        let workspace = target.with_file_name(format!(".{name}.partial"));
+        let draft = Self { kind, _lock: lock(&workspace)?, target, workspace };
+        draft.tidy()?;
+        fs::create_dir(draft.workspace.join("new"))?;
+        Ok(draft)
+    }
+
+    /// Writes one file. An error names the place that the file was meant for.
+    pub fn file(
+        &self,
+        name: &str,
+        write: impl FnOnce(File) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        debug_assert!(self.kind.files.contains(&name));
+        let file = File::create(self.workspace.join("new").join(name));
+        file.and_then(write).map_err(write_error(&self.target.join(name)))
+    }
+
+    fn commit(&self) -> io::Result<()> {
+        let new = self.workspace.join("new");
+        if !self.target.exists() {
+            return fs::rename(&new, &self.target);
+        }
+        // Some network file systems cannot exchange. There the old folder steps aside first, and
+        // `tidy` brings it back if the new one does not follow.
+        renameat_with(CWD, &new, CWD, &self.target, RenameFlags::EXCHANGE).or_else(|_| {
+            fs::rename(&self.target, self.workspace.join("old"))?;
+            fs::rename(&new, &self.target)
+        })
+    }
+
+    /// Empties the workspace, after this writer or after one that was killed.
+    fn tidy(&self) -> io::Result<()> {
+        let old = self.workspace.join("old");
+        if old.exists() && !self.target.exists() {
+            fs::rename(&old, &self.target)?;
+        }
+        for folder in [old, self.workspace.join("new")].iter().filter(|folder| folder.exists()) {
+            for entry in fs::read_dir(folder)? {
+                let entry = entry?;
+                if self.kind.files.iter().any(|name| entry.file_name() == *name) {
+                    fs::remove_file(entry.path())?;
+                } else {
+                    fs::rename(entry.path(), self.target.join(entry.file_name()))?;
+                }
+            }
+            fs::remove_dir(folder)?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Draft<'_> {
+    fn drop(&mut self) {
+        // Whatever stays behind is tidied by the next writer.
+        let _ = self.tidy();
+        let _ = fs::remove_file(self.workspace.join("lock"));
+        let _ = fs::remove_dir(&self.workspace);
+    }
+}
+
+/// Waits for sole use of the workspace. Its last user deletes the lock file, so a lock counts only
+/// if the file is still in place.
+fn lock(workspace: &Path) -> io::Result<File> {
+    let path = workspace.join("lock");
+    loop {
+        match fs::create_dir(workspace) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
+            _ => {}
+        }
+        let file = match File::create(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound && !workspace.is_symlink() => {
+                continue;
+            }
+            file => file?,
+        };
+        match file.lock() {
+            Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
+            _ => {}
+        }
+        let held = file.metadata()?.ino();
+        if fs::metadata(&path).is_ok_and(|current| current.ino() == held) {
+            return Ok(file);
+        }
+    }
+}

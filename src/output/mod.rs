@@ -1,0 +1,8 @@
+//! Result folders, exports and the HTML report.
+
+mod capacities;
+pub mod folder;
+mod hourly;
+mod long_table;
+pub mod report;
+pub mod result;

@@ -1,0 +1,103 @@
+//! The result folder.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::folder::{Draft, FolderKind};
+use super::{capacities, hourly, report::report};
+use crate::analysis::summary::{self, PROGRAM, Summary, relative_path};
+use crate::analysis::tables::Labelled;
+use crate::error::{Error, Fault};
+use crate::system::{Plan, System};
+
+pub const RESULT: FolderKind = FolderKind {
+    noun: "result",
+    files: &[
+        summary::FILE,
+        "report.html",
+        "capacities.csv",
+        "dispatch.parquet",
+        "flows.parquet",
+        "prices.parquet",
+        "steps.parquet",
+        "storage.parquet",
+        "storage_starts.parquet",
+    ],
+    recognises: |folder| peek(folder).is_some_and(|summary| summary.program == PROGRAM),
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Hourly,
+    /// Without the Parquet tables.
+    Annual,
+}
+
+/// The part of a summary that every version has.
+#[derive(serde::Deserialize)]
+struct Heading {
+    program: String,
+    objective: Option<f64>,
+}
+
+fn peek(folder: &Path) -> Option<Heading> {
+    serde_json::from_slice(&std::fs::read(folder.join(summary::FILE)).ok()?).ok()
+}
+
+/// Whether the folder is a result with a plan.
+pub fn holds_plan(folder: &Path) -> bool {
+    peek(folder).is_some_and(|summary| summary.objective.is_some())
+}
+
+/// Returns the summary as it was written.
+pub fn write(
+    folder: &Path,
+    system: &System,
+    plan: Option<&Plan>,
+    summary: &Summary,
+    detail: Detail,
+) -> Result<Summary, Error> {
+    let mut summary = summary.clone();
+    summary.has_hourly_tables = plan.is_some() && detail == Detail::Hourly;
+    RESULT.write(folder, |draft| {
+        if plan.is_none() && holds_plan(&draft.target) {
+            let message = "holds a plan, which a run without one does not replace";
+            return Err(Fault::new(message).in_file(folder).into());
+        }
+        summary.input.relative_path = Some(relative_path(&draft.target, &summary.input.path));
+        let hourly = || match plan {
+            Some(plan) if summary.has_hourly_tables => hourly::TABLES
+                .par_iter()
+                .with_max_len(1)
+                .try_for_each(|(name, write)| draft.file(name, |file| write(file, system, plan))),
+            _ => Ok(()),
+        };
+        let (hourly, annual) = rayon::join(hourly, || write_annual(draft, system, plan, &summary));
+        hourly.and(annual)
+    })?;
+    Ok(summary)
+}
+
+fn write_annual(
+    draft: &Draft,
+    system: &System,
+    plan: Option<&Plan>,
+    summary: &Summary,
+) -> Result<(), Error> {
+    if let Some(plan) = plan {
+        draft.file("capacities.csv", |file| capacities::write(file, system, plan))?;
+    }
+    let page = report(&summary.name, &[Labelled { label: "", summary }]);
+    draft.file("report.html", |mut file| file.write_all(page.as_bytes()))?;
+    draft.file(summary::FILE, |file| write_json(file, summary))
+}
+
+fn write_json(file: File, summary: &Summary) -> io::Result<()> {
+    let mut out = BufWriter::new(file);
+    serde_json::to_writer_pretty(&mut out, summary)?;
+    out.write_all(b"\n")?;
+    out.flush()
+}

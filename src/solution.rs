@@ -1,0 +1,154 @@
+//! The library's face: load a scenario, solve it, read the plan, write it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::analysis::summary::Summary;
+use crate::error::{Error, Fault};
+use crate::input::{self, Loaded};
+use crate::output::result::{self, Detail};
+use crate::solve::{self, Options};
+use crate::system::{AssetId, Method, Plan, Status};
+
+/// A validated power system, with the economics and policies under which it is planned.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) loaded: Arc<Loaded>,
+}
+
+impl Scenario {
+    /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
+    pub fn load(input: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(input, &[] as &[&str])
+    }
+
+    /// Like [`load`](Self::load), with overrides such as `economics.co2_price=150`.
+    pub fn load_with(
+        input: impl AsRef<Path>,
+        overrides: &[impl AsRef<str>],
+    ) -> Result<Self, Error> {
+        let overrides: Vec<String> = overrides.iter().map(|text| text.as_ref().into()).collect();
+        Ok(Self { loaded: Arc::new(input::load(input.as_ref(), &overrides)?) })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.loaded.system.name
+    }
+
+    /// What is legal in the input but worth a look.
+    pub fn warnings(&self) -> &[String] {
+        &self.loaded.warnings
+    }
+
+    /// An infeasible or unbounded case is a [`Solution`] with that status, not an error.
+    pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
+        if let Some(gap) = options.gap.filter(|gap| !(0.0..1.0).contains(gap)) {
+            return Err(
+                Fault::new(format!("the gap is {gap}; give a share from 0 to below 1")).into()
+            );
+        }
+        let start = Instant::now();
+        let outcome = solve::solve(&self.loaded.system, options)?;
+        let seconds = start.elapsed().as_secs_f64();
+        let summary = Summary::new(&self.loaded, &outcome, options.gap, seconds)?;
+        Ok(Solution { loaded: self.loaded.clone(), plan: outcome.plan, summary })
+    }
+}
+
+/// The answer to a [`Scenario`]: a plan, or the reasons why there is none.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    loaded: Arc<Loaded>,
+    plan: Option<Plan>,
+    pub(crate) summary: Summary,
+}
+
+/// The capacity of a generator, store, line or link in one year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AssetCapacity<'a> {
+    pub asset: &'a str,
+    pub technology: &'a str,
+    /// For a line or link, where it starts.
+    pub bus: &'a str,
+    pub year: i32,
+    pub built_mw: f64,
+    pub installed_mw: f64,
+}
+
+impl Solution {
+    pub fn status(&self) -> Status {
+        self.summary.status
+    }
+
+    /// The method that gave the answer.
+    pub fn method(&self) -> Method {
+        self.summary.method
+    }
+
+    /// The present value of all costs, less the entropy value. `None` without a plan.
+    pub fn objective(&self) -> Option<f64> {
+        self.summary.objective
+    }
+
+    /// The share of the objective by which a better plan may exist, where that is proven.
+    pub fn gap(&self) -> Option<f64> {
+        self.summary.gap
+    }
+
+    /// Why the case is infeasible or unbounded, or why the solve stopped.
+    pub fn reasons(&self) -> &[String] {
+        &self.summary.reasons
+    }
+
+    /// What is worth a look in the input or the plan.
+    pub fn warnings(&self) -> &[String] {
+        &self.summary.warnings
+    }
+
+    /// Present values by kind, named as in `summary.json`. They add up to the objective.
+    pub fn costs(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.summary.figures.costs.iter().flatten().map(|(kind, &cost)| (kind.key(), cost))
+    }
+
+    pub fn capacities(&self) -> impl Iterator<Item = AssetCapacity<'_>> {
+        let system = &self.loaded.system;
+        let years = self.plan.iter().flat_map(|plan| system.timeline.years.iter().zip(&plan.years));
+        years.flat_map(move |(year, plan)| {
+            let powers = plan.capacities.iter();
+            let powers = powers.filter(|(id, _)| !matches!(id, AssetId::StorageEnergy(_)));
+            powers.map(move |(&id, installed)| {
+                let asset = system.asset(id);
+                AssetCapacity {
+                    asset: asset.name,
+                    technology: asset.technology,
+                    bus: &system.buses[asset.bus.0].name,
+                    year: year.label,
+                    built_mw: installed.built,
+                    installed_mw: installed.total,
+                }
+            })
+        })
+    }
+
+    /// The price per MWh in each step of a model year. `None` for an unknown bus or year.
+    pub fn prices(&self, bus: &str, year: i32) -> Option<Vec<f64>> {
+        let system = &self.loaded.system;
+        let bus = system.buses.iter().position(|other| other.name == bus)?;
+        let year = system.timeline.years.iter().position(|other| other.label == year)?;
+        let periods = &self.plan.as_ref()?.years[year].periods;
+        Some(periods.iter().flat_map(|period| &period.prices[bus]).copied().collect())
+    }
+
+    /// Writes the result folder, whole or not at all. It replaces an earlier result, but no other
+    /// folder, and a solution without a plan does not replace a result that has one.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.write_with(folder.as_ref(), Detail::Hourly).map(drop)
+    }
+
+    /// Returns the summary as it was written.
+    pub(crate) fn write_with(&self, folder: &Path, detail: Detail) -> Result<Summary, Error> {
+        result::write(folder, &self.loaded.system, self.plan.as_ref(), &self.summary, detail)
+    }
+}
