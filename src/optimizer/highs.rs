@@ -1,0 +1,227 @@
+//! A HiGHS instance that can be changed and solved again. The `highs` crate owns it; calls that
+//! the crate lacks go through `highs-sys`. All `unsafe` code that solves is in this file.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::{null, null_mut};
+
+use highs_sys::*;
+
+use super::{Column, Control, Program, Row, Unsolved};
+
+pub struct Highs {
+    model: highs::Model,
+}
+
+/// How a run ended, if it gave a feasible point.
+pub struct Run {
+    pub primal: Vec<f64>,
+    pub dual: Vec<f64>,
+    pub objective: f64,
+    pub bound: f64,
+    pub stopped: bool,
+    pub iterations: usize,
+    /// With whole numbers: each solution that improved on the one before.
+    pub incumbents: Vec<Vec<f64>>,
+}
+
+/// What the callback sees.
+struct Watch<'a> {
+    control: &'a Control,
+    incumbents: RefCell<Vec<Vec<f64>>>,
+}
+
+impl Highs {
+    /// Takes the linear part of the program, with all columns continuous.
+    pub fn new(program: &Program) -> Result<Self, Unsolved> {
+        let mut problem = highs::RowProblem::default();
+        for column in &program.columns {
+            problem.add_column(column.cost, column.lower..=column.upper);
+        }
+        let model = highs::Model::try_new(problem).map_err(|_| refused("the columns"))?;
+        let mut highs = Self { model };
+        // One thread each: parallel work is ours, and results must not depend on thread counts.
+        highs.set_option("threads", 1);
+        // SAFETY: the pointer is the live instance that `model` owns, here and below.
+        unsafe { Highs_changeObjectiveOffset(highs.pointer(), program.constant) };
+        highs.add_rows(program.rows())?;
+        Ok(highs)
+    }
+
+    pub fn set_option(&mut self, name: &str, value: impl highs::HighsOptionValue) {
+        self.model.set_option(name, value);
+    }
+
+    pub fn add_column(&mut self, column: Column) -> usize {
+        self.model.add_col(column.cost, column.lower..=column.upper, []);
+        self.model.num_cols() - 1
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.model.num_rows()
+    }
+
+    pub fn add_rows<'a>(&mut self, rows: impl Iterator<Item = Row<'a>>) -> Result<(), Unsolved> {
+        let (mut lower, mut upper, mut starts) = (vec![], vec![], vec![]);
+        let (mut columns, mut values) = (vec![], vec![]);
+        for row in rows {
+            lower.push(row.lower);
+            upper.push(row.upper);
+            starts.push(index(columns.len())?);
+            for &(column, value) in row.terms {
+                columns.push(index(column)?);
+                values.push(value);
+            }
+        }
+        // SAFETY: each array has the length that is passed with it.
+        let status = unsafe {
+            Highs_addRows(
+                self.pointer(),
+                index(starts.len())?,
+                lower.as_ptr(),
+                upper.as_ptr(),
+                index(values.len())?,
+                starts.as_ptr(),
+                columns.as_ptr(),
+                values.as_ptr(),
+            )
+        };
+        if status == kHighsStatusError { Err(refused("a row")) } else { Ok(()) }
+    }
+
+    pub fn set_column(&mut self, at: usize, column: &Column) {
+        let kind = if column.integer { kHighsVarTypeInteger } else { kHighsVarTypeContinuous };
+        // SAFETY: HiGHS checks the index.
+        unsafe {
+            Highs_changeColBounds(self.pointer(), at as HighsInt, column.lower, column.upper);
+            Highs_changeColIntegrality(self.pointer(), at as HighsInt, kind);
+        }
+    }
+
+    /// Offers a feasible point to the next search for whole numbers.
+    pub fn suggest(&mut self, x: &[f64]) {
+        assert_eq!(x.len(), self.model.num_cols());
+        // SAFETY: `x` has one value per column, and the other arrays may be absent.
+        unsafe { Highs_setSolution(self.pointer(), x.as_ptr(), null(), null(), null()) };
+    }
+
+    /// Solves from the last basis and, if that goes wrong numerically, once more from nothing.
+    pub fn run(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
+        self.run_once(control, has_integers).or_else(|unsolved| {
+            if !matches!(unsolved, Unsolved::Failed(_)) {
+                return Err(unsolved);
+            }
+            // SAFETY: a live instance.
+            unsafe { Highs_clearSolver(self.pointer()) };
+            self.run_once(control, has_integers)
+        })
+    }
+
+    fn run_once(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
+        let watch = Watch { control, incumbents: RefCell::default() };
+        let events: &[HighsInt] = match has_integers {
+            true => &[kHighsCallbackMipInterrupt, kHighsCallbackMipImprovingSolution],
+            false => &[kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt],
+        };
+        // SAFETY: `watch` outlives the run, and the callback is taken off before it is dropped.
+        let status = unsafe {
+            let data = std::ptr::from_ref(&watch).cast_mut().cast();
+            Highs_setCallback(self.pointer(), Some(callback), data);
+            for &event in events {
+                Highs_startCallback(self.pointer(), event);
+            }
+            Highs_run(self.pointer());
+            for &event in events {
+                Highs_stopCallback(self.pointer(), event);
+            }
+            Highs_getModelStatus(self.pointer())
+        };
+        let no_optimum = [
+            kHighsModelStatusInfeasible,
+            kHighsModelStatusUnbounded,
+            kHighsModelStatusUnboundedOrInfeasible,
+        ];
+        let stopped = status == kHighsModelStatusInterrupt;
+        let feasible = self.count(c"primal_solution_status") == kHighsSolutionStatusFeasible;
+        if no_optimum.contains(&status) {
+            return Err(Unsolved::NoOptimum);
+        } else if stopped && !(feasible && has_integers) {
+            return Err(Unsolved::Stopped);
+        } else if !stopped && status != kHighsModelStatusOptimal {
+            return Err(Unsolved::Failed(format!("HiGHS ended with model status {status}")));
+        }
+
+        let (mut primal, mut dual) = (vec![0.0; self.model.num_cols()], vec![0.0; self.row_count()]);
+        // SAFETY: the arrays have one entry per column and row, and the others may be absent.
+        unsafe {
+            let (x, y) = (primal.as_mut_ptr(), dual.as_mut_ptr());
+            Highs_getSolution(self.pointer(), x, null_mut(), null_mut(), y);
+        }
+        let objective = self.number(c"objective_function_value");
+        Ok(Run {
+            primal,
+            dual,
+            objective,
+            bound: if has_integers { self.number(c"mip_dual_bound") } else { objective },
+            stopped,
+            iterations: self.count(c"simplex_iteration_count").max(0) as usize,
+            incumbents: watch.incumbents.into_inner(),
+        })
+    }
+
+    fn count(&self, name: &CStr) -> HighsInt {
+        let mut value = 0;
+        // SAFETY: a live instance, a terminated name and a place for one value.
+        unsafe { Highs_getIntInfoValue(self.model.as_ptr(), name.as_ptr(), &mut value) };
+        value
+    }
+
+    fn number(&self, name: &CStr) -> f64 {
+        let mut value = f64::NAN;
+        // SAFETY: as for `count`.
+        unsafe { Highs_getDoubleInfoValue(self.model.as_ptr(), name.as_ptr(), &mut value) };
+        value
+    }
+
+    fn pointer(&mut self) -> *mut c_void {
+        self.model.as_mut_ptr()
+    }
+}
+
+unsafe extern "C" fn callback(
+    event: c_int,
+    _message: *const c_char,
+    state: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    watch: *mut c_void,
+) {
+    // SAFETY: `watch` is the one that `run_once` passed, and HiGHS calls on that same thread with
+    // pointers that are valid or null, and a solution of the size that it states.
+    let (watch, state, reply) = unsafe { (&*watch.cast::<Watch>(), state.as_ref(), reply.as_mut()) };
+    let Some(state) = state else { return };
+    if event == kHighsCallbackMipImprovingSolution {
+        if !state.mip_solution.is_null() {
+            let size = state.mip_solution_size as usize;
+            // SAFETY: see above.
+            let solution = unsafe { std::slice::from_raw_parts(state.mip_solution, size) };
+            watch.incumbents.borrow_mut().push(solution.to_vec());
+        }
+        return;
+    }
+    if event == kHighsCallbackMipInterrupt {
+        watch.control.report("branch and bound", state.mip_node_count as usize, state.mip_gap);
+    } else if state.simplex_iteration_count % 256 == 0 {
+        watch.control.report("simplex", state.simplex_iteration_count as usize, f64::INFINITY);
+    }
+    if let Some(reply) = reply {
+        reply.user_interrupt = watch.control.should_stop().into();
+    }
+}
+
+fn index(value: usize) -> Result<HighsInt, Unsolved> {
+    value.try_into().map_err(|_| refused("a program of this size"))
+}
+
+fn refused(what: &str) -> Unsolved {
+    Unsolved::Failed(format!("HiGHS refused {what}; look for extreme numbers in the input"))
+}
