@@ -5,6 +5,8 @@ mod analysis;
 pub mod cli;
 mod error;
 mod input;
+mod model;
+mod optimizer;
 mod output;
 mod solution;
 mod solve;

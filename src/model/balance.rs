@@ -22,7 +22,8 @@ pub fn add(operation: &mut Operation) {
         let value = system.economics.value_of_lost_load.filter(|_| demand.max() > 0.0);
         let shed = value.map(|value| {
             let most = if demand.min() < 0.0 { demand.map(|mw| mw.max(0.0)) } else { demand };
-            let shed = StepColumn::new(format!("shedding at \"{}\"", bus.name), Bound::ZERO, most.into());
+            let shed =
+                StepColumn::new(format!("shedding at \"{}\"", bus.name), Bound::ZERO, most.into());
             let shed = operation.span.add_column(shed.costing(operation.per_hour(&value.into())));
             operation.inject(BusId(index), shed, 1.0);
             shed

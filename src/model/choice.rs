@@ -14,7 +14,8 @@ use crate::system::System;
 pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &Range<usize>) {
     for id in system.asset_ids() {
         let capacity = system.asset(id).capacity;
-        let Some((scale, expansion)) = system.choice_scale(capacity).zip(capacity.expansion.as_ref())
+        let Some((scale, expansion)) =
+            system.choice_scale(capacity).zip(capacity.expansion.as_ref())
         else {
             continue;
         };

@@ -58,7 +58,8 @@ impl<'o, 'a> Units<'o, 'a> {
         if commitment.on_before {
             on.lower = standing.times(&operation.indicator(|t| t < held(commitment.min_up_steps)));
         } else {
-            on.upper = standing.times(&operation.indicator(|t| t >= held(commitment.min_down_steps)));
+            on.upper =
+                standing.times(&operation.indicator(|t| t >= held(commitment.min_down_steps)));
         }
         let start = column("starts", operation.per_event(&commitment.start_cost));
         let stop = column("stops", operation.per_event(&commitment.stop_cost));
@@ -70,7 +71,10 @@ impl<'o, 'a> Units<'o, 'a> {
     fn add_output_range(&mut self, rules: &system::Operation, output: usize) {
         let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
         let (least, most) = (size(&rules.min_output), size(&rules.max_output));
-        self.at_most_zero("maximum output", vec![Term::new(output, 1.0), Term::new(self.on, -&most)]);
+        self.at_most_zero(
+            "maximum output",
+            vec![Term::new(output, 1.0), Term::new(self.on, -&most)],
+        );
         if !least.is_zero() {
             let terms = vec![Term::new(output, -1.0), Term::new(self.on, least)];
             self.at_most_zero("minimum output", terms);
@@ -91,7 +95,8 @@ impl<'o, 'a> Units<'o, 'a> {
             events.chain([Term::new(on, sign_of_on)]).collect()
         };
         self.at_most_zero("minimum up time", recent(start, self.commitment.min_up_steps, -1.0));
-        let (name, stops) = (self.name("minimum down time"), recent(stop, self.commitment.min_down_steps, 1.0));
+        let (name, stops) =
+            (self.name("minimum down time"), recent(stop, self.commitment.min_down_steps, 1.0));
         self.operation.span.add_range(name, Bound::BELOW_ALL, stops, self.standing.clone());
     }
 
@@ -120,7 +125,10 @@ impl<'o, 'a> Units<'o, 'a> {
                 Term::new(jumping, &size * -jump),
             ];
             if most_units > 1.0 {
-                terms.push(Term::new(opposite, self.operation.local(&rules.min_output).times(&size)));
+                terms.push(Term::new(
+                    opposite,
+                    self.operation.local(&rules.min_output).times(&size),
+                ));
             }
             self.at_most_zero(name, terms);
         }
@@ -133,8 +141,12 @@ impl<'o, 'a> Units<'o, 'a> {
     fn forbid_swaps(&mut self, most_units: f64) {
         let rising = StepColumn::new(self.name("rise in units"), Bound::ZERO, Bound::fixed(1.0));
         let rising = self.operation.span.add_column(StepColumn { integer: true, ..rising });
-        self.at_most_zero("starts", vec![Term::new(self.start, 1.0), Term::new(rising, -most_units)]);
-        let (name, stops) = (self.name("stops"), vec![Term::new(self.stop, 1.0), Term::new(rising, most_units)]);
+        self.at_most_zero(
+            "starts",
+            vec![Term::new(self.start, 1.0), Term::new(rising, -most_units)],
+        );
+        let (name, stops) =
+            (self.name("stops"), vec![Term::new(self.stop, 1.0), Term::new(rising, most_units)]);
         self.operation.span.add_range(name, Bound::BELOW_ALL, stops, Bound::fixed(most_units));
     }
 

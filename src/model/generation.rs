@@ -27,7 +27,8 @@ pub fn add(operation: &mut Operation) {
     }
 
     for (index, link) in system.links.iter().enumerate() {
-        let mut columns = add_dispatch(operation, AssetId::Link(index), &link.operation, &Series::ZERO);
+        let mut columns =
+            add_dispatch(operation, AssetId::Link(index), &link.operation, &Series::ZERO);
         if let Some(forward) = columns.output {
             operation.inject(link.from, forward, -1.0);
             for (bus, efficiency) in &link.outputs {
@@ -54,13 +55,15 @@ fn add_dispatch(
 ) -> DispatchColumns {
     let asset = operation.system.asset(id);
     let capacity = operation.capacity(id);
-    let is_active = asset.capacity.is_active(&operation.system.timeline.years, operation.year.label);
+    let is_active =
+        asset.capacity.is_active(&operation.system.timeline.years, operation.year.label);
     let fixed_output = rules.fixed_output.as_ref().filter(|_| is_active);
     if capacity.is_zero() && fixed_output.is_none() {
         return DispatchColumns::default();
     }
 
-    let (mut least, mut most) = (operation.local(&rules.min_output), operation.local(&rules.max_output));
+    let (mut least, mut most) =
+        (operation.local(&rules.min_output), operation.local(&rules.max_output));
     if rules.commitment.is_some() {
         // Units that are off give nothing.
         (least, most) = (least.map(|share| share.min(0.0)), most.map(|share| share.max(0.0)));
@@ -76,7 +79,8 @@ fn add_dispatch(
     if let Some(values) = fixed_output {
         operation.fix(output, values);
     }
-    let units_on = rules.commitment.as_ref().map(|c| commitment::add(operation, id, rules, c, output));
+    let units_on =
+        rules.commitment.as_ref().map(|c| commitment::add(operation, id, rules, c, output));
     if units_on.is_none() && (rules.ramp_up.is_some() || rules.ramp_down.is_some()) {
         let limit = |ramp: &Option<Series>| match ramp {
             Some(share) => capacity.times(&operation.local(share)),

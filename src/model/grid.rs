@@ -51,10 +51,21 @@ pub struct Switch {
 }
 
 impl Grid {
-    pub fn new(top: &mut Builder, system: &System, investment: &Investment, year: usize) -> Result<Self, Fault> {
+    pub fn new(
+        top: &mut Builder,
+        system: &System,
+        investment: &Investment,
+        year: usize,
+    ) -> Result<Self, Fault> {
         let mut grid = Self::default();
         for index in 0..system.lines.len() {
-            grid.add_circuits(top, system, index, &investment.of(AssetId::Line(index), year).total, year)?;
+            grid.add_circuits(
+                top,
+                system,
+                index,
+                &investment.of(AssetId::Line(index), year).total,
+                year,
+            )?;
         }
         let graph = grid.find_loops(system);
         grid.find_switches(system, &graph)?;
@@ -73,7 +84,9 @@ impl Grid {
         let (given, rating) = (total.constant(), top.bound(total));
         let expansion = line.capacity.expansion.as_ref();
         let ceiling = expansion.map_or(given, |expansion| expansion.max);
-        let mut add = |rating, ceiling, built| self.circuits.push(Circuit { line: index, rating, ceiling, built });
+        let mut add = |rating, ceiling, built| {
+            self.circuits.push(Circuit { line: index, rating, ceiling, built })
+        };
         let name = format!("circuits of \"{}\" in {label}", line.name);
         let switch = |top: &mut Builder| top.variable(variable().binary().name(name.clone()));
 
@@ -86,7 +99,11 @@ impl Grid {
             (Coupling::WhenBuilt, None) if rating.is_zero() => {}
             (Coupling::WhenBuilt, None) => {
                 let built = switch(top);
-                top.constrain(RowKind::Law, name.clone(), constraint!(total.clone() <= ceiling * built));
+                top.constrain(
+                    RowKind::Law,
+                    name.clone(),
+                    constraint!(total.clone() <= ceiling * built),
+                );
                 add(rating, ceiling, Some(top.column(built)));
             }
             (Coupling::WhenBuilt, Some(unit)) => {
@@ -106,7 +123,8 @@ impl Grid {
                 if rating.slope.is_none() {
                     return Ok(());
                 }
-                let new: Vec<Variable> = (0..count(ceiling - given) as usize).map(|_| switch(top)).collect();
+                let new: Vec<Variable> =
+                    (0..count(ceiling - given) as usize).map(|_| switch(top)).collect();
                 let together = unit * new.iter().sum::<Expression>() + given;
                 top.constrain(RowKind::Law, name.clone(), constraint!(together == total.clone()));
                 // Like circuits are built in order, which spares the search their permutations.
@@ -125,7 +143,8 @@ impl Grid {
     /// shortest one through those before it, which keeps the equations sparse.
     fn find_loops(&mut self, system: &System) -> Graph {
         let mut whole = Graph::new(system.buses.len());
-        for (index, circuit) in self.circuits.iter().enumerate().filter(|(_, c)| c.built.is_none()) {
+        for (index, circuit) in self.circuits.iter().enumerate().filter(|(_, c)| c.built.is_none())
+        {
             whole.add(index, &system.lines[circuit.line]);
         }
         let mut grown = Graph::new(system.buses.len());
@@ -170,7 +189,11 @@ impl Grid {
             let (from, to) = (line.from.0, line.to.0);
             let references = (graph.reference[from], graph.reference[to]);
             let is_within = references.0 == references.1;
-            let legs = if is_within { vec![(from, to)] } else { vec![(from, references.0), (references.1, to)] };
+            let legs = if is_within {
+                vec![(from, to)]
+            } else {
+                vec![(from, references.0), (references.1, to)]
+            };
             let (mut path, mut slack) = (Path::new(), BASE_MVA * line.phase_shift.abs());
             for (start, end) in legs {
                 let (leg, length) = graph.shortest_path(start, end, widest_drop);
@@ -217,7 +240,12 @@ impl Graph {
     }
 
     /// Dijkstra's search within an island. Lengths are not negative, so their bits sort as they do.
-    fn shortest_path(&self, start: usize, end: usize, length: impl Fn(usize) -> f64) -> (Path, f64) {
+    fn shortest_path(
+        &self,
+        start: usize,
+        end: usize,
+        length: impl Fn(usize) -> f64,
+    ) -> (Path, f64) {
         let mut arrivals = HashMap::new();
         let mut frontier = BinaryHeap::from([Reverse((0f64.to_bits(), start, None))]);
         while let Some(Reverse((bits, bus, via))) = frontier.pop() {
@@ -226,9 +254,13 @@ impl Graph {
             }
             arrivals.insert(bus, via);
             if bus == end {
-                let steps = std::iter::successors(via, |&(before, _): &(usize, usize)| arrivals[&before]);
+                let steps =
+                    std::iter::successors(via, |&(before, _): &(usize, usize)| arrivals[&before]);
                 let path = steps.map(|(before, edge)| self.edges[before][edge]);
-                return (path.map(|(_, circuit, direction)| (circuit, direction)).collect(), f64::from_bits(bits));
+                return (
+                    path.map(|(_, circuit, direction)| (circuit, direction)).collect(),
+                    f64::from_bits(bits),
+                );
             }
             for (edge, &(other, circuit, _)) in self.edges[bus].iter().enumerate() {
                 let distance = f64::from_bits(bits) + length(circuit);

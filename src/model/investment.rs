@@ -33,7 +33,12 @@ pub struct Vintage {
 }
 
 impl Investment {
-    pub fn new(top: &mut Builder, system: &System, earlier: &[YearPlan], years: &Range<usize>) -> Self {
+    pub fn new(
+        top: &mut Builder,
+        system: &System,
+        earlier: &[YearPlan],
+        years: &Range<usize>,
+    ) -> Self {
         let assets = system.asset_ids().map(|id| (id, vintages(top, system, id, earlier, years)));
         Self { first_year: years.start, assets: assets.collect() }
     }
@@ -59,16 +64,17 @@ fn vintages(
             existing.map(|existing| (0.0.into(), existing.into())).collect()
         }
     };
-    let vintages = amounts.into_iter().zip(&timeline[years.clone()]).map(|((built, total), year)| {
-        if let Some(expansion) = &capacity.expansion {
-            let new = total.clone() - capacity.existing_in(year.label);
-            top.add_cost(year.weight * expansion.annual_cost * new);
-        }
-        if capacity.fixed_cost != 0.0 {
-            top.add_cost(year.weight * capacity.fixed_cost * total.clone());
-        }
-        Vintage { built_bound: top.bound(&built), total_bound: top.bound(&total), built, total }
-    });
+    let vintages =
+        amounts.into_iter().zip(&timeline[years.clone()]).map(|((built, total), year)| {
+            if let Some(expansion) = &capacity.expansion {
+                let new = total.clone() - capacity.existing_in(year.label);
+                top.add_cost(year.weight * expansion.annual_cost * new);
+            }
+            if capacity.fixed_cost != 0.0 {
+                top.add_cost(year.weight * capacity.fixed_cost * total.clone());
+            }
+            Vintage { built_bound: top.bound(&built), total_bound: top.bound(&total), built, total }
+        });
     vintages.collect()
 }
 
@@ -127,13 +133,15 @@ impl Builds<'_> {
     fn definition(&self, what: &str, year: usize) -> VariableDefinition {
         let energy = if matches!(self.id, AssetId::StorageEnergy(_)) { "energy " } else { "" };
         let (asset, label) = (self.system.asset(self.id).name, self.label(year));
-        let definition = variable().min(0).name(format!("{energy}{what} of \"{asset}\" in {label}"));
+        let definition =
+            variable().min(0).name(format!("{energy}{what} of \"{asset}\" in {label}"));
         if self.expansion.unit.is_some() { definition.integer() } else { definition }
     }
 
     /// The capacity that stands in `year` whatever this model decides.
     fn given(&self, year: usize) -> f64 {
-        let earlier = self.earlier.iter().enumerate().filter(|(from, _)| self.is_alive(*from, year));
+        let earlier =
+            self.earlier.iter().enumerate().filter(|(from, _)| self.is_alive(*from, year));
         let built: f64 = earlier.map(|(_, plan)| plan.capacities[&self.id].built).sum();
         self.system.asset(self.id).capacity.existing_in(self.label(year)) + built
     }

@@ -60,6 +60,7 @@ impl<'a> Model<'a> {
                 operations.push(operation);
             }
         }
+        top.close_investment();
         storage_chain::add(&mut top, system, &investment, &mut operations);
         let policy_rows = policy::add(&mut top, system, &investment, &mut operations, &years);
 

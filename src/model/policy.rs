@@ -30,7 +30,11 @@ pub fn add(
             Sense::Exactly => constraint!(excess == 0),
             Sense::AtMost | Sense::AtLeast => constraint!(excess <= 0),
         };
-        let row = top.constrain(RowKind::Target, format!("policy \"{}\"", policy.name), constraint);
+        let kind = match policy.measure.limits_investment() {
+            true => RowKind::InvestmentTarget,
+            false => RowKind::OperatingTarget,
+        };
+        let row = top.constrain(kind, format!("policy \"{}\"", policy.name), constraint);
         for &(year, weight) in &policy.years {
             for operation in operations.iter_mut().filter(|o| o.columns.year == year) {
                 let hours = &energy_hours(operation) * (sign * weight);
@@ -95,7 +99,9 @@ fn limit(policy: &Policy, operations: &[Operation]) -> f64 {
     };
     let peak = |year| periods(year).map(|o| demand(o).max()).fold(f64::NEG_INFINITY, f64::max);
     match policy.measure {
-        Measure::RenewableShare => policy.limit * over_years(&|year| periods(year).map(energy).sum()),
+        Measure::RenewableShare => {
+            policy.limit * over_years(&|year| periods(year).map(energy).sum())
+        }
         Measure::CapacityMargin => (1.0 + policy.limit) * over_years(&peak),
         _ => policy.limit,
     }

@@ -34,7 +34,8 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
     let line_of = |circuit: usize| &system.lines[grid.circuits[circuit].line];
     let equation = |path: &[(usize, f64)], named_after: usize| {
         let unit = path.iter().map(|&(c, _)| line_of(c).reactance.abs()).fold(0.0, f64::max);
-        let terms = path.iter().map(|&(c, sign)| Term::new(flows[c], sign * line_of(c).reactance / unit));
+        let terms =
+            path.iter().map(|&(c, sign)| Term::new(flows[c], sign * line_of(c).reactance / unit));
         let shift: f64 = path.iter().map(|&(c, sign)| sign * line_of(c).phase_shift).sum();
         let name = format!("voltage law across \"{}\"", line_of(named_after).name);
         (StepRow::new(name, terms.collect(), (-BASE_MVA * shift / unit).into()), unit)
@@ -57,7 +58,8 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
             row.terms.push(Term::new(angle, sign / unit));
         }
         let most = switch.slack / unit;
-        let if_unbuilt = Bound { constant: most.into(), slope: Some((switch.built, (-most).into())) };
+        let if_unbuilt =
+            Bound { constant: most.into(), slope: Some((switch.built, (-most).into())) };
         let miss = StepColumn::new(row.name.clone(), if_unbuilt.scaled(-1.0), if_unbuilt);
         row.terms.push(Term::new(span.add_column(miss), 1.0));
         span.add_row(row);

@@ -43,7 +43,11 @@ pub enum Start {
     Given(f64),
     Decided(usize),
     /// The level column follows `low`, of which the share `kept` is left after each step.
-    Calendar { starts: Vec<usize>, low: usize, kept: Series },
+    Calendar {
+        starts: Vec<usize>,
+        low: usize,
+        kept: Series,
+    },
 }
 
 impl Model<'_> {
@@ -86,7 +90,8 @@ impl Model<'_> {
     }
 
     fn read_period(&self, index: usize, primal: &Point, dual: &Point) -> PeriodPlan {
-        let (system, columns, span) = (self.system, &self.periods[index], &self.program.spans[index]);
+        let (system, columns, span) =
+            (self.system, &self.periods[index], &self.program.spans[index]);
         let values = Values { span, x: &primal.spans[index], top: &primal.top };
         let generators = system.generators.iter().zip(&columns.generators);
         let links = system.links.iter().zip(&columns.links);
@@ -102,13 +107,25 @@ impl Model<'_> {
         });
         PeriodPlan {
             generators: generators
-                .map(|(own, columns)| values.dispatch(columns, false, own.operation.commitment.is_some()))
+                .map(|(own, columns)| {
+                    values.dispatch(columns, false, own.operation.commitment.is_some())
+                })
                 .collect(),
             links: links
-                .map(|(own, columns)| values.dispatch(columns, own.two_way, own.operation.commitment.is_some()))
+                .map(|(own, columns)| {
+                    values.dispatch(columns, own.two_way, own.operation.commitment.is_some())
+                })
                 .collect(),
-            storage: columns.storage.iter().map(|columns| values.storage(columns.as_ref())).collect(),
-            line_flows: columns.lines.iter().map(|circuits| values.sum(circuits.iter().copied())).collect(),
+            storage: columns
+                .storage
+                .iter()
+                .map(|columns| values.storage(columns.as_ref()))
+                .collect(),
+            line_flows: columns
+                .lines
+                .iter()
+                .map(|circuits| values.sum(circuits.iter().copied()))
+                .collect(),
             shed: columns.shed.iter().map(|&shed| values.sum(shed)).collect(),
             prices: prices.collect(),
         }

@@ -52,13 +52,16 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
         && storage.charge_cost.plus(&storage.discharge_cost).is_zero();
     let least_out = if is_signed { most_in.scaled(-1.0) } else { Bound::ZERO };
     let discharge = StepColumn::new(name("discharge"), least_out, most_out);
-    let discharge = operation.span.add_column(discharge.costing(operation.per_hour(&storage.discharge_cost)));
+    let discharge =
+        operation.span.add_column(discharge.costing(operation.per_hour(&storage.discharge_cost)));
     operation.inject(storage.bus, discharge, 1.0);
-    let drawn = hours.zip(&operation.local(&storage.discharge_efficiency), |hours, eta| hours / eta);
+    let drawn =
+        hours.zip(&operation.local(&storage.discharge_efficiency), |hours, eta| hours / eta);
     terms.push(Term::new(discharge, drawn));
     let charge = (!is_signed).then(|| {
         let charge = StepColumn::new(name("charge"), Bound::ZERO, most_in);
-        let charge = operation.span.add_column(charge.costing(operation.per_hour(&storage.charge_cost)));
+        let charge =
+            operation.span.add_column(charge.costing(operation.per_hour(&storage.charge_cost)));
         operation.inject(storage.bus, charge, -1.0);
         terms.push(Term::new(charge, -&hours.times(&operation.local(&storage.charge_efficiency))));
         charge
@@ -67,7 +70,8 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
     let inflow = operation.local(&storage.inflow);
     let spill = (!inflow.is_zero()).then(|| {
         let spill = StepColumn::new(name("spill"), Bound::ZERO, inflow.clone().into());
-        let spill = operation.span.add_column(spill.costing(operation.per_hour(&storage.spill_cost)));
+        let spill =
+            operation.span.add_column(spill.costing(operation.per_hour(&storage.spill_cost)));
         terms.push(Term::new(spill, hours.clone()));
         spill
     });
@@ -75,7 +79,8 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
     let (asset, factor) = energy_asset(index, storage);
     let energy = operation.capacity(asset).scaled(factor);
     let least = energy.times(&operation.local(&storage.min_level));
-    let level = StepColumn::new(name("level"), least, energy.times(&operation.local(&storage.max_level)));
+    let level =
+        StepColumn::new(name("level"), least, energy.times(&operation.local(&storage.max_level)));
     let level = operation.span.add_column(level.costing(operation.per_hour(&storage.level_cost)));
     if let Some(values) = &storage.fixed_level {
         operation.fix(level, values);
@@ -109,7 +114,8 @@ pub fn limit_final_level(operation: &mut Operation, index: usize, level: usize) 
     let storage = &operation.system.storage[index];
     let Some(final_share) = storage.boundary.max_final_share else { return };
     let (usual, steps) = (operation.local(&storage.max_level), operation.span.steps);
-    let share = |step| usual.at(step).min(if step + 1 == steps { final_share } else { f64::INFINITY });
+    let share =
+        |step| usual.at(step).min(if step + 1 == steps { final_share } else { f64::INFINITY });
     let (asset, factor) = energy_asset(index, storage);
     let most = operation.capacity(asset).scaled(factor).times(&Series::from_fn(steps, share));
     operation.span.columns[level].upper = most;

@@ -20,7 +20,12 @@ use super::{Investment, Operation};
 use crate::optimizer::{Bound, Builder, RowKind, Term, Total};
 use crate::system::{Reach, Series, Storage, System};
 
-pub fn add(top: &mut Builder, system: &System, investment: &Investment, operations: &mut [Operation]) {
+pub fn add(
+    top: &mut Builder,
+    system: &System,
+    investment: &Investment,
+    operations: &mut [Operation],
+) {
     for (index, storage) in system.storage.iter().enumerate() {
         let mut chain = Chain { top, index, storage };
         let mut active: Vec<_> = operations
@@ -64,7 +69,8 @@ impl Chain<'_> {
 
     fn through_calendar(&mut self, periods: &mut [Stretch], investment: &Investment) {
         let (year, year_index) = (periods[0].1.year, periods[0].1.columns.year);
-        let starts: Vec<Variable> = (0..=year.calendar.len()).map(|_| self.level("start")).collect();
+        let starts: Vec<Variable> =
+            (0..=year.calendar.len()).map(|_| self.level("start")).collect();
         let (first, last) = (starts[0], starts[year.calendar.len()]);
         match self.storage.boundary.initial_level {
             Some(level) => {
@@ -86,7 +92,8 @@ impl Chain<'_> {
             self.start_from(period, low);
             let (spread, kept) = self.limit_highest(period);
             let left = kept.at(period.1.span.steps - 1);
-            let days: Vec<usize> = (0..year.calendar.len()).filter(|&d| year.calendar[d] == position).collect();
+            let days: Vec<usize> =
+                (0..year.calendar.len()).filter(|&d| year.calendar[d] == position).collect();
             for &day in &days {
                 self.require(constraint!(low <= starts[day]));
                 self.require(constraint!(starts[day] <= low + spread));
@@ -110,7 +117,8 @@ impl Chain<'_> {
             left
         });
         let span = &mut operation.span;
-        let (level, most) = (Term::new(columns.level, 1.0), span.columns[columns.level].upper.clone());
+        let (level, most) =
+            (Term::new(columns.level, 1.0), span.columns[columns.level].upper.clone());
         span.add_range(self.name("highest level"), Bound::BELOW_ALL, vec![level], most);
         let row = span.rows.len() - 1;
         span.rows[row].shared.push((self.top.column(spread), kept.clone()));

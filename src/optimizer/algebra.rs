@@ -75,6 +75,11 @@ impl Builder {
         Bound { constant: expression.constant().into(), slope }
     }
 
+    /// Marks the variables so far as the investment decisions.
+    pub fn close_investment(&mut self) {
+        self.staged.investment_columns = self.columns.len();
+    }
+
     pub fn finish(self, spans: Vec<Span>) -> Staged {
         Staged { spans, ..self.staged }
     }

@@ -104,7 +104,8 @@ impl<'a> Conic<'a> {
         let entropies = self.program.entropies.iter().flat_map(|entropy| [-entropy.weight; 2]);
         let q: Vec<f64> = own.chain(entropies).map(|cost| cost / self.money).collect();
 
-        let squared: Vec<usize> = (0..columns.len()).filter(|&j| columns[j].quadratic > 0.0).collect();
+        let squared: Vec<usize> =
+            (0..columns.len()).filter(|&j| columns[j].quadratic > 0.0).collect();
         let curvature = |&j: &usize| 2.0 * columns[j].quadratic * self.unit.powi(2) / self.money;
         let diagonal = squared.iter().map(curvature).collect();
         let p = CscMatrix::new_from_triplets(q.len(), q.len(), squared.clone(), squared, diagonal);
@@ -125,7 +126,8 @@ impl<'a> Conic<'a> {
 
     fn solve(&self, equilibrate: bool, control: &Control) -> Attempt<Vec<f64>> {
         // A share is as far from its logit as the square root of the gap, so cones need more.
-        let gap = control.gap.min(1e-6) * if self.program.entropies.is_empty() { 1e-2 } else { 1e-4 };
+        let gap =
+            control.gap.min(1e-6) * if self.program.entropies.is_empty() { 1e-2 } else { 1e-4 };
         let mut solver = self.solver(DefaultSettings {
             verbose: false,
             max_iter: 400,

@@ -151,7 +151,8 @@ impl Highs {
             return Err(Unsolved::Failed(format!("HiGHS ended with model status {status}")));
         }
 
-        let (mut primal, mut dual) = (vec![0.0; self.model.num_cols()], vec![0.0; self.row_count()]);
+        let (mut primal, mut dual) =
+            (vec![0.0; self.model.num_cols()], vec![0.0; self.row_count()]);
         // SAFETY: the arrays have one entry per column and row, and the others may be absent.
         unsafe {
             let (x, y) = (primal.as_mut_ptr(), dual.as_mut_ptr());
@@ -197,7 +198,8 @@ unsafe extern "C" fn callback(
 ) {
     // SAFETY: `watch` is the one that `run_once` passed, and HiGHS calls on that same thread with
     // pointers that are valid or null, and a solution of the size that it states.
-    let (watch, state, reply) = unsafe { (&*watch.cast::<Watch>(), state.as_ref(), reply.as_mut()) };
+    let (watch, state, reply) =
+        unsafe { (&*watch.cast::<Watch>(), state.as_ref(), reply.as_mut()) };
     let Some(state) = state else { return };
     if event == kHighsCallbackMipImprovingSolution {
         if !state.mip_solution.is_null() {

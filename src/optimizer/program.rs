@@ -59,8 +59,18 @@ impl Entropy {
 
     /// The cost's derivative in x.
     pub fn marginal_cost(&self, x: f64) -> f64 {
-        let share = self.share(x).clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON);
+        let share = self.inner_share(x);
         self.weight * self.slope * (share / (1.0 - share)).ln()
+    }
+
+    /// The cost's second derivative in x.
+    pub fn curvature(&self, x: f64) -> f64 {
+        let share = self.inner_share(x);
+        self.weight * self.slope.powi(2) / (share * (1.0 - share))
+    }
+
+    fn inner_share(&self, x: f64) -> f64 {
+        self.share(x).clamp(1e-100, 1.0 - f64::EPSILON)
     }
 }
 
@@ -148,7 +158,7 @@ impl Program {
 }
 
 impl Row<'_> {
-    pub fn activity(&self, x: &[f64]) -> f64 {
-        self.terms.iter().map(|&(column, coefficient)| coefficient * x[column]).sum()
+    pub fn is_free(&self) -> bool {
+        self.lower.is_infinite() && self.upper.is_infinite()
     }
 }

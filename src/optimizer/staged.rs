@@ -9,6 +9,8 @@ use crate::system::Series;
 #[derive(Clone, Debug, Default)]
 pub struct Staged {
     pub top: Program,
+    /// This many top columns, the first, are investment; the others only join spans.
+    pub investment_columns: usize,
     pub column_names: Vec<String>,
     pub row_names: Vec<(RowKind, String)>,
     pub spans: Vec<Span>,
@@ -56,8 +58,10 @@ pub struct StepRow {
 pub enum RowKind {
     /// Supply misses demand.
     Balance,
-    /// A target is missed.
-    Target,
+    /// A policy on how the system runs is not met.
+    OperatingTarget,
+    /// A policy on what is built is not met.
+    InvestmentTarget,
     /// The solution makes no sense.
     #[default]
     Law,
@@ -84,6 +88,12 @@ pub struct Total {
 pub struct Point {
     pub top: Vec<f64>,
     pub spans: Vec<Vec<f64>>,
+}
+
+impl RowKind {
+    pub fn is_target(self) -> bool {
+        matches!(self, Self::OperatingTarget | Self::InvestmentTarget)
+    }
 }
 
 impl Bound {
@@ -242,6 +252,25 @@ impl Staged {
         let columns = relaxed.spans.iter_mut().flat_map(|span| &mut span.columns);
         columns.for_each(|column| column.integer = false);
         relaxed
+    }
+
+    /// A primal and a dual point of all zeros.
+    pub fn zero_points(&self) -> (Point, Point) {
+        let zeros = |top: usize, per_step: fn(&Span) -> usize| Point {
+            top: vec![0.0; top],
+            spans: self.spans.iter().map(|span| vec![0.0; per_step(span) * span.steps]).collect(),
+        };
+        let primal = zeros(self.top.columns.len(), |span| span.columns.len());
+        (primal, zeros(self.top.limits.len(), |span| span.rows.len()))
+    }
+
+    /// The median cost of the steps' columns that have one.
+    pub fn usual_cost(&self) -> f64 {
+        let columns = self.spans.iter().flat_map(|span| &span.columns);
+        let costs = columns.map(|column| column.cost.max().max(-column.cost.min()));
+        let mut costs: Vec<f64> = costs.filter(|&cost| cost > 0.0).collect();
+        costs.sort_by(f64::total_cmp);
+        costs.get(costs.len() / 2).copied().unwrap_or(1.0)
     }
 
     /// The size of a large value of a step's column: the largest right-hand side of a balance.

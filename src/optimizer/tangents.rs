@@ -69,7 +69,10 @@ impl<'a> Simplex<'a> {
 
     /// Solves with fractions allowed. Returns whether the tangents were already fine enough at the
     /// solution; where they were not, there are more for the next solve.
-    pub fn solve_once(&mut self, control: &Control) -> Result<(Solution<Vec<f64>>, bool), Unsolved> {
+    pub fn solve_once(
+        &mut self,
+        control: &Control,
+    ) -> Result<(Solution<Vec<f64>>, bool), Unsolved> {
         let run = self.highs.run(control, false)?;
         let settled = !self.refine(&run.primal, control.gap * run.objective.abs().max(1.0))?;
         Ok((self.solution(run), settled))
@@ -131,7 +134,9 @@ impl<'a> Simplex<'a> {
 
     /// Solves with the whole numbers held at their values in `x`.
     fn solve_fixed(&mut self, x: &[f64], control: &Control) -> Attempt<Vec<f64>> {
-        self.set_integers(|at, column| Column::continuous(column.cost, x[at].round(), x[at].round()));
+        self.set_integers(|at, column| {
+            Column::continuous(column.cost, x[at].round(), x[at].round())
+        });
         let solution = self.solve_relaxed(control);
         self.set_integers(|_, column| Column { integer: false, ..*column });
         solution

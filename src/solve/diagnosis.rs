@@ -29,10 +29,16 @@ pub fn diagnose(
 
 /// Finds the least that must be missed: of the balances with no policies, then of the policies,
 /// and only if neither can help, of anything else.
-fn infeasibilities(model: &Model, solve: &dyn Fn(&Staged) -> Attempt) -> Result<Vec<String>, Unsolved> {
+fn infeasibilities(
+    model: &Model,
+    solve: &dyn Fn(&Staged) -> Attempt,
+) -> Result<Vec<String>, Unsolved> {
     let program = &model.program;
-    let crossed = program.top.columns.iter().zip(&program.column_names).filter(|(c, _)| c.lower > c.upper);
-    let crossed: Vec<_> = crossed.map(|(_, name)| format!("No {name} lies between its floor and its ceiling.")).collect();
+    let crossed =
+        program.top.columns.iter().zip(&program.column_names).filter(|(c, _)| c.lower > c.upper);
+    let crossed: Vec<_> = crossed
+        .map(|(_, name)| format!("No {name} lies between its floor and its ceiling."))
+        .collect();
     if !crossed.is_empty() {
         return Ok(crossed);
     }
@@ -40,7 +46,7 @@ fn infeasibilities(model: &Model, solve: &dyn Fn(&Staged) -> Attempt) -> Result<
     let with_policies = without_costs(program);
     let mut without_policies = with_policies.clone();
     for (limits, (kind, _)) in without_policies.top.limits.iter_mut().zip(&program.row_names) {
-        if *kind == RowKind::Target {
+        if kind.is_target() {
             *limits = (f64::NEG_INFINITY, f64::INFINITY);
         }
     }
@@ -52,19 +58,21 @@ fn infeasibilities(model: &Model, solve: &dyn Fn(&Staged) -> Attempt) -> Result<
         let is_proven = solution.bound > tolerance;
         match solution.stopped && !is_proven {
             true => Err(Unsolved::Stopped),
-            false => Ok(if is_proven { elastic.misses(&solution.primal, tolerance) } else { vec![] }),
+            false => {
+                Ok(if is_proven { elastic.misses(&solution.primal, tolerance) } else { vec![] })
+            }
         }
     };
-    let only = |soft: RowKind| move |kind: RowKind| (kind == soft).then_some(1.0);
-    let mut misses = match least_misses(&without_policies, &only(RowKind::Balance)) {
+    let only_balances = |kind| (kind == RowKind::Balance).then_some(1.0);
+    let mut misses = match least_misses(&without_policies, &only_balances) {
         Err(Unsolved::NoOptimum) => {
             let price = |kind| Some(if kind == RowKind::Balance { 1e-3 } else { 1.0 });
             least_misses(&without_policies, &price)?
         }
         misses => misses?,
     };
-    if misses.is_empty() && program.row_names.iter().any(|(kind, _)| *kind == RowKind::Target) {
-        misses = least_misses(&with_policies, &only(RowKind::Target))?;
+    if misses.is_empty() && program.row_names.iter().any(|(kind, _)| kind.is_target()) {
+        misses = least_misses(&with_policies, &|kind| kind.is_target().then_some(1.0))?;
     }
     Ok(describe(model, &misses))
 }
@@ -88,7 +96,8 @@ fn describe(model: &Model, misses: &[Miss]) -> Vec<String> {
             reasons.push(describe_top(model, miss));
             continue;
         };
-        let (row, (year, time)) = (&model.program.spans[span].rows[miss.row], model.time_of(span, step));
+        let (row, (year, time)) =
+            (&model.program.spans[span].rows[miss.row], model.time_of(span, step));
         let key = (row.kind == RowKind::Balance, year, &row.name, miss.amount > 0.0);
         groups.entry(key).or_default().push((step, time, miss.amount.abs()));
     }
@@ -97,7 +106,9 @@ fn describe(model: &Model, misses: &[Miss]) -> Vec<String> {
         let (year, amount) = (model.system().timeline.years[year].label, rounded(worst));
         let what = match (is_balance, is_short) {
             (true, true) => format!("{name} is short by up to {amount} MW"),
-            (true, false) => format!("{name} has a surplus of up to {amount} MW that nothing can take"),
+            (true, false) => {
+                format!("{name} has a surplus of up to {amount} MW that nothing can take")
+            }
             (false, _) => format!("the {name} misses its limits by up to {amount}"),
         };
         let listed = steps.iter().take(3).map(|&(step, time, _)| {
@@ -124,7 +135,8 @@ fn describe_top(model: &Model, miss: &Miss) -> String {
         1 => format!("In {}", label(0)),
         years => format!("From {} to {}", label(0), label(years - 1)),
     };
-    let side = if (miss.amount < 0.0) == (policy.sense == Sense::AtLeast) { "below" } else { "above" };
+    let side =
+        if (miss.amount < 0.0) == (policy.sense == Sense::AtLeast) { "below" } else { "above" };
     let unit = policy.measure.unit(&system.economics.currency);
     format!("{when}, {name} cannot be met: the nearest plan is {amount} {unit} {side} its limit.")
 }
@@ -148,7 +160,8 @@ fn unbounded_columns(program: &Staged) -> Result<Vec<String>, Unsolved> {
             let far = if column.quadratic > 0.0 { 0.0 } else { 1.0 };
             // The small charge keeps out what could move along at no cost.
             let cost = column.cost + if column.lower.is_finite() { 1e-6 } else { 0.0 };
-            *column = Column::continuous(cost, towards(column.lower, -far), towards(column.upper, far));
+            *column =
+                Column::continuous(cost, towards(column.lower, -far), towards(column.upper, far));
         }
         solve_with_highs(&cone, &Control::unstoppable(0.0))
     })?;
@@ -163,7 +176,8 @@ fn unbounded_columns(program: &Staged) -> Result<Vec<String>, Unsolved> {
     });
     let mut reasons = Vec::new();
     for name in top.map(|(name, _)| name).chain(below) {
-        let reason = format!("The cost falls for ever as the {name} grows; give it a limit or a cost.");
+        let reason =
+            format!("The cost falls for ever as the {name} grows; give it a limit or a cost.");
         if !reasons.contains(&reason) {
             reasons.push(reason);
         }

@@ -28,12 +28,15 @@ impl Elastic {
         program.top.entropies.clone_from(&original.top.entropies);
         program.top.constant = original.top.constant;
         let mut top = Vec::new();
-        for (index, (row, (kind, name))) in original.top.rows().zip(&original.row_names).enumerate() {
+        for (index, (row, (kind, name))) in original.top.rows().zip(&original.row_names).enumerate()
+        {
             let mut terms = row.terms.to_vec();
             if let Some(price) = price(*kind) {
                 top.push((index, program.top.columns.len()));
                 let slack = Column::continuous(price, 0.0, f64::INFINITY);
-                terms.extend([1.0, -1.0].map(|sign| (program.add_column(name.clone(), slack), sign)));
+                terms.extend(
+                    [1.0, -1.0].map(|sign| (program.add_column(name.clone(), slack), sign)),
+                );
             }
             program.top.add_row((row.lower, row.upper), terms);
         }
@@ -44,7 +47,8 @@ impl Elastic {
                 let Some(price) = price(span.rows[row].kind) else { continue };
                 slacks.push((row, span.columns.len()));
                 for sign in [1.0, -1.0] {
-                    let slack = StepColumn::new(span.rows[row].name.clone(), Bound::ZERO, Bound::ABOVE_ALL);
+                    let slack =
+                        StepColumn::new(span.rows[row].name.clone(), Bound::ZERO, Bound::ABOVE_ALL);
                     let slack = span.add_column(slack.costing(price.into()));
                     span.rows[row].terms.push(Term::new(slack, sign));
                 }
@@ -57,7 +61,11 @@ impl Elastic {
 
     /// The rows that a solution misses by more than `tolerance`, in order of time.
     pub fn misses(&self, x: &Point, tolerance: f64) -> Vec<Miss> {
-        let top = self.top.iter().map(|&(row, slack)| Miss { place: None, row, amount: x.top[slack] - x.top[slack + 1] });
+        let top = self.top.iter().map(|&(row, slack)| Miss {
+            place: None,
+            row,
+            amount: x.top[slack] - x.top[slack + 1],
+        });
         let below = self.program.spans.iter().enumerate().flat_map(|(index, span)| {
             let at = move |column: usize, step: usize| x.spans[index][column * span.steps + step];
             (0..span.steps).flat_map(move |step| {

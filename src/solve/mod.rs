@@ -1,5 +1,6 @@
 //! Strategies from a system to its plan.
 
+mod decomposition;
 mod diagnosis;
 mod direct;
 mod elastic;
@@ -13,9 +14,9 @@ pub use options::{Options, Progress, Solver};
 
 use crate::error::{Error, Fault};
 use crate::model::Model;
-use crate::optimizer::{self, Control, Solution, Unsolved};
+use crate::optimizer::{self, Control, Solution};
 use crate::system::{Foresight, Method, Outcome, Plan, Status, System};
-use strategy::Strategy;
+use strategy::{NoPlan, Strategy};
 
 const DEFAULT_GAP: f64 = 1e-6;
 const DEFAULT_WHOLE_NUMBER_GAP: f64 = 1e-4;
@@ -41,12 +42,15 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
         outcome.method = strategy.first;
         let (method, solution) = match strategy.solve(&model, &control) {
             Ok(solved) => solved,
-            Err(strategy::NoPlan::Unsolved(Unsolved::Failed(why))) => return Err(Error::Solver(why)),
-            Err(strategy::NoPlan::Unsolved(_)) => {
-                let reasons = vec![format!("{} before a feasible plan was found.", stop_cause(&control))];
+            Err(NoPlan::Failed(why)) => {
+                return Err(Error::Solver(why));
+            }
+            Err(NoPlan::Stopped) => {
+                let reasons =
+                    vec![format!("{} before a feasible plan was found.", stop_cause(&control))];
                 return Ok(Outcome { status: Status::Limit, reasons, ..outcome });
             }
-            Err(strategy::NoPlan::Diagnosed(status, reasons)) => {
+            Err(NoPlan::Diagnosed(status, reasons)) => {
                 return Ok(Outcome { status, reasons, ..outcome });
             }
         };
@@ -69,7 +73,8 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
 /// Writes the whole program in free MPS format.
 pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Error> {
     if system.foresight == Foresight::Myopic && system.timeline.years.len() > 1 {
-        let message = "a myopic plan is one program a year, and MPS holds only one; use perfect foresight";
+        let message =
+            "a myopic plan is one program a year, and MPS holds only one; use perfect foresight";
         return Err(Fault::new(message).in_column("horizon.foresight").into());
     }
     let model = Model::whole(system)?;
@@ -82,8 +87,10 @@ pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Er
 }
 
 fn control(options: &Options, deadline: Option<Instant>, has_integers: bool) -> Control {
-    let gap = options.gap.unwrap_or(if has_integers { DEFAULT_WHOLE_NUMBER_GAP } else { DEFAULT_GAP });
-    let mut control = Control { gap, deadline, interrupt: options.interrupt.clone(), observer: None };
+    let gap =
+        options.gap.unwrap_or(if has_integers { DEFAULT_WHOLE_NUMBER_GAP } else { DEFAULT_GAP });
+    let mut control =
+        Control { gap, deadline, interrupt: options.interrupt.clone(), observer: None };
     if let Some(on_progress) = options.on_progress.clone() {
         control.observer = Some(Arc::new(move |stage, iteration, reached| {
             on_progress(Progress { stage, iteration, gap: reached, target_gap: gap });
@@ -129,8 +136,10 @@ fn read_shadow_prices(
     };
     let mut relaxed = Vec::new();
     if (0..prices.len()).any(needs_relaxation) {
-        let solution = strategy.solve_program(&model.program.relaxed(), &Control::unstoppable(DEFAULT_GAP));
-        let failed = |_| Error::Solver("the continuous relaxation, for shadow prices, failed".into());
+        let solution =
+            strategy.solve_aside(&model.program.relaxed(), &Control::unstoppable(DEFAULT_GAP));
+        let failed =
+            |_| Error::Solver("the continuous relaxation, for shadow prices, failed".into());
         relaxed = model.read_shadow_prices(&solution.map_err(failed)?.dual);
     }
     for (index, kept) in plan.shadow_prices.iter_mut().enumerate() {

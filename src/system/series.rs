@@ -34,6 +34,11 @@ impl Series {
         self.values.is_none().then_some(self.scale)
     }
 
+    /// The factor, and the values that it multiplies unless the series is constant.
+    pub fn parts(&self) -> (f64, Option<&[f64]>) {
+        (self.scale, self.values.as_ref().map(|(values, range)| &values[range.clone()]))
+    }
+
     pub fn is_zero(&self) -> bool {
         self.as_constant() == Some(0.0)
     }

@@ -1,0 +1,404 @@
+//! What joins the blocks: the top columns and rows, and the rows that two blocks share.
+//!
+//! Its matrix is the sum of the blocks' Schur complements and its own terms. Shared rows are
+//! eliminated first, then columns, then top rows, so that each pivot has its weight by its turn.
+
+use std::collections::HashMap;
+
+use super::group::Group;
+use super::lane::Lanes;
+use super::ldl::{Pattern, sparse_order};
+use super::shape::Node;
+use super::side::{Aim, Reach, Residuals, Side, Step};
+use super::stencil::{Stencil, fixed_value};
+use super::{Damping, Scale};
+use crate::optimizer::{Column, Entropy, Program, Unsolved};
+
+pub struct Top {
+    variables: Vec<Variable>,
+    rows: Vec<Row>,
+    /// The cost of the fixed columns.
+    constant: f64,
+    /// The node of each of the program's top columns and rows, if it has one.
+    column_nodes: Vec<Option<usize>>,
+    row_nodes: Vec<Option<usize>>,
+    shared_rows: usize,
+    /// For each block of each group.
+    borders: Vec<Vec<Border>>,
+    pattern: Pattern,
+    matrix: Vec<f64>,
+    pub point: Vec<f64>,
+    residuals: Vec<f64>,
+    pub directions: [Vec<f64>; 2],
+}
+
+/// A top column, or the slack of an inequality. It stays strictly within its bounds.
+struct Variable {
+    node: usize,
+    column: Column,
+    entropy: Vec<Entropy>,
+    /// A value that is large for it.
+    size: f64,
+    /// Each with its sign: +1 for a lower bound.
+    sides: Vec<(f64, Side<f64>)>,
+}
+
+struct Row {
+    node: usize,
+    rhs: f64,
+    /// The nodes of its variables.
+    terms: Vec<(usize, f64)>,
+    /// Turns a miss into the unit of a step's columns.
+    weight: f64,
+}
+
+/// Where one block's border belongs. Rows beyond a span's end belong nowhere.
+struct Border {
+    nodes: Vec<Option<usize>>,
+    /// For each entry of its Schur complement, its position and a factor: 0 for nowhere, and 2
+    /// for two nodes that are one here, as when a block wraps around to itself.
+    entries: Vec<(u32, f32)>,
+}
+
+impl Top {
+    /// `sizes` has a large value for each top column, and `loads` the largest sum of coefficients
+    /// that the spans add to each top row.
+    pub fn new(
+        program: &Program,
+        stencils: &[Stencil],
+        groups: &[Group],
+        (sizes, loads): (&[f64], &[f64]),
+        scale: Scale,
+        max_entries: usize,
+    ) -> Result<Self, Unsolved> {
+        // Nodes are numbered as they are met, and the shared rows reordered afterwards.
+        let mut shared = HashMap::new();
+        let mut border_nodes = Vec::new();
+        for group in groups {
+            let border = &group.shape.nodes[group.shape.pattern.eliminated..];
+            for block in &group.blocks {
+                let stencil = &stencils[block.span];
+                let nodes = border.iter().map(|&node| match node {
+                    Node::Row { row, step }
+                        if block.start + step < stencil.steps || stencil.wraps[row] =>
+                    {
+                        let next = shared.len();
+                        let step = (block.start + step) % stencil.steps;
+                        Some(Node::Row {
+                            row: *shared.entry((block.span, row, step)).or_insert(next),
+                            step,
+                        })
+                    }
+                    Node::Row { .. } => None,
+                    Node::TopRow(row) => Some(Node::TopRow(stencil.top_rows[row])),
+                    Node::TopColumn(column) => Some(Node::TopColumn(stencil.top_columns[column])),
+                });
+                border_nodes.push((&group.shape.pattern, nodes.collect::<Vec<_>>()));
+            }
+        }
+
+        let own = Own::new(program, shared.len(), (sizes, loads), scale)?;
+        let number = |node: &Option<Node>| match (*node)? {
+            Node::Row { row, .. } => Some(row),
+            Node::TopRow(row) => own.row_nodes[row],
+            Node::TopColumn(column) => own.column_nodes[column],
+        };
+        let mut borders: Vec<(&Pattern, Vec<Option<usize>>)> = border_nodes
+            .iter()
+            .map(|(pattern, nodes)| (*pattern, nodes.iter().map(number).collect()))
+            .collect();
+        let order = sparse_order(
+            shared.len(),
+            borders.iter().flat_map(|b| border_edges(b.0, &b.1).flatten()),
+        );
+        let mut renumbered = vec![0; shared.len()];
+        order.into_iter().enumerate().for_each(|(new, old)| renumbered[old] = new);
+        for node in borders.iter_mut().flat_map(|(_, nodes)| nodes).flatten() {
+            *node = renumbered.get(*node).copied().unwrap_or(*node);
+        }
+
+        let nodes = shared.len() + own.variables.len() + own.rows.len();
+        let mut signs = vec![1.0; nodes];
+        own.variables.iter().for_each(|variable| signs[variable.node] = -1.0);
+        let own_edges =
+            own.rows.iter().flat_map(|row| row.terms.iter().map(|&(node, _)| (row.node, node)));
+        let edges = borders.iter().flat_map(|b| border_edges(b.0, &b.1).flatten()).chain(own_edges);
+        let pattern =
+            Pattern::new(signs, nodes, edges, max_entries).ok_or_else(super::newton::too_large)?;
+        let mut borders = borders.into_iter().map(|(local, nodes)| {
+            let entries = border_edges(local, &nodes).zip(local.border()).map(|(edge, (a, b))| {
+                edge.map_or((0, 0.0), |(i, j)| {
+                    (pattern.position(i, j) as u32, if i == j && a != b { 2.0 } else { 1.0 })
+                })
+            });
+            Border { entries: entries.collect(), nodes }
+        });
+        let borders = groups
+            .iter()
+            .map(|group| borders.by_ref().take(group.blocks.len()).collect())
+            .collect();
+
+        let mut point = vec![0.0; nodes];
+        let Own { mut variables, rows, constant, column_nodes, row_nodes } = own;
+        variables.iter_mut().for_each(|variable| point[variable.node] = variable.start(scale));
+        Ok(Self {
+            variables,
+            rows,
+            constant,
+            column_nodes,
+            row_nodes,
+            shared_rows: shared.len(),
+            borders,
+            matrix: vec![0.0; pattern.entries()],
+            pattern,
+            point,
+            residuals: vec![0.0; nodes],
+            directions: [vec![0.0; nodes], vec![0.0; nodes]],
+        })
+    }
+
+    pub fn side_count(&self) -> usize {
+        self.variables.iter().map(|variable| variable.sides.len()).sum()
+    }
+
+    /// Copies one of its vectors into the border of a group's.
+    pub fn hand_down(&self, group: usize, own: &[f64], border: &mut [Lanes]) {
+        let start = border.len() - self.borders[group][0].nodes.len();
+        for (lane, block) in self.borders[group].iter().enumerate() {
+            for (value, node) in border[start..].iter_mut().zip(&block.nodes) {
+                value.0[lane] = node.map_or(0.0, |node| own[node]);
+            }
+        }
+        // Idle lanes, and rows that belong nowhere, stay at zero.
+        for value in &mut border[start..] {
+            value.0[self.borders[group].len()..].fill(0.0);
+        }
+    }
+
+    fn add_up(&self, groups: &[Group], vector: impl Fn(&Group) -> &[Lanes], sum: &mut [f64]) {
+        for (group, blocks) in groups.iter().zip(&self.borders) {
+            let border = &vector(group)[group.shape.pattern.eliminated..];
+            for (lane, block) in blocks.iter().enumerate() {
+                for (value, node) in border.iter().zip(&block.nodes) {
+                    node.iter().for_each(|&node| sum[node] += value.0[lane]);
+                }
+            }
+        }
+    }
+
+    /// As for a group, once all groups have done so.
+    pub fn linearise(
+        &mut self,
+        groups: &[Group],
+        damping: Damping,
+        scale: Scale,
+    ) -> Residuals<f64> {
+        self.matrix.fill(0.0);
+        for (group, blocks) in groups.iter().zip(&self.borders) {
+            let complement = &group.matrix[group.shape.pattern.border_start()..];
+            for (lane, block) in blocks.iter().enumerate() {
+                for (value, &(position, factor)) in complement.iter().zip(&block.entries) {
+                    self.matrix[position as usize] += f64::from(factor) * value.0[lane];
+                }
+            }
+        }
+        let mut found = Residuals { objective: self.constant, ..Residuals::default() };
+        self.residuals.fill(0.0);
+        for row in &self.rows {
+            self.residuals[row.node] = row.rhs;
+            for &(node, coefficient) in &row.terms {
+                self.residuals[row.node] -= coefficient * self.point[node];
+                self.residuals[node] -= coefficient * self.point[row.node];
+                self.matrix[self.pattern.position(row.node, node)] += coefficient;
+            }
+        }
+        for variable in &mut self.variables {
+            let (node, z) = (variable.node, self.point[variable.node]);
+            let (cost, slope, curvature) = variable.cost(z);
+            let base =
+                if variable.sides.is_empty() { 1e-6 * damping.free } else { damping.bounded };
+            let mut stiffness = curvature + base * (scale.magnitude / variable.size).powi(2);
+            found.objective += cost;
+            self.residuals[node] += slope;
+            for (sign, side) in &mut variable.sides {
+                side.aim_at_optimum();
+                self.residuals[node] -= *sign * side.dual;
+                stiffness += side.dual / side.slack;
+                found.products += side.slack * side.dual;
+            }
+            self.matrix[self.pattern.position(node, node)] -= stiffness;
+        }
+        self.pattern.factor(&mut self.matrix, damping.rows);
+
+        let mut whole = self.residuals.clone();
+        self.add_up(groups, |group| &group.residuals, &mut whole);
+        let shared = whole[..self.shared_rows].iter().map(|miss| miss.abs());
+        let misses = shared.chain(self.rows.iter().map(|row| whole[row.node].abs() * row.weight));
+        found.primal = misses.fold(0.0, f64::max);
+        found.dual =
+            self.variables.iter().map(|v| (whole[v.node] * self.point[v.node]).abs()).sum();
+        found
+    }
+
+    /// Aims the direction other than `old`.
+    pub fn correct(&mut self, aim: Aim, old: usize) {
+        for variable in &mut self.variables {
+            let change = self.directions[old][variable.node];
+            variable.sides.iter_mut().for_each(|(sign, side)| side.aim(aim, old, *sign * change));
+        }
+    }
+
+    /// Solves for its part of a direction that the groups have reduced to their borders.
+    pub fn complete(&mut self, groups: &[Group], direction: usize) -> Reach<f64> {
+        let mut vector = self.residuals.clone();
+        self.add_up(groups, |group| &group.directions[direction], &mut vector);
+        let sides = || {
+            self.variables
+                .iter()
+                .flat_map(|v| v.sides.iter().map(|(sign, side)| (v.node, sign, side)))
+        };
+        sides()
+            .for_each(|(node, sign, side)| vector[node] -= sign * side.dual_change(direction, 0.0));
+        self.pattern.forward(&self.matrix, &mut vector);
+        self.pattern.backward(&self.matrix, &mut vector);
+        let mut reach = Reach::default();
+        sides().for_each(|(node, sign, side)| reach.include(side, direction, sign * vector[node]));
+        self.directions[direction] = vector;
+        reach
+    }
+
+    pub fn advance(&mut self, direction: usize, step: Step) {
+        let changes = &self.directions[direction];
+        for node in (0..self.shared_rows).chain(self.rows.iter().map(|row| row.node)) {
+            self.point[node] += step.dual * changes[node];
+        }
+        for variable in &mut self.variables {
+            let change = changes[variable.node];
+            self.point[variable.node] += step.primal * change;
+            variable
+                .sides
+                .iter_mut()
+                .for_each(|(sign, side)| side.advance(direction, *sign * change, step));
+        }
+    }
+
+    /// The values of the program's top columns, and the duals of its top rows.
+    pub fn solution(&self, program: &Program) -> (Vec<f64>, Vec<f64>) {
+        let columns = self.column_nodes.iter().zip(&program.columns);
+        let primal =
+            columns.map(|(node, column)| node.map_or(column.lower, |node| self.point[node]));
+        let dual = self.row_nodes.iter().map(|node| node.map_or(0.0, |node| self.point[node]));
+        (primal.collect(), dual.collect())
+    }
+}
+
+/// For each entry of a block's Schur complement, its two nodes here.
+fn border_edges<'a>(
+    local: &'a Pattern,
+    nodes: &'a [Option<usize>],
+) -> impl Iterator<Item = Option<(usize, usize)>> + 'a {
+    local.border().map(|(a, b)| nodes[a - local.eliminated].zip(nodes[b - local.eliminated]))
+}
+
+/// The top program without its fixed columns, and with equations only.
+struct Own {
+    variables: Vec<Variable>,
+    rows: Vec<Row>,
+    constant: f64,
+    column_nodes: Vec<Option<usize>>,
+    row_nodes: Vec<Option<usize>>,
+}
+
+impl Own {
+    fn new(
+        program: &Program,
+        first_node: usize,
+        (sizes, loads): (&[f64], &[f64]),
+        scale: Scale,
+    ) -> Result<Self, Unsolved> {
+        let mut variables: Vec<Variable> = Vec::new();
+        let mut add = |column: Column, entropy: Vec<Entropy>, size: f64| {
+            let node = first_node + variables.len();
+            variables.push(Variable { node, column, entropy, size, sides: vec![] });
+            node
+        };
+        let mut constant = program.constant;
+        let mut column_nodes = Vec::new();
+        for (index, &column) in program.columns.iter().enumerate() {
+            let entropy =
+                program.entropies.iter().filter(|entropy| entropy.column == index).copied();
+            let entropies: Vec<Entropy> = entropy.collect();
+            if column.lower > column.upper {
+                return Err(Unsolved::NoOptimum);
+            }
+            let fixed = fixed_value(program, index);
+            if let Some(value) = fixed {
+                constant +=
+                    column.cost * value + entropies.iter().map(|e| e.cost(value)).sum::<f64>();
+            }
+            column_nodes.push(fixed.is_none().then(|| add(column, entropies, sizes[index])));
+        }
+
+        let mut rows = Vec::new();
+        for (index, row) in program.rows().enumerate().filter(|(_, row)| !row.is_free()) {
+            let (mut given, mut terms, mut size) =
+                (0.0, Vec::new(), loads[index] * scale.magnitude);
+            for &(column, coefficient) in row.terms {
+                match column_nodes[column] {
+                    Some(node) => terms.push((node, coefficient)),
+                    None => given += coefficient * program.columns[column].lower,
+                }
+                size = size.max(coefficient.abs() * sizes[column]);
+            }
+            let (lower, upper) = (row.lower - given, row.upper - given);
+            if terms.is_empty() && loads[index] == 0.0 {
+                if lower.max(-upper) > 1e-7 * size.max(1.0) {
+                    return Err(Unsolved::NoOptimum);
+                }
+                continue;
+            }
+            if lower < upper {
+                terms.push((add(Column::continuous(0.0, lower, upper), vec![], size), -1.0));
+            }
+            let rhs = if lower < upper { 0.0 } else { lower };
+            rows.push((index, Row { node: 0, rhs, terms, weight: scale.magnitude / size }));
+        }
+        let mut row_nodes = vec![None; program.limits.len()];
+        for (node, (index, row)) in (first_node + variables.len()..).zip(&mut rows) {
+            (row.node, row_nodes[*index]) = (node, Some(node));
+        }
+        let rows = rows.into_iter().map(|(_, row)| row).collect();
+        Ok(Self { variables, rows, constant, column_nodes, row_nodes })
+    }
+}
+
+impl Variable {
+    /// Returns a value well inside its bounds, and centres its sides there.
+    fn start(&mut self, scale: Scale) -> f64 {
+        let Column { lower, upper, .. } = self.column;
+        let inset = self.size.min((upper - lower) / 2.0);
+        let value = [lower + inset, upper - inset]
+            .into_iter()
+            .find(|value| value.is_finite())
+            .unwrap_or(0.0);
+        let slacks = [(1.0, value - lower), (-1.0, upper - value)]
+            .into_iter()
+            .filter(|(_, slack)| slack.is_finite());
+        self.sides = slacks
+            .map(|(sign, slack)| (sign, Side::centred(slack, scale.first_product())))
+            .collect();
+        value
+    }
+
+    /// The cost at z, and its first two derivatives.
+    fn cost(&self, z: f64) -> (f64, f64, f64) {
+        let linear = (self.column.cost * z, self.column.cost, 0.0);
+        self.entropy.iter().fold(linear, |(cost, slope, curvature), entropy| {
+            (
+                cost + entropy.cost(z),
+                slope + entropy.marginal_cost(z),
+                curvature + entropy.curvature(z),
+            )
+        })
+    }
+}
