@@ -58,3 +58,9 @@ pub fn annuity_factor(interest_rate: f64, lifetime_years: f64) -> f64 {
         interest_rate / -(-lifetime_years * interest_rate.ln_1p()).exp_m1()
     }
 }
+
+/// A timestamp for a message.
+pub fn time_text(timestamp: i64) -> String {
+    chrono::DateTime::from_timestamp(timestamp, 0)
+        .map_or_else(|| timestamp.to_string(), |at| at.format("%Y-%m-%d %H:%M UTC").to_string())
+}

@@ -1,0 +1,89 @@
+//! A file's bytes, read once and within the size limit.
+
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+use sha2::{Digest, Sha256};
+
+use super::{Source, limits};
+use crate::error::Fault;
+
+#[derive(Clone, Debug)]
+pub struct File {
+    pub path: PathBuf,
+    pub bytes: Bytes,
+}
+
+impl File {
+    pub fn read(path: &Path) -> Result<Self, Fault> {
+        Self::read_at_most(path, limits::FILE_BYTES)
+    }
+
+    pub fn read_at_most(path: &Path, limit: u64) -> Result<Self, Fault> {
+        let unreadable = |error| Fault::new(format!("cannot be read: {error}")).in_file(path);
+        let too_large = || {
+            Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path)
+        };
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        if size > limit {
+            return Err(too_large());
+        }
+        // A pipe has no size to ask for, so the reading is limited as well.
+        let mut bytes = Vec::with_capacity(size as usize + 1);
+        file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() as u64 > limit {
+            return Err(too_large());
+        }
+        Ok(Self { path: path.to_owned(), bytes: bytes.into() })
+    }
+
+    pub fn source(&self) -> Source {
+        let digest = Sha256::digest(&self.bytes);
+        let sha256 = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+        Source { path: self.path.clone(), sha256 }
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::new(message).in_file(&self.path)
+    }
+
+    /// Runs a library's decoder of a binary format. Such decoders can panic on damaged data.
+    pub fn decode<T>(
+        &self,
+        format: &str,
+        decoder: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
+    ) -> Result<T, Fault> {
+        let reason = match catch_unwind(AssertUnwindSafe(decoder)) {
+            Ok(Ok(value)) => return Ok(value),
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "its data is inconsistent".to_owned(),
+        };
+        Err(self.fault(format!("cannot be read as {format} ({reason}); is it damaged or cut off?")))
+    }
+}
+
+/// The files of a folder in the order of their names, without hidden files and editors' locks.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Fault> {
+    let unreadable = |error| Fault::new(format!("cannot be listed: {error}")).in_file(folder);
+    let mut paths = Vec::new();
+    for entry in std::fs::read_dir(folder).map_err(unreadable)? {
+        let entry = entry.map_err(unreadable)?;
+        if !entry.file_name().to_string_lossy().starts_with(['.', '~']) && !entry.path().is_dir() {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+/// In lower case; empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

@@ -1,0 +1,191 @@
+//! One row to one load or asset.
+
+use super::capacity::{self, Side};
+use super::record::Record;
+use crate::system::*;
+
+/// What the scenario says about all assets.
+pub struct Defaults {
+    pub discount_rate: f64,
+    pub step_hours: Series,
+    pub storage_starts_empty: bool,
+    pub reach: Reach,
+}
+
+/// How full a store that starts empty may end.
+const EMPTY_FINAL_SHARE: f64 = 0.1;
+
+pub fn bus(record: &mut Record) -> Bus {
+    Bus {
+        name: name(record),
+        latitude: record.given("latitude"),
+        longitude: record.given("longitude"),
+    }
+}
+
+pub fn load(record: &mut Record) -> Load {
+    record.exclude("profile", "demand_mw");
+    if !["profile", "demand_mw", "injection_mw"].iter().any(|column| record.has(column)) {
+        record.fail("profile", "is empty; give a profile, or demand_mw for a flat load");
+    }
+    let demand = record.given_series("profile").or_else(|| record.given_series("demand_mw"));
+    let demand = demand.unwrap_or_default().plus(&-&record.series("injection_mw"));
+    Load { name: name(record), bus: record.bus("bus"), demand: &demand * record.number("scale") }
+}
+
+pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
+    let name = name(record);
+    let mut operation = operation(record, defaults);
+    operation.max_output = operation.max_output.times(&record.series("profile"));
+    Generator {
+        technology: technology(record, &name),
+        name,
+        bus: record.bus("bus"),
+        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        operation,
+        co2: record.series("co2_t_per_mwh"),
+        production_credit: record.number("production_credit_per_mwh"),
+    }
+}
+
+pub fn storage(record: &mut Record, defaults: &Defaults) -> Storage {
+    let name = name(record);
+    let is_sized_apart = record.has("existing_mwh") || record.has("max_mwh");
+    if !is_sized_apart && !record.has("duration_hours") {
+        let message = "is empty; give it, or size the energy apart with existing_mwh or max_mwh";
+        record.fail("duration_hours", message);
+    }
+    if is_sized_apart && !record.has("existing_mw") && !record.has("max_mw") {
+        record.fail("existing_mw", "the store has no power; give some, or inf for no limit");
+    }
+    let energy = match record.given("duration_hours") {
+        Some(hours) => Energy::Duration(hours),
+        None => Energy::Apart(capacity::read(record, Side::Energy, defaults.discount_rate)),
+    };
+    Storage {
+        technology: technology(record, &name),
+        name,
+        bus: record.bus("bus"),
+        power: capacity::read(record, Side::Power, defaults.discount_rate),
+        energy,
+        max_charge: record.series("max_charge_share"),
+        max_discharge: record.series("max_discharge_share"),
+        min_level: record.series("min_level_share"),
+        max_level: record.series("max_level_share"),
+        fixed_level: record.given_series("fixed_level_mwh"),
+        charge_efficiency: record.series("charge_efficiency"),
+        discharge_efficiency: record.series("discharge_efficiency"),
+        standing_loss: record.series("standing_loss_per_hour"),
+        inflow: record.series("inflow_mw"),
+        charge_cost: record.series("charge_cost_per_mwh"),
+        discharge_cost: record.series("discharge_cost_per_mwh"),
+        spill_cost: record.series("spill_cost_per_mwh"),
+        level_cost: record.series("level_cost_per_mwh_hour"),
+        boundary: boundary(record, defaults),
+    }
+}
+
+pub fn line(record: &mut Record, defaults: &Defaults) -> Line {
+    let is_always_coupled = record.text("coupling") == Some("always");
+    Line {
+        name: name(record),
+        technology: technology(record, "line"),
+        from: record.bus("from_bus"),
+        to: record.bus("to_bus"),
+        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        reactance: record.number("reactance_pu"),
+        phase_shift: record.number("phase_shift_degrees").to_radians(),
+        max_forward: record.series("max_forward_share"),
+        max_backward: record.series("max_backward_share"),
+        coupling: if is_always_coupled { Coupling::Always } else { Coupling::WhenBuilt },
+    }
+}
+
+pub fn link(record: &mut Record, defaults: &Defaults) -> Link {
+    Link {
+        name: name(record),
+        technology: technology(record, "link"),
+        from: record.bus("from_bus"),
+        outputs: vec![(record.bus("to_bus"), record.series("efficiency"))],
+        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        operation: operation(record, defaults),
+        two_way: record.flag("one_way") != Some(true),
+    }
+}
+
+fn name(record: &mut Record) -> String {
+    record.text("name").unwrap_or_default().to_owned()
+}
+
+fn technology(record: &mut Record, default: &str) -> String {
+    record.text("technology").unwrap_or(default).to_owned()
+}
+
+fn boundary(record: &mut Record, defaults: &Defaults) -> Boundary {
+    record.exclude("boundary", "initial_level_mwh");
+    let initial_level = record.given("initial_level_mwh");
+    let word = record.text("boundary");
+    let starts_empty = initial_level.is_none()
+        && word.map_or(defaults.storage_starts_empty, |word| word == "empty");
+    let reach = match record.text("reach") {
+        None => defaults.reach,
+        Some("calendar") => Reach::Calendar,
+        Some("horizon") => Reach::Horizon,
+        Some(_) => Reach::Period,
+    };
+    Boundary {
+        reach,
+        initial_level: initial_level.or(starts_empty.then_some(0.0)),
+        max_final_share: (record.given("max_final_share"))
+            .or(starts_empty.then_some(EMPTY_FINAL_SHARE)),
+    }
+}
+
+fn operation(record: &mut Record, defaults: &Defaults) -> Operation {
+    let per_step = |per_hour: Series| per_hour.times(&defaults.step_hours);
+    Operation {
+        max_output: record.series("max_output_share"),
+        min_output: record.series("min_output_share"),
+        fixed_output: record.given_series("fixed_output_mw"),
+        variable_cost: record.series("variable_cost_per_mwh"),
+        quadratic_cost: record.series("quadratic_cost_per_mw2_hour"),
+        ramp_up: record.given_series("ramp_up_per_hour").map(per_step),
+        ramp_down: record.given_series("ramp_down_per_hour").map(per_step),
+        commitment: (record.given("commitment_unit_mw"))
+            .map(|unit_mw| commitment(record, unit_mw, defaults)),
+    }
+}
+
+fn commitment(record: &mut Record, unit_mw: f64, defaults: &Defaults) -> Commitment {
+    // The margins keep a whole number of steps whole, whatever the division rounds to.
+    let up: fn(f64) -> f64 = |steps| (steps - 1e-9).ceil();
+    let down: fn(f64) -> f64 = |steps| (steps + 1e-9).floor();
+    let mut steps = |in_hours: &str, in_steps: &str, round: fn(f64) -> f64| {
+        record.exclude(in_hours, in_steps);
+        let step_hours = defaults.step_hours.as_constant().filter(|&hours| hours > 0.0);
+        let count = match (record.given(in_hours), step_hours) {
+            (None, _) => record.given(in_steps),
+            (Some(hours), Some(step_hours)) => Some(round(hours / step_hours)),
+            (Some(_), None) => {
+                record.fail(in_hours, format!("the steps differ in length; use {in_steps}"));
+                None
+            }
+        };
+        count.map(|count| count.min(1e9) as usize)
+    };
+    let min_up_steps = steps("min_up_hours", "min_up_steps", up).unwrap_or(0);
+    let min_down_steps = steps("min_down_hours", "min_down_steps", up).unwrap_or(0);
+    let steps_before = steps("before_hours", "before_steps", down);
+    Commitment {
+        unit_mw,
+        min_up_steps,
+        min_down_steps,
+        start_cost: record.series("start_cost"),
+        stop_cost: record.series("stop_cost"),
+        standby_cost: record.series("standby_cost_per_hour"),
+        start_ramp: record.number("start_ramp_share"),
+        stop_ramp: record.number("stop_ramp_share"),
+        on_before: record.flag("on_before").unwrap_or(true),
+        steps_before: steps_before.unwrap_or(min_up_steps.max(min_down_steps).max(1)),
+    }
+}

@@ -1,0 +1,248 @@
+//! The columns of each network table. The checks and the manual both come from here.
+
+use crate::system::Bounds::{self, *};
+
+#[derive(Debug)]
+pub struct Column {
+    pub name: &'static str,
+    /// `$` stands for the scenario's currency.
+    pub unit: &'static str,
+    pub kind: Kind,
+    pub empty: Empty,
+    pub meaning: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Text,
+    Word(&'static [&'static str]),
+    Flag,
+    Number(Bounds),
+    /// A number, or a profile as `FILE/COLUMN`.
+    Varying(Bounds),
+}
+
+/// What an empty cell means.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Empty {
+    Required,
+    Is(f64),
+    Means(&'static str),
+}
+
+/// Columns that several tables share come in groups.
+#[derive(Debug)]
+pub struct Group {
+    pub title: &'static str,
+    pub columns: &'static [Column],
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    /// The file's name without its extension, or the sheet's.
+    pub name: &'static str,
+    pub groups: &'static [&'static Group],
+}
+
+impl Layout {
+    pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone + use<> {
+        self.groups.iter().flat_map(|group| group.columns)
+    }
+}
+
+use Empty::{Is, Means, Required};
+use Kind::{Flag, Number, Text, Varying, Word};
+
+macro_rules! group {
+    ($group:ident, $title:literal: $($name:literal, $unit:literal, $kind:expr, $empty:expr, $meaning:literal;)*) => {
+        const $group: Group = Group {
+            title: $title,
+            columns: &[$(Column { name: $name, unit: $unit, kind: $kind, empty: $empty, meaning: $meaning }),*],
+        };
+    };
+}
+
+pub const BUSES: Layout = Layout { name: "buses", groups: &[&BUS] };
+pub const LOADS: Layout = Layout { name: "loads", groups: &[&LOAD] };
+pub const GENERATORS: Layout =
+    Layout { name: "generators", groups: &[&GENERATOR, &CAPACITY, &OPERATION, &COMMITMENT] };
+pub const STORAGE: Layout = Layout { name: "storage", groups: &[&STORE, &CAPACITY, &ENERGY] };
+pub const LINES: Layout = Layout { name: "lines", groups: &[&LINE, &CAPACITY] };
+pub const LINKS: Layout =
+    Layout { name: "links", groups: &[&LINK, &CAPACITY, &OPERATION, &COMMITMENT] };
+pub const BY_PRODUCTS: Layout = Layout { name: "by_products", groups: &[&BY_PRODUCT] };
+pub const RETIREMENTS: Layout = Layout { name: "retirements", groups: &[&RETIREMENT] };
+
+pub const LAYOUTS: [&Layout; 8] =
+    [&BUSES, &LOADS, &GENERATORS, &STORAGE, &LINES, &LINKS, &BY_PRODUCTS, &RETIREMENTS];
+
+pub const BOUNDARIES: &[&str] = &["cyclic", "empty"];
+pub const REACHES: &[&str] = &["period", "calendar", "horizon"];
+
+/// For each capacity column, the one that says the same of a store's energy.
+pub const ENERGY_COLUMNS: [(&str, &str); 15] = [
+    ("existing_mw", "existing_mwh"),
+    ("commission_year", "energy_commission_year"),
+    ("retire_year", "energy_retire_year"),
+    ("fixed_cost_per_mw", "fixed_cost_per_mwh"),
+    ("max_mw", "max_mwh"),
+    ("min_mw", "min_mwh"),
+    ("unit_mw", "unit_mwh"),
+    ("annual_cost_per_mw", "annual_cost_per_mwh"),
+    ("capex_per_mw", "capex_per_mwh"),
+    ("outlay_per_mw", "outlay_per_mwh"),
+    ("lifetime_years", "energy_lifetime_years"),
+    ("interest_rate", "energy_interest_rate"),
+    ("first_build_year", "energy_first_build_year"),
+    ("last_build_year", "energy_last_build_year"),
+    ("heterogeneity", "energy_heterogeneity"),
+];
+
+pub fn energy_column(power_column: &'static str) -> &'static str {
+    let pair = ENERGY_COLUMNS.iter().find(|&&(power, _)| power == power_column);
+    pair.map_or(power_column, |&(_, energy)| energy)
+}
+
+group! { BUS, "buses.csv":
+    "name", "", Text, Required, "Unique among buses";
+    "latitude", "°", Number(Latitude), Means("unknown"), "For maps only";
+    "longitude", "°", Number(Longitude), Means("unknown"), "For maps only";
+}
+
+group! { LOAD, "loads.csv":
+    "name", "", Text, Required, "Unique among loads";
+    "bus", "", Text, Required, "Where it is drawn";
+    "profile", "MW", Varying(NotNegative), Means("`demand_mw`"), "Demand in each step, before load growth";
+    "demand_mw", "MW", Varying(NotNegative), Means("`profile`"), "A flat demand, in place of a profile";
+    "injection_mw", "MW", Varying(NotNegative), Is(0.0), "Fixed feed-in, which counts as negative demand";
+    "scale", "", Number(NotNegative), Is(1.0), "Multiplies the three columns above";
+}
+
+group! { GENERATOR, "generators.csv":
+    "name", "", Text, Required, "Unique among generators, storage, lines and links";
+    "bus", "", Text, Required, "Where it feeds in";
+    "technology", "", Text, Means("its name"), "Groups assets in results and policies";
+    "profile", "share", Varying(Share), Is(1.0), "The share of the capacity that is available";
+    "co2_t_per_mwh", "t/MWh", Varying(Finite), Is(0.0), "Emissions per MWh generated";
+    "production_credit_per_mwh", "$/MWh", Number(Finite), Is(0.0), "Paid to the generator";
+}
+
+group! { STORE, "storage.csv":
+    "name", "", Text, Required, "Unique among all assets";
+    "bus", "", Text, Required, "Where it charges and discharges";
+    "technology", "", Text, Means("its name"), "Groups assets in results and policies";
+    "duration_hours", "h", Number(Positive), Means("energy is sized apart"), "Energy held per MW, measured inside the store, before discharge losses";
+    "charge_efficiency", "share", Varying(Share), Is(1.0), "MWh stored per MWh drawn";
+    "discharge_efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh delivered per MWh taken out";
+    "standing_loss_per_hour", "share", Varying(Share), Is(0.0), "The share of the level lost each hour";
+    "inflow_mw", "MW", Varying(NotNegative), Is(0.0), "Arrives in the store, and may be spilled";
+    "max_charge_share", "share", Varying(NotNegative), Is(1.0), "Limit on charging, of the power capacity";
+    "max_discharge_share", "share", Varying(NotNegative), Is(1.0), "Limit on discharging, likewise";
+    "min_level_share", "share", Varying(Finite), Is(0.0), "Lowest level, of the energy capacity";
+    "max_level_share", "share", Varying(Finite), Is(1.0), "Highest level, likewise";
+    "fixed_level_mwh", "MWh", Varying(FiniteOrBlank), Means("free"), "The level at a step's end; free where the profile is blank";
+    "charge_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "On the grid side";
+    "discharge_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "On the grid side";
+    "spill_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "For inflow that is let go";
+    "level_cost_per_mwh_hour", "$/MWh/h", Varying(Finite), Is(0.0), "For holding energy";
+    "boundary", "", Word(BOUNDARIES), Means("`time.storage_boundary`"), "Ends as it starts; or starts empty and ends at most 10 % full";
+    "initial_level_mwh", "MWh", Number(Finite), Means("as the boundary says"), "The level at the start, in place of a boundary; the end is then free";
+    "max_final_share", "share", Number(Share), Means("as the boundary says"), "Highest level at the end";
+    "reach", "", Word(REACHES), Means("calendar if there is one, else period"), "The level is carried through each period, the year's calendar, or all periods of all years";
+}
+
+group! { LINE, "lines.csv":
+    "name", "", Text, Required, "Unique among all assets";
+    "from_bus", "", Text, Required, "Where a positive flow starts";
+    "to_bus", "", Text, Required, "Where it ends";
+    "technology", "", Text, Means("line"), "Groups assets in results and policies";
+    "reactance_pu", "pu", Number(Finite), Required, "Of one circuit, on a 100 MVA base; not 0, and negative for a series capacitor";
+    "phase_shift_degrees", "°", Number(Finite), Is(0.0), "Subtracted from the angle difference";
+    "max_forward_share", "share", Varying(Finite), Is(1.0), "Limit on the flow, of the capacity";
+    "max_backward_share", "share", Varying(Finite), Is(1.0), "Limit on the flow the other way";
+    "coupling", "", Word(&["when-built", "always"]), Means("when-built"), "Ties the angles only while it has capacity, each whole unit as one more circuit; or always and as one circuit, as in PyPSA";
+}
+
+group! { LINK, "links.csv":
+    "name", "", Text, Required, "Unique among all assets";
+    "from_bus", "", Text, Required, "The sending end, to which capacity, output and costs refer";
+    "to_bus", "", Text, Required, "The receiving end";
+    "technology", "", Text, Means("link"), "Groups assets in results and policies";
+    "efficiency", "share", Varying(Finite), Is(1.0), "MWh received per MWh sent; above 1 only if one-way";
+    "one_way", "", Flag, Means("false"), "Must be true for by-products, a minimum or fixed output, ramps and commitment";
+}
+
+group! { BY_PRODUCT, "by_products.csv":
+    "link", "", Text, Required, "A one-way link";
+    "bus", "", Text, Required, "A further bus that it feeds";
+    "efficiency", "share", Varying(Finite), Required, "MWh received there per MWh sent; negative if drawn from there";
+}
+
+group! { RETIREMENT, "retirements.csv":
+    "asset", "", Text, Required, "A generator, store, line or link";
+    "year", "", Number(Year), Required, "The first year without this part";
+    "closed_mw", "MW", Number(NotNegative), Is(0.0), "How much of the existing capacity closes";
+    "closed_mwh", "MWh", Number(NotNegative), Is(0.0), "The same for energy that is sized apart";
+}
+
+group! { CAPACITY, "Capacity columns":
+    "existing_mw", "MW", Number(NotNegativeOrUnlimited), Is(0.0), "Capacity that stands without being built";
+    "commission_year", "", Number(Year), Means("always"), "The first year with it";
+    "retire_year", "", Number(Year), Means("`commission_year` + `lifetime_years`, or never"), "The first year without it";
+    "fixed_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On existing and new capacity alike";
+    "max_mw", "MW", Number(NotNegativeOrUnlimited), Means("nothing can be built"), "Ceiling on the total";
+    "min_mw", "MW", Number(NotNegative), Is(0.0), "Floor on the total, in each year in which a build can be alive";
+    "unit_mw", "MW", Number(Positive), Means("any size"), "Builds come in whole units of this size";
+    "annual_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On new capacity";
+    "capex_per_mw", "$/MW", Number(NotNegative), Is(0.0), "On new capacity, paid as an annuity over its lifetime";
+    "outlay_per_mw", "$/MW", Number(NotNegative), Means("`capex_per_mw`"), "What a build takes from a capital budget; not a cost";
+    "lifetime_years", "years", Number(PositiveOrUnlimited), Is(f64::INFINITY), "A build of 2025 with 25 years is last there in 2049";
+    "interest_rate", "share", Number(Rate), Means("the discount rate"), "For the annuity";
+    "first_build_year", "", Number(Year), Means("any"), "The first year in which it can be built";
+    "last_build_year", "", Number(Year), Means("any"), "The last such year";
+    "heterogeneity", "share", Number(NotNegative), Is(0.0), "The choice model's logit scale, as a share of the annual cost";
+}
+
+group! { ENERGY, "Energy columns":
+    "existing_mwh", "MWh", Number(NotNegativeOrUnlimited), Is(0.0), "As `existing_mw`";
+    "fixed_cost_per_mwh", "$/MWh/year", Number(Finite), Is(0.0), "As `fixed_cost_per_mw`";
+    "max_mwh", "MWh", Number(NotNegativeOrUnlimited), Means("nothing can be built"), "As `max_mw`";
+    "min_mwh", "MWh", Number(NotNegative), Is(0.0), "As `min_mw`";
+    "unit_mwh", "MWh", Number(Positive), Means("any size"), "As `unit_mw`";
+    "annual_cost_per_mwh", "$/MWh/year", Number(Finite), Is(0.0), "As `annual_cost_per_mw`";
+    "capex_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "As `capex_per_mw`";
+    "outlay_per_mwh", "$/MWh", Number(NotNegative), Means("`capex_per_mwh`"), "As `outlay_per_mw`";
+    "energy_heterogeneity", "share", Number(NotNegative), Is(0.0), "As `heterogeneity`";
+    "energy_commission_year", "", Number(Year), Means("`commission_year`"), "Where it differs from the power's";
+    "energy_retire_year", "", Number(Year), Means("`retire_year`"), "Likewise";
+    "energy_lifetime_years", "years", Number(PositiveOrUnlimited), Means("`lifetime_years`"), "Likewise";
+    "energy_interest_rate", "share", Number(Rate), Means("`interest_rate`"), "Likewise";
+    "energy_first_build_year", "", Number(Year), Means("`first_build_year`"), "Likewise";
+    "energy_last_build_year", "", Number(Year), Means("`last_build_year`"), "Likewise";
+}
+
+group! { OPERATION, "Operation columns":
+    "variable_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "On the output";
+    "quadratic_cost_per_mw2_hour", "$/MW²/h", Varying(NotNegative), Is(0.0), "On the square of the output";
+    "max_output_share", "share", Varying(Finite), Is(1.0), "Limit on the output, of the capacity; multiplies a generator's `profile`";
+    "min_output_share", "share", Varying(Finite), Is(0.0), "Must-run share of the capacity; with commitment, of the units that are on";
+    "fixed_output_mw", "MW", Varying(FiniteOrBlank), Means("free"), "A schedule; free where the profile is blank";
+    "ramp_up_per_hour", "share", Varying(NotNegative), Means("no limit"), "The share of the capacity by which output may rise in an hour, within a period";
+    "ramp_down_per_hour", "share", Varying(NotNegative), Means("no limit"), "The same for a fall";
+}
+
+group! { COMMITMENT, "Commitment columns":
+    "commitment_unit_mw", "MW", Number(Positive), Means("no commitment"), "The size of the units that are on or off; all capacity comes in whole units of it";
+    "min_up_hours", "h", Number(NotNegative), Is(0.0), "A unit that starts stays on so long, rounded up to steps";
+    "min_down_hours", "h", Number(NotNegative), Is(0.0), "A unit that stops stays off so long";
+    "start_cost", "$", Varying(Finite), Is(0.0), "For each start of a unit";
+    "stop_cost", "$", Varying(Finite), Is(0.0), "For each stop";
+    "standby_cost_per_hour", "$/h", Varying(Finite), Is(0.0), "For each unit that is on";
+    "start_ramp_share", "share", Number(NotNegative), Is(1.0), "The most that a unit gives in its first step, of its size";
+    "stop_ramp_share", "share", Number(NotNegative), Is(1.0), "The same for its last step";
+    "on_before", "", Flag, Means("true"), "Whether the units are on before each period";
+    "before_hours", "h", Number(NotNegative), Means("long enough to switch"), "How long they have been in that state";
+    "min_up_steps", "steps", Number(Count), Means("`min_up_hours`"), "In place of hours, where steps differ in length";
+    "min_down_steps", "steps", Number(Count), Means("`min_down_hours`"), "Likewise";
+    "before_steps", "steps", Number(Count), Means("`before_hours`"), "Likewise";
+}

@@ -1,0 +1,170 @@
+//! A network's tables to the buses, loads and assets of a system.
+
+mod assets;
+mod capacity;
+pub mod columns;
+mod folder;
+mod record;
+mod sheet;
+
+pub use assets::Defaults;
+use columns::*;
+pub use folder::Sheets;
+use indexmap::IndexMap;
+use record::{Context, FaultyRows, Record};
+pub use sheet::parse_word;
+use sheet::{Sheet, Value};
+
+use super::faults::{Faults, hint, quoted};
+use super::profiles::Profiles;
+use crate::system::{AssetId, BusId, Capacity, Energy, Subject, System, Violation};
+
+/// Fills in the system's network. A row with a fault still gives a stand-in, so that the rest can
+/// be checked.
+pub fn build<'a>(
+    system: &mut System,
+    sheets: &'a Sheets,
+    defaults: &Defaults,
+    profiles: &'a mut Profiles,
+    faults: &'a mut Faults,
+) -> FaultyRows {
+    let buses = unique_names(&[sheets.of(&BUSES)], faults);
+    let buses = buses.map(|names| names.into_iter().map(|(name, at)| (name, BusId(at.1))).collect());
+    unique_names(&[sheets.of(&LOADS)], faults);
+    let assets = [&GENERATORS, &STORAGE, &LINES, &LINKS].map(|layout| sheets.of(layout));
+    let kinds = [AssetId::Generator, AssetId::Storage, AssetId::Line, AssetId::Link];
+    let ids: Option<IndexMap<&str, AssetId>> = unique_names(&assets, faults).map(|names| {
+        names.into_iter().map(|(name, (sheet, index))| (name, kinds[sheet](index))).collect()
+    });
+
+    let mut context = Context { profiles, faults, buses, faulty: FaultyRows::new() };
+    system.buses = context.each_row(sheets.of(&BUSES), assets::bus);
+    system.loads = context.each_row(sheets.of(&LOADS), assets::load);
+    system.generators = context.each_row(assets[0], |row| assets::generator(row, defaults));
+    system.storage = context.each_row(assets[1], |row| assets::storage(row, defaults));
+    system.lines = context.each_row(assets[2], |row| assets::line(row, defaults));
+    system.links = context.each_row(assets[3], |row| assets::link(row, defaults));
+    if let Some(ids) = &ids {
+        context.each_row(sheets.of(&BY_PRODUCTS), |row| add_by_product(row, ids, system));
+        context.each_row(sheets.of(&RETIREMENTS), |row| add_closure(row, ids, system));
+    }
+    context.faulty
+}
+
+impl Sheets {
+    /// Reports a violation at the row that caused it, unless that row has a fault already.
+    pub fn report(&self, violation: Violation, faulty: &FaultyRows, faults: &mut Faults) {
+        let (layout, index) = match violation.subject {
+            Subject::Load(index) => (&LOADS, index),
+            Subject::Asset(AssetId::Generator(index)) => (&GENERATORS, index),
+            Subject::Asset(AssetId::Storage(index) | AssetId::StorageEnergy(index)) => {
+                (&STORAGE, index)
+            }
+            Subject::Asset(AssetId::Line(index)) => (&LINES, index),
+            Subject::Asset(AssetId::Link(index)) => (&LINKS, index),
+            Subject::Scenario | Subject::Policy(_) => return,
+        };
+        let sheet = self.of(layout);
+        let (line, values) = &sheet.rows[index];
+        let column = match violation.subject {
+            Subject::Asset(AssetId::StorageEnergy(_)) => energy_column(violation.field),
+            _ => violation.field,
+        };
+        if !faulty.contains(&(layout.name, *line)) {
+            let name = quoted(name_in(sheet, values).unwrap_or_default());
+            faults.add_at(&sheet.path, *line, column, || format!("{} ({name})", violation.message));
+        }
+    }
+}
+
+fn name_in<'a>(sheet: &Sheet, values: &'a [Value]) -> Option<&'a str> {
+    let at = sheet.columns.iter().position(|column| column.name == "name")?;
+    if let Value::Text(name) = &values[at] { Some(name) } else { None }
+}
+
+/// Each name with the indices of its sheet and row; `None` if a sheet could not be read.
+fn unique_names<'a>(
+    sheets: &[&'a Sheet],
+    faults: &mut Faults,
+) -> Option<IndexMap<&'a str, (usize, usize)>> {
+    let mut names = IndexMap::new();
+    for (which, sheet) in sheets.iter().enumerate() {
+        for (index, (line, values)) in sheet.rows.iter().enumerate() {
+            let Some(name) = name_in(sheet, values) else { continue };
+            let first = *names.entry(name).or_insert((which, index));
+            if first != (which, index) {
+                faults.add_at(&sheet.path, *line, "name", || {
+                    let (table, row) = (sheets[first.0].layout.name, sheets[first.0].rows[first.1].0);
+                    format!("{} is also in row {row} of {table}; rename one", quoted(name))
+                });
+            }
+        }
+    }
+    sheets.iter().all(|sheet| sheet.is_whole).then_some(names)
+}
+
+fn asset(record: &mut Record, column: &str, ids: &IndexMap<&str, AssetId>) -> Option<AssetId> {
+    let name = record.text(column)?;
+    if !ids.contains_key(name) {
+        record.fail_with(column, || {
+            format!("unknown {column} {}; {}", quoted(name), hint(name, ids.keys().copied()))
+        });
+    }
+    ids.get(name).copied()
+}
+
+fn add_by_product(record: &mut Record, ids: &IndexMap<&str, AssetId>, system: &mut System) {
+    let output = (record.bus("bus"), record.series("efficiency"));
+    match asset(record, "link", ids) {
+        Some(AssetId::Link(index)) => system.links[index].outputs.push(output),
+        Some(id) => record.fail("link", format!("{} is no link", quoted(system.asset(id).name))),
+        None => {}
+    }
+}
+
+fn add_closure(record: &mut Record, ids: &IndexMap<&str, AssetId>, system: &mut System) {
+    let (Some(id), Some(year)) = (asset(record, "asset", ids), record.given("year")) else { return };
+    let name = quoted(system.asset(id).name);
+    let (power, energy) = match id {
+        AssetId::Generator(index) => (&mut system.generators[index].capacity, None),
+        AssetId::Line(index) => (&mut system.lines[index].capacity, None),
+        AssetId::Link(index) => (&mut system.links[index].capacity, None),
+        AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+            let storage = &mut system.storage[index];
+            let energy = if let Energy::Apart(it) = &mut storage.energy { Some(it) } else { None };
+            (&mut storage.power, energy)
+        }
+    };
+    if !record.has("closed_mw") && !record.has("closed_mwh") {
+        record.fail("closed_mw", "is empty; say how much closes");
+    }
+    for (column, capacity) in [("closed_mw", Some(power)), ("closed_mwh", energy)] {
+        let Some(amount) = record.given(column).filter(|&amount| amount > 0.0) else { continue };
+        let closed = capacity.ok_or_else(|| "has no energy that is sized apart".to_owned());
+        if let Err(reason) = closed.and_then(|capacity| close(capacity, year as i32, amount)) {
+            record.fail(column, format!("{name} {reason}"));
+        }
+    }
+}
+
+fn close(capacity: &mut Capacity, year: i32, amount: f64) -> Result<(), String> {
+    let existing = capacity.existing;
+    if existing.is_infinite() {
+        return Err("is unlimited, so no part of it can close".to_owned());
+    }
+    if capacity.commission_year.is_some_and(|first| year < first)
+        || capacity.retire_year.is_some_and(|end| year > end)
+    {
+        return Err(format!("is not in service in {year}, so nothing can close then"));
+    }
+    let at = capacity.closures.partition_point(|&(other, _)| other <= year);
+    capacity.closures.insert(at, (year, amount));
+    let mut closed = 0.0;
+    for &(year, amount) in &capacity.closures {
+        closed += amount;
+        if closed > existing * (1.0 + 1e-12) {
+            return Err(format!("would have closed {closed} by {year}, but only {existing} exist"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,299 @@
+//! A scenario's profile files, each read once and all on one set of steps.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use indexmap::{IndexMap, IndexSet};
+use rayon::prelude::*;
+
+use super::Source;
+use super::faults::{Faults, hint, quoted};
+use super::file::{File, extension, files_in, stem};
+use super::readings::{self, Hints, Readings, Readout, Unit};
+use super::table::Dialect;
+use crate::error::Fault;
+use crate::system::{Bounds, Series, time_text};
+
+/// In order of preference.
+const EXTENSIONS: [&str; 4] = ["parquet", "csv", "tsv", "xlsx"];
+
+/// `FILE/COLUMN`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Reference {
+    file: String,
+    column: String,
+}
+
+impl Reference {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (file, column) = text.split_once('/').filter(|_| !readings::is_missing(text))?;
+        let (file, column) = (file.trim().to_owned(), column.trim().to_owned());
+        (!file.is_empty() && !column.is_empty()).then_some(Self { file, column })
+    }
+}
+
+impl fmt::Display for Reference {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "\"{}/{}\"", self.file, self.column)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Steps {
+    /// The longest step among the files.
+    AsInFiles,
+    Seconds(i64),
+    /// Rows are taken as they stand, and the timestamps only label them.
+    Labels,
+}
+
+#[derive(Debug, Default)]
+pub struct Profiles {
+    /// Empty if no file could be read.
+    pub timestamps: Vec<i64>,
+    /// In seconds; `None` if the timestamps are labels.
+    pub step: Option<i64>,
+    pub sources: Vec<Source>,
+    /// By the name that refers to them. An error is the message for the cells that do so, and
+    /// `None` a file whose faults are reported.
+    files: IndexMap<String, Result<Option<Profile>, String>>,
+    checked: HashMap<(Reference, Bounds), Option<Series>>,
+}
+
+#[derive(Debug)]
+struct Profile {
+    path: PathBuf,
+    readings: Readings,
+    /// How many of its rows make one step.
+    rows_per_step: usize,
+}
+
+impl Profiles {
+    /// Reads the files referred to. If there are none, all files of the folder give the steps.
+    pub fn read<'a>(
+        folder: &Path,
+        references: impl Iterator<Item = &'a Reference>,
+        steps: Steps,
+        dialect: Dialect,
+        faults: &mut Faults,
+    ) -> Self {
+        let mut wanted = IndexMap::<String, IndexSet<String>>::new();
+        for Reference { file, column } in references {
+            wanted.entry(file.clone()).or_default().insert(column.clone());
+        }
+        let listing = files_in(folder);
+        let is_listed = listing.is_ok();
+        let mut paths = match listing {
+            Err(_) if wanted.is_empty() => Vec::new(),
+            listing => faults.keep(listing).unwrap_or_default(),
+        };
+        paths.retain(|path| EXTENSIONS.contains(&extension(path).as_str()));
+        if wanted.is_empty() {
+            wanted.extend(paths.iter().map(|path| (stem(path), IndexSet::new())));
+        }
+
+        let hints = Hints { dialect, ..Hints::for_scenario(steps == Steps::Labels) };
+        let read = |(name, columns): (String, IndexSet<String>)| {
+            let (mut faults, mut source) = (Faults::default(), None);
+            let profile = find(&name, folder, &paths, &mut faults).map(|path| {
+                let file = faults.keep(File::read(&path))?;
+                let columns: Vec<String> = columns.into_iter().collect();
+                let readings;
+                (source, readings) = rayon::join(
+                    || Some(file.source()),
+                    || readings::read(&file, &columns, &hints, &mut faults),
+                );
+                Some(Profile { path, readings: readings?, rows_per_step: 1 })
+            });
+            (name, if is_listed { profile } else { Ok(None) }, source, faults)
+        };
+        let mut profiles = Self::default();
+        let read: Vec<_> = Vec::from_iter(wanted).into_par_iter().map(read).collect();
+        for (name, profile, source, own_faults) in read {
+            profiles.files.insert(name, profile);
+            profiles.sources.extend(source);
+            faults.absorb(own_faults);
+        }
+        profiles.line_up(steps, faults);
+        profiles
+    }
+
+    /// Whether there is no file, and none is referred to.
+    pub fn is_absent(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    pub fn use_timestamps(&mut self, timestamps: Vec<i64>, step: i64) {
+        (self.timestamps, self.step) = (timestamps, Some(step));
+    }
+
+    /// The first of `rows` that does not follow straight on the one before.
+    pub fn first_gap(&self, rows: &Range<usize>) -> Option<usize> {
+        let step = self.step?;
+        (rows.start + 1..rows.end).find(|&row| self.timestamps[row] - self.timestamps[row - 1] != step)
+    }
+
+    pub fn report_gaps(&self, faults: &mut Faults) {
+        let (Some(profile), Some(step)) = (self.files.values().flatten().flatten().next(), self.step)
+        else {
+            return;
+        };
+        let mut from = 0;
+        while let Some(row) = self.first_gap(&(from..self.timestamps.len())) {
+            let line = profile.readings.lines[row * profile.rows_per_step];
+            faults.add_at(&profile.path, line, "timestamp", || {
+                format!(
+                    "the step at {} is missing; fill it with `gridplan profiles import --gaps`, or \
+                     avoid it with time.periods",
+                    time_text(self.timestamps[row - 1] + step)
+                )
+            });
+            from = row;
+        }
+    }
+
+    /// A column's values, or nothing once their faults are reported. An error is the fault of the
+    /// cell that refers to them.
+    pub fn series(
+        &mut self,
+        reference: &Reference,
+        bounds: Bounds,
+        faults: &mut Faults,
+    ) -> Result<Option<Series>, String> {
+        let key = (reference.clone(), bounds);
+        if !self.checked.contains_key(&key) {
+            let found = self.column(reference)?;
+            let series = found.and_then(|(profile, column)| profile.series(column, bounds, faults));
+            self.checked.insert(key.clone(), series);
+        }
+        Ok(self.checked[&key].clone())
+    }
+
+    /// The unit that a column states, if that is of power or energy and does not come to MW.
+    pub fn foreign_unit(&self, reference: &Reference) -> Option<&str> {
+        let (profile, column) = self.column(reference).ok()??;
+        let text = column.unit.as_deref()?;
+        let unit = Unit::parse(text)?;
+        let is_per_hour = !unit.is_energy || profile.readings.step == Some(3600);
+        (!(is_per_hour && unit.watts == 1e6)).then_some(text)
+    }
+
+    fn column(&self, reference: &Reference) -> Result<Option<(&Profile, &Readout)>, String> {
+        let Some(Some(profile)) = self.files.get(&reference.file).map(Result::as_ref).transpose()?
+        else {
+            return Ok(None);
+        };
+        let column = profile.readings.columns.get(&reference.column).ok_or_else(|| {
+            let hint = hint(&reference.column, profile.readings.names.iter().map(String::as_str));
+            format!("{} has no column {}; {hint}", profile.path.display(), quoted(&reference.column))
+        })?;
+        Ok(Some((profile, column)))
+    }
+
+    /// Brings all files to one step, and drops those that then differ from most others.
+    fn line_up(&mut self, steps: Steps, faults: &mut Faults) {
+        let own_steps = self.files.values().flatten().flatten().filter_map(|it| it.readings.step);
+        self.step = match steps {
+            Steps::AsInFiles => Some(own_steps.max().unwrap_or(3600)),
+            Steps::Seconds(step) => Some(step),
+            Steps::Labels => None,
+        };
+        let mut timelines = Vec::new();
+        for slot in self.files.values_mut().flatten() {
+            let Some(profile) = slot else { continue };
+            let Some(timestamps) = faults.keep(profile.coarsen(self.step)) else {
+                *slot = None;
+                continue;
+            };
+            if profile.rows_per_step > 1 && steps == Steps::AsInFiles {
+                let message = "has shorter steps than other profiles, and is averaged to theirs";
+                faults.warn(Fault::new(message).in_file(&profile.path));
+            }
+            timelines.push((timestamps, profile.path.clone(), slot));
+        }
+        let support = |&at: &usize| timelines.iter().filter(|it| it.0 == timelines[at].0).count();
+        let Some(usual) = (0..timelines.len().min(5)).rev().max_by_key(support) else { return };
+        let (timestamps, path, _) = timelines.swap_remove(usual);
+        for (own, _, slot) in timelines.into_iter().filter(|(own, ..)| *own != timestamps) {
+            faults.keep::<()>(slot.take().map_or(Ok(()), |it| Err(it.mismatch(&own, &timestamps, &path))));
+        }
+        self.timestamps = timestamps;
+    }
+}
+
+fn find(name: &str, folder: &Path, paths: &[PathBuf], faults: &mut Faults) -> Result<PathBuf, String> {
+    let is_named = |path: &&PathBuf| stem(path) == name || path.file_name() == Some(name.as_ref());
+    let mut found: Vec<&PathBuf> = paths.iter().filter(is_named).collect();
+    found.sort_by_key(|path| EXTENSIONS.iter().position(|&known| known == extension(path)));
+    let Some(&path) = found.first() else {
+        let stems: Vec<String> = paths.iter().map(|path| stem(path)).collect();
+        let hint = hint(name, stems.iter().map(String::as_str));
+        return Err(format!("{} has no file {name}.parquet or {name}.csv; {hint}", folder.display()));
+    };
+    for other in &found[1..] {
+        faults.warn(Fault::new(format!("is not read; {} is", path.display())).in_file(other));
+    }
+    Ok(path.clone())
+}
+
+impl Profile {
+    /// The starts of the steps of `step` seconds into which its rows are grouped.
+    fn coarsen(&mut self, step: Option<i64>) -> Result<Vec<i64>, Fault> {
+        let Readings { starts, lines, .. } = &self.readings;
+        let (Some(step), Some(own)) = (step, self.readings.step) else { return Ok(starts.clone()) };
+        let fault = |message| Fault::new(message).in_file(&self.path).in_column("timestamp");
+        let [hours, own_hours] = [step, own].map(|seconds| seconds as f64 / 3600.0);
+        if step % own != 0 {
+            return Err(fault(format!("steps of {own_hours} h do not add up to steps of {hours} h")));
+        }
+        let rows = (step / own) as usize;
+        let is_partial = |group: &[i64]| group.len() < rows || group[rows - 1] - group[0] != step - own;
+        if let Some(at) = starts.chunks(rows).position(is_partial) {
+            let start = time_text(starts[at * rows]);
+            let message = format!("the rows from {start} do not fill a step of {hours} h");
+            return Err(fault(message).at_row(lines[at * rows]));
+        }
+        self.rows_per_step = rows;
+        Ok(starts.iter().copied().step_by(rows).collect())
+    }
+
+    fn mismatch(&self, own: &[i64], usual: &[i64], other: &Path) -> Fault {
+        let at = own.iter().zip(usual).take_while(|(own, usual)| own == usual).count();
+        let show = |stamps: &[i64]| stamps.get(at).map_or("no more rows".into(), |&it| time_text(it));
+        let lines = &self.readings.lines;
+        let message = format!(
+            "does not line up with {}: it has {} where that has {} ({} steps against {}); all \
+             profiles need the same timestamps",
+            other.display(),
+            show(own),
+            show(usual),
+            own.len(),
+            usual.len()
+        );
+        let line = lines[(at * self.rows_per_step).min(lines.len() - 1)];
+        Fault::new(message).in_file(&self.path).at_row(line).in_column("timestamp")
+    }
+
+    fn series(&self, column: &Readout, bounds: Bounds, faults: &mut Faults) -> Option<Series> {
+        let mut is_sound = true;
+        for (row, &value) in column.values.iter().enumerate() {
+            if bounds.contains(value) {
+                continue;
+            }
+            is_sound = false;
+            faults.add_at(&self.path, self.readings.lines[row], &column.name, || {
+                let start = time_text(self.readings.starts[row]);
+                if value.is_nan() {
+                    format!("is blank at {start}; fill it in, or use `gridplan profiles import --gaps`")
+                } else {
+                    format!("is {value} at {start}; it must be {bounds}")
+                }
+            });
+        }
+        let mean = |rows: &[f64]| rows.iter().sum::<f64>() / rows.len() as f64;
+        let means = column.values.chunks(self.rows_per_step).map(mean);
+        is_sound.then(|| means.collect::<std::sync::Arc<[f64]>>().into())
+    }
+}

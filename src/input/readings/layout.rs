@@ -1,0 +1,244 @@
+//! Finds a table's data, header and time columns among its titles, units and footers.
+
+use super::stamp::Stamp;
+use super::{Hints, Names, Zone, is_missing, unit};
+use crate::input::faults::{hint, quoted};
+use crate::input::table::number::{self, DecimalMark};
+use crate::input::table::{Grid, Row, is_total, key};
+
+/// How far down the data may start.
+const SEARCH_ROWS: usize = 300;
+const TIME_WORDS: [&str; 12] = [
+    "timestamp", "time", "date", "datetime", "datum", "zeit", "zeitstempel", "day", "epoch",
+    "unix", "snapshot", "utc",
+];
+const POSITION_WORDS: [&str; 15] = [
+    "hour", "hours", "hr", "he", "stunde", "heure", "hora", "ora", "position", "period",
+    "interval", "quarter", "viertelstunde", "time", "settlementperiod",
+];
+const END_WORDS: [&str; 7] = ["end", "ending", "to", "bis", "he", "until", "ende"];
+
+#[derive(Debug)]
+pub struct Layout {
+    /// Indices into the grid.
+    pub header: usize,
+    pub first_row: usize,
+    pub names: Vec<String>,
+    pub time: Time,
+}
+
+/// The columns that say when.
+#[derive(Debug, Default)]
+pub struct Time {
+    /// One column, or three for year, month and day.
+    pub date: Vec<usize>,
+    pub of_day: Option<usize>,
+    /// The step's number within the day, and perhaps a column of minutes.
+    pub position: Option<usize>,
+    pub minute: Option<usize>,
+    pub end: Option<usize>,
+    /// Names each row's zone or offset.
+    pub zone: Option<usize>,
+}
+
+impl Time {
+    pub fn columns(&self) -> impl Iterator<Item = usize> + Clone {
+        let others = [self.of_day, self.position, self.minute, self.zone];
+        self.date.clone().into_iter().chain(others.into_iter().flatten())
+    }
+}
+
+impl Layout {
+    pub fn find(grid: &Grid, wanted: &[String], hints: &Hints) -> Result<Self, String> {
+        let first_row = first_data_row(grid).ok_or(
+            "has no rows of dates and values under a header; it needs a timestamp column with \
+             times such as 2024-01-31 13:00",
+        )?;
+        let header = header_row(grid, first_row, wanted);
+        let names: Vec<String> = grid.row(header).cells().map(str::to_owned).collect();
+        let time = time_columns(grid, first_row, &names, hints)?;
+        Ok(Self { header, first_row, names, time })
+    }
+
+    /// The zone that the time columns' headers name, or else the lines around the table.
+    pub fn zone(&self, grid: &Grid, prose: &[String]) -> Option<(Zone, &'static str)> {
+        let columns = self.time.columns();
+        let mut headers = columns.flat_map(|column| self.headers(grid, column));
+        let name = &self.names[self.time.date[0]];
+        let in_line = |line: &String| {
+            let lower = line.to_lowercase();
+            let labels = ["time zone", "timezone", "time_zone", "zeitzone", "times in", "times are"];
+            let after_label = labels.iter().find_map(|label| Some(lower.find(label)? + label.len()));
+            let named = unit::word_after(line, name).and_then(|word| Zone::in_header(&word));
+            // PVGIS gives all times in UTC, and says so only in its manual.
+            let by_source = line.starts_with("PVGIS (c)").then_some(Zone::UTC);
+            named.or_else(|| Zone::in_header(line.get(after_label?..)?)).or(by_source)
+        };
+        let in_header = headers.find_map(Zone::in_header).map(|zone| (zone, "the header"));
+        in_header.or_else(|| prose.iter().find_map(in_line).map(|zone| (zone, "the file")))
+    }
+
+    pub fn says_ending(&self) -> bool {
+        self.time.columns().any(|column| self.names.get(column).is_some_and(|name| is_end(name)))
+    }
+
+    pub fn unit(&self, grid: &Grid, column: usize, prose: &[String]) -> Option<String> {
+        let in_line = |line: &String| unit::in_prose(line, &self.names[column]);
+        // A title such as "Wind power in MWh" speaks for all columns.
+        let in_title = |line: &String| unit::in_header(line.rsplit_once(" in ")?.1.split(' ').next()?);
+        (self.headers(grid, column).find_map(unit::in_header))
+            .or_else(|| self.headers(grid, column).skip(1).find(|&it| it == "W").map(str::to_owned))
+            .or_else(|| prose.iter().find_map(in_line))
+            .or_else(|| prose.iter().filter(|line| !line.starts_with('#')).find_map(in_title))
+    }
+
+    /// A column's name and what stands between that and the data.
+    fn headers<'a>(&self, grid: &'a Grid, column: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        (self.header..self.first_row).map(move |row| grid.row(row).cell(column))
+    }
+}
+
+fn has_word(name: &str, words: &[&str]) -> bool {
+    // `HourEnding` has two words as well.
+    let mut spaced = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    key(&spaced).split('_').any(|word| words.contains(&word))
+}
+
+fn is_end(name: &str) -> bool {
+    has_word(name, &END_WORDS) && !has_word(name, &["from", "von", "start", "beginning"])
+}
+
+/// A cell's stamp. Numbers only count as dates in a column that is known to hold them.
+pub fn stamp_in(row: Row, column: usize) -> Option<Stamp> {
+    let number = || row.number(column, DecimalMark::Point).or(row.number(column, DecimalMark::Comma));
+    Stamp::parse(row.cell(column)).or_else(|| Stamp::from_number(number()?))
+}
+
+fn dated(cell: &str) -> Option<Stamp> {
+    Stamp::parse(cell).filter(|stamp| stamp.date.is_some() && !number::is_number(cell))
+}
+
+fn year_month_day(names: &[&str]) -> Option<Vec<usize>> {
+    let words = [["year", "jahr", "yr"], ["month", "monat", "mo"], ["day", "tag", "dy"]];
+    words.iter().map(|words| names.iter().position(|name| words.contains(&&*key(name)))).collect()
+}
+
+/// The first row with a date and a value, followed by another like it.
+fn first_data_row(grid: &Grid) -> Option<usize> {
+    let rows = 1..grid.len().min(SEARCH_ROWS);
+    let has_value = |row: Row| {
+        let is_value = |cell: &str| number::is_number(number::split_unit(cell).0);
+        row.cells().any(|cell| is_value(cell) || !cell.is_empty() && is_missing(cell))
+    };
+    let is_dated = |at: usize| {
+        let row = grid.row(at);
+        row.cells().any(|cell| dated(cell).is_some()) && !row.cell(0).starts_with('#')
+    };
+    // A line such as "Exported: 2024-11-20" has a date too, but then a header still follows.
+    let is_heading = |at: usize| !is_dated(at) && !has_value(grid.row(at));
+    let has_header = |at: usize| (0..at).any(is_heading) || grid.row(at - 1).width > 1;
+    let goes_on = |at: usize| {
+        let column = grid.row(at).cells().position(|cell| dated(cell).is_some()).unwrap_or(0);
+        (at + 1..grid.len()).take(2).all(|next| {
+            let cell = grid.row(next).cell(column);
+            dated(cell).is_some() || cell.is_empty() && !is_heading(next) || is_total(cell)
+        })
+    };
+    let spelt = rows.clone().find(|&at| is_dated(at) && has_header(at) && goes_on(at));
+    // Dates that are numbers show only by their header.
+    let numeric = rows.clone().find(|&at| {
+        let (row, above) = (grid.row(at), (at.saturating_sub(3)..at).map(|at| grid.row(at)));
+        above.into_iter().any(|header| {
+            let names: Vec<&str> = header.cells().collect();
+            let is_time = |at: usize| has_word(names[at], &TIME_WORDS) && stamp_in(row, at).is_some();
+            let is_split = year_month_day(&names).is_some_and(|at| number::is_number(row.cell(at[0])));
+            header.filled() > 1 && ((0..names.len()).any(is_time) || is_split)
+        })
+    });
+    // Failing that, a fault in the first rows is better reported at its row.
+    spelt.or(numeric).or_else(|| rows.into_iter().find(|&at| is_dated(at))).map(|found| {
+        numeric.filter(|&earlier| earlier < found && found - earlier < 3).unwrap_or(found)
+    })
+}
+
+/// The row above the data with the most of the wanted names, or else the topmost full one.
+fn header_row(grid: &Grid, first_row: usize, wanted: &[String]) -> usize {
+    let above = first_row.saturating_sub(10)..first_row;
+    let found = |&at: &usize| {
+        let cells: Vec<String> = grid.row(at).cells().map(str::to_owned).collect();
+        let names = Names::new(&cells);
+        wanted.iter().filter(|name| names.find(name) != Ok(None)).count()
+    };
+    let width = grid.row(first_row).filled();
+    let named = above.clone().max_by_key(found).filter(|at| found(at) > 0);
+    let is_full = |&at: &usize| grid.row(at).filled() + 1 >= width.max(3) && !grid.row(at).cell(0).starts_with('#');
+    let full = above.rev().take(2).take_while(is_full);
+    named.or(full.max_by_key(|&at| grid.row(at).filled())).unwrap_or(first_row - 1)
+}
+
+fn time_columns(grid: &Grid, first_row: usize, names: &[String], hints: &Hints) -> Result<Time, String> {
+    let first = grid.row(first_row);
+    let mut columns: Vec<usize> = (0..first.width.min(names.len().max(1))).collect();
+    if !hints.time_columns.is_empty() {
+        let index = Names::new(names);
+        let find = |name: &String| {
+            let hint = || hint(name, names.iter().map(String::as_str));
+            index.find(name)?.ok_or_else(|| format!("has no column {}; {}", quoted(name), hint()))
+        };
+        columns = hints.time_columns.iter().map(find).collect::<Result<_, _>>()?;
+    }
+    let is_chosen = !hints.time_columns.is_empty();
+    let name = |column: usize| names[column].as_str();
+    let stamp = |column: usize| {
+        let may_be_number = is_chosen || has_word(name(column), &TIME_WORDS);
+        if may_be_number { stamp_in(first, column) } else { dated(first.cell(column)) }
+    };
+    // The column that leaves the least open, and of equals the first.
+    let rank = |&(column, stamp): &(usize, Stamp)| {
+        let is_utc = Zone::in_header(name(column)) == Some(Zone::UTC);
+        let is_named = key(name(column)) == "timestamp";
+        (is_named, stamp.time.is_some() && (stamp.offset.is_some() || is_utc), !is_end(name(column)))
+    };
+    let stamps = columns.iter().filter_map(|&column| Some((column, stamp(column)?)));
+    let stamps: Vec<(usize, Stamp)> = stamps.filter(|(_, stamp)| stamp.date.is_some()).collect();
+    let best = stamps.iter().copied().rev().max_by_key(rank);
+
+    let mut time = Time::default();
+    let all_names: Vec<&str> = names.iter().map(String::as_str).collect();
+    time.date = (best.map(|(column, _)| vec![column]).or_else(|| year_month_day(&all_names)))
+        .ok_or_else(|| "has no column of dates; name it with --time-column".to_owned())?;
+    let others = columns.iter().copied().filter(|column| !time.date.contains(column));
+    let others: Vec<usize> = others.collect();
+    let mut others = others.iter().copied();
+    let times_of_day = others.clone().filter(|&column| {
+        Stamp::parse(first.cell(column)).is_some_and(|stamp| stamp.date.is_none())
+    });
+    // A date cell of a workbook comes with the time 00:00.
+    let sample = grid.rows().skip(first_row).take(30).filter_map(|row| stamp_in(row, time.date[0]));
+    let has_time = best.is_some() && sample.filter_map(|stamp| stamp.time).any(|time| time != 0);
+    if has_time {
+        let later = stamps.iter().find(|&&(column, _)| is_end(name(column)));
+        time.end = later.map(|&(column, _)| column).filter(|_| !is_end(name(time.date[0])));
+    } else {
+        time.of_day = times_of_day.clone().min_by_key(|&column| is_end(name(column)));
+        time.end = times_of_day.clone().find(|&it| is_end(name(it)) && Some(it) != time.of_day);
+        let is_position = |&column: &usize| {
+            (is_chosen || has_word(name(column), &POSITION_WORDS))
+                && first.cell(column).parse::<f64>().is_ok_and(|value| value.fract() == 0.0)
+        };
+        time.position = others.clone().find(is_position).filter(|_| time.of_day.is_none());
+        let is_minute = |&column: &usize| ["minute", "min"].contains(&&*key(name(column)));
+        time.minute = time.position.and(others.clone().find(is_minute));
+    }
+    time.zone = others.find(|&column| {
+        let is_zone = ["tz", "timezone", "time_zone", "zeitzone", "utc_offset"];
+        is_zone.contains(&&*key(name(column))) && !first.cell(column).is_empty()
+    });
+    Ok(time)
+}

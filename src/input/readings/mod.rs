@@ -1,0 +1,138 @@
+//! The one reader of time series: CSV, workbooks and Parquet, to values at instants in UTC.
+
+mod clock;
+mod dates;
+mod layout;
+mod order;
+mod parquet;
+mod stamp;
+mod tabular;
+mod unit;
+mod zone;
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+
+pub use dates::DateOrder;
+use indexmap::IndexMap;
+pub use stamp::parse_instant;
+pub use unit::Unit;
+pub use zone::Zone;
+
+use super::faults::Faults;
+use super::file::{File, extension};
+use super::table::{Dialect, Grid, key};
+
+/// What the user says where a file leaves it open.
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    pub dialect: Dialect,
+    pub sheet: Option<String>,
+    /// The columns that hold the date and the time.
+    pub time_columns: Vec<String>,
+    pub zone: Option<Zone>,
+    pub hour_ending: bool,
+    pub date_order: Option<DateOrder>,
+    /// The year to give a typical year.
+    pub year: Option<i32>,
+    /// Read every column of numbers, not only those asked for.
+    pub all_columns: bool,
+    /// For a scenario's profiles: times without a zone are UTC, and nothing is repaired.
+    pub is_strict: bool,
+    /// Leave the rows in their order, whatever their timestamps.
+    pub keep_order: bool,
+}
+
+impl Hints {
+    pub fn for_scenario(keep_order: bool) -> Self {
+        Self { is_strict: true, keep_order, ..Self::default() }
+    }
+}
+
+/// At least one row; ascending and without repeats, unless the order was to be kept.
+#[derive(Debug, Default)]
+pub struct Readings {
+    /// Seconds since 1970 UTC.
+    pub starts: Vec<i64>,
+    /// Where each row stands in the file.
+    pub lines: Vec<usize>,
+    /// The usual length of a row in seconds, if anything shows it.
+    pub step: Option<i64>,
+    /// Each row's own length, where the file gives ends as well as starts. Otherwise empty.
+    pub lengths: Vec<i64>,
+    /// By the name asked for. A name that the file lacks is left out.
+    pub columns: IndexMap<String, Readout>,
+    /// All that the file offers.
+    pub names: Vec<String>,
+    pub notes: Notes,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Readout {
+    /// As in the file.
+    pub name: String,
+    pub unit: Option<String>,
+    /// NaN where missing.
+    pub values: Vec<f64>,
+}
+
+/// How a file was understood: topics, each with a phrase.
+pub type Notes = Vec<(&'static str, String)>;
+
+/// Nothing, if a fault was reported.
+pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) -> Option<Readings> {
+    let readings = if file.bytes.starts_with(b"PAR1") || extension(&file.path) == "parquet" {
+        parquet::read(file, wanted, hints, faults)?
+    } else {
+        let keys: HashSet<String> = wanted.iter().map(|name| key(name)).collect();
+        let is_known = |name: &str| name == "timestamp" || !name.is_empty() && keys.contains(name);
+        let grid = Grid::read(file, hints.dialect, hints.sheet.as_deref(), &is_known, faults);
+        tabular::read(&file.path, &faults.keep(grid)?, wanted, hints, faults)?
+    };
+    if readings.starts.is_empty() {
+        faults.add(file.fault("has no rows"));
+        return None;
+    }
+    if hints.keep_order { Some(readings) } else { order::sort(readings, &file.path, hints, faults) }
+}
+
+/// Whether a cell holds one of the usual marks for a missing value.
+pub fn is_missing(text: &str) -> bool {
+    const MARKS: [&str; 19] = [
+        "n/a", "na", "n.a.", "#n/a", "#nv", "nan", "null", "none", "nil", "n/e", "n.v.", "k.a.",
+        "n/d", "nd", "missing", "<na>", "\\n", "?", ":",
+    ];
+    text.chars().all(|letter| matches!(letter, '-' | '–' | '—' | '.'))
+        || MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// Finds columns by the name that a user gives them.
+struct Names<'a> {
+    /// From the strictest spelling to the loosest: every position that has it.
+    spellings: [HashMap<Cow<'a, str>, Vec<usize>>; 3],
+}
+
+impl<'a> Names<'a> {
+    fn new(names: &'a [String]) -> Self {
+        let mut spellings: [HashMap<_, Vec<usize>>; 3] = Default::default();
+        for (at, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+            let before_unit = name.split(['[', '(']).next().unwrap_or_default();
+            let forms = [name.as_str().into(), key(name).into(), key(before_unit).into()];
+            for (spelling, form) in spellings.iter_mut().zip(forms) {
+                spelling.entry(form).or_default().push(at);
+            }
+        }
+        Self { spellings }
+    }
+
+    /// The column of exactly that name; or else regardless of case and spaces; or else of its unit.
+    fn find(&self, name: &str) -> Result<Option<usize>, String> {
+        let loose = key(name);
+        let mut found = self.spellings.iter().zip([name, &loose, &loose]);
+        match found.find_map(|(spelling, form)| spelling.get(form)).map(Vec::as_slice) {
+            None => Ok(None),
+            Some(&[at]) => Ok(Some(at)),
+            Some(_) => Err("more than one column has this name; give it in full, or rename one".into()),
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! Readings from the cells of a CSV file or a sheet.
+
+use std::path::Path;
+
+use super::clock::Clock;
+use super::layout::{Layout, stamp_in};
+use super::stamp::{Date, Stamp, days};
+use super::zone::offset_named;
+use super::{Hints, Names, Readings, Readout, Unit, Zone, is_missing};
+use crate::error::Fault;
+use crate::input::faults::{Faults, quoted};
+use crate::input::table::number::{self, DecimalMark};
+use crate::input::table::{Grid, Row, is_total};
+
+pub fn read(
+    path: &Path,
+    grid: &Grid,
+    wanted: &[String],
+    hints: &Hints,
+    faults: &mut Faults,
+) -> Option<Readings> {
+    let layout = Layout::find(grid, wanted, hints);
+    let layout = faults.keep(layout.map_err(|message| Fault::new(message).in_file(path)))?;
+    let before = faults.count();
+    let mut reader = Reader { path, grid, layout: &layout, hints, faults };
+    let (rows, mut clock, footer) = reader.stamps();
+    let lines = grid.rows().take(layout.header).chain(grid.rows().skip(footer).take(100));
+    let prose: Vec<String> = lines.map(|row| row.cells().collect::<Vec<_>>().join(" ").trim().into()).collect();
+
+    let mut readings = Readings { lines: rows.iter().map(|row| row.line).collect(), ..Readings::default() };
+    let time_names: Vec<String> = layout.time.columns().map(|at| reader.label(at)).collect();
+    readings.notes.push(("time", format!("from {}", time_names.join(" and "))));
+    reader.columns(&rows, wanted, &prose, &mut readings)?;
+    if footer == grid.len() {
+        faults.keep(grid.check_complete(layout.header).map_err(|cut| cut.in_file(path)));
+    }
+    if faults.count() > before {
+        return None;
+    }
+
+    clock.has_values = readings.rows_with_values();
+    clock.zone = clock.zone.or_else(|| layout.zone(grid, &prose));
+    clock.says_ending = layout.says_ending();
+    let starts = clock.starts(hints, &mut readings.notes).map_err(|(at, message)| {
+        let cells: Vec<&str> = layout.time.columns().map(|column| rows[at].cell(column)).collect();
+        let fault = Fault::new(format!("{} {message}", quoted(cells.join(" ").trim())));
+        fault.in_file(path).at_row(rows[at].line).in_column(&time_names[0])
+    });
+    readings.lengths = clock.lengths().unwrap_or_default();
+    readings.place(&faults.keep(starts)?);
+    Some(readings)
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    grid: &'a Grid,
+    layout: &'a Layout,
+    hints: &'a Hints,
+    faults: &'a mut Faults,
+}
+
+impl<'a> Reader<'a> {
+    fn label(&self, column: usize) -> String {
+        let name = self.layout.names.get(column).filter(|name| !name.is_empty());
+        name.cloned().unwrap_or_else(|| format!("column {}", column + 1))
+    }
+
+    /// The rows of data, their stamps, and where the footer starts.
+    fn stamps(&mut self) -> (Vec<Row<'a>>, Clock, usize) {
+        let (grid, time) = (self.grid, &self.layout.time);
+        let (mut rows, mut clock) = (Vec::new(), Clock::default());
+        // Rows without a stamp are a footer, unless data follows them or they look like data.
+        let mut unstamped: Vec<Row> = Vec::new();
+        let mut footer = self.layout.first_row;
+        for (index, row) in grid.rows().enumerate().skip(self.layout.first_row) {
+            let last_date = clock.stamps.last().and_then(|stamp| stamp.date);
+            let Some((stamp, position)) = self.stamp(row, last_date, &mut clock.zone) else {
+                let is_header = || row.cells().eq(grid.row(self.layout.header).cells());
+                if !(row.cells().any(is_total) || row.cell(0).starts_with('#') || is_header()) {
+                    unstamped.push(row);
+                }
+                continue;
+            };
+            unstamped.drain(..).for_each(|row| self.fail_stamp(row));
+            rows.push(row);
+            clock.stamps.push(stamp);
+            clock.positions.extend(position);
+            footer = index + 1;
+        }
+        let width = grid.row(self.layout.first_row).filled();
+        for row in unstamped {
+            let label = row.cell(time.date[0]);
+            let is_figure = label.starts_with(|letter: char| letter.is_ascii_digit());
+            let is_bare = label.is_empty() && row.cells().filter(|it| number::is_number(it)).count() + 1 >= width;
+            if is_figure || is_bare && self.hints.is_strict {
+                self.fail_stamp(row);
+            }
+        }
+        (rows, clock, footer)
+    }
+
+    fn fail_stamp(&mut self, row: Row) {
+        let time = &self.layout.time;
+        self.faults.add_at(self.path, row.line, &self.label(time.date[0]), || {
+            let cells: Vec<&str> = time.columns().map(|column| row.cell(column)).collect();
+            format!("{} is no date and time; write it like 2024-01-31 13:00", quoted(&cells.join(" ")))
+        });
+    }
+
+    /// A row's stamp, and its number within the day if the file has those.
+    fn stamp(
+        &self,
+        row: Row,
+        last_date: Option<Date>,
+        zone: &mut Option<(Zone, &'static str)>,
+    ) -> Option<(Stamp, Option<i32>)> {
+        let time = &self.layout.time;
+        let whole = |column: usize| {
+            let value = row.number(column, DecimalMark::Point)?;
+            (value.fract() == 0.0 && (0.0..10_000.0).contains(&value)).then_some(value as i64)
+        };
+        let is_split = time.of_day.or(time.position).is_some();
+        let mut stamp = match time.date[..] {
+            [year, month, day] => {
+                let date = days(whole(year)?, whole(month)?, whole(day)?).map(Date::Certain);
+                Stamp { date, ..Stamp::default() }
+            }
+            // Some files give the date only in the first row of each day.
+            _ if is_split && row.cell(time.date[0]).is_empty() => {
+                Stamp { date: last_date, ..Stamp::default() }
+            }
+            _ => stamp_in(row, time.date[0])?,
+        };
+        stamp.date?;
+        let mut position = None;
+        match (time.of_day, time.position, time.minute) {
+            (Some(column), ..) => {
+                let of_day = Stamp::parse(row.cell(column)).filter(|it| it.date.is_none())?;
+                stamp = Stamp { date: stamp.date, ..of_day };
+            }
+            (_, Some(hour), Some(minute)) => {
+                let (hour, minute) = (whole(hour)?, whole(minute)?);
+                stamp.time = Some((hour <= 24 && minute <= 60).then_some(hour * 60 + minute)? as i32 * 60);
+            }
+            (_, Some(column), None) => {
+                (position, stamp.offset) = (Some(whole(column)? as i32), None);
+            }
+            _ => {}
+        }
+        if let Some(column) = time.end {
+            stamp.end = stamp_in(row, column).map(|end| end.time.unwrap_or(0));
+        }
+        if let Some(text) = time.zone.map(|column| row.cell(column)) {
+            match offset_named(text).map(Zone::Fixed).or_else(|| text.parse().ok())? {
+                Zone::Fixed(offset) if position.is_none() => stamp.offset = stamp.offset.or(Some(offset)),
+                named if zone.is_none_or(|(other, _)| other == named) => {
+                    *zone = Some((named, "the zone column"));
+                }
+                _ => return None,
+            }
+        }
+        Some((stamp, position))
+    }
+
+    fn columns(
+        &mut self,
+        rows: &[Row],
+        wanted: &[String],
+        prose: &[String],
+        readings: &mut Readings,
+    ) -> Option<()> {
+        let names = &self.layout.names;
+        let is_time = |at: usize| self.layout.time.columns().chain(self.layout.time.end).any(|it| it == at);
+        let offered: Vec<usize> = (0..names.len()).filter(|&at| !names[at].is_empty() && !is_time(at)).collect();
+        readings.names = offered.iter().map(|&at| names[at].clone()).collect();
+        let index = Names::new(&readings.names);
+        let mut chosen: Vec<(&String, usize)> = Vec::new();
+        for name in wanted {
+            let found = index.find(name).map_err(|it| Fault::new(it).in_file(self.path).in_column(name));
+            chosen.extend(self.faults.keep(found).flatten().map(|at| (name, offered[at])));
+        }
+        if self.hints.all_columns {
+            let is_numeric = |&&at: &&usize| rows.iter().any(|row| number::is_number(row.cell(at)));
+            chosen.extend(offered.iter().filter(is_numeric).map(|&at| (&names[at], at)));
+        }
+        self.check_widths(rows);
+
+        let columns: Vec<usize> = chosen.iter().map(|&(_, at)| at).collect();
+        let mark = self.decimal_mark(rows, &columns, &offered)?;
+        let phrase = if mark == DecimalMark::Point { "decimal point" } else { "decimal comma" };
+        readings.notes.push(("numbers", phrase.to_owned()));
+        for (name, at) in chosen {
+            let mut unit = self.layout.unit(self.grid, at, prose);
+            let values = rows.iter().map(|&row| self.value(row, at, mark, &mut unit)).collect();
+            readings.columns.insert(name.clone(), Readout { name: names[at].clone(), unit, values });
+        }
+        Some(())
+    }
+
+    /// A separator inside a number, as in an unquoted 1,234.5, shifts all that follows it.
+    fn check_widths(&mut self, rows: &[Row]) {
+        let width = self.layout.names.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
+        for row in rows.iter().filter(|row| row.width > width) {
+            if let Some(at) = (width..row.width).find(|&at| number::is_number(row.cell(at))) {
+                self.faults.add_at(self.path, row.line, &(at + 1).to_string(), || {
+                    let value = quoted(row.cell(at));
+                    format!("{value} stands under no header; is there a separator inside a number?")
+                });
+            }
+        }
+    }
+
+    /// From the columns that are read, and failing that from all.
+    fn decimal_mark(&mut self, rows: &[Row], chosen: &[usize], all: &[usize]) -> Option<DecimalMark> {
+        let find = |columns| number::find_decimal_mark(rows.iter().copied(), columns, self.grid.separator);
+        let found = match self.hints.dialect.decimal_mark {
+            Some(mark) => Ok(mark),
+            None => find(chosen).or_else(|open| find(all).map_err(|_| open)),
+        };
+        let fault = |(row, column): (Row, usize)| {
+            let message = format!(
+                "{} may have decimals or thousands; say which with --decimal-mark point or comma \
+                 (in a scenario, decimal_mark)",
+                quoted(row.cell(column))
+            );
+            Fault::new(message).in_file(self.path).at_row(row.line).in_column(self.label(column))
+        };
+        let found = found.map_err(fault);
+        self.faults.keep(found)
+    }
+
+    /// NaN if it is missing. A unit typed beside the number must be that of the whole column.
+    fn value(&mut self, row: Row, column: usize, mark: DecimalMark, unit: &mut Option<String>) -> f64 {
+        let text = row.cell(column);
+        let with_unit = || {
+            let (digits, typed) = number::split_unit(text);
+            let is_unit = Unit::parse(typed).is_some() || ["%", "$", "€", "£"].contains(&typed);
+            let value = number::parse(digits, mark).filter(|_| is_unit)?;
+            (unit.get_or_insert_with(|| typed.to_owned()) == typed).then_some(value)
+        };
+        let value = row.number(column, mark).or_else(with_unit).filter(|value| value.is_finite());
+        if value.is_none() && !is_missing(text) {
+            self.faults.add_at(self.path, row.line, &self.layout.names[column], || {
+                format!("{} is not a number like the others; correct it, or leave it empty", quoted(text))
+            });
+        }
+        value.unwrap_or(f64::NAN)
+    }
+}

@@ -1,0 +1,146 @@
+//! A scenario file, with the network and profiles that it names, to a system.
+
+pub mod document;
+mod horizon;
+pub mod keys;
+mod periods;
+pub mod policies;
+mod time;
+
+use std::path::Path;
+
+use chrono::{DateTime, Datelike};
+use document::{Document, Entry};
+
+use super::file::{File, stem};
+use super::network::columns::BOUNDARIES;
+use super::network::{self, Defaults, Sheets};
+use super::table::{Dialect, text};
+use super::{Loaded, limits};
+use crate::error::Error;
+use crate::system::*;
+
+pub const FORMAT: i64 = 1;
+
+pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+    let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
+    let document = Document::read(&file, overrides)?;
+    let format = document.get("format").required();
+    if let Some(version) = format.number(Bounds::Count).filter(|&it| it != FORMAT as f64) {
+        let message = format!("is {version}, but this version of gridplan reads format {FORMAT}");
+        return Err(document.fault("format", message).into());
+    }
+    document.check_keys(&keys::names(keys::TOP));
+    let mut sources = vec![file.source()];
+    let system = read_system(&document, &mut sources);
+    let warnings = document.into_faults().finish()?;
+    Ok(Loaded { system, input: path.to_owned(), overrides: overrides.to_vec(), sources, warnings })
+}
+
+/// Goes on after a fault for as long as that can show more of them.
+fn read_system(document: &Document, sources: &mut Vec<super::Source>) -> System {
+    let section = |name: &str, keys| document.get(name).table(&keys::names(keys));
+    let (horizon, time) = (section("horizon", keys::HORIZON), section("time", keys::TIME));
+    let model = section("investment", keys::INVESTMENT).get("model");
+    let is_choice = model.word(&["least-cost", "choice"]) == Some("choice");
+    let is_myopic = horizon.get("foresight").word(&["perfect", "myopic"]) == Some("myopic");
+    let mut system = System {
+        name: document.get("name").text().unwrap_or_else(|| stem(&document.path)),
+        economics: economics(&section("economics", keys::ECONOMICS)),
+        investment_model: if is_choice { InvestmentModel::Choice } else { Default::default() },
+        foresight: if is_myopic { Foresight::Myopic } else { Foresight::Perfect },
+        ..System::default()
+    };
+    let representative = time.get("representative").table(&keys::names(keys::REPRESENTATIVE));
+    representative.exclude(&time.get("periods"));
+    let given_periods = periods::given(&time);
+
+    let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
+    let network = document.get("network").required().path();
+    let sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
+    let mut profiles = time::read_profiles(document, &time, &given_periods, &sheets, dialect);
+    sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
+
+    let discount_rate = system.economics.discount_rate;
+    system.timeline = time::rows(document, &time, &mut profiles);
+    let middle = profiles.timestamps.get(profiles.timestamps.len() / 2);
+    let middle = middle.and_then(|&stamp| DateTime::from_timestamp(stamp, 0));
+    system.timeline.years = horizon::years(&horizon, discount_rate, middle.map_or(0, |at| at.year()));
+    if middle.is_some() {
+        periods::assign(&time, &given_periods, &profiles, &mut system.timeline);
+    }
+
+    let has_calendar = representative.is_given() || time.get("calendar").is_given();
+    let defaults = Defaults {
+        discount_rate,
+        step_hours: system.timeline.step_hours.clone(),
+        storage_starts_empty: time.get("storage_boundary").word(BOUNDARIES) == Some("empty"),
+        reach: if has_calendar { Reach::Calendar } else { Reach::Period },
+    };
+    let faulty = network::build(&mut system, &sheets, &defaults, &mut profiles, &mut document.faults());
+    if middle.is_some() && !time.get("periods").is_given() {
+        periods::choose_representative(&representative, &mut system);
+    }
+    if sheets.sheets.iter().all(|sheet| sheet.is_whole) {
+        policies::read(&document.get("policies"), &mut system);
+    }
+
+    // A stand-in for something faulty would only break the scenario's invariants again.
+    let is_sound = document.faults().is_empty();
+    for violation in system.violations() {
+        let key = match violation.subject {
+            Subject::Scenario if is_sound => violation.field.to_owned(),
+            Subject::Policy(index) => {
+                format!("policies.{}.{}", system.policies[index].name, violation.field)
+            }
+            _ if violation.field == "reach" && !is_sound => continue,
+            _ => {
+                sheets.report(violation, &faulty, &mut document.faults());
+                continue;
+            }
+        };
+        document.faults().add(document.fault(&key, violation.message));
+    }
+    document.get("network").keep(limits::check_size(&system));
+    warn_of_surprises(document, &system, &model);
+    system
+}
+
+pub fn dialect(encoding: &Entry, mark: &Entry) -> Dialect {
+    Dialect {
+        encoding: encoding.text().and_then(|name| encoding.keep(text::encoding_named(&name))),
+        decimal_mark: mark.text().and_then(|name| mark.keep(name.parse())),
+    }
+}
+
+fn economics(table: &Entry) -> Economics {
+    Economics {
+        currency: table.get("currency").text().unwrap_or_else(|| "EUR".to_owned()),
+        discount_rate: table.get("discount_rate").number(Bounds::Rate).unwrap_or(0.0),
+        co2_price: table.get("co2_price").number(Bounds::NotNegative).unwrap_or(0.0),
+        value_of_lost_load: table.get("value_of_lost_load").number(Bounds::NotNegative),
+        constant_cost: table.get("constant_cost").number(Bounds::Finite).unwrap_or(0.0),
+    }
+}
+
+fn warn_of_surprises(document: &Document, system: &System, model: &Entry) {
+    let mut capacities = system.asset_ids().map(|id| system.asset(id).capacity);
+    let can_build = system.asset_ids().any(|id| system.asset(id).capacity.expansion.is_some());
+    if system.investment_model == InvestmentModel::Choice
+        && capacities.all(|capacity| system.choice_scale(capacity).is_none())
+    {
+        model.warn("no asset has a heterogeneity above 0, so this is the least-cost plan");
+    }
+    let timeline = &system.timeline;
+    let hours = |period: &Period| {
+        period.weight * period.rows.clone().map(|row| timeline.cost_hours.at(row)).sum::<f64>()
+    };
+    let hours: f64 = timeline.years[0].periods.iter().map(hours).sum();
+    // Fifty-two weeks pass for a year.
+    if can_build && !(8700.0..=8820.0).contains(&hours) {
+        document.get("time").get("periods").warn(format!(
+            "operation counts for {hours} hours, but capacity is paid for a whole year; weights \
+             can make up the difference"
+        ));
+    }
+}

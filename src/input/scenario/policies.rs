@@ -1,0 +1,211 @@
+//! The `[policies.NAME]` tables.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use toml::Value;
+
+use super::document::Entry;
+use super::keys;
+use crate::input::faults::{hint, quoted};
+use crate::system::{AssetId, Bounds, Measure, Policy, Sense, System};
+
+/// A kind of policy. Its limit is one of the keys `max_UNIT`, `min_UNIT` and `exact_UNIT`.
+pub struct Kind {
+    pub name: &'static str,
+    pub measure: Measure,
+    pub unit: &'static str,
+    bounds: Bounds,
+}
+
+const fn kind(name: &'static str, measure: Measure, unit: &'static str, bounds: Bounds) -> Kind {
+    Kind { name, measure, unit, bounds }
+}
+
+pub const KINDS: [Kind; 7] = [
+    kind("co2-cap", Measure::Emissions, "t", Bounds::Finite),
+    kind("renewable-share", Measure::RenewableShare, "share", Bounds::NotNegative),
+    kind("capacity-margin", Measure::CapacityMargin, "margin", Bounds::Finite),
+    kind("unserved-energy", Measure::UnservedEnergy, "mwh", Bounds::NotNegative),
+    kind("capital-budget", Measure::CapitalOutlay, "outlay", Bounds::NotNegative),
+    kind("capacity-limit", Measure::Capacity, "mw", Bounds::Finite),
+    kind("energy-limit", Measure::Energy, "mwh", Bounds::Finite),
+];
+pub const SENSES: [(&str, Sense); 3] =
+    [("max", Sense::AtMost), ("min", Sense::AtLeast), ("exact", Sense::Exactly)];
+const CREDIT: &str = "production-credit";
+const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
+
+pub fn read(policies: &Entry, system: &mut System) {
+    let names: Vec<&str> = KINDS.iter().map(|kind| kind.name).chain([CREDIT]).collect();
+    for (name, policy) in policies.entries() {
+        let Some(word) = policy.get("kind").required().word(&names) else { continue };
+        match KINDS.iter().find(|kind| kind.name == word) {
+            Some(kind) => {
+                let limits = limits(name, policy, kind, system);
+                system.policies.extend(limits.unwrap_or_default());
+            }
+            None => credit(policy, system),
+        }
+    }
+}
+
+fn credit(policy: Entry, system: &mut System) {
+    let policy = policy.table(&["kind", "credit_per_mwh", "technologies", "assets"]);
+    let credit = policy.get("credit_per_mwh").required().number(Bounds::Finite).unwrap_or(0.0);
+    for (id, multiplier) in members(&policy, Measure::Energy, system) {
+        if let AssetId::Generator(index) = id {
+            system.generators[index].production_credit += credit * multiplier;
+        }
+    }
+}
+
+fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec<Policy>> {
+    let limit_keys = SENSES.map(|(prefix, _)| format!("{prefix}_{}", kind.unit));
+    let mut known = keys::names(keys::POLICY);
+    known.retain(|key| kind.measure != Measure::UnservedEnergy || !MEMBER_KEYS.contains(key));
+    known.extend(limit_keys.iter().map(String::as_str));
+    let policy = policy.table(&known);
+    let members = members(&policy, kind.measure, system);
+
+    let limits = limit_keys.iter().zip(SENSES).map(|(key, (_, sense))| (policy.get(key), sense));
+    let limits: Vec<(Entry, Sense)> = limits.filter(|(limit, _)| limit.is_given()).collect();
+    let [(limit, sense)] = &limits[..] else {
+        policy.fail(format!("needs exactly one of {}", limit_keys.join(", ")));
+        return None;
+    };
+    let number = |entry: &Entry| {
+        let number = entry.number(kind.bounds)?;
+        if matches!(kind.unit, "share" | "margin") && number >= 5.0 {
+            entry.fail(format!("is {number}; write a fraction, such as 0.3 for 30 %"));
+        }
+        Some(number)
+    };
+    let make = |limit: f64, years: Vec<(usize, f64)>| Policy {
+        name: name.to_owned(),
+        measure: kind.measure,
+        sense: *sense,
+        limit,
+        years,
+        members: members.clone(),
+    };
+
+    if policy.get("over").word(&["year", "horizon"]) == Some("horizon") {
+        return Some(vec![make(number(limit)?, summed_years(&policy, kind.measure, system))]);
+    }
+    if policy.get("year_weights").is_given() {
+        policy.get("year_weights").fail("has no effect without over = \"horizon\"");
+    }
+    let by_year: BTreeMap<usize, f64> = if let Some(Value::Table(_)) = limit.value {
+        policy.get("years").exclude(limit);
+        by_year(limit, system, number)
+    } else {
+        let limit = number(limit)?;
+        years(&policy.get("years"), system).into_iter().map(|year| (year, limit)).collect()
+    };
+    Some(by_year.into_iter().map(|(year, limit)| make(limit, vec![(year, 1.0)])).collect())
+}
+
+fn summed_years(policy: &Entry, measure: Measure, system: &System) -> Vec<(usize, f64)> {
+    let weights = policy.get("year_weights");
+    if weights.is_given() {
+        policy.get("years").exclude(&weights);
+        return by_year(&weights, system, |weight| weight.number(Bounds::Finite)).into_iter().collect();
+    }
+    if matches!(measure, Measure::Capacity | Measure::CapacityMargin) {
+        policy.get("over").fail("capacity does not add up over years; drop it, or give year_weights");
+    }
+    // A build is paid once, but operation recurs in each calendar year.
+    let weight = |year: usize| match measure {
+        Measure::CapitalOutlay => 1.0,
+        _ => system.timeline.years[year].length,
+    };
+    years(&policy.get("years"), system).into_iter().map(|year| (year, weight(year))).collect()
+}
+
+fn year_index(entry: &Entry, label: &str, system: &System) -> Option<usize> {
+    let labels = system.timeline.years.iter().map(|year| year.label.to_string());
+    entry.keep(labels.clone().position(|other| other == label).ok_or_else(|| {
+        let labels = labels.collect::<Vec<_>>().join(", ");
+        format!("{} is no model year; those are {labels}", quoted(label))
+    }))
+}
+
+fn years(entry: &Entry, system: &System) -> Vec<usize> {
+    if !entry.is_given() {
+        return (0..system.timeline.years.len()).collect();
+    }
+    if entry.items().is_empty() {
+        entry.fail("is empty, so the policy would never hold; name a year");
+    }
+    let index = |item: &Entry| year_index(item, &item.text()?, system);
+    let mut years: Vec<usize> = entry.items().iter().filter_map(index).collect();
+    years.sort_unstable();
+    years.dedup();
+    years
+}
+
+fn by_year(
+    table: &Entry,
+    system: &System,
+    number: impl Fn(&Entry) -> Option<f64>,
+) -> BTreeMap<usize, f64> {
+    let entries = table.entries();
+    if entries.is_empty() {
+        table.fail("names no year, so the policy would never hold");
+    }
+    let read = |(label, entry): &(&str, Entry)| year_index(entry, label, system).zip(number(entry));
+    entries.iter().filter_map(read).collect()
+}
+
+fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f64)> {
+    let is_generator = |id| matches!(id, AssetId::Generator(_));
+    let is_energy = |id| matches!(id, AssetId::StorageEnergy(_));
+    let candidates = system.asset_ids().filter(|&id| measure.limits_investment() || is_generator(id));
+    if MEMBER_KEYS.iter().all(|key| !policy.get(key).is_given()) {
+        let can_grow = |&id: &AssetId| system.asset(id).capacity.expansion.is_some();
+        return match measure {
+            Measure::UnservedEnergy => Vec::new(),
+            Measure::Emissions => candidates.map(|id| (id, 1.0)).collect(),
+            Measure::CapitalOutlay => candidates.filter(can_grow).map(|id| (id, 1.0)).collect(),
+            _ => {
+                policy.fail("does not say what counts; give technologies or assets");
+                Vec::new()
+            }
+        };
+    }
+
+    let mut groups: [IndexMap<&str, Vec<AssetId>>; 3] = Default::default();
+    for id in candidates {
+        let asset = system.asset(id);
+        // MWh add to MW only as money.
+        if !is_energy(id) || measure == Measure::CapitalOutlay {
+            groups[0].entry(asset.technology).or_default().push(id);
+        }
+        groups[1 + usize::from(is_energy(id))].entry(asset.name).or_default().push(id);
+    }
+    let things = if measure.limits_investment() { "asset" } else { "generator" };
+    let mut members = BTreeMap::new();
+    for (key, group) in MEMBER_KEYS.iter().zip(&groups) {
+        for (name, multiplier, entry) in multipliers(&policy.get(key)) {
+            let ids = entry.keep(group.get(name.as_str()).ok_or_else(|| {
+                let hint = hint(&name, group.keys().copied());
+                format!("{} matches no {things}; {hint}", quoted(&name))
+            }));
+            members.extend(ids.into_iter().flatten().map(|&id| (id, multiplier)));
+        }
+    }
+    members.into_iter().filter(|&(_, multiplier)| multiplier != 0.0).collect()
+}
+
+/// A table of multipliers by name, or a list of names that count once.
+fn multipliers<'a>(entry: &Entry<'a>) -> Vec<(String, f64, Entry<'a>)> {
+    if let Some(Value::Table(_)) = entry.value {
+        let read = |(name, entry): (&str, Entry<'a>)| {
+            Some((name.to_owned(), entry.number(Bounds::Finite)?, entry))
+        };
+        entry.entries().into_iter().filter_map(read).collect()
+    } else {
+        entry.items().into_iter().filter_map(|item| Some((item.text()?, 1.0, item))).collect()
+    }
+}

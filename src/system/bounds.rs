@@ -1,0 +1,68 @@
+//! The values that a quantity may take.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bounds {
+    Finite,
+    /// Finite, or NaN for "no value here".
+    FiniteOrBlank,
+    NotNegative,
+    Positive,
+    NotNegativeOrUnlimited,
+    PositiveOrUnlimited,
+    Share,
+    PositiveShare,
+    /// A rate per year, as a fraction.
+    Rate,
+    Count,
+    /// A calendar year; infinite for "never".
+    Year,
+    Latitude,
+    Longitude,
+}
+
+/// Solvers take larger numbers for infinite.
+const LARGEST: f64 = 1e19;
+
+impl Bounds {
+    pub fn contains(self, value: f64) -> bool {
+        let is_whole = value.fract() == 0.0;
+        match self {
+            Self::Finite => value.abs() <= LARGEST,
+            Self::FiniteOrBlank => value.abs() <= LARGEST || value.is_nan(),
+            Self::NotNegative => (0.0..=LARGEST).contains(&value),
+            Self::Positive => value > 0.0 && value <= LARGEST,
+            Self::NotNegativeOrUnlimited => value >= 0.0,
+            Self::PositiveOrUnlimited => value > 0.0,
+            Self::Share => (0.0..=1.0).contains(&value),
+            Self::PositiveShare => value > 0.0 && value <= 1.0,
+            Self::Rate => value > -1.0 && value <= 1.0,
+            Self::Count => is_whole && (0.0..=1e9).contains(&value),
+            Self::Year => value.is_infinite() || is_whole && (0.0..=9999.0).contains(&value),
+            Self::Latitude => value.abs() <= 90.0,
+            Self::Longitude => value.abs() <= 360.0,
+        }
+    }
+}
+
+/// Completes "it must be …".
+impl fmt::Display for Bounds {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Finite => "a finite number",
+            Self::FiniteOrBlank => "a finite number, or blank",
+            Self::NotNegative => "finite and not negative",
+            Self::Positive => "finite and above 0",
+            Self::NotNegativeOrUnlimited => "0 or more, or inf",
+            Self::PositiveOrUnlimited => "above 0, or inf",
+            Self::Share => "from 0 to 1",
+            Self::PositiveShare => "above 0 and at most 1",
+            Self::Rate => "above -1 and at most 1 (0.05 is 5 %)",
+            Self::Count => "a whole number, 0 or more",
+            Self::Year => "a calendar year",
+            Self::Latitude => "from -90 to 90",
+            Self::Longitude => "from -360 to 360",
+        })
+    }
+}

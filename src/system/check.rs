@@ -1,0 +1,288 @@
+//! The invariants that every system must meet, whichever reader made it.
+
+use super::*;
+
+/// What a violation is about, by its index in the system's lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Scenario,
+    Load(usize),
+    Asset(AssetId),
+    Policy(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub subject: Subject,
+    /// The native column or key. For a store's energy, that of its power.
+    pub field: &'static str,
+    pub message: String,
+}
+
+impl System {
+    /// Every invariant that does not hold. Indices and the lengths of series are taken on trust.
+    pub fn violations(&self) -> Vec<Violation> {
+        let mut check = Check { system: self, subject: Subject::Scenario, found: Vec::new() };
+        check.scenario();
+        for (index, load) in self.loads.iter().enumerate() {
+            check.subject = Subject::Load(index);
+            check.series("demand_mw", &load.demand, Bounds::Finite);
+        }
+        for id in self.asset_ids() {
+            check.subject = Subject::Asset(id);
+            check.capacity(self.asset(id).capacity);
+            match id {
+                AssetId::Generator(index) => check.generator(&self.generators[index]),
+                AssetId::Storage(index) => check.storage(&self.storage[index]),
+                AssetId::StorageEnergy(_) => {}
+                AssetId::Line(index) => check.line(&self.lines[index]),
+                AssetId::Link(index) => check.link(&self.links[index]),
+            }
+        }
+        for (index, policy) in self.policies.iter().enumerate() {
+            check.subject = Subject::Policy(index);
+            check.policy(policy);
+        }
+        check.found
+    }
+}
+
+struct Check<'a> {
+    system: &'a System,
+    subject: Subject,
+    found: Vec<Violation>,
+}
+
+impl Check<'_> {
+    fn fail(&mut self, field: &'static str, message: impl Into<String>) {
+        self.found.push(Violation { subject: self.subject, field, message: message.into() });
+    }
+
+    fn require(&mut self, holds: bool, field: &'static str, message: &str) {
+        if !holds {
+            self.fail(field, message);
+        }
+    }
+
+    fn number(&mut self, field: &'static str, value: f64, bounds: Bounds) {
+        if !bounds.contains(value) {
+            self.fail(field, format!("is {value}; it must be {bounds}"));
+        }
+    }
+
+    fn series(&mut self, field: &'static str, series: &Series, bounds: Bounds) {
+        if let Some(step) = series.values().position(|value| !bounds.contains(value)) {
+            let (value, when) = (series.at(step), self.when(step, series));
+            self.fail(field, format!("is {value}{when}; it must be {bounds}"));
+        }
+    }
+
+    fn ordered(&mut self, field: &'static str, low: &Series, high: &Series) {
+        if low.max() <= high.min() {
+            return;
+        }
+        let excess = low.zip(high, |low, high| low - high);
+        if let Some(step) = excess.values().position(|excess| excess > 0.0) {
+            let (low, high, when) = (low.at(step), high.at(step), self.when(step, &excess));
+            self.fail(field, format!("is {low}{when}, above the maximum of {high}"));
+        }
+    }
+
+    fn when(&self, step: usize, series: &Series) -> String {
+        let start = self.system.timeline.timestamps.get(step);
+        let start = start.filter(|_| series.as_constant().is_none());
+        start.map_or_else(String::new, |&start| format!(" at {}", time_text(start)))
+    }
+
+    fn scenario(&mut self) {
+        let System { economics, timeline, .. } = self.system;
+        self.number("economics.co2_price", economics.co2_price, Bounds::Finite);
+        self.number("economics.constant_cost", economics.constant_cost, Bounds::Finite);
+        self.series("time.step_hours", &timeline.step_hours, Bounds::NotNegative);
+        self.series("time.cost_hours", &timeline.cost_hours, Bounds::NotNegative);
+        self.series("time.energy_hours", &timeline.energy_hours, Bounds::NotNegative);
+        self.require(!self.system.buses.is_empty(), "network", "has no buses");
+        let ascends = timeline.years.is_sorted_by(|one, next| one.label < next.label);
+        self.require(ascends && !timeline.years.is_empty(), "horizon.years", "must ascend");
+        for year in &timeline.years {
+            self.number("horizon.year_weights", year.weight, Bounds::Positive);
+            self.number("horizon.load_factors", year.load_factor, Bounds::NotNegative);
+            if year.periods.is_empty() || year.periods.iter().any(|period| period.rows.is_empty()) {
+                self.fail("time.periods", format!("year {} has no steps", year.label));
+            }
+            for period in &year.periods {
+                self.number("time.periods", period.weight, Bounds::Positive);
+            }
+        }
+    }
+
+    fn capacity(&mut self, capacity: &Capacity) {
+        self.number("existing_mw", capacity.existing, Bounds::NotNegativeOrUnlimited);
+        self.number("fixed_cost_per_mw", capacity.fixed_cost, Bounds::Finite);
+        if capacity.existing.is_infinite() {
+            let message = "cannot apply to unlimited existing capacity; leave it empty";
+            self.require(capacity.fixed_cost == 0.0, "fixed_cost_per_mw", message);
+            self.require(capacity.expansion.is_none(), "max_mw", message);
+        }
+        let Some(expansion) = &capacity.expansion else { return };
+        let Expansion { min, max, annual_cost, .. } = *expansion;
+        self.number("min_mw", min, Bounds::NotNegative);
+        self.number("max_mw", max, Bounds::NotNegativeOrUnlimited);
+        self.number("annual_cost_per_mw", annual_cost, Bounds::Finite);
+        self.number("lifetime_years", expansion.lifetime_years, Bounds::PositiveOrUnlimited);
+        if let Some(unit) = expansion.unit {
+            self.number("unit_mw", unit, Bounds::Positive);
+        }
+        if max < capacity.existing && capacity.existing.is_finite() {
+            let existing = capacity.existing;
+            self.fail("max_mw", format!("{max} limits the total, but {existing} exist already"));
+        }
+        if min > max {
+            self.fail("min_mw", format!("{min} is above the ceiling of {max}"));
+        }
+        if self.system.investment_model == InvestmentModel::Choice && expansion.heterogeneity > 0.0 {
+            let message = "the choice model needs a finite potential; give one, or no heterogeneity";
+            self.require(max.is_finite(), "max_mw", message);
+            let message = "is a share of the annual cost, which must then be above 0";
+            self.require(annual_cost > 0.0, "heterogeneity", message);
+        }
+    }
+
+    fn generator(&mut self, generator: &Generator) {
+        self.series("co2_t_per_mwh", &generator.co2, Bounds::Finite);
+        self.operation(&generator.operation, &generator.capacity);
+    }
+
+    fn operation(&mut self, operation: &Operation, capacity: &Capacity) {
+        self.series("max_output_share", &operation.max_output, Bounds::Finite);
+        self.series("min_output_share", &operation.min_output, Bounds::Finite);
+        self.ordered("min_output_share", &operation.min_output, &operation.max_output);
+        self.series("variable_cost_per_mwh", &operation.variable_cost, Bounds::Finite);
+        self.series("quadratic_cost_per_mw2_hour", &operation.quadratic_cost, Bounds::NotNegative);
+        if capacity.existing.is_infinite() {
+            let is_forced = operation.min_output.max() > 0.0 || operation.max_output.min() < 0.0;
+            self.require(!is_forced, "min_output_share", "forces a share of unlimited capacity");
+        }
+        let Some(commitment) = &operation.commitment else { return };
+        const UNIT: &str = "commitment_unit_mw";
+        let unit = commitment.unit_mw;
+        if !Bounds::Positive.contains(unit) {
+            return self.number(UNIT, unit, Bounds::Positive);
+        }
+        self.series("start_cost", &commitment.start_cost, Bounds::Finite);
+        self.series("stop_cost", &commitment.stop_cost, Bounds::Finite);
+        self.series("standby_cost_per_hour", &commitment.standby_cost, Bounds::Finite);
+        let built = capacity.expansion.as_ref().map(|expansion| expansion.unit);
+        let message = "commitment needs builds in whole units; give unit_mw";
+        self.require(built != Some(None), UNIT, message);
+        let closed = capacity.closures.iter().map(|&(_, amount)| amount);
+        for amount in closed.chain([capacity.existing]).chain(built.flatten()) {
+            let units = amount / unit;
+            if !units.is_finite() || (units - units.round()).abs() > 1e-9 * units.max(1.0) {
+                self.fail(UNIT, format!("{amount} MW is no whole number of units of {unit} MW"));
+            }
+        }
+    }
+
+    fn storage(&mut self, storage: &Storage) {
+        for (field, series, bounds) in [
+            ("max_charge_share", &storage.max_charge, Bounds::NotNegative),
+            ("max_discharge_share", &storage.max_discharge, Bounds::NotNegative),
+            ("min_level_share", &storage.min_level, Bounds::Finite),
+            ("max_level_share", &storage.max_level, Bounds::Finite),
+            ("charge_efficiency", &storage.charge_efficiency, Bounds::Share),
+            ("discharge_efficiency", &storage.discharge_efficiency, Bounds::PositiveShare),
+            ("standing_loss_per_hour", &storage.standing_loss, Bounds::Share),
+            ("inflow_mw", &storage.inflow, Bounds::NotNegative),
+            ("charge_cost_per_mwh", &storage.charge_cost, Bounds::Finite),
+            ("discharge_cost_per_mwh", &storage.discharge_cost, Bounds::Finite),
+            ("spill_cost_per_mwh", &storage.spill_cost, Bounds::Finite),
+            ("level_cost_per_mwh_hour", &storage.level_cost, Bounds::Finite),
+        ] {
+            self.series(field, series, bounds);
+        }
+        self.ordered("min_level_share", &storage.min_level, &storage.max_level);
+        if let Energy::Duration(hours) = storage.energy {
+            self.number("duration_hours", hours, Bounds::NotNegative);
+        }
+        let years = &self.system.timeline.years;
+        match storage.boundary.reach {
+            Reach::Period => {}
+            Reach::Calendar => {
+                let has_calendar = years.iter().all(|year| !year.calendar.is_empty());
+                let message = "needs time.calendar or time.representative in the scenario";
+                self.require(has_calendar, "reach", message);
+                let is_plain = storage.min_level.as_constant().is_some()
+                    && storage.max_level.as_constant().is_some()
+                    && storage.fixed_level.is_none()
+                    && storage.level_cost.is_zero();
+                let message = "a store linked through the calendar has constant level limits, and \
+                               no fixed level or level cost; drop those, or set reach to period";
+                self.require(is_plain, "reach", message);
+            }
+            Reach::Horizon => {
+                let message = "a myopic plan cannot carry a level from one year to the next";
+                self.require(!self.is_myopic() || years.len() == 1, "reach", message);
+            }
+        }
+    }
+
+    fn line(&mut self, line: &Line) {
+        let message = "must be finite and not 0; join the two buses into one, or use a link";
+        self.require(line.reactance != 0.0 && line.reactance.is_finite(), "reactance_pu", message);
+        self.require(line.from != line.to, "to_bus", "is the bus at which the line starts");
+        self.number("phase_shift_degrees", line.phase_shift, Bounds::Finite);
+        self.series("max_forward_share", &line.max_forward, Bounds::Finite);
+        self.series("max_backward_share", &line.max_backward, Bounds::Finite);
+        if let (Coupling::WhenBuilt, Some(expansion)) = (line.coupling, &line.capacity.expansion) {
+            let mut years = self.system.timeline.years.iter();
+            let can_be_absent = years.any(|year| line.capacity.existing_in(year.label) == 0.0);
+            let is_open = (expansion.unit.is_some() || can_be_absent) && expansion.max.is_infinite();
+            let message = "a line that is built in whole units, or from nothing, needs a finite \
+                           ceiling";
+            self.require(!is_open, "max_mw", message);
+        }
+    }
+
+    fn link(&mut self, link: &Link) {
+        self.operation(&link.operation, &link.capacity);
+        for (_, efficiency) in &link.outputs {
+            self.series("efficiency", efficiency, Bounds::Finite);
+        }
+        let (true, Some((to, efficiency))) = (link.two_way, link.outputs.first()) else { return };
+        self.require(link.from != *to, "to_bus", "is the bus at which the link starts");
+        let message = "must be above 0 and at most 1, or sending power to and fro would create \
+                       energy; a converter such as a heat pump is one_way";
+        self.require(efficiency.min() > 0.0 && efficiency.max() <= 1.0, "efficiency", message);
+        let operation = &link.operation;
+        let is_plain = link.outputs.len() == 1
+            && operation.min_output.is_zero()
+            && operation.fixed_output.is_none()
+            && operation.ramp_up.is_none()
+            && operation.ramp_down.is_none()
+            && operation.commitment.is_none();
+        let message = "must be true for a link with by-products, a minimum or fixed output, ramps \
+                       or commitment";
+        self.require(is_plain, "one_way", message);
+    }
+
+    fn policy(&mut self, policy: &Policy) {
+        let message = "a myopic plan cannot meet a limit over several years; give one for each";
+        self.require(!self.is_myopic() || policy.years.len() == 1, "over", message);
+        let can_shed = self.system.economics.value_of_lost_load.is_some();
+        let message = "no load can go unserved without economics.value_of_lost_load; give one";
+        self.require(can_shed || policy.measure != Measure::UnservedEnergy, "kind", message);
+        if matches!(policy.measure, Measure::Capacity | Measure::CapacityMargin) {
+            for &(id, _) in &policy.members {
+                let asset = self.system.asset(id);
+                if asset.capacity.existing.is_infinite() {
+                    self.fail("assets", format!("\"{}\" has unlimited capacity", asset.name));
+                }
+            }
+        }
+    }
+
+    fn is_myopic(&self) -> bool {
+        self.system.foresight == Foresight::Myopic
+    }
+}
