@@ -23,9 +23,8 @@ impl File {
 
     pub fn read_at_most(path: &Path, limit: u64) -> Result<Self, Fault> {
         let unreadable = |error| Fault::new(format!("cannot be read: {error}")).in_file(path);
-        let too_large = || {
-            Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path)
-        };
+        let too_large =
+            || Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path);
         let file = std::fs::File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         if size > limit {

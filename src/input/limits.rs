@@ -29,7 +29,11 @@ pub fn check_size(system: &System) -> Result<(), String> {
     check(years.len(), YEARS, "model years")?;
     let steps: usize = years.iter().flat_map(|year| &year.periods).map(|it| it.rows.len()).sum();
     let parts = system.buses.len() + system.asset_ids().count();
-    check(steps.saturating_mul(parts), MODEL_SIZE, "buses and assets times steps").map_err(|limit| {
-        format!("{parts} buses and assets in {steps} steps are {limit}; use fewer or longer steps")
-    })
+    check(steps.saturating_mul(parts), MODEL_SIZE, "buses and assets times steps").map_err(
+        |limit| {
+            format!(
+                "{parts} buses and assets in {steps} steps are {limit}; use fewer or longer steps"
+            )
+        },
+    )
 }

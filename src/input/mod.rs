@@ -1,9 +1,18 @@
 //! Files to a validated [`System`].
 
+pub mod faults;
+pub mod file;
+pub mod limits;
+pub mod network;
+mod profiles;
+pub mod readings;
+pub mod scenario;
+pub mod table;
+
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Fault};
-use crate::system::System;
+use crate::system::{Subject, System};
 
 /// A system, and where it came from.
 #[derive(Clone, Debug)]
@@ -27,6 +36,23 @@ pub struct Source {
 }
 
 /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
-pub fn load(input: &Path, _overrides: &[String]) -> Result<Loaded, Error> {
-    Err(Fault::new("no reader is available").in_file(input).into())
+pub fn load(input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+    scenario::load(input, overrides)
+}
+
+/// Checks the limits on size and the invariants of a system that was read from a foreign `input`.
+pub fn validate(system: &System, input: &Path) -> Result<(), Error> {
+    limits::check_size(system).map_err(|message| Fault::new(message).in_file(input))?;
+    let mut faults = faults::Faults::default();
+    for violation in system.violations() {
+        let name = match violation.subject {
+            Subject::Scenario => &system.name,
+            Subject::Load(index) => &system.loads[index].name,
+            Subject::Asset(id) => system.asset(id).name,
+            Subject::Policy(index) => &system.policies[index].name,
+        };
+        let message = format!("{} ({})", violation.message, faults::quoted(name));
+        faults.add(Fault::new(message).in_file(input).in_column(violation.field));
+    }
+    faults.finish().map(drop)
 }

@@ -68,6 +68,7 @@ struct Profile {
     readings: Readings,
     /// How many of its rows make one step.
     rows_per_step: usize,
+    lines_up: bool,
 }
 
 impl Profiles {
@@ -105,7 +106,7 @@ impl Profiles {
                     || Some(file.source()),
                     || readings::read(&file, &columns, &hints, &mut faults),
                 );
-                Some(Profile { path, readings: readings?, rows_per_step: 1 })
+                Some(Profile { path, readings: readings?, rows_per_step: 1, lines_up: false })
             });
             (name, if is_listed { profile } else { Ok(None) }, source, faults)
         };
@@ -132,12 +133,13 @@ impl Profiles {
     /// The first of `rows` that does not follow straight on the one before.
     pub fn first_gap(&self, rows: &Range<usize>) -> Option<usize> {
         let step = self.step?;
-        (rows.start + 1..rows.end).find(|&row| self.timestamps[row] - self.timestamps[row - 1] != step)
+        (rows.start + 1..rows.end)
+            .find(|&row| self.timestamps[row] - self.timestamps[row - 1] != step)
     }
 
     pub fn report_gaps(&self, faults: &mut Faults) {
-        let (Some(profile), Some(step)) = (self.files.values().flatten().flatten().next(), self.step)
-        else {
+        let profile = self.files.values().flatten().flatten().find(|profile| profile.lines_up);
+        let (Some(profile), Some(step)) = (profile, self.step) else {
             return;
         };
         let mut from = 0;
@@ -181,18 +183,23 @@ impl Profiles {
     }
 
     fn column(&self, reference: &Reference) -> Result<Option<(&Profile, &Readout)>, String> {
-        let Some(Some(profile)) = self.files.get(&reference.file).map(Result::as_ref).transpose()?
+        let Some(Some(profile)) =
+            self.files.get(&reference.file).map(Result::as_ref).transpose()?
         else {
             return Ok(None);
         };
         let column = profile.readings.columns.get(&reference.column).ok_or_else(|| {
             let hint = hint(&reference.column, profile.readings.names.iter().map(String::as_str));
-            format!("{} has no column {}; {hint}", profile.path.display(), quoted(&reference.column))
+            format!(
+                "{} has no column {}; {hint}",
+                profile.path.display(),
+                quoted(&reference.column)
+            )
         })?;
         Ok(Some((profile, column)))
     }
 
-    /// Brings all files to one step, and drops those that then differ from most others.
+    /// Brings all files to one step, and reports those that then differ from most others.
     fn line_up(&mut self, steps: Steps, faults: &mut Faults) {
         let own_steps = self.files.values().flatten().flatten().filter_map(|it| it.readings.step);
         self.step = match steps {
@@ -201,36 +208,43 @@ impl Profiles {
             Steps::Labels => None,
         };
         let mut timelines = Vec::new();
-        for slot in self.files.values_mut().flatten() {
-            let Some(profile) = slot else { continue };
-            let Some(timestamps) = faults.keep(profile.coarsen(self.step)) else {
-                *slot = None;
-                continue;
-            };
+        for profile in self.files.values_mut().flatten().flatten() {
+            let Some(timestamps) = faults.keep(profile.coarsen(self.step)) else { continue };
             if profile.rows_per_step > 1 && steps == Steps::AsInFiles {
                 let message = "has shorter steps than other profiles, and is averaged to theirs";
                 faults.warn(Fault::new(message).in_file(&profile.path));
             }
-            timelines.push((timestamps, profile.path.clone(), slot));
+            timelines.push((timestamps, profile));
         }
         let support = |&at: &usize| timelines.iter().filter(|it| it.0 == timelines[at].0).count();
         let Some(usual) = (0..timelines.len().min(5)).rev().max_by_key(support) else { return };
-        let (timestamps, path, _) = timelines.swap_remove(usual);
-        for (own, _, slot) in timelines.into_iter().filter(|(own, ..)| *own != timestamps) {
-            faults.keep::<()>(slot.take().map_or(Ok(()), |it| Err(it.mismatch(&own, &timestamps, &path))));
+        self.timestamps = timelines[usual].0.clone();
+        let path = timelines[usual].1.path.clone();
+        for (own, profile) in timelines {
+            profile.lines_up = own == self.timestamps;
+            if !profile.lines_up {
+                faults.add(profile.mismatch(&own, &self.timestamps, &path));
+            }
         }
-        self.timestamps = timestamps;
     }
 }
 
-fn find(name: &str, folder: &Path, paths: &[PathBuf], faults: &mut Faults) -> Result<PathBuf, String> {
+fn find(
+    name: &str,
+    folder: &Path,
+    paths: &[PathBuf],
+    faults: &mut Faults,
+) -> Result<PathBuf, String> {
     let is_named = |path: &&PathBuf| stem(path) == name || path.file_name() == Some(name.as_ref());
     let mut found: Vec<&PathBuf> = paths.iter().filter(is_named).collect();
     found.sort_by_key(|path| EXTENSIONS.iter().position(|&known| known == extension(path)));
     let Some(&path) = found.first() else {
         let stems: Vec<String> = paths.iter().map(|path| stem(path)).collect();
         let hint = hint(name, stems.iter().map(String::as_str));
-        return Err(format!("{} has no file {name}.parquet or {name}.csv; {hint}", folder.display()));
+        return Err(format!(
+            "{} has no file {name}.parquet or {name}.csv; {hint}",
+            folder.display()
+        ));
     };
     for other in &found[1..] {
         faults.warn(Fault::new(format!("is not read; {} is", path.display())).in_file(other));
@@ -246,10 +260,13 @@ impl Profile {
         let fault = |message| Fault::new(message).in_file(&self.path).in_column("timestamp");
         let [hours, own_hours] = [step, own].map(|seconds| seconds as f64 / 3600.0);
         if step % own != 0 {
-            return Err(fault(format!("steps of {own_hours} h do not add up to steps of {hours} h")));
+            return Err(fault(format!(
+                "steps of {own_hours} h do not add up to steps of {hours} h"
+            )));
         }
         let rows = (step / own) as usize;
-        let is_partial = |group: &[i64]| group.len() < rows || group[rows - 1] - group[0] != step - own;
+        let is_partial =
+            |group: &[i64]| group.len() < rows || group[rows - 1] - group[0] != step - own;
         if let Some(at) = starts.chunks(rows).position(is_partial) {
             let start = time_text(starts[at * rows]);
             let message = format!("the rows from {start} do not fill a step of {hours} h");
@@ -261,7 +278,8 @@ impl Profile {
 
     fn mismatch(&self, own: &[i64], usual: &[i64], other: &Path) -> Fault {
         let at = own.iter().zip(usual).take_while(|(own, usual)| own == usual).count();
-        let show = |stamps: &[i64]| stamps.get(at).map_or("no more rows".into(), |&it| time_text(it));
+        let show =
+            |stamps: &[i64]| stamps.get(at).map_or("no more rows".into(), |&it| time_text(it));
         let lines = &self.readings.lines;
         let message = format!(
             "does not line up with {}: it has {} where that has {} ({} steps against {}); all \
@@ -277,16 +295,21 @@ impl Profile {
     }
 
     fn series(&self, column: &Readout, bounds: Bounds, faults: &mut Faults) -> Option<Series> {
-        let mut is_sound = true;
+        let mut is_sound = self.lines_up;
         for (row, &value) in column.values.iter().enumerate() {
             if bounds.contains(value) {
                 continue;
             }
             is_sound = false;
+            if value == readings::FAULTY {
+                continue;
+            }
             faults.add_at(&self.path, self.readings.lines[row], &column.name, || {
                 let start = time_text(self.readings.starts[row]);
                 if value.is_nan() {
-                    format!("is blank at {start}; fill it in, or use `gridplan profiles import --gaps`")
+                    format!(
+                        "is blank at {start}; fill it in, or use `gridplan profiles import --gaps`"
+                    )
                 } else {
                     format!("is {value} at {start}; it must be {bounds}")
                 }

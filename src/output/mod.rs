@@ -1,6 +1,7 @@
 //! Result folders, exports and the HTML report.
 
 mod capacities;
+pub mod csv;
 pub mod folder;
 mod hourly;
 mod long_table;

@@ -140,8 +140,10 @@ impl Check<'_> {
         if min > max {
             self.fail("min_mw", format!("{min} is above the ceiling of {max}"));
         }
-        if self.system.investment_model == InvestmentModel::Choice && expansion.heterogeneity > 0.0 {
-            let message = "the choice model needs a finite potential; give one, or no heterogeneity";
+        if self.system.investment_model == InvestmentModel::Choice && expansion.heterogeneity > 0.0
+        {
+            let message =
+                "the choice model needs a finite potential; give one, or no heterogeneity";
             self.require(max.is_finite(), "max_mw", message);
             let message = "is a share of the annual cost, which must then be above 0";
             self.require(annual_cost > 0.0, "heterogeneity", message);
@@ -237,7 +239,8 @@ impl Check<'_> {
         if let (Coupling::WhenBuilt, Some(expansion)) = (line.coupling, &line.capacity.expansion) {
             let mut years = self.system.timeline.years.iter();
             let can_be_absent = years.any(|year| line.capacity.existing_in(year.label) == 0.0);
-            let is_open = (expansion.unit.is_some() || can_be_absent) && expansion.max.is_infinite();
+            let is_open =
+                (expansion.unit.is_some() || can_be_absent) && expansion.max.is_infinite();
             let message = "a line that is built in whole units, or from nothing, needs a finite \
                            ceiling";
             self.require(!is_open, "max_mw", message);

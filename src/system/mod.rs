@@ -3,14 +3,19 @@
 //! Units throughout: MW, MWh, hours, tonnes, and the scenario's currency.
 
 mod assets;
+mod bounds;
 mod capacity;
+mod check;
 mod plan;
 mod policy;
+mod representative;
 mod series;
 mod timeline;
 
 pub use assets::*;
+pub use bounds::Bounds;
 pub use capacity::*;
+pub use check::{Subject, Violation};
 pub use plan::*;
 pub use policy::*;
 pub use series::Series;

@@ -70,9 +70,9 @@ impl System {
             .collect();
         let shape = |&stretch: &usize| -> Vec<f64> {
             let rows = stretch * steps..(stretch + 1) * steps;
-            let scaled = varying.iter().flat_map(|&(series, range)| {
-                rows.clone().map(move |row| series.at(row) / range)
-            });
+            let scaled = varying
+                .iter()
+                .flat_map(|&(series, range)| rows.clone().map(move |row| series.at(row) / range));
             scaled.collect()
         };
         let shapes: Vec<Vec<f64>> = stretches.iter().map(shape).collect();
@@ -111,7 +111,8 @@ fn cluster(distances: &[Vec<f64>], count: usize) -> Vec<usize> {
         medoids.dedup();
         medoids.retain(|medoid| assigned.contains(medoid));
         for medoid in &mut medoids {
-            let members: Vec<usize> = points.clone().filter(|&at| assigned[at] == *medoid).collect();
+            let members: Vec<usize> =
+                points.clone().filter(|&at| assigned[at] == *medoid).collect();
             let spread = |from: usize| members.iter().map(|&to| distances[from][to]).sum();
             *medoid = least(members.iter().copied(), spread);
         }

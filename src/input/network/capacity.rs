@@ -29,7 +29,10 @@ pub fn read(record: &mut Record, side: Side, discount_rate: f64) -> Capacity {
     if let (Some(first), Some(end)) = (commission, retire)
         && end <= first
     {
-        record.fail(side.column("retire_year"), format!("{end} is not after commissioning in {first}"));
+        record.fail(
+            side.column("retire_year"),
+            format!("{end} is not after commissioning in {first}"),
+        );
     }
     let capacity = Capacity {
         existing: record.number(side.column("existing_mw")),

@@ -24,7 +24,8 @@ impl Sheets {
             return Self { sheets: LAYOUTS.map(unread).into(), sources: Vec::new() };
         };
         let mut reader = Reader { dialect, faults, sheets: Vec::new(), sources: Vec::new() };
-        let outcome = if network.is_file() { reader.workbook(network) } else { reader.folder(network) };
+        let outcome =
+            if network.is_file() { reader.workbook(network) } else { reader.folder(network) };
         let Reader { mut sheets, sources, .. } = reader;
         let is_readable = faults.keep(outcome).is_some();
         for layout in LAYOUTS {
@@ -114,7 +115,8 @@ impl Reader<'_> {
             return None;
         };
         if let Some(twin) = self.sheets.iter().find(|sheet| sheet.layout.name == layout.name) {
-            self.faults.add(fault(format!("is the same table as {}; keep one", twin.path.display())));
+            self.faults
+                .add(fault(format!("is the same table as {}; keep one", twin.path.display())));
             return None;
         }
         Some(layout)

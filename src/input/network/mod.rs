@@ -29,7 +29,8 @@ pub fn build<'a>(
     faults: &'a mut Faults,
 ) -> FaultyRows {
     let buses = unique_names(&[sheets.of(&BUSES)], faults);
-    let buses = buses.map(|names| names.into_iter().map(|(name, at)| (name, BusId(at.1))).collect());
+    let buses =
+        buses.map(|names| names.into_iter().map(|(name, at)| (name, BusId(at.1))).collect());
     unique_names(&[sheets.of(&LOADS)], faults);
     let assets = [&GENERATORS, &STORAGE, &LINES, &LINKS].map(|layout| sheets.of(layout));
     let kinds = [AssetId::Generator, AssetId::Storage, AssetId::Line, AssetId::Link];
@@ -94,7 +95,8 @@ fn unique_names<'a>(
             let first = *names.entry(name).or_insert((which, index));
             if first != (which, index) {
                 faults.add_at(&sheet.path, *line, "name", || {
-                    let (table, row) = (sheets[first.0].layout.name, sheets[first.0].rows[first.1].0);
+                    let (table, row) =
+                        (sheets[first.0].layout.name, sheets[first.0].rows[first.1].0);
                     format!("{} is also in row {row} of {table}; rename one", quoted(name))
                 });
             }
@@ -123,7 +125,9 @@ fn add_by_product(record: &mut Record, ids: &IndexMap<&str, AssetId>, system: &m
 }
 
 fn add_closure(record: &mut Record, ids: &IndexMap<&str, AssetId>, system: &mut System) {
-    let (Some(id), Some(year)) = (asset(record, "asset", ids), record.given("year")) else { return };
+    let (Some(id), Some(year)) = (asset(record, "asset", ids), record.given("year")) else {
+        return;
+    };
     let name = quoted(system.asset(id).name);
     let (power, energy) = match id {
         AssetId::Generator(index) => (&mut system.generators[index].capacity, None),

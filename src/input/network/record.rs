@@ -45,7 +45,8 @@ impl<'a> Context<'a> {
     ) -> Vec<T> {
         let position = |name| sheet.columns.iter().position(|column| column.name == name);
         let columns = sheet.layout.columns();
-        let columns = columns.map(|column| (column.name, (column, position(column.name)))).collect();
+        let columns =
+            columns.map(|column| (column.name, (column, position(column.name)))).collect();
         let lacks_column = (sheet.layout.columns())
             .any(|column| column.empty == Empty::Required && position(column.name).is_none());
         let mut idle = IndexMap::<&str, (usize, usize)>::new();
@@ -55,7 +56,8 @@ impl<'a> Context<'a> {
                 self.faulty.insert((sheet.layout.name, line));
             }
             let is_used = vec![false; values.len()];
-            let mut record = Record { sheet, line, values, columns: &columns, is_used, context: self };
+            let mut record =
+                Record { sheet, line, values, columns: &columns, is_used, context: self };
             made.push(make(&mut record));
             for name in record.unused() {
                 if HARMLESS_IF_UNUSED.iter().any(|start| name.starts_with(start)) {
@@ -133,8 +135,10 @@ impl<'a> Record<'_, 'a> {
                 let Context { profiles, faults, faulty, .. } = &mut *self.context;
                 let series = profiles.series(reference, bounds, faults);
                 // A scale is the user's own conversion.
-                let is_scaled = self.sheet.layout.name == "loads" && self.columns["scale"].1.is_some();
+                let is_scaled =
+                    self.sheet.layout.name == "loads" && self.columns["scale"].1.is_some();
                 let unit = profiles.foreign_unit(reference).filter(|_| column.unit == "MW");
+                let unit = unit.map(str::to_owned);
                 match (series, unit) {
                     (Err(message), _) => self.fail(name, message),
                     (Ok(None), _) => _ = faulty.insert((self.sheet.layout.name, self.line)),
@@ -190,7 +194,8 @@ impl<'a> Record<'_, 'a> {
             value => *value != Value::Empty,
         };
         let cells = self.sheet.columns.iter().zip(self.values).zip(&self.is_used);
-        let unused = cells.filter(|&((column, value), &used)| !used && says_something(column, value));
+        let unused =
+            cells.filter(|&((column, value), &used)| !used && says_something(column, value));
         unused.filter(|_| !self.is_faulty()).map(|((column, _), _)| column.name).collect()
     }
 }

@@ -137,8 +137,9 @@ fn gives_units(row: Row, columns: &[(usize, &Column)]) -> bool {
 /// A row that says "Total" where it should name a bus or an asset, and lacks another such name.
 fn is_sum(row: Row, columns: &[(usize, &Column)]) -> bool {
     let texts = columns.iter().filter(|(_, column)| column.kind == Kind::Text);
-    let lacks_name =
-        texts.clone().any(|&(at, column)| column.empty == Empty::Required && row.cell(at).is_empty());
+    let lacks_name = texts
+        .clone()
+        .any(|&(at, column)| column.empty == Empty::Required && row.cell(at).is_empty());
     let mut filled = texts.map(|&(at, _)| row.cell(at)).filter(|text| !text.is_empty());
     lacks_name && filled.next().is_some_and(is_total) && filled.next().is_none()
 }
@@ -201,7 +202,9 @@ fn not_a_number(text: &str, bounds: Bounds, takes_profile: bool) -> String {
 
 pub fn parse_word(text: &str, words: &[&'static str]) -> Result<&'static str, String> {
     let word = words.iter().find(|word| key(word) == key(text)).copied();
-    word.ok_or_else(|| format!("{} is unknown; {}", quoted(text), hint(text, words.iter().copied())))
+    word.ok_or_else(|| {
+        format!("{} is unknown; {}", quoted(text), hint(text, words.iter().copied()))
+    })
 }
 
 fn parse_flag(text: &str) -> Result<bool, String> {

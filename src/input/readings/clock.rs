@@ -55,7 +55,8 @@ impl Clock {
         }
         // As clocks change, some files label a step by its start plus its length, and others by
         // what the clock shows at its end.
-        let earlier = |times: &Starts| times.iter().map(|at| Some((*at)? - step)).collect::<Starts>();
+        let earlier =
+            |times: &Starts| times.iter().map(|at| Some((*at)? - step)).collect::<Starts>();
         let by_start = self.localise(&earlier(&locals), zone, step, &mut Notes::new());
         let by_end = self.localise(&locals, zone, step, &mut Notes::new());
         let distinct = |starts: &Result<Starts, Trouble>| {
@@ -77,7 +78,8 @@ impl Clock {
             offsets.dedup();
             offsets.sort_unstable();
             offsets.dedup();
-            let offsets: Vec<String> = offsets.iter().map(|&it| Zone::Fixed(it).to_string()).collect();
+            let offsets: Vec<String> =
+                offsets.iter().map(|&it| Zone::Fixed(it).to_string()).collect();
             let unused = if hints.zone.is_some() { ", so --timezone is not needed" } else { "" };
             notes.push(("zone", format!("{}, as each stamp says{unused}", offsets.join(" and "))));
             return Ok(Zone::UTC);
@@ -128,7 +130,8 @@ impl Clock {
         let mut past = locals.iter().flatten().map(|local| local.rem_euclid(HOUR));
         let Some(first) = past.next().filter(|&first| step == HOUR && first > 0) else { return };
         // Half past in UTC is the full hour in India, and an interval says exactly what it covers.
-        let is_exact = |stamp: &Stamp| stamp.end.is_some() || stamp.offset.is_some() && first % 900 == 0;
+        let is_exact =
+            |stamp: &Stamp| stamp.end.is_some() || stamp.offset.is_some() && first % 900 == 0;
         if past.all(|past| past == first) && !self.stamps.iter().any(is_exact) {
             locals.iter_mut().flatten().for_each(|local| *local -= first);
             notes.push(("minutes", format!("stamps at {} past stand for their hour", first / 60)));
@@ -155,11 +158,14 @@ impl Clock {
                 }
                 MappedLocalTime::None if !self.has_values[row] => skipped += 1,
                 MappedLocalTime::None => {
-                    return Err((row, format!(
-                        "never was in {zone}, where clocks went forward; if the file keeps one \
+                    return Err((
+                        row,
+                        format!(
+                            "never was in {zone}, where clocks went forward; if the file keeps one \
                          offset all year give that, as in --timezone +01:00, and if its stamps end \
                          the steps give --hour-ending"
-                    )));
+                        ),
+                    ));
                 }
             }
         }
@@ -177,13 +183,20 @@ impl Clock {
                 }
                 // Only the order of the rows tells the two apart, so they must have one.
                 [one, two] if (one..two).all(|row| is_near(one, row)) => {
-                    if runs_backwards { (two, one) } else { (one, two) }
+                    if runs_backwards {
+                        (two, one)
+                    } else {
+                        (one, two)
+                    }
                 }
                 _ => {
-                    return Err((rows[1], format!(
-                        "came twice in {zone}, where clocks went back, and the rows' order does not \
+                    return Err((
+                        rows[1],
+                        format!(
+                            "came twice in {zone}, where clocks went back, and the rows' order does not \
                          tell which this is; sort the rows by time, or add offsets"
-                    )));
+                        ),
+                    ));
                 }
             };
             (starts[early], starts[late]) = (Some(first), Some(second));
@@ -228,7 +241,8 @@ impl Clock {
         let midnight = |day: i32| zone.instants(i64::from(day) * DAY).earliest();
         let passed = |position: i32| (i64::from(position) - base) * step;
         let on_clock = days.iter().zip(&self.positions);
-        let mut locals: Starts = on_clock.map(|(day, &at)| Some(i64::from((*day)?) * DAY + passed(at))).collect();
+        let mut locals: Starts =
+            on_clock.map(|(day, &at)| Some(i64::from((*day)?) * DAY + passed(at))).collect();
         // A short or long day either counts its steps through, or follows the clock.
         let mut counted = Vec::new();
         for (row, &day) in days.iter().enumerate() {

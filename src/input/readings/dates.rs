@@ -77,7 +77,11 @@ const SWAPPED: &str = "stands among dates of another spelling that jump by month
 
 /// Moves the dates into one year if they run through twelve months that come from several years.
 /// A leap day that the new year lacks becomes `None`.
-pub fn typical_year(dates: &[i32], year: Option<i32>, notes: &mut Notes) -> Option<Vec<Option<i32>>> {
+pub fn typical_year(
+    dates: &[i32],
+    year: Option<i32>,
+    notes: &mut Notes,
+) -> Option<Vec<Option<i32>>> {
     let calendar = |&days: &i32| DateTime::from_timestamp(i64::from(days) * DAY, 0);
     let mut months: Vec<(u32, i32)> = Vec::new();
     for date in dates.chunk_by(|one, next| one == next).filter_map(|run| calendar(&run[0])) {
@@ -93,7 +97,11 @@ pub fn typical_year(dates: &[i32], year: Option<i32>, notes: &mut Notes) -> Opti
         return None;
     }
     let year = year.unwrap_or(TYPICAL_YEAR);
-    notes.push(("typical year", format!("its months come from several years; all are dated {year}")));
-    let moved = |date| calendar(date).and_then(|at| days(year.into(), at.month().into(), at.day().into()));
+    notes.push((
+        "typical year",
+        format!("its months come from several years; all are dated {year}"),
+    ));
+    let moved =
+        |date| calendar(date).and_then(|at| days(year.into(), at.month().into(), at.day().into()));
     Some(dates.iter().map(moved).collect())
 }

@@ -9,12 +9,35 @@ use crate::input::table::{Grid, Row, is_total, key};
 /// How far down the data may start.
 const SEARCH_ROWS: usize = 300;
 const TIME_WORDS: [&str; 12] = [
-    "timestamp", "time", "date", "datetime", "datum", "zeit", "zeitstempel", "day", "epoch",
-    "unix", "snapshot", "utc",
+    "timestamp",
+    "time",
+    "date",
+    "datetime",
+    "datum",
+    "zeit",
+    "zeitstempel",
+    "day",
+    "epoch",
+    "unix",
+    "snapshot",
+    "utc",
 ];
 const POSITION_WORDS: [&str; 15] = [
-    "hour", "hours", "hr", "he", "stunde", "heure", "hora", "ora", "position", "period",
-    "interval", "quarter", "viertelstunde", "time", "settlementperiod",
+    "hour",
+    "hours",
+    "hr",
+    "he",
+    "stunde",
+    "heure",
+    "hora",
+    "ora",
+    "position",
+    "period",
+    "interval",
+    "quarter",
+    "viertelstunde",
+    "time",
+    "settlementperiod",
 ];
 const END_WORDS: [&str; 7] = ["end", "ending", "to", "bis", "he", "until", "ende"];
 
@@ -67,8 +90,10 @@ impl Layout {
         let name = &self.names[self.time.date[0]];
         let in_line = |line: &String| {
             let lower = line.to_lowercase();
-            let labels = ["time zone", "timezone", "time_zone", "zeitzone", "times in", "times are"];
-            let after_label = labels.iter().find_map(|label| Some(lower.find(label)? + label.len()));
+            let labels =
+                ["time zone", "timezone", "time_zone", "zeitzone", "times in", "times are"];
+            let after_label =
+                labels.iter().find_map(|label| Some(lower.find(label)? + label.len()));
             let named = unit::word_after(line, name).and_then(|word| Zone::in_header(&word));
             // PVGIS gives all times in UTC, and says so only in its manual.
             let by_source = line.starts_with("PVGIS (c)").then_some(Zone::UTC);
@@ -85,7 +110,8 @@ impl Layout {
     pub fn unit(&self, grid: &Grid, column: usize, prose: &[String]) -> Option<String> {
         let in_line = |line: &String| unit::in_prose(line, &self.names[column]);
         // A title such as "Wind power in MWh" speaks for all columns.
-        let in_title = |line: &String| unit::in_header(line.rsplit_once(" in ")?.1.split(' ').next()?);
+        let in_title =
+            |line: &String| unit::in_header(line.rsplit_once(" in ")?.1.split(' ').next()?);
         (self.headers(grid, column).find_map(unit::in_header))
             .or_else(|| self.headers(grid, column).skip(1).find(|&it| it == "W").map(str::to_owned))
             .or_else(|| prose.iter().find_map(in_line))
@@ -93,7 +119,11 @@ impl Layout {
     }
 
     /// A column's name and what stands between that and the data.
-    fn headers<'a>(&self, grid: &'a Grid, column: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+    fn headers<'a>(
+        &self,
+        grid: &'a Grid,
+        column: usize,
+    ) -> impl Iterator<Item = &'a str> + use<'a> {
         (self.header..self.first_row).map(move |row| grid.row(row).cell(column))
     }
 }
@@ -116,7 +146,8 @@ fn is_end(name: &str) -> bool {
 
 /// A cell's stamp. Numbers only count as dates in a column that is known to hold them.
 pub fn stamp_in(row: Row, column: usize) -> Option<Stamp> {
-    let number = || row.number(column, DecimalMark::Point).or(row.number(column, DecimalMark::Comma));
+    let number =
+        || row.number(column, DecimalMark::Point).or(row.number(column, DecimalMark::Comma));
     Stamp::parse(row.cell(column)).or_else(|| Stamp::from_number(number()?))
 }
 
@@ -156,8 +187,10 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
         let (row, above) = (grid.row(at), (at.saturating_sub(3)..at).map(|at| grid.row(at)));
         above.into_iter().any(|header| {
             let names: Vec<&str> = header.cells().collect();
-            let is_time = |at: usize| has_word(names[at], &TIME_WORDS) && stamp_in(row, at).is_some();
-            let is_split = year_month_day(&names).is_some_and(|at| number::is_number(row.cell(at[0])));
+            let is_time =
+                |at: usize| has_word(names[at], &TIME_WORDS) && stamp_in(row, at).is_some();
+            let is_split =
+                year_month_day(&names).is_some_and(|at| number::is_number(row.cell(at[0])));
             header.filled() > 1 && ((0..names.len()).any(is_time) || is_split)
         })
     });
@@ -177,12 +210,19 @@ fn header_row(grid: &Grid, first_row: usize, wanted: &[String]) -> usize {
     };
     let width = grid.row(first_row).filled();
     let named = above.clone().max_by_key(found).filter(|at| found(at) > 0);
-    let is_full = |&at: &usize| grid.row(at).filled() + 1 >= width.max(3) && !grid.row(at).cell(0).starts_with('#');
+    let is_full = |&at: &usize| {
+        grid.row(at).filled() + 1 >= width.max(3) && !grid.row(at).cell(0).starts_with('#')
+    };
     let full = above.rev().take(2).take_while(is_full);
     named.or(full.max_by_key(|&at| grid.row(at).filled())).unwrap_or(first_row - 1)
 }
 
-fn time_columns(grid: &Grid, first_row: usize, names: &[String], hints: &Hints) -> Result<Time, String> {
+fn time_columns(
+    grid: &Grid,
+    first_row: usize,
+    names: &[String],
+    hints: &Hints,
+) -> Result<Time, String> {
     let first = grid.row(first_row);
     let mut columns: Vec<usize> = (0..first.width.min(names.len().max(1))).collect();
     if !hints.time_columns.is_empty() {
@@ -203,7 +243,11 @@ fn time_columns(grid: &Grid, first_row: usize, names: &[String], hints: &Hints) 
     let rank = |&(column, stamp): &(usize, Stamp)| {
         let is_utc = Zone::in_header(name(column)) == Some(Zone::UTC);
         let is_named = key(name(column)) == "timestamp";
-        (is_named, stamp.time.is_some() && (stamp.offset.is_some() || is_utc), !is_end(name(column)))
+        (
+            is_named,
+            stamp.time.is_some() && (stamp.offset.is_some() || is_utc),
+            !is_end(name(column)),
+        )
     };
     let stamps = columns.iter().filter_map(|&column| Some((column, stamp(column)?)));
     let stamps: Vec<(usize, Stamp)> = stamps.filter(|(_, stamp)| stamp.date.is_some()).collect();

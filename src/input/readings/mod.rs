@@ -23,6 +23,9 @@ use super::faults::Faults;
 use super::file::{File, extension};
 use super::table::{Dialect, Grid, key};
 
+/// Stands in for a cell that is no number, so that the rest of the file can still be checked.
+pub const FAULTY: f64 = f64::INFINITY;
+
 /// What the user says where a file leaves it open.
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
@@ -72,15 +75,20 @@ pub struct Readout {
     /// As in the file.
     pub name: String,
     pub unit: Option<String>,
-    /// NaN where missing.
+    /// NaN where missing, and [`FAULTY`] where a fault was reported.
     pub values: Vec<f64>,
 }
 
 /// How a file was understood: topics, each with a phrase.
 pub type Notes = Vec<(&'static str, String)>;
 
-/// Nothing, if a fault was reported.
-pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) -> Option<Readings> {
+/// Nothing, if faults in the layout or the times were reported.
+pub fn read(
+    file: &File,
+    wanted: &[String],
+    hints: &Hints,
+    faults: &mut Faults,
+) -> Option<Readings> {
     let readings = if file.bytes.starts_with(b"PAR1") || extension(&file.path) == "parquet" {
         parquet::read(file, wanted, hints, faults)?
     } else {
@@ -132,7 +140,9 @@ impl<'a> Names<'a> {
         match found.find_map(|(spelling, form)| spelling.get(form)).map(Vec::as_slice) {
             None => Ok(None),
             Some(&[at]) => Ok(Some(at)),
-            Some(_) => Err("more than one column has this name; give it in full, or rename one".into()),
+            Some(_) => {
+                Err("more than one column has this name; give it in full, or rename one".into())
+            }
         }
     }
 }

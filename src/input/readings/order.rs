@@ -13,7 +13,8 @@ pub fn sort(
     hints: &Hints,
     faults: &mut Faults,
 ) -> Option<Readings> {
-    readings.step = usual_step(readings.starts.iter().copied()).or(readings.lengths.first().copied());
+    readings.step =
+        usual_step(readings.starts.iter().copied()).or(readings.lengths.first().copied());
     // Intervals of two hours look like those of one in which clocks change.
     if readings.lengths.iter().all(|&length| Some(length) < readings.step) {
         readings.lengths.clear();
@@ -63,7 +64,8 @@ fn repair_misprints(readings: &mut Readings) {
     let mut sorted = readings.starts.clone();
     sorted.sort_unstable();
     let count = |start: i64| {
-        sorted.partition_point(|&other| other <= start) - sorted.partition_point(|&other| other < start)
+        sorted.partition_point(|&other| other <= start)
+            - sorted.partition_point(|&other| other < start)
     };
     for row in 1..readings.starts.len() - 1 {
         let [before, own, after] = [row - 1, row, row + 1].map(|row| readings.starts[row]);
@@ -72,12 +74,15 @@ fn repair_misprints(readings: &mut Readings) {
         let is_stray = own != slot && own != before && own != after;
         if after == slot + step && is_stray && count(own) > 1 && count(slot) == 0 {
             readings.starts[row] = slot;
-            readings.notes.push(("misprint", format!(
-                "row {} repeats {}; by its place it is {}",
-                readings.lines[row],
-                time_text(own),
-                time_text(slot)
-            )));
+            readings.notes.push((
+                "misprint",
+                format!(
+                    "row {} repeats {}; by its place it is {}",
+                    readings.lines[row],
+                    time_text(own),
+                    time_text(slot)
+                ),
+            ));
         }
     }
 }
@@ -103,7 +108,8 @@ impl Readings {
     }
 
     pub(super) fn rows_with_values(&self) -> Vec<bool> {
-        let has_value = |row: usize| self.columns.values().any(|column| !column.values[row].is_nan());
+        let has_value =
+            |row: usize| self.columns.values().any(|column| !column.values[row].is_nan());
         (0..self.lines.len()).map(has_value).collect()
     }
 }

@@ -23,8 +23,14 @@ const BATCH_ROWS: usize = 1 << 16;
 type Decoded<T> = Result<T, Box<dyn Error>>;
 type Builder = ParquetRecordBatchReaderBuilder<bytes::Bytes>;
 
-pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) -> Option<Readings> {
-    let builder = faults.keep(file.decode("Parquet", || Ok(Builder::try_new(file.bytes.clone())?)))?;
+pub fn read(
+    file: &File,
+    wanted: &[String],
+    hints: &Hints,
+    faults: &mut Faults,
+) -> Option<Readings> {
+    let builder =
+        faults.keep(file.decode("Parquet", || Ok(Builder::try_new(file.bytes.clone())?)))?;
     let schema = builder.schema().clone();
     let fields: Vec<&Field> = schema.fields().iter().map(|field| &**field).collect();
     let rows = usize::try_from(builder.metadata().file_metadata().num_rows()).unwrap_or(usize::MAX);
@@ -64,7 +70,8 @@ pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) 
         let values = numbers(array(at)?).map_err(|error| {
             file.fault(format!("does not hold numbers: {error}")).in_column(field.name())
         });
-        let unit = field.metadata().get(UNIT_KEY).cloned().or_else(|| unit::in_header(field.name()));
+        let unit =
+            field.metadata().get(UNIT_KEY).cloned().or_else(|| unit::in_header(field.name()));
         let readout = Readout { name: field.name().clone(), unit, values: faults.keep(values)? };
         readings.columns.insert(name.clone(), readout);
     }
@@ -83,7 +90,8 @@ pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) 
     };
     readings.notes.push(("time", format!("from {name}")));
     let starts = clock.starts(hints, &mut readings.notes);
-    readings.place(&faults.keep(starts.map_err(|(row, it)| fault(row, &format!("the time {it}"))))?);
+    readings
+        .place(&faults.keep(starts.map_err(|(row, it)| fault(row, &format!("the time {it}"))))?);
     Some(readings)
 }
 
@@ -111,7 +119,8 @@ fn arrays(builder: Builder, columns: &[usize]) -> Decoded<Vec<ArrayRef>> {
         limits::check((batches.len() - 1) * BATCH_ROWS, limits::ROWS, "rows")?;
     }
     let whole = |at: usize| {
-        let parts: Vec<&dyn Array> = batches.iter().map(|batch| batch.column(at).as_ref()).collect();
+        let parts: Vec<&dyn Array> =
+            batches.iter().map(|batch| batch.column(at).as_ref()).collect();
         Ok(concat(&parts)?)
     };
     (0..if batches.is_empty() { 0 } else { columns.len() }).map(whole).collect()
@@ -128,7 +137,8 @@ fn numbers(array: &ArrayRef) -> Decoded<Vec<f64>> {
     let array = if *plain == DataType::Float32 { &cast(array, &DataType::Utf8)? } else { array };
     let floats = cast_with_options(array, &DataType::Float64, &strictly)?;
     let values = floats.as_primitive::<Float64Type>().iter();
-    let values: Vec<f64> = values.map(|value| value.map_or(f64::NAN, |value| value + 0.0)).collect();
+    let values: Vec<f64> =
+        values.map(|value| value.map_or(f64::NAN, |value| value + 0.0)).collect();
     match values.iter().position(|value| value.is_infinite()) {
         Some(row) => Err(format!("row {} is infinite", row + 1).into()),
         None => Ok(values),
@@ -155,7 +165,8 @@ fn stamps(array: &ArrayRef) -> Decoded<Vec<Option<Stamp>>> {
 
 fn as_grid(builder: Builder, fields: &[&Field]) -> Decoded<Grid> {
     let arrays = arrays(builder, &(0..fields.len()).collect::<Vec<_>>())?;
-    let texts: Vec<Option<ArrayRef>> = arrays.iter().map(|it| cast(it, &DataType::Utf8).ok()).collect();
+    let texts: Vec<Option<ArrayRef>> =
+        arrays.iter().map(|it| cast(it, &DataType::Utf8).ok()).collect();
     let mut grid = Grid::default();
     fields.iter().for_each(|field| grid.push_cell(field.name(), false));
     grid.end_row(0)?;

@@ -23,7 +23,10 @@ pub struct Stamp {
 pub enum Date {
     Certain(i32),
     /// Such as 01/02/2024, with each reading that is a real date.
-    Open { day_first: Option<i32>, month_first: Option<i32> },
+    Open {
+        day_first: Option<i32>,
+        month_first: Option<i32>,
+    },
 }
 
 /// A date or a date and time in a scenario or a recipe, as seconds since 1970 UTC.
@@ -61,8 +64,11 @@ impl Stamp {
             let days = days(date / 10_000, date / 100 % 100, date % 100)?;
             let time = time(digits % scale);
             let time = (scale > 1).then_some(time as i32).filter(|_| time <= DAY);
-            (value.fract() == 0.0 && (1900..2100).contains(&(date / 10_000)))
-                .then_some(Self { date: Some(Date::Certain(days)), time, ..Self::default() })
+            (value.fract() == 0.0 && (1900..2100).contains(&(date / 10_000))).then_some(Self {
+                date: Some(Date::Certain(days)),
+                time,
+                ..Self::default()
+            })
         };
         let unix = |per_second: f64| Self::at((value / per_second).round() as i64, Some(0));
         match value {
@@ -70,7 +76,9 @@ impl Stamp {
             1.9e7..2.1e7 => packed(1, |_| 0),
             1.9e9..2.1e9 => packed(100, |hour| hour * 3600),
             1.9e11..2.1e11 => packed(10_000, |time| time / 100 * 3600 + time % 100 * 60),
-            1.9e13..2.1e13 => packed(1_000_000, |time| time / 10_000 * 3600 + time / 100 % 100 * 60),
+            1.9e13..2.1e13 => {
+                packed(1_000_000, |time| time / 10_000 * 3600 + time / 100 % 100 * 60)
+            }
             3e8..1.9e9 => unix(1.0),
             3e11..4e12 => unix(1e3),
             3e14..4e15 => unix(1e6),
@@ -84,7 +92,12 @@ impl Stamp {
         // The years 1 to 9999.
         let days = i32::try_from(seconds.div_euclid(DAY)).ok();
         let date = Date::Certain(days.filter(|days| (-719_162..2_932_897).contains(days))?);
-        Some(Self { date: Some(date), time: Some(seconds.rem_euclid(DAY) as i32), end: None, offset })
+        Some(Self {
+            date: Some(date),
+            time: Some(seconds.rem_euclid(DAY) as i32),
+            end: None,
+            offset,
+        })
     }
 }
 
@@ -186,7 +199,9 @@ impl<'a> Cursor<'a> {
                 let (day_first, month_first) = (days(year, two, one), days(year, one, two));
                 // Nobody puts the month first between dots.
                 if !joint.starts_with('.') {
-                    return day_first.or(month_first).map(|_| Date::Open { day_first, month_first });
+                    return day_first
+                        .or(month_first)
+                        .map(|_| Date::Open { day_first, month_first });
                 }
                 day_first
             }
@@ -218,7 +233,9 @@ impl<'a> Cursor<'a> {
                 second = next(joints).unwrap_or(0);
             }
             4 if after_date => (hour, minute) = (hour / 100, hour % 100),
-            6 if after_date => (hour, minute, second) = (hour / 10_000, hour / 100 % 100, hour % 100),
+            6 if after_date => {
+                (hour, minute, second) = (hour / 10_000, hour / 100 % 100, hour % 100)
+            }
             _ => return None,
         }
         let rounds_up = self.attempt(|cursor| {
@@ -259,7 +276,9 @@ impl<'a> Cursor<'a> {
             let is_whole = cursor.rest.is_empty() || cursor.rest.starts_with([' ', ')']);
             match sign {
                 "+" if is_plain => Some(seconds),
-                "-" if is_plain && is_whole && (may_be_negative || named.is_some()) => Some(-seconds),
+                "-" if is_plain && is_whole && (may_be_negative || named.is_some()) => {
+                    Some(-seconds)
+                }
                 _ => None,
             }
         });

@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::layout::{Layout, stamp_in};
 use super::stamp::{Date, Stamp, days};
 use super::zone::offset_named;
-use super::{Hints, Names, Readings, Readout, Unit, Zone, is_missing};
+use super::{FAULTY, Hints, Names, Readings, Readout, Unit, Zone, is_missing};
 use crate::error::Fault;
 use crate::input::faults::{Faults, quoted};
 use crate::input::table::number::{self, DecimalMark};
@@ -21,20 +21,23 @@ pub fn read(
 ) -> Option<Readings> {
     let layout = Layout::find(grid, wanted, hints);
     let layout = faults.keep(layout.map_err(|message| Fault::new(message).in_file(path)))?;
-    let before = faults.count();
     let mut reader = Reader { path, grid, layout: &layout, hints, faults };
+    let before = reader.faults.count();
     let (rows, mut clock, footer) = reader.stamps();
+    let lacks_rows = reader.faults.count() > before;
     let lines = grid.rows().take(layout.header).chain(grid.rows().skip(footer).take(100));
-    let prose: Vec<String> = lines.map(|row| row.cells().collect::<Vec<_>>().join(" ").trim().into()).collect();
+    let prose: Vec<String> =
+        lines.map(|row| row.cells().collect::<Vec<_>>().join(" ").trim().into()).collect();
 
-    let mut readings = Readings { lines: rows.iter().map(|row| row.line).collect(), ..Readings::default() };
+    let mut readings =
+        Readings { lines: rows.iter().map(|row| row.line).collect(), ..Readings::default() };
     let time_names: Vec<String> = layout.time.columns().map(|at| reader.label(at)).collect();
     readings.notes.push(("time", format!("from {}", time_names.join(" and "))));
     reader.columns(&rows, wanted, &prose, &mut readings)?;
     if footer == grid.len() {
         faults.keep(grid.check_complete(layout.header).map_err(|cut| cut.in_file(path)));
     }
-    if faults.count() > before {
+    if lacks_rows {
         return None;
     }
 
@@ -51,15 +54,15 @@ pub fn read(
     Some(readings)
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'f> {
     path: &'a Path,
     grid: &'a Grid,
     layout: &'a Layout,
     hints: &'a Hints,
-    faults: &'a mut Faults,
+    faults: &'f mut Faults,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> Reader<'a, '_> {
     fn label(&self, column: usize) -> String {
         let name = self.layout.names.get(column).filter(|name| !name.is_empty());
         name.cloned().unwrap_or_else(|| format!("column {}", column + 1))
@@ -91,7 +94,8 @@ impl<'a> Reader<'a> {
         for row in unstamped {
             let label = row.cell(time.date[0]);
             let is_figure = label.starts_with(|letter: char| letter.is_ascii_digit());
-            let is_bare = label.is_empty() && row.cells().filter(|it| number::is_number(it)).count() + 1 >= width;
+            let is_bare = label.is_empty()
+                && row.cells().filter(|it| number::is_number(it)).count() + 1 >= width;
             if is_figure || is_bare && self.hints.is_strict {
                 self.fail_stamp(row);
             }
@@ -103,7 +107,10 @@ impl<'a> Reader<'a> {
         let time = &self.layout.time;
         self.faults.add_at(self.path, row.line, &self.label(time.date[0]), || {
             let cells: Vec<&str> = time.columns().map(|column| row.cell(column)).collect();
-            format!("{} is no date and time; write it like 2024-01-31 13:00", quoted(&cells.join(" ")))
+            format!(
+                "{} is no date and time; write it like 2024-01-31 13:00",
+                quoted(&cells.join(" "))
+            )
         });
     }
 
@@ -140,7 +147,8 @@ impl<'a> Reader<'a> {
             }
             (_, Some(hour), Some(minute)) => {
                 let (hour, minute) = (whole(hour)?, whole(minute)?);
-                stamp.time = Some((hour <= 24 && minute <= 60).then_some(hour * 60 + minute)? as i32 * 60);
+                stamp.time =
+                    Some((hour <= 24 && minute <= 60).then_some(hour * 60 + minute)? as i32 * 60);
             }
             (_, Some(column), None) => {
                 (position, stamp.offset) = (Some(whole(column)? as i32), None);
@@ -152,7 +160,9 @@ impl<'a> Reader<'a> {
         }
         if let Some(text) = time.zone.map(|column| row.cell(column)) {
             match offset_named(text).map(Zone::Fixed).or_else(|| text.parse().ok())? {
-                Zone::Fixed(offset) if position.is_none() => stamp.offset = stamp.offset.or(Some(offset)),
+                Zone::Fixed(offset) if position.is_none() => {
+                    stamp.offset = stamp.offset.or(Some(offset))
+                }
                 named if zone.is_none_or(|(other, _)| other == named) => {
                     *zone = Some((named, "the zone column"));
                 }
@@ -170,13 +180,16 @@ impl<'a> Reader<'a> {
         readings: &mut Readings,
     ) -> Option<()> {
         let names = &self.layout.names;
-        let is_time = |at: usize| self.layout.time.columns().chain(self.layout.time.end).any(|it| it == at);
-        let offered: Vec<usize> = (0..names.len()).filter(|&at| !names[at].is_empty() && !is_time(at)).collect();
+        let is_time =
+            |at: usize| self.layout.time.columns().chain(self.layout.time.end).any(|it| it == at);
+        let offered: Vec<usize> =
+            (0..names.len()).filter(|&at| !names[at].is_empty() && !is_time(at)).collect();
         readings.names = offered.iter().map(|&at| names[at].clone()).collect();
         let index = Names::new(&readings.names);
         let mut chosen: Vec<(&String, usize)> = Vec::new();
         for name in wanted {
-            let found = index.find(name).map_err(|it| Fault::new(it).in_file(self.path).in_column(name));
+            let found =
+                index.find(name).map_err(|it| Fault::new(it).in_file(self.path).in_column(name));
             chosen.extend(self.faults.keep(found).flatten().map(|at| (name, offered[at])));
         }
         if self.hints.all_columns {
@@ -192,14 +205,17 @@ impl<'a> Reader<'a> {
         for (name, at) in chosen {
             let mut unit = self.layout.unit(self.grid, at, prose);
             let values = rows.iter().map(|&row| self.value(row, at, mark, &mut unit)).collect();
-            readings.columns.insert(name.clone(), Readout { name: names[at].clone(), unit, values });
+            readings
+                .columns
+                .insert(name.clone(), Readout { name: names[at].clone(), unit, values });
         }
         Some(())
     }
 
     /// A separator inside a number, as in an unquoted 1,234.5, shifts all that follows it.
     fn check_widths(&mut self, rows: &[Row]) {
-        let width = self.layout.names.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
+        let width =
+            self.layout.names.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
         for row in rows.iter().filter(|row| row.width > width) {
             if let Some(at) = (width..row.width).find(|&at| number::is_number(row.cell(at))) {
                 self.faults.add_at(self.path, row.line, &(at + 1).to_string(), || {
@@ -211,8 +227,14 @@ impl<'a> Reader<'a> {
     }
 
     /// From the columns that are read, and failing that from all.
-    fn decimal_mark(&mut self, rows: &[Row], chosen: &[usize], all: &[usize]) -> Option<DecimalMark> {
-        let find = |columns| number::find_decimal_mark(rows.iter().copied(), columns, self.grid.separator);
+    fn decimal_mark(
+        &mut self,
+        rows: &[Row],
+        chosen: &[usize],
+        all: &[usize],
+    ) -> Option<DecimalMark> {
+        let find =
+            |columns| number::find_decimal_mark(rows.iter().copied(), columns, self.grid.separator);
         let found = match self.hints.dialect.decimal_mark {
             Some(mark) => Ok(mark),
             None => find(chosen).or_else(|open| find(all).map_err(|_| open)),
@@ -230,7 +252,13 @@ impl<'a> Reader<'a> {
     }
 
     /// NaN if it is missing. A unit typed beside the number must be that of the whole column.
-    fn value(&mut self, row: Row, column: usize, mark: DecimalMark, unit: &mut Option<String>) -> f64 {
+    fn value(
+        &mut self,
+        row: Row,
+        column: usize,
+        mark: DecimalMark,
+        unit: &mut Option<String>,
+    ) -> f64 {
         let text = row.cell(column);
         let with_unit = || {
             let (digits, typed) = number::split_unit(text);
@@ -241,8 +269,12 @@ impl<'a> Reader<'a> {
         let value = row.number(column, mark).or_else(with_unit).filter(|value| value.is_finite());
         if value.is_none() && !is_missing(text) {
             self.faults.add_at(self.path, row.line, &self.layout.names[column], || {
-                format!("{} is not a number like the others; correct it, or leave it empty", quoted(text))
+                format!(
+                    "{} is not a number like the others; correct it, or leave it empty",
+                    quoted(text)
+                )
             });
+            return FAULTY;
         }
         value.unwrap_or(f64::NAN)
     }

@@ -37,7 +37,8 @@ pub fn in_header(header: &str) -> Option<String> {
         let mut parts = text.split('/');
         parts.any(|part| Unit::parse(part).is_some()) || ["%", "m/s", "°C", "p.u."].contains(text)
     };
-    let mut enclosed = header.split(['[', '(']).skip(1).filter_map(|it| it.split([']', ')']).next());
+    let mut enclosed =
+        header.split(['[', '(']).skip(1).filter_map(|it| it.split([']', ')']).next());
     if let Some(unit) = enclosed.by_ref().map(str::trim).find(is_unit) {
         return Some(unit.to_owned());
     }
@@ -62,6 +63,7 @@ pub fn in_prose(line: &str, column: &str) -> Option<String> {
 /// The word after `COLUMN in`.
 pub fn word_after(line: &str, column: &str) -> Option<String> {
     let words: Vec<&str> = line.split([' ', ',', ';']).filter(|word| !word.is_empty()).collect();
-    let found = words.windows(3).find(|words| words[0].eq_ignore_ascii_case(column) && words[1] == "in");
+    let found =
+        words.windows(3).find(|words| words[0].eq_ignore_ascii_case(column) && words[1] == "in");
     found.map(|words| words[2].to_owned())
 }

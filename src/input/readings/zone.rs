@@ -22,8 +22,9 @@ impl Zone {
     pub fn instants(self, local: i64) -> MappedLocalTime<i64> {
         match (self, DateTime::from_timestamp(local, 0)) {
             (Self::Fixed(offset), _) => MappedLocalTime::Single(local - i64::from(offset)),
-            (Self::Named(zone), Some(clock)) => (zone.offset_from_local_datetime(&clock.naive_utc()))
-                .map(|offset| local - i64::from(offset.fix().local_minus_utc())),
+            (Self::Named(zone), Some(clock)) => (zone
+                .offset_from_local_datetime(&clock.naive_utc()))
+            .map(|offset| local - i64::from(offset.fix().local_minus_utc())),
             (_, None) => MappedLocalTime::None,
         }
     }
@@ -81,7 +82,8 @@ pub fn offset_named(word: &str) -> Option<i32> {
         (&["MST", "PDT"], -7),
         (&["PST"], -8),
     ];
-    let found = HOURS.iter().find(|(names, _)| names.iter().any(|it| it.eq_ignore_ascii_case(word)));
+    let found =
+        HOURS.iter().find(|(names, _)| names.iter().any(|it| it.eq_ignore_ascii_case(word)));
     found.map(|(_, hours)| hours * 3600)
 }
 
@@ -112,7 +114,10 @@ impl FromStr for Zone {
         zone.ok_or_else(|| {
             let like = nearest(text, TZ_VARIANTS.iter().map(|zone| zone.name()));
             let like = like.unwrap_or("Europe/Berlin");
-            format!("{} is no time zone; use a name like {like}, or an offset like +01:00", quoted(text))
+            format!(
+                "{} is no time zone; use a name like {like}, or an offset like +01:00",
+                quoted(text)
+            )
         })
     }
 }

@@ -120,9 +120,8 @@ fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
         return Err(fault("the value is empty; write none to remove a key"));
     }
     let nested: Table = format!("{key} = 0").parse().map_err(|_| fault("the key is malformed"))?;
-    let levels = std::iter::successors(nested.iter().next(), |(_, inner)| {
-        inner.as_table()?.iter().next()
-    });
+    let levels =
+        std::iter::successors(nested.iter().next(), |(_, inner)| inner.as_table()?.iter().next());
     let names: Vec<&str> = levels.map(|(name, _)| name.as_str()).collect();
     let (last, outer) = names.split_last().ok_or_else(|| fault("the key is empty"))?;
 
@@ -201,9 +200,11 @@ impl<'a> Entry<'a> {
     /// The items of a list. A lone value counts as a list of one.
     pub fn items(&self) -> Vec<Self> {
         match self.value {
-            Some(Value::Array(items)) => {
-                items.iter().zip(1..).map(|(item, at): (_, usize)| self.inner(at, Some(item))).collect()
-            }
+            Some(Value::Array(items)) => items
+                .iter()
+                .zip(1..)
+                .map(|(item, at): (_, usize)| self.inner(at, Some(item)))
+                .collect(),
             Some(_) => vec![self.clone()],
             None => Vec::new(),
         }
@@ -268,7 +269,8 @@ impl<'a> Entry<'a> {
 
     fn check_keys(&self, table: &Table, known: &[&str]) {
         for name in table.keys().filter(|name| !known.contains(&name.as_str())) {
-            self.inner(name, None).fail(format!("unknown key; {}", hint(name, known.iter().copied())));
+            self.inner(name, None)
+                .fail(format!("unknown key; {}", hint(name, known.iter().copied())));
         }
     }
 }

@@ -10,7 +10,9 @@ pub fn years(horizon: &Entry, discount_rate: f64, default: i32) -> Vec<Year> {
     let lengths = lengths(horizon, &labels);
     let weights = by_year(&horizon.get("year_weights"), &labels, Bounds::Positive);
     if weights.is_none() && lengths.iter().any(|length| length.fract() != 0.0 || *length > 1e4) {
-        horizon.get("year_lengths").fail("must be whole numbers of years, unless year_weights is given");
+        horizon
+            .get("year_lengths")
+            .fail("must be whole numbers of years, unless year_weights is given");
     }
     horizon.get("load_factors").exclude(&horizon.get("load_growth"));
     let growth = horizon.get("load_growth").number(Bounds::Rate).unwrap_or(0.0);

@@ -65,7 +65,8 @@ fn read_system(document: &Document, sources: &mut Vec<super::Source>) -> System 
     system.timeline = time::rows(document, &time, &mut profiles);
     let middle = profiles.timestamps.get(profiles.timestamps.len() / 2);
     let middle = middle.and_then(|&stamp| DateTime::from_timestamp(stamp, 0));
-    system.timeline.years = horizon::years(&horizon, discount_rate, middle.map_or(0, |at| at.year()));
+    system.timeline.years =
+        horizon::years(&horizon, discount_rate, middle.map_or(0, |at| at.year()));
     if middle.is_some() {
         periods::assign(&time, &given_periods, &profiles, &mut system.timeline);
     }
@@ -77,7 +78,8 @@ fn read_system(document: &Document, sources: &mut Vec<super::Source>) -> System 
         storage_starts_empty: time.get("storage_boundary").word(BOUNDARIES) == Some("empty"),
         reach: if has_calendar { Reach::Calendar } else { Reach::Period },
     };
-    let faulty = network::build(&mut system, &sheets, &defaults, &mut profiles, &mut document.faults());
+    let faulty =
+        network::build(&mut system, &sheets, &defaults, &mut profiles, &mut document.faults());
     if middle.is_some() && !time.get("periods").is_given() {
         periods::choose_representative(&representative, &mut system);
     }

@@ -113,7 +113,9 @@ fn weight(period: &Entry, occurrences: Option<u32>) -> f64 {
     match (weight, occurrences.map(f64::from)) {
         (_, Some(0.0)) => period.fail("is not in time.calendar; give it a name, and list it there"),
         (Some(weight), Some(count)) if weight != count => {
-            period.get("weight").fail(format!("is {weight}, but time.calendar has it {count} times"));
+            period
+                .get("weight")
+                .fail(format!("is {weight}, but time.calendar has it {count} times"));
         }
         (_, Some(count)) => return count,
         _ => {}
@@ -143,11 +145,15 @@ fn rows(period: &Given, profiles: &Profiles, timeline: &Timeline) -> Option<Rang
     };
     let rows = first..first.saturating_add(steps);
     if rows.end > stamps.len() {
-        entry.get(key).fail(format!("the period ends after the profiles, which run from {}", span()));
+        entry
+            .get(key)
+            .fail(format!("the period ends after the profiles, which run from {}", span()));
         return None;
     }
     if let Some(row) = profiles.first_gap(&rows) {
-        entry.get(key).fail(format!("the profiles have a gap after {}", time_text(stamps[row - 1])));
+        entry
+            .get(key)
+            .fail(format!("the profiles have a gap after {}", time_text(stamps[row - 1])));
     }
     Some(rows)
 }
@@ -193,7 +199,11 @@ pub fn choose_representative(entry: &Entry, system: &mut System) -> Option<()> {
              stretch at the end are periods of their own"
         ));
     } else {
-        entry.get("hours").keep(limits::check(stretches, MOST_STRETCHES, "stretches to compare"))?;
+        entry.get("hours").keep(limits::check(
+            stretches,
+            MOST_STRETCHES,
+            "stretches to compare",
+        ))?;
         system.choose_representative_periods(periods, steps);
     }
     Some(())

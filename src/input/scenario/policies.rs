@@ -110,10 +110,14 @@ fn summed_years(policy: &Entry, measure: Measure, system: &System) -> Vec<(usize
     let weights = policy.get("year_weights");
     if weights.is_given() {
         policy.get("years").exclude(&weights);
-        return by_year(&weights, system, |weight| weight.number(Bounds::Finite)).into_iter().collect();
+        return by_year(&weights, system, |weight| weight.number(Bounds::Finite))
+            .into_iter()
+            .collect();
     }
     if matches!(measure, Measure::Capacity | Measure::CapacityMargin) {
-        policy.get("over").fail("capacity does not add up over years; drop it, or give year_weights");
+        policy
+            .get("over")
+            .fail("capacity does not add up over years; drop it, or give year_weights");
     }
     // A build is paid once, but operation recurs in each calendar year.
     let weight = |year: usize| match measure {
@@ -161,7 +165,8 @@ fn by_year(
 fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f64)> {
     let is_generator = |id| matches!(id, AssetId::Generator(_));
     let is_energy = |id| matches!(id, AssetId::StorageEnergy(_));
-    let candidates = system.asset_ids().filter(|&id| measure.limits_investment() || is_generator(id));
+    let candidates =
+        system.asset_ids().filter(|&id| measure.limits_investment() || is_generator(id));
     if MEMBER_KEYS.iter().all(|key| !policy.get(key).is_given()) {
         let can_grow = |&id: &AssetId| system.asset(id).capacity.expansion.is_some();
         return match measure {

@@ -19,7 +19,8 @@ pub fn read_profiles(
     sheets: &Sheets,
     dialect: Dialect,
 ) -> Profiles {
-    let own: Vec<Reference> = HOUR_KEYS.iter().filter_map(|key| reference(&time.get(key))).collect();
+    let own: Vec<Reference> =
+        HOUR_KEYS.iter().filter_map(|key| reference(&time.get(key))).collect();
     let references = sheets.sheets.iter().flat_map(|sheet| sheet.references()).chain(&own);
     let steps = steps(&time.get("step_hours"));
     let folder = document.get("profiles").required();
@@ -55,7 +56,9 @@ pub fn rows(document: &Document, time: &Entry, profiles: &mut Profiles) -> Timel
     };
     let step_hours = match step {
         Some(seconds) => Series::constant(seconds as f64 / 3600.0),
-        None => reference(&time.get("step_hours")).and_then(|_| hours("step_hours")).unwrap_or(Series::ONE),
+        None => reference(&time.get("step_hours"))
+            .and_then(|_| hours("step_hours"))
+            .unwrap_or(Series::ONE),
     };
     Timeline {
         cost_hours: hours("cost_hours").unwrap_or_else(|| step_hours.clone()),
@@ -77,7 +80,8 @@ fn steps(entry: &Entry) -> Steps {
     let Some(hours) = entry.number(Bounds::Positive) else { return Steps::AsInFiles };
     let seconds = (hours * 3600.0).round();
     if !(1.0..=1e9).contains(&seconds) || (seconds - hours * 3600.0).abs() > 1e-3 {
-        entry.fail(format!("is {hours}; it must be a whole number of seconds, and at most decades"));
+        entry
+            .fail(format!("is {hours}; it must be a whole number of seconds, and at most decades"));
         return Steps::AsInFiles;
     }
     Steps::Seconds(seconds as i64)

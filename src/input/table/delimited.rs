@@ -75,8 +75,9 @@ fn find_separator(text: &str, is_known: &dyn Fn(&str) -> bool) -> u8 {
 
     // Commas also occur in numbers and dates, so another separator wins if most lines have it.
     let lines_with = |separator: u8| {
-        let outside_quotes =
-            |line: &&&str| line.split('"').step_by(2).any(|part| part.contains(char::from(separator)));
+        let outside_quotes = |line: &&&str| {
+            line.split('"').step_by(2).any(|part| part.contains(char::from(separator)))
+        };
         lines.iter().filter(outside_quotes).count()
     };
     let candidates = [b'\t', b';', b',', b'|'].map(|separator| (separator, lines_with(separator)));

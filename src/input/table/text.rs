@@ -67,9 +67,12 @@ fn decode_western(file: &File, faults: &mut Faults) -> Result<String, Fault> {
     // Western words have an accent here and there; other scripts fill whole words.
     let mut runs = text.split(|letter: char| letter.is_ascii());
     if runs.any(|run| run.chars().nth(3).is_some()) {
-        return Err(file.fault(format!("is neither Unicode nor Western text; {REMEDY}")).at_row(row));
+        return Err(file
+            .fault(format!("is neither Unicode nor Western text; {REMEDY}"))
+            .at_row(row));
     }
-    let warning = format!("is not UTF-8 and was read as Windows-1252; if names look wrong, {REMEDY}");
+    let warning =
+        format!("is not UTF-8 and was read as Windows-1252; if names look wrong, {REMEDY}");
     faults.warn(file.fault(warning).at_row(row));
     Ok(text)
 }
