@@ -6,6 +6,7 @@ use super::{Exit, console};
 use crate::analysis::count;
 use crate::error::Error;
 use crate::solution::Scenario;
+use crate::solve;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,12 +15,16 @@ pub struct Arguments {
     /// Override a key of the scenario file
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
+    /// Also write out the whole program, and count its variables and constraints
+    #[arg(long)]
+    model_size: bool,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let scenario = Scenario::load_with(&arguments.input, &arguments.overrides)?;
     console::warn(scenario.warnings());
     let system = &scenario.loaded.system;
+    solve::check(system)?;
     let periods = system.timeline.years.iter().flat_map(|year| &year.periods);
     let parts = [
         (system.buses.len(), "bus"),
@@ -36,5 +41,10 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let parts: Vec<String> = present.map(|&(amount, noun)| count(amount, noun)).collect();
     let name = console::printable(scenario.name());
     console::print(format!("{name} is valid: {}", parts.join(", ")))?;
+    if arguments.model_size {
+        let sizes = solve::model_size(system)?.into_iter().zip(["variable", "constraint", "nonzero"]);
+        let sizes: Vec<String> = sizes.map(|(amount, noun)| count(amount, noun)).collect();
+        console::print(format!("Its program has {}", sizes.join(", ")))?;
+    }
     Ok(Exit::Done)
 }

@@ -70,6 +70,17 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
     Ok(Outcome { plan: Some(plan), ..outcome })
 }
 
+/// Finds the faults that show only once the model is written.
+pub fn check(system: &System) -> Result<(), Error> {
+    Ok(Model::whole(system).map(drop)?)
+}
+
+/// The variables, constraints and nonzeros of the whole program, as a general solver gets it.
+pub fn model_size(system: &System) -> Result<[usize; 3], Error> {
+    let flat = Model::whole(system)?.program.flatten();
+    Ok([flat.columns.len(), flat.limits.len(), flat.rows().map(|row| row.terms.len()).sum()])
+}
+
 /// Writes the whole program in free MPS format.
 pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Error> {
     if system.foresight == Foresight::Myopic && system.timeline.years.len() > 1 {
