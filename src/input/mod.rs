@@ -2,9 +2,12 @@
 
 pub mod faults;
 pub mod file;
+mod foreign;
 pub mod limits;
+mod matpower;
 pub mod network;
 mod profiles;
+mod pypsa;
 pub mod readings;
 pub mod scenario;
 pub mod table;
@@ -37,7 +40,13 @@ pub struct Source {
 
 /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
 pub fn load(input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-    scenario::load(input, overrides)
+    let foreign = match file::extension(input).as_str() {
+        _ if input.is_dir() => pypsa::read(input)?,
+        "nc" => pypsa::read(input)?,
+        "m" => matpower::read(input)?,
+        _ => return scenario::load(input, overrides),
+    };
+    foreign.finish(input, overrides)
 }
 
 /// Checks the limits on size and the invariants of a system that was read from a foreign `input`.

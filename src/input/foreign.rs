@@ -1,0 +1,96 @@
+//! What the readers of other tools' files have in common.
+
+use std::path::Path;
+
+use super::{Loaded, Source};
+use crate::error::{Error, Fault};
+use crate::system::{Capacity, Line, Period, Series, System, Year};
+
+/// A foreign file, mapped onto a system.
+pub struct Imported {
+    pub system: System,
+    pub sources: Vec<Source>,
+    pub warnings: Vec<String>,
+}
+
+impl Imported {
+    /// Applies the `KEY=VALUE` overrides.
+    pub fn finish(mut self, input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+        let faults: Vec<Fault> = overrides
+            .iter()
+            .filter_map(|setting| {
+                let problem = apply(&mut self.system, setting).err()?;
+                Some(Fault::new(format!("--set {setting}: {problem}")).in_file(input))
+            })
+            .collect();
+        if !faults.is_empty() {
+            return Err(Error::Input(faults));
+        }
+        super::validate(&self.system, input)?;
+        let Self { system, sources, warnings } = self;
+        let (input, overrides) = (input.to_owned(), overrides.to_vec());
+        Ok(Loaded { system, input, overrides, sources, warnings })
+    }
+}
+
+fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
+    let (key, value) = setting.split_once('=').ok_or("write it as KEY=VALUE")?;
+    let text = value.trim().trim_matches(['"', '\'']);
+    let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+    match key.trim() {
+        "name" => system.name = text.to_owned(),
+        "economics.currency" => system.economics.currency = text.to_owned(),
+        "economics.co2_price" => {
+            let price = number.filter(|&price| price >= 0.0).ok_or("give a number, 0 or more")?;
+            if price > 0.0 && system.generators.iter().all(|generator| generator.co2.is_zero()) {
+                return Err("no generator here has emissions, so the price would do nothing; \
+                            add them, if need be after `gridplan import`");
+            }
+            system.economics.co2_price = price;
+        }
+        "economics.value_of_lost_load" => {
+            let value = number.filter(|&value| value > 0.0).ok_or("give a positive number")?;
+            system.economics.value_of_lost_load = Some(value);
+        }
+        _ => {
+            return Err("a PyPSA or MATPOWER input takes only name, economics.currency, \
+                        economics.co2_price and economics.value_of_lost_load; for other keys, \
+                        turn it into a scenario with `gridplan import`");
+        }
+    }
+    Ok(())
+}
+
+/// The name of a system that does not state one.
+pub fn name_of(input: &Path) -> String {
+    let input = input.canonicalize().unwrap_or_else(|_| input.to_owned());
+    input.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A year that is one unbroken period.
+pub fn whole_year(label: i32, rows: std::ops::Range<usize>) -> Year {
+    let periods = vec![Period { rows, weight: 1.0 }];
+    Year { label, length: 1.0, weight: 1.0, load_factor: 1.0, periods, calendar: Vec::new() }
+}
+
+/// The flows, lowest first, at which θ_from − θ_to reaches the two given angles (in radians).
+pub fn flows_at_angles(line: &Line, angles: [f64; 2]) -> [f64; 2] {
+    let [one, other] = angles.map(|angle| 100.0 * (angle - line.phase_shift) / line.reactance);
+    [one.min(other), one.max(other)]
+}
+
+/// Narrows the limits of a line of fixed capacity to finite flows. False if no flow is left.
+pub fn limit_flow(line: &mut Line, [lowest, highest]: [f64; 2]) -> bool {
+    let rating = line.capacity.existing;
+    let forward = (&line.max_forward * rating).map(|limit| limit.min(highest));
+    let backward = (&line.max_backward * rating).map(|limit| limit.min(-lowest));
+    if rating.is_infinite() {
+        let existing = forward.max().max(backward.max());
+        line.capacity = Capacity { existing, ..line.capacity.clone() };
+    }
+    let existing = line.capacity.existing;
+    let share =
+        |limit: &Series| limit.map(|limit| if limit == 0.0 { 0.0 } else { limit / existing });
+    (line.max_forward, line.max_backward) = (share(&forward), share(&backward));
+    forward.plus(&backward).min() >= 0.0
+}

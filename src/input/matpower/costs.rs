@@ -1,0 +1,75 @@
+//! A generator's cost curve, as segments that fill up in order.
+
+/// Output between `lowest` and `highest` MW, at `linear` · p + `quadratic` · p² an hour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Segment {
+    pub lowest: f64,
+    pub highest: f64,
+    pub linear: f64,
+    pub quadratic: f64,
+}
+
+/// The output is the sum of the segments', and the cost is theirs plus `constant`.
+#[derive(Debug, PartialEq)]
+pub struct Curve {
+    pub constant: f64,
+    pub segments: Vec<Segment>,
+}
+
+/// `coefficients` start with the highest power. The range has a finite lower end.
+pub fn polynomial(coefficients: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
+    let mut rising = coefficients.iter().rev().copied();
+    let [constant, linear, quadratic] = [(); 3].map(|()| rising.next().unwrap_or(0.0));
+    if rising.any(|coefficient| coefficient != 0.0) {
+        return Err("the cost is a polynomial of degree above two; make it piecewise linear".into());
+    }
+    if quadratic < 0.0 {
+        return Err(format!("the quadratic cost {quadratic} is not convex; give 0 or more"));
+    }
+    Ok(Curve { constant, segments: first_segment(Segment { lowest, highest, linear, quadratic }) })
+}
+
+/// `points` alternate between MW and cost. As in MATPOWER, the cost is the highest of the lines
+/// through neighbouring points, which continues a convex curve beyond its ends.
+pub fn piecewise(points: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
+    let points: Vec<&[f64]> = points.chunks_exact(2).collect();
+    let mut lines = Vec::new();
+    for pair in points.windows(2) {
+        let slope = (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]);
+        let intercept = pair[0][1] - slope * pair[0][0];
+        if pair[1][0] <= pair[0][0] || !intercept.is_finite() {
+            let (earlier, later) = (pair[0][0], pair[1][0]);
+            return Err(format!("the cost point {later} MW follows {earlier}; make them rise"));
+        }
+        lines.push((slope, intercept));
+    }
+    let height = |&(slope, intercept): &(f64, f64)| slope * lowest + intercept;
+    let top = lines.iter().copied().max_by(|a, b| height(a).total_cmp(&height(b)));
+    let mut line = top.ok_or("a piecewise linear cost needs at least two points")?;
+    let mut curve = Curve { constant: line.1, segments: Vec::new() };
+    let mut start = lowest;
+    loop {
+        let steeper = lines.iter().filter(|other| other.0 > line.0);
+        let crossings = steeper.map(|&other| ((line.1 - other.1) / (other.0 - line.0), other));
+        let next = crossings.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|next| next.0 < highest);
+        let end = next.map_or(highest, |(crossing, _)| crossing.max(start));
+        let segment = Segment { lowest, highest: end, linear: line.0, quadratic: 0.0 };
+        if curve.segments.is_empty() {
+            curve.segments = first_segment(segment);
+        } else if end > start {
+            curve.segments.push(Segment { lowest: 0.0, highest: end - start, ..segment });
+        }
+        let Some((_, other)) = next else { return Ok(curve) };
+        (start, line) = (end, other);
+    }
+}
+
+/// A minimum is a share of a capacity, so an unlimited segment gives its minimum to another.
+fn first_segment(segment: Segment) -> Vec<Segment> {
+    let Segment { lowest, highest, linear, quadratic } = segment;
+    if highest.is_finite() || lowest == 0.0 {
+        return vec![segment];
+    }
+    let above = Segment { lowest: 0.0, linear: linear + 2.0 * quadratic * lowest, ..segment };
+    vec![Segment { highest: lowest, ..segment }, above]
+}

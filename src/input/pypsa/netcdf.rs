@@ -1,0 +1,174 @@
+//! The tables of a network saved as NetCDF: `LIST_i` holds a list's names, `LIST_ATTRIBUTE` a
+//! column, and `LIST_t_ATTRIBUTE` a series for the components in `LIST_t_ATTRIBUTE_i`.
+
+use std::path::Path;
+
+use chrono::DateTime;
+use indexmap::IndexMap;
+use netcdf_reader::{NcFile, NcType, NcVariable};
+
+use super::network::{Frame, LISTS, Network, Origin, is_varying, piecewise_refusal};
+use super::timeline::timestamp;
+use crate::error::Fault;
+use crate::input::faults::Faults;
+use crate::input::file::File;
+use crate::system::Series;
+
+pub fn read(path: &Path, faults: &mut Faults) -> Network {
+    let read = |file: File| {
+        let network = file.decode("NetCDF", || {
+            let decoded = NcFile::from_bytes(&file.bytes)?;
+            Ok(Dataset { path, file: &decoded, variables: decoded.variables()? }.network(faults))
+        })?;
+        Ok(Network { sources: vec![file.source()], ..network })
+    };
+    let network = File::read(path).and_then(read);
+    faults.keep(network).unwrap_or_default()
+}
+
+struct Dataset<'a> {
+    path: &'a Path,
+    file: &'a NcFile,
+    variables: &'a [NcVariable],
+}
+
+impl Dataset<'_> {
+    fn network(&self, faults: &mut Faults) -> Network {
+        if self.find("scenario").or(self.find("scenario_weight")).is_some() {
+            let message = "stochastic networks are not supported; save one scenario on its own";
+            faults.add(Fault::new(message).in_file(self.path).in_column("scenario"));
+            return Network::default();
+        }
+        let name = self.file.global_attribute("network_name").ok();
+        let name = name.and_then(|name| name.value.as_string());
+        let mut network = Network { name, ..Network::default() };
+        for list in LISTS {
+            let Some(index) = self.find(&format!("{list}_i")).or(self.find(list)) else { continue };
+            if let Err(fault) = self.add_list(&mut network, list, index) {
+                faults.add(fault.in_file(self.path));
+            }
+        }
+        network
+    }
+
+    fn add_list(
+        &self,
+        network: &mut Network,
+        list: &'static str,
+        index: &NcVariable,
+    ) -> Result<(), Fault> {
+        let names = self.cells(index)?;
+        let (length, prefix) = (names.len(), format!("{list}_"));
+        let mut columns = IndexMap::from([(String::new(), names)]);
+        for variable in self.variables {
+            let Some(attribute) = variable.name.strip_prefix(&prefix) else { continue };
+            if variable.is_coordinate_variable() || attribute.ends_with("_i") || attribute == "i" {
+                continue;
+            } else if let Some(attribute) = attribute.strip_prefix("pw_") {
+                return Err(piecewise_refusal(list, attribute).in_column(&variable.name));
+            } else if let Some(attribute) = attribute.strip_prefix("t_") {
+                if is_varying(attribute) {
+                    let frames = network.series.entry(list).or_default();
+                    frames.insert(attribute.to_owned(), self.series(variable)?);
+                } else {
+                    network.unopened.insert((list, attribute.to_owned()));
+                }
+            } else {
+                let cells = self.cells(variable)?;
+                if cells.len() != length {
+                    return Err(misshapen(variable));
+                }
+                columns.insert(attribute.to_owned(), cells);
+            }
+        }
+        let origin = Origin::NetCdf { file: self.path.to_owned(), prefix };
+        network.tables.insert(list, Frame { origin, length, columns });
+        Ok(())
+    }
+
+    fn find(&self, name: &str) -> Option<&NcVariable> {
+        self.variables.iter().find(|variable| variable.name == name)
+    }
+
+    fn series(&self, variable: &NcVariable) -> Result<Frame<Series>, Fault> {
+        let index =
+            self.find(&format!("{}_i", variable.name)).ok_or_else(|| misshapen(variable))?;
+        let (names, values) = (self.cells(index)?, self.numbers(variable)?);
+        let (length, step_stride, name_stride) = match &variable.dimensions[..] {
+            [steps, _] if steps.name == "snapshots" => (steps.size as usize, names.len(), 1),
+            [_, steps] if steps.name == "snapshots" => {
+                (steps.size as usize, 1, steps.size as usize)
+            }
+            _ => return Err(misshapen(variable)),
+        };
+        if length.checked_mul(names.len()) != Some(values.len()) {
+            return Err(misshapen(variable));
+        }
+        let column = |(column, name)| {
+            let value = |step| values[step * step_stride + column * name_stride];
+            (name, Series::from_fn(length, value))
+        };
+        let prefix = format!("{}: ", variable.name);
+        let origin = Origin::NetCdf { file: self.path.to_owned(), prefix };
+        Ok(Frame { origin, length, columns: names.into_iter().enumerate().map(column).collect() })
+    }
+
+    /// With fill values as NaN.
+    fn numbers(&self, variable: &NcVariable) -> Result<Vec<f64>, Fault> {
+        let values = self.file.read_variable_as_f64(&variable.name);
+        let values = values.map_err(|error| undecodable(variable, &error))?;
+        let setting = |name| variable.attribute(name).and_then(|setting| setting.value.as_f64());
+        let (fill, scale) = (setting("_FillValue"), setting("scale_factor").unwrap_or(1.0));
+        let offset = setting("add_offset").unwrap_or(0.0);
+        let unpack =
+            |&value: &f64| if Some(value) == fill { f64::NAN } else { value * scale + offset };
+        Ok(values.iter().map(unpack).collect())
+    }
+
+    /// The values as a CSV file would spell them, so that one mapping serves both.
+    fn cells(&self, variable: &NcVariable) -> Result<Vec<String>, Fault> {
+        if matches!(variable.dtype, NcType::String | NcType::Char) {
+            let cells = self.file.read_variable_as_strings(&variable.name);
+            return cells.map_err(|error| undecodable(variable, &error));
+        }
+        let clock = clock(variable);
+        let cell = |value: f64| {
+            let time = clock.and_then(|(start, unit)| {
+                DateTime::from_timestamp(start.checked_add((value * unit).round() as i64)?, 0)
+            });
+            match time {
+                _ if value.is_nan() => String::new(),
+                Some(time) => time.naive_utc().to_string(),
+                None => value.to_string(),
+            }
+        };
+        Ok(self.numbers(variable)?.into_iter().map(cell).collect())
+    }
+}
+
+/// The start and the seconds per unit of a variable in, say, "hours since 2015-01-01".
+fn clock(variable: &NcVariable) -> Option<(i64, f64)> {
+    let units = variable.attribute("units")?.value.as_string()?;
+    let (unit, start) = units.split_once(" since ")?;
+    let seconds = match unit {
+        "days" => 86_400.0,
+        "hours" => 3600.0,
+        "minutes" => 60.0,
+        "seconds" => 1.0,
+        "milliseconds" => 1e-3,
+        "microseconds" => 1e-6,
+        "nanoseconds" => 1e-9,
+        _ => return None,
+    };
+    Some((timestamp(start)?, seconds))
+}
+
+fn misshapen(variable: &NcVariable) -> Fault {
+    let message = "does not have the dimensions that PyPSA gives it; save the network again";
+    Fault::new(message).in_column(&variable.name)
+}
+
+fn undecodable(variable: &NcVariable, error: &netcdf_reader::Error) -> Fault {
+    let message = format!("cannot be read ({error}); save the network with export_to_csv_folder");
+    Fault::new(message).in_column(&variable.name)
+}
