@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod console;
+mod export;
 mod progress;
 mod run;
 
@@ -32,6 +33,8 @@ enum Command {
     Run(run::Arguments),
     /// Show results side by side
     Compare(compare::Arguments),
+    /// Write an input for PyPSA or for another solver
+    Export(export::Arguments),
 }
 
 /// How a command ended.
@@ -70,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
+        Command::Export(arguments) => export::execute(&arguments),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)
 }

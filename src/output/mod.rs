@@ -5,5 +5,6 @@ pub mod csv;
 pub mod folder;
 mod hourly;
 mod long_table;
+pub mod pypsa;
 pub mod report;
 pub mod result;

@@ -1,0 +1,78 @@
+//! `gridplan export`
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Exit, console};
+use crate::error::{Error, Fault};
+use crate::output::{folder, pypsa};
+use crate::{input, solve};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A scenario file, a PyPSA folder or .nc file, or a MATPOWER .m file
+    input: PathBuf,
+    #[arg(long)]
+    format: Format,
+    /// The folder or file to write
+    #[arg(long, value_name = "PATH")]
+    out: PathBuf,
+    /// Override a key of the scenario file
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// A CSV folder that PyPSA solves to the same total
+    Pypsa,
+    /// The whole program, for any other solver
+    Mps,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+    let loaded = input::load(&arguments.input, &arguments.overrides)?;
+    console::warn(&loaded.warnings);
+    let out = &arguments.out;
+    keep_inputs(&loaded, out)?;
+    let advice = match arguments.format {
+        Format::Pypsa => match pypsa::write(&loaded.system, out)? {
+            true => "; solve it with optimize(multi_investment_periods=True)",
+            false => "; solve it with optimize()",
+        },
+        Format::Mps => {
+            write_mps(&loaded, out)?;
+            ""
+        }
+    };
+    console::print(format!("Wrote {}{advice}", out.display()))?;
+    Ok(Exit::Done)
+}
+
+/// Refuses to write over a file that was read, or over its folder.
+pub fn keep_inputs(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
+    let Ok(target) = out.canonicalize() else { return Ok(()) };
+    let mut sources = loaded.sources.iter().filter_map(|source| source.path.canonicalize().ok());
+    if sources.any(|source| source == target || source.parent() == Some(&target)) {
+        return Err(Fault::new("holds the input; give another place with --out")
+            .in_file(out)
+            .into());
+    }
+    Ok(())
+}
+
+fn write_mps(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
+    let mut refusal = None;
+    let written = folder::replace_file(out, |file| {
+        let mut file = BufWriter::new(file);
+        match solve::write_mps(&loaded.system, &mut file) {
+            Ok(()) => file.flush(),
+            Err(Error::Write { source, .. }) => Err(source),
+            Err(error) => {
+                refusal = Some(error);
+                Err(io::ErrorKind::Other.into())
+            }
+        }
+    });
+    refusal.map_or(written, Err)
+}

@@ -1,0 +1,158 @@
+//! Loads, shedding and generators, and the operation that generators and links share.
+
+use super::Network;
+use super::carriers::reference_co2;
+use super::sheet::Row;
+use crate::system::{AssetId, Commitment, Measure, Operation, Series};
+
+impl Network<'_> {
+    /// Shedding is a generator at each bus that can give as much as the bus demands.
+    pub(super) fn add_loads(&mut self) {
+        let system = self.system;
+        let growth = self.axis.each(|step| system.timeline.years[step.year].load_factor);
+        let mut totals = vec![Series::ZERO; system.buses.len()];
+        for load in &system.loads {
+            let demand = self.axis.along(&load.demand, 0.0).times(&growth);
+            totals[load.bus.0] = totals[load.bus.0].plus(&demand);
+            let row = Row::default().text("bus", &self.buses[load.bus.0]).series("p_set", demand);
+            self.add("loads", &load.name, row);
+        }
+        let Some(cost) = system.economics.value_of_lost_load else { return };
+        let unserved =
+            system.policies.iter().map(|policy| policy.measure == Measure::UnservedEnergy);
+        let carrier =
+            self.add_carrier("shedding", 0.0, &unserved.map(f64::from).collect::<Vec<_>>());
+        for (bus, demand) in self.buses.clone().iter().zip(totals) {
+            let peak = demand.max();
+            if peak > 0.0 {
+                let row = Row::default()
+                    .text("bus", bus)
+                    .text("carrier", &carrier)
+                    .number("p_nom", peak)
+                    .number("marginal_cost", cost)
+                    .series("p_max_pu", demand.map(|demand| demand.max(0.0) / peak));
+                self.add("generators", &format!("shedding {bus}"), row);
+            }
+        }
+    }
+
+    pub(super) fn add_generator(&mut self, index: usize) {
+        let (id, generator) = (AssetId::Generator(index), &self.system.generators[index]);
+        let levies = (&generator.co2 * self.system.economics.co2_price)
+            .plus(&(-generator.production_credit).into());
+        let variable_cost = generator.operation.variable_cost.plus(&levies);
+        let operation = Operation { variable_cost, ..generator.operation.clone() };
+        let bus = self.buses[generator.bus.0].clone();
+        let mut row = Row::default().text("bus", &bus);
+        if generator.co2.as_constant().is_none() {
+            let reference = reference_co2(&generator.co2);
+            row =
+                row.series("efficiency", self.axis.over(&generator.co2.map(|co2| reference / co2)));
+            if generator.co2.values().any(|co2| co2 == 0.0) {
+                let what = format!("emissions of `{}` that are zero only at times", generator.name);
+                self.refuse(&what, "split it into two generators");
+            }
+        }
+        self.add_operated("generators", id, &bus, row, &operation);
+    }
+
+    /// Adds a generator or a one-way link, of which `row` holds the connections.
+    pub(super) fn add_operated(
+        &mut self,
+        list: &'static str,
+        id: AssetId,
+        bus: &str,
+        row: Row,
+        operation: &Operation,
+    ) {
+        let name = self.system.asset(id).name;
+        let row = self.operated(row, operation);
+        let scales = operation.quadratic_cost.is_zero() && operation.fixed_output.is_none();
+        if !scales && self.sizings[&id].overlaps() {
+            let what =
+                format!("a quadratic cost or fixed output over several vintages of `{name}`");
+            self.refuse(&what, "give each vintage its own row");
+        }
+        match &operation.commitment {
+            None => self.add_parts(list, id, bus, &row),
+            Some(commitment) => {
+                if let Err(what) = self.add_committed(list, id, row, operation, commitment) {
+                    self.refuse(&format!("the commitment of `{name}` {what}"), "use MPS");
+                }
+            }
+        }
+    }
+
+    pub(super) fn operated(&self, row: Row, operation: &Operation) -> Row {
+        let axis = &self.axis;
+        let optional = |series: &Option<Series>| {
+            series.as_ref().map_or(f64::NAN.into(), |series| axis.along(series, f64::NAN))
+        };
+        row.series("p_max_pu", axis.along(&operation.max_output, 0.0))
+            .series("p_min_pu", axis.along(&operation.min_output, 0.0))
+            .series("marginal_cost", axis.over(&operation.variable_cost))
+            .series("marginal_cost_quadratic", axis.over(&operation.quadratic_cost))
+            .series("p_set", optional(&operation.fixed_output))
+            .series("ramp_limit_up", optional(&operation.ramp_up))
+            .series("ramp_limit_down", optional(&operation.ramp_down))
+    }
+
+    /// One committable component for each unit.
+    fn add_committed(
+        &mut self,
+        list: &'static str,
+        id: AssetId,
+        row: Row,
+        operation: &Operation,
+        unit: &Commitment,
+    ) -> Result<(), &'static str> {
+        let (years, sizing) = (&self.system.timeline.years, &self.sizings[&id]);
+        let remembers = unit.min_up_steps.max(unit.min_down_steps) > 1
+            || !(unit.start_cost.is_zero() && unit.stop_cost.is_zero());
+        let ramps = operation.ramp_up.is_some() || operation.ramp_down.is_some();
+        let switches_slowly = unit.start_ramp < 1.0 || unit.stop_ramp < 1.0;
+        let scales = operation.quadratic_cost.is_zero() && operation.fixed_output.is_none();
+        let count = |existing: f64| (existing / unit.unit_mw).round() as usize;
+        let most = sizing.parts.iter().map(|part| count(part.existing)).max().unwrap_or(0);
+        if sizing.is_extendable() {
+            return Err("while it can be built");
+        } else if self.axis.has_closing() {
+            return Err("together with a limit on storage's final level");
+        } else if remembers && (years.len() > 1 || years[0].periods.len() > 1) {
+            return Err("with start costs or minimum times that restart in each period");
+        } else if ramps || switches_slowly {
+            return Err("with ramp limits, which bind differently there when a unit switches");
+        } else if most > 1000 || (most > 1 && !scales) {
+            return Err("for several units with a quadratic cost or a fixed output, or over 1,000");
+        }
+        // PyPSA weighs neither starts nor stops.
+        let weight = self.axis.each(|step| step.period_weight * years[step.year].weight);
+        let before = |state: bool| if unit.on_before == state { unit.steps_before } else { 0 };
+        if unit.steps_before == 0 && remembers {
+            return Err("that has been in its state for no steps");
+        }
+        let row = row
+            .text("carrier", &self.carriers[&id])
+            .flag("committable", true)
+            .text("min_up_time", unit.min_up_steps)
+            .text("min_down_time", unit.min_down_steps)
+            .text("up_time_before", before(true))
+            .text("down_time_before", before(false))
+            .series("start_up_cost", self.axis.over(&unit.start_cost).times(&weight))
+            .series("shut_down_cost", self.axis.over(&unit.stop_cost).times(&weight))
+            .series("stand_by_cost", self.axis.over(&unit.standby_cost));
+        let mut rows = Vec::new();
+        for part in &sizing.parts {
+            let row = self.sized(row.clone(), list, part).number("p_nom", unit.unit_mw);
+            for number in 1..=count(part.existing) {
+                let number = if most > 1 { format!(" unit {number}") } else { String::new() };
+                let name = format!("{}{}{number}", self.system.asset(id).name, part.suffix);
+                rows.push((name, row.clone()));
+            }
+        }
+        for (name, row) in rows {
+            self.add(list, &name, row);
+        }
+        Ok(())
+    }
+}

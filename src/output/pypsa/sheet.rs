@@ -1,0 +1,110 @@
+//! One of PyPSA's lists as CSV: a table of static values, and one more for each series.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fmt::Write;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::system::Series;
+
+/// A component. What is not set takes PyPSA's default.
+#[derive(Clone, Default)]
+pub struct Row {
+    cells: IndexMap<String, String>,
+    series: Vec<(String, Series)>,
+}
+
+impl Row {
+    pub fn text(mut self, attribute: &str, value: impl ToString) -> Self {
+        self.cells.insert(attribute.to_owned(), value.to_string());
+        self
+    }
+
+    pub fn flag(self, attribute: &str, value: bool) -> Self {
+        if value { self.text(attribute, "True") } else { self }
+    }
+
+    pub fn number(self, attribute: &str, value: f64) -> Self {
+        if value.is_nan() { self } else { self.text(attribute, format!("{value:?}")) }
+    }
+
+    /// `values` has one value for each snapshot.
+    pub fn series(mut self, attribute: &str, values: Series) -> Self {
+        match values.as_constant() {
+            Some(value) => return self.number(attribute, value),
+            None => self.series.push((attribute.to_owned(), values)),
+        }
+        self
+    }
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    rows: IndexMap<String, Row>,
+}
+
+impl Sheet {
+    /// Gives the name that the row got: one that is new, and that pandas reads as text.
+    pub fn add(&mut self, name: &str, row: Row) -> String {
+        const NOT_TEXT: [&str; 10] =
+            ["", "na", "n/a", "#n/a", "#na", "<na>", "none", "null", "true", "false"];
+        let plain = name.trim().to_lowercase();
+        let is_text = plain.parse::<f64>().is_err() && !NOT_TEXT.contains(&plain.as_str());
+        let mut name = if is_text { name.to_owned() } else { format!("_{name}") };
+        while self.rows.contains_key(&name) {
+            name.push('_');
+        }
+        self.rows.insert(name.clone(), row);
+        name
+    }
+
+    /// Each file's name and contents.
+    pub fn files(&self, list: &str, snapshots: usize) -> Vec<(String, String)> {
+        if self.rows.is_empty() {
+            return Vec::new();
+        }
+        let cells = || self.rows.values().flat_map(|row| &row.cells);
+        let columns: IndexSet<&str> = cells().map(|(column, _)| column.as_str()).collect();
+        let flags: HashSet<&str> =
+            cells().filter(|(_, cell)| *cell == "True").map(|(column, _)| &**column).collect();
+        let mut table = record("name", columns.iter().copied());
+        let mut series: BTreeMap<&str, Vec<(&str, &Series)>> = BTreeMap::new();
+        for (name, row) in &self.rows {
+            let blank = |column| if flags.contains(column) { "False" } else { "" };
+            let cell = |&column| row.cells.get(column).map_or(blank(column), String::as_str);
+            table += &record(name, columns.iter().map(cell));
+            for (attribute, values) in &row.series {
+                series.entry(attribute).or_default().push((name, values));
+            }
+        }
+        let series = series.into_iter().map(|(attribute, columns)| {
+            (format!("{list}-{attribute}.csv"), series_table(&columns, snapshots))
+        });
+        std::iter::once((format!("{list}.csv"), table)).chain(series).collect()
+    }
+}
+
+fn series_table(columns: &[(&str, &Series)], snapshots: usize) -> String {
+    let mut text = record("", columns.iter().map(|&(name, _)| name));
+    for step in 0..snapshots {
+        text += &step.to_string();
+        for (_, values) in columns {
+            text.push(',');
+            if !values.at(step).is_nan() {
+                // Writing to a string cannot fail.
+                let _ = write!(text, "{:?}", values.at(step));
+            }
+        }
+        text.push('\n');
+    }
+    text
+}
+
+/// One line of CSV.
+pub fn record<'a>(first: &'a str, rest: impl IntoIterator<Item = &'a str>) -> String {
+    let quoted = |cell: &str| match cell.contains([',', ';', '\t', '"', '\n', '\r']) {
+        true => format!("\"{}\"", cell.replace('"', "\"\"")),
+        false => cell.to_owned(),
+    };
+    std::iter::once(first).chain(rest).map(quoted).collect::<Vec<_>>().join(",") + "\n"
+}
