@@ -3,7 +3,10 @@
 pub mod faults;
 pub mod file;
 mod foreign;
+pub mod import;
 pub mod limits;
+#[cfg(test)]
+mod manual;
 mod matpower;
 pub mod network;
 mod profiles;

@@ -6,5 +6,7 @@ pub mod folder;
 mod hourly;
 mod long_table;
 pub mod pypsa;
+pub mod profile;
 pub mod report;
+pub mod scenario;
 pub mod result;

@@ -131,7 +131,7 @@ group! { STORE, "storage.csv":
     "name", "", Text, Required, "Unique among all assets";
     "bus", "", Text, Required, "Where it charges and discharges";
     "technology", "", Text, Means("its name"), "Groups assets in results and policies";
-    "duration_hours", "h", Number(Positive), Means("energy is sized apart"), "Energy held per MW, measured inside the store, before discharge losses";
+    "duration_hours", "h", Number(NotNegative), Means("energy is sized apart"), "Energy held per MW, measured inside the store, before discharge losses";
     "charge_efficiency", "share", Varying(Share), Is(1.0), "MWh stored per MWh drawn";
     "discharge_efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh delivered per MWh taken out";
     "standing_loss_per_hour", "share", Varying(Share), Is(0.0), "The share of the level lost each hour";

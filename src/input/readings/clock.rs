@@ -90,8 +90,8 @@ impl Clock {
             }
             (Some(given), _) => (given, "as given".to_owned()),
             (None, Some((named, place))) => (named, format!("as {place} says")),
-            (None, None) if hints.is_strict && self.stamps.iter().all(|it| it.offset.is_none()) => {
-                (Zone::UTC, "as the file names none".to_owned())
+            (None, None) if hints.assumes_utc && self.stamps.iter().all(|it| it.offset.is_none()) => {
+                (Zone::UTC, "assumed, since the file names none".to_owned())
             }
             (None, None) => {
                 let message = "has no time zone, and the file names none; give it with `gridplan \

@@ -15,6 +15,7 @@ use std::collections::{HashMap, HashSet};
 
 pub use dates::DateOrder;
 use indexmap::IndexMap;
+pub use parquet::UNIT_KEY;
 pub use stamp::parse_instant;
 pub use unit::Unit;
 pub use zone::Zone;
@@ -40,7 +41,9 @@ pub struct Hints {
     pub year: Option<i32>,
     /// Read every column of numbers, not only those asked for.
     pub all_columns: bool,
-    /// For a scenario's profiles: times without a zone are UTC, and nothing is repaired.
+    /// Times are UTC if nothing names their zone.
+ pub assumes_utc: bool,
+ /// For a scenario's profiles: nothing is repaired.
     pub is_strict: bool,
     /// Leave the rows in their order, whatever their timestamps.
     pub keep_order: bool,
@@ -48,7 +51,7 @@ pub struct Hints {
 
 impl Hints {
     pub fn for_scenario(keep_order: bool) -> Self {
-        Self { is_strict: true, keep_order, ..Self::default() }
+        Self { assumes_utc: true, is_strict: true, keep_order, ..Self::default() }
     }
 }
 

@@ -192,7 +192,7 @@ fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f
     let things = if measure.limits_investment() { "asset" } else { "generator" };
     let mut members = BTreeMap::new();
     for (key, group) in MEMBER_KEYS.iter().zip(&groups) {
-        for (name, multiplier, entry) in multipliers(&policy.get(key)) {
+        for (name, multiplier, entry) in policy.get(key).multipliers() {
             let ids = entry.keep(group.get(name.as_str()).ok_or_else(|| {
                 let hint = hint(&name, group.keys().copied());
                 format!("{} matches no {things}; {hint}", quoted(&name))
@@ -201,16 +201,4 @@ fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f
         }
     }
     members.into_iter().filter(|&(_, multiplier)| multiplier != 0.0).collect()
-}
-
-/// A table of multipliers by name, or a list of names that count once.
-fn multipliers<'a>(entry: &Entry<'a>) -> Vec<(String, f64, Entry<'a>)> {
-    if let Some(Value::Table(_)) = entry.value {
-        let read = |(name, entry): (&str, Entry<'a>)| {
-            Some((name.to_owned(), entry.number(Bounds::Finite)?, entry))
-        };
-        entry.entries().into_iter().filter_map(read).collect()
-    } else {
-        entry.items().into_iter().filter_map(|item| Some((item.text()?, 1.0, item))).collect()
-    }
 }

@@ -1,0 +1,37 @@
+//! Profile files in Parquet.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+
+use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMicrosecondArray};
+use arrow::datatypes::{Field, Schema};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
+
+use crate::input::readings::{Readout, UNIT_KEY};
+
+/// Writes `timestamp` and the columns, with null for NaN and each unit in its field's metadata.
+pub fn write(file: File, timestamps: &[i64], columns: &[Readout]) -> io::Result<()> {
+    let micros = timestamps.iter().map(|seconds| seconds.saturating_mul(1_000_000));
+    let times: ArrayRef =
+        Arc::new(TimestampMicrosecondArray::from_iter_values(micros).with_timezone("UTC"));
+    let mut fields = vec![Field::new("timestamp", times.data_type().clone(), false)];
+    let mut arrays = vec![times];
+    for Readout { name, unit, values } in columns {
+        let values = values.iter().map(|&value| Some(value).filter(|value| !value.is_nan()));
+        let array: ArrayRef = Arc::new(values.collect::<Float64Array>());
+        let metadata: HashMap<_, _> = unit.iter().map(|it| (UNIT_KEY.to_owned(), it.clone())).collect();
+        fields.push(Field::new(name, array.data_type().clone(), true).with_metadata(metadata));
+        arrays.push(array);
+    }
+    let batch = RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)?;
+    let properties =
+        WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false);
+    let mut writer = ArrowWriter::try_new(file, batch.schema(), Some(properties.build()))?;
+    writer.write(&batch)?;
+    writer.close()?;
+    Ok(())
+}

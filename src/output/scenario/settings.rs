@@ -1,0 +1,175 @@
+//! The scenario file of a system.
+
+use std::collections::{BTreeMap, HashSet};
+
+use chrono::DateTime;
+use indexmap::IndexMap;
+use toml::{Table, Value};
+
+use super::tables::{Profiles, unique};
+use crate::input::scenario::FORMAT;
+use crate::input::scenario::policies::{KINDS, SENSES};
+use crate::system::*;
+
+/// Adds to `profiles` what the file refers to.
+pub fn text(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Profiles) -> String {
+    let is_choice = system.investment_model == InvestmentModel::Choice;
+    let model = table([("model", is_choice.then(|| "choice".into()))]);
+    let sections = [
+        ("economics", economics(&system.economics)),
+        ("investment", model),
+        ("horizon", horizon(system)),
+        ("time", time(&system.timeline, profiles)),
+        ("policies", policies(system, names)),
+    ];
+    let mut root = table([
+        ("format", Some(FORMAT.into())),
+        ("name", Some(system.name.as_str().into())),
+        ("network", Some("network".into())),
+        ("profiles", Some("profiles".into())),
+    ]);
+    let filled = sections.into_iter().filter(|(_, section)| !section.is_empty());
+    root.extend(filled.map(|(name, section)| (name.to_owned(), section.into())));
+    root.to_string()
+}
+
+/// The entries that have a value.
+fn table<const N: usize>(entries: [(&str, Option<Value>); N]) -> Table {
+    entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+}
+
+fn unless(default: f64, value: f64) -> Option<Value> {
+    (value != default).then(|| value.into())
+}
+
+fn economics(economics: &Economics) -> Table {
+    table([
+        ("currency", Some(economics.currency.as_str().into())),
+        ("discount_rate", unless(0.0, economics.discount_rate)),
+        ("co2_price", unless(0.0, economics.co2_price)),
+        ("value_of_lost_load", economics.value_of_lost_load.map(Value::from)),
+        ("constant_cost", unless(0.0, economics.constant_cost)),
+    ])
+}
+
+fn horizon(system: &System) -> Table {
+    let years = &system.timeline.years;
+    let each = |value: fn(&Year) -> f64| {
+        let is_plain = years.len() == 1 && value(&years[0]) == 1.0 && years[0].length == 1.0;
+        (!is_plain).then(|| years.iter().map(value).collect::<Vec<_>>().into())
+    };
+    table([
+        ("years", Some(years.iter().map(|year| year.label).collect::<Vec<_>>().into())),
+        ("year_lengths", each(|year| year.length)),
+        ("year_weights", each(|year| year.weight)),
+        ("load_factors", each(|year| year.load_factor)),
+        ("foresight", (system.foresight == Foresight::Myopic).then(|| "myopic".into())),
+    ])
+}
+
+fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
+    let Timeline { timestamps, step_hours, cost_hours, energy_hours, years } = timeline;
+    // The step's length, if the timestamps show it.
+    let regular = step_hours.as_constant().filter(|&hours| {
+        let is_even = timestamps.windows(2).all(|pair| (pair[1] - pair[0]) as f64 == hours * 3600.0);
+        is_even && (timestamps.len() > 1 || hours == 1.0)
+    });
+    // Where nothing else varies, this file gives the steps.
+    if regular.is_none() || profiles.is_empty() {
+        profiles.entry("steps").or_default().insert("step_hours".to_owned(), step_hours.clone());
+    }
+    let mut hours = |key: &str, hours: &Series| {
+        if hours.zip(step_hours, |own, step| own - step).is_zero() {
+            return None;
+        }
+        Some(hours.as_constant().map_or_else(
+            || {
+                profiles.entry("steps").or_default().insert(key.to_owned(), hours.clone());
+                format!("steps/{key}").into()
+            },
+            Value::from,
+        ))
+    };
+
+    let is_same = |one: &Year, other: &Year| {
+        let shape = |period: &Period| (period.rows.clone(), period.weight);
+        one.calendar == other.calendar && one.periods.iter().map(shape).eq(other.periods.iter().map(shape))
+    };
+    let is_shared = years.iter().all(|year| is_same(year, &years[0]));
+    let (mut periods, mut calendar) = (Vec::new(), Vec::new());
+    for year in &years[..if is_shared { 1 } else { years.len() }] {
+        let first = periods.len();
+        let name = |index: usize| Value::from(format!("P{}", first + index + 1));
+        calendar.extend(year.calendar.iter().map(|&index| name(index)));
+        for (index, Period { rows, weight }) in year.periods.iter().enumerate() {
+            let start = regular.and_then(|_| DateTime::from_timestamp(timestamps[rows.start], 0));
+            let count = |count: usize| start.is_none().then_some(Value::Integer(count as i64));
+            periods.push(table([
+                ("name", (!year.calendar.is_empty()).then(|| name(index))),
+                ("year", (!is_shared).then(|| year.label.into())),
+                ("start", start.map(|start| start.format("%Y-%m-%d %H:%M:%S").to_string().into())),
+                ("hours", start.and(regular).map(|hours| (hours * rows.len() as f64).into())),
+                ("first_step", count(rows.start + 1)),
+                ("steps", count(rows.len())),
+                ("weight", unless(1.0, *weight)),
+            ]));
+        }
+    }
+    let is_whole = is_shared
+        && calendar.is_empty()
+        && matches!(&years[0].periods[..], [only] if only.rows.len() == timestamps.len() && only.weight == 1.0);
+    table([
+        ("step_hours", regular.is_none().then(|| "steps/step_hours".into())),
+        ("cost_hours", hours("cost_hours", cost_hours)),
+        ("energy_hours", hours("energy_hours", energy_hours)),
+        ("calendar", (!calendar.is_empty()).then(|| calendar.into())),
+        ("periods", (!is_whole).then(|| periods.into())),
+    ])
+}
+
+fn policies(system: &System, names: &BTreeMap<AssetId, String>) -> Table {
+    let mut by_name = IndexMap::<&str, Vec<&Policy>>::new();
+    system.policies.iter().for_each(|policy| by_name.entry(&policy.name).or_default().push(policy));
+    let (mut tables, mut taken) = (Table::new(), HashSet::new());
+    for (name, group) in by_name {
+        let goes_on = |one: &&Policy, next: &&Policy| {
+            matches!((&one.years[..], &next.years[..]), ([(year, 1.0)], [(later, 1.0)]) if year < later)
+                && (one.measure, one.sense, &one.members) == (next.measure, next.sense, &next.members)
+        };
+        for run in group.chunk_by(goes_on) {
+            tables.insert(unique(name, &mut taken), policy(run, system, names).into());
+        }
+    }
+    tables
+}
+
+/// One policy, or the same one in several years.
+fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -> Table {
+    let first = run[0];
+    let kind = KINDS.iter().find(|kind| kind.measure == first.measure);
+    let kind = kind.expect("each measure has a kind");
+    let sense = SENSES.iter().find(|(_, sense)| *sense == first.sense);
+    let limit_key = format!("{}_{}", sense.expect("each sense has a prefix").0, kind.unit);
+
+    let label = |year: usize| system.timeline.years[year].label.to_string();
+    let is_yearly = matches!(first.years[..], [(_, 1.0)]);
+    let limits: Table = run.iter().map(|it| (label(it.years[0].0), it.limit.into())).collect();
+    let weights: Table = first.years.iter().map(|&(year, it)| (label(year), it.into())).collect();
+    let members = |is_energy: bool| {
+        let mut sums = IndexMap::<&str, f64>::new();
+        for &(id, multiplier) in &first.members {
+            if matches!(id, AssetId::StorageEnergy(_)) == is_energy {
+                *sums.entry(&names[&id]).or_default() += multiplier;
+            }
+        }
+        sums.into_iter().map(|(name, sum)| (name.to_owned(), Value::from(sum))).collect::<Table>()
+    };
+    table([
+        ("kind", Some(kind.name.into())),
+        (&limit_key, Some(if is_yearly { limits.into() } else { first.limit.into() })),
+        ("over", (!is_yearly).then(|| "horizon".into())),
+        ("year_weights", (!is_yearly).then(|| weights.into())),
+        ("assets", (first.measure != Measure::UnservedEnergy).then(|| members(false).into())),
+        ("storage_energy", Some(members(true)).filter(|it| !it.is_empty()).map(Value::from)),
+    ])
+}
