@@ -42,7 +42,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let name = console::printable(scenario.name());
     console::print(format!("{name} is valid: {}", parts.join(", ")))?;
     if arguments.model_size {
-        let sizes = solve::model_size(system)?.into_iter().zip(["variable", "constraint", "nonzero"]);
+        let sizes =
+            solve::model_size(system)?.into_iter().zip(["variable", "constraint", "nonzero"]);
         let sizes: Vec<String> = sizes.map(|(amount, noun)| count(amount, noun)).collect();
         console::print(format!("Its program has {}", sizes.join(", ")))?;
     }

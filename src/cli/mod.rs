@@ -4,6 +4,9 @@ mod check;
 mod compare;
 mod console;
 mod export;
+mod profiles;
+mod profiles_import;
+mod profiles_show;
 mod progress;
 mod run;
 
@@ -35,6 +38,9 @@ enum Command {
     Compare(compare::Arguments),
     /// Write an input for PyPSA or for another solver
     Export(export::Arguments),
+    /// Work with time series
+    #[command(subcommand)]
+    Profiles(profiles::Command),
 }
 
 /// How a command ended.
@@ -74,6 +80,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
+        Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::profiles::{Reading, figures_table, notes_text};
+use super::profiles_show::{Reading, figures_table, notes_text};
 use super::{Exit, console};
 use crate::error::{Error, Fault};
 use crate::input::file::extension;
@@ -118,7 +118,10 @@ impl Arguments {
             to_unit: self.to_unit.clone(),
             scaling,
         };
-        Ok(Request { profiles: self.columns.iter().enumerate().map(wanted).collect(), ..Request::default() })
+        Ok(Request {
+            profiles: self.columns.iter().enumerate().map(wanted).collect(),
+            ..Request::default()
+        })
     }
 }
 
@@ -126,7 +129,8 @@ fn check_output(path: &Path, columns: &[Readout], input: &Path) -> Result<(), Fa
     let mut names = HashSet::from(["timestamp", ""]);
     let message = if extension(path) != "parquet" {
         "the output is Parquet, so its name must end in .parquet".to_owned()
-    } else if path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|it| it == path)) {
+    } else if path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|it| it == path))
+    {
         "is the input, which would be lost; give another place with --out".to_owned()
     } else if let Some(twin) = columns.iter().find(|column| !names.insert(&column.name)) {
         format!("cannot have a further column \"{}\"; give another name with --rename", twin.name)

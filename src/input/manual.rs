@@ -7,7 +7,8 @@ use super::network::columns::{Column, Empty, Kind, LAYOUTS};
 use super::scenario::keys::{self, Key};
 
 fn column_table(columns: &[Column]) -> String {
-    let mut table = "| Column | Unit | Values | If empty | Meaning |\n|---|---|---|---|---|\n".to_owned();
+    let mut table =
+        "| Column | Unit | Values | If empty | Meaning |\n|---|---|---|---|---|\n".to_owned();
     for Column { name, unit, kind, empty, meaning } in columns {
         let values = match kind {
             Kind::Text => "text".to_owned(),
@@ -28,8 +29,11 @@ fn column_table(columns: &[Column]) -> String {
 }
 
 fn key_table(keys: &[Key]) -> String {
-    let row = |Key { name, manual: [default, meaning] }: &Key| format!("| `{name}` | {default} | {meaning} |\n");
-    "| Key | Default | Meaning |\n|---|---|---|\n".to_owned() + &keys.iter().map(row).collect::<String>()
+    let row = |Key { name, manual: [default, meaning] }: &Key| {
+        format!("| `{name}` | {default} | {meaning} |\n")
+    };
+    "| Key | Default | Meaning |\n|---|---|---|\n".to_owned()
+        + &keys.iter().map(row).collect::<String>()
 }
 
 fn limit_table() -> String {
@@ -77,6 +81,9 @@ fn the_manual_has_the_tables_of_the_code() {
     if std::env::var_os("UPDATE_MANUAL").is_some() {
         std::fs::write(path, updated).unwrap();
     } else {
-        assert!(updated == manual, "docs/input.md is out of step; run the test with UPDATE_MANUAL=1");
+        assert!(
+            updated == manual,
+            "docs/input.md is out of step; run the test with UPDATE_MANUAL=1"
+        );
     }
 }

@@ -23,13 +23,16 @@ pub fn write(file: File, timestamps: &[i64], columns: &[Readout]) -> io::Result<
     for Readout { name, unit, values } in columns {
         let values = values.iter().map(|&value| Some(value).filter(|value| !value.is_nan()));
         let array: ArrayRef = Arc::new(values.collect::<Float64Array>());
-        let metadata: HashMap<_, _> = unit.iter().map(|it| (UNIT_KEY.to_owned(), it.clone())).collect();
+        let metadata: HashMap<_, _> =
+            unit.iter().map(|it| (UNIT_KEY.to_owned(), it.clone())).collect();
         fields.push(Field::new(name, array.data_type().clone(), true).with_metadata(metadata));
         arrays.push(array);
     }
-    let batch = RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)?;
-    let properties =
-        WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false);
+    let batch =
+        RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)?;
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_dictionary_enabled(false);
     let mut writer = ArrowWriter::try_new(file, batch.schema(), Some(properties.build()))?;
     writer.write(&batch)?;
     writer.close()?;

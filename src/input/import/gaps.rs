@@ -45,7 +45,9 @@ impl Gaps {
         );
         let done = match self {
             Self::Refuse => {
-                return Err(format!("{found}; choose --gaps keep, interpolate, previous-day or zero"));
+                return Err(format!(
+                    "{found}; choose --gaps keep, interpolate, previous-day or zero"
+                ));
             }
             Self::Keep => "left null",
             Self::Zero => {

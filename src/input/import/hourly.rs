@@ -94,6 +94,7 @@ pub fn resample(
     notes.push(("source", source.name.clone()));
     notes.push(("unit", format!("{}{per_step}{rule}", unit.unwrap_or("none stated"))));
     // Energy in an hour is the hour's mean power.
-    let as_power = |unit: &str| if is_summed { unit.replacen(['h', 'H'], "", 1) } else { unit.to_owned() };
+    let as_power =
+        |unit: &str| if is_summed { unit.replacen(['h', 'H'], "", 1) } else { unit.to_owned() };
     Ok(Readout { name: source.name.clone(), unit: unit.map(as_power), values })
 }

@@ -67,7 +67,9 @@ pub fn import(path: &Path, request: &Request) -> Result<Imported, Error> {
         warnings: Vec::new(),
     };
     let (first, last) = (time_text(hours.start * HOUR), time_text((hours.end - 1) * HOUR));
-    imported.notes.push(("written", format!("{} hours, {first} to {last}", hours.end - hours.start)));
+    imported
+        .notes
+        .push(("written", format!("{} hours, {first} to {last}", hours.end - hours.start)));
     for wanted in &request.profiles {
         let mut notes = Notes::new();
         let column = column(wanted, &readings, &hours, request, &mut notes);
@@ -99,7 +101,8 @@ pub fn notes(readings: &Readings) -> Notes {
     lengths.iter().for_each(|&length| *counts.entry(length).or_default() += 1);
     let minutes = |seconds: i64| format!("{} minutes", seconds as f64 / 60.0);
     let step = if counts.len() > 1 {
-        let each = counts.iter().map(|(&length, rows)| format!("{} in {rows} rows", minutes(length)));
+        let each =
+            counts.iter().map(|(&length, rows)| format!("{} in {rows} rows", minutes(length)));
         each.collect::<Vec<_>>().join(", ")
     } else {
         step.map_or_else(|| "taken as 60 minutes, since one row shows none".to_owned(), minutes)
@@ -116,7 +119,8 @@ fn column(
     request: &Request,
     notes: &mut Notes,
 ) -> Result<Readout, Fault> {
-    let mut sum = Readout { values: vec![0.0; (hours.end - hours.start) as usize], ..Readout::default() };
+    let mut sum =
+        Readout { values: vec![0.0; (hours.end - hours.start) as usize], ..Readout::default() };
     for (index, (name, factor)) in wanted.sources.iter().enumerate() {
         let source = &readings.columns[name];
         let fault = |message: String| Fault::new(message).in_column(&source.name);
@@ -130,7 +134,9 @@ fn column(
             sum.name = wanted.name.clone().unwrap_or(part.name);
             sum.unit = part.unit;
         } else if sum.unit != part.unit {
-            return Err(fault("has another unit than the columns it is added to; give to_unit".into()));
+            return Err(fault(
+                "has another unit than the columns it is added to; give to_unit".into(),
+            ));
         }
         if *factor != 1.0 {
             notes.push(("factor", factor.to_string()));
@@ -146,7 +152,8 @@ fn column(
 }
 
 fn convert(column: &mut Readout, to_unit: &str, notes: &mut Notes) -> Result<(), String> {
-    let to = Unit::parse(to_unit).ok_or_else(|| format!("{} is none of W, kW, MW, GW", quoted(to_unit)))?;
+    let to = Unit::parse(to_unit)
+        .ok_or_else(|| format!("{} is none of W, kW, MW, GW", quoted(to_unit)))?;
     let from = column.unit.as_deref().and_then(Unit::parse);
     let from = from.ok_or("has no unit of power or energy to convert from; give it with --unit")?;
     column.values.iter_mut().for_each(|value| *value = *value * from.watts / to.watts);

@@ -15,8 +15,17 @@ use crate::input::scenario::{FORMAT, dialect};
 use crate::system::Bounds;
 
 const KEYS: [&str; 11] = [
-    "format", "timezone", "hour_ending", "date_order", "time_columns", "decimal_mark", "encoding",
-    "sheet", "year", "gaps", "profiles",
+    "format",
+    "timezone",
+    "hour_ending",
+    "date_order",
+    "time_columns",
+    "decimal_mark",
+    "encoding",
+    "sheet",
+    "year",
+    "gaps",
+    "profiles",
 ];
 const COLUMN_KEYS: [&str; 4] = ["columns", "scale", "unit", "to_unit"];
 const SCALINGS: [(&str, fn(f64) -> Scaling); 4] = [
@@ -49,11 +58,16 @@ pub fn read(path: &Path) -> Result<Recipe, Error> {
         year: get("year").year(),
         ..Hints::default()
     };
-    let mut request = Request { hints, gaps: choice(&get("gaps")).unwrap_or_default(), profiles: vec![] };
+    let mut request =
+        Request { hints, gaps: choice(&get("gaps")).unwrap_or_default(), profiles: vec![] };
     let mut files = Vec::new();
     for (name, file) in get("profiles").entries() {
         let columns = file.entries();
-        if name.is_empty() || name.starts_with('.') || name.contains(['/', '\\']) || columns.is_empty() {
+        if name.is_empty()
+            || name.starts_with('.')
+            || name.contains(['/', '\\'])
+            || columns.is_empty()
+        {
             file.fail("needs a plain file name and a column, as in [profiles.wind.north]");
         }
         files.push((name.to_owned(), columns.len()));
@@ -70,7 +84,11 @@ fn choice<T: ValueEnum>(entry: &Entry) -> Option<T> {
     let text = entry.text()?;
     entry.keep(T::from_str(&text, true).map_err(|_| {
         let values: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
-        format!("{} is unknown; {}", quoted(&text), hint(&text, values.iter().map(|it| it.get_name())))
+        format!(
+            "{} is unknown; {}",
+            quoted(&text),
+            hint(&text, values.iter().map(|it| it.get_name()))
+        )
     }))
 }
 
@@ -79,11 +97,13 @@ fn wanted(name: &str, entry: Entry) -> Wanted {
     let entry = entry.table(&known);
     let scale = entry.get("scale").number(Bounds::Finite).unwrap_or(1.0);
     let sources = entry.get("columns").multipliers().into_iter();
-    let sources: Vec<(String, f64)> = sources.map(|(name, factor, _)| (name, factor * scale)).collect();
+    let sources: Vec<(String, f64)> =
+        sources.map(|(name, factor, _)| (name, factor * scale)).collect();
     if sources.is_empty() {
         entry.get("columns").fail("must name at least one of the file's columns");
     }
-    let scalings = SCALINGS.iter().filter_map(|(key, make)| entry.get(key).number(Bounds::Positive).map(make));
+    let scalings =
+        SCALINGS.iter().filter_map(|(key, make)| entry.get(key).number(Bounds::Positive).map(make));
     let scalings: Vec<Scaling> = scalings.collect();
     if scalings.len() > 1 {
         entry.fail(format!("takes only one of {}", SCALINGS.map(|(key, _)| key).join(", ")));

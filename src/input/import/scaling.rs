@@ -19,7 +19,12 @@ pub enum Scaling {
 }
 
 impl Scaling {
-    pub fn apply(self, column: &mut Readout, year_hours: f64, notes: &mut Notes) -> Result<(), String> {
+    pub fn apply(
+        self,
+        column: &mut Readout,
+        year_hours: f64,
+        notes: &mut Notes,
+    ) -> Result<(), String> {
         let values = &mut column.values;
         let figures = Figures::of(values);
         let hours = values.len() - figures.missing;
@@ -33,7 +38,9 @@ impl Scaling {
         if figures.sum <= 0.0 && self != Self::Capacity(amount) {
             return Err("does not add up to more than 0, so it cannot be scaled to a level".into());
         }
-        if hours < HOURS_OF_SHORT_YEAR && matches!(self, Self::FullLoadHours(_) | Self::AnnualEnergy(_)) {
+        if hours < HOURS_OF_SHORT_YEAR
+            && matches!(self, Self::FullLoadHours(_) | Self::AnnualEnergy(_))
+        {
             return Err(format!(
                 "has only {hours} hours, too few to scale to a year's figure; fill its gaps, or use \
                  --capacity or --capacity-factor"

@@ -90,7 +90,9 @@ impl Clock {
             }
             (Some(given), _) => (given, "as given".to_owned()),
             (None, Some((named, place))) => (named, format!("as {place} says")),
-            (None, None) if hints.assumes_utc && self.stamps.iter().all(|it| it.offset.is_none()) => {
+            (None, None)
+                if hints.assumes_utc && self.stamps.iter().all(|it| it.offset.is_none()) =>
+            {
                 (Zone::UTC, "assumed, since the file names none".to_owned())
             }
             (None, None) => {

@@ -22,58 +22,66 @@ pub fn settle(
     order: Option<DateOrder>,
     notes: &mut Notes,
 ) -> Result<Vec<i32>, (usize, &'static str)> {
-    let readings = |date: &Date| match *date {
-        Date::Certain(days) => (Some(days), Some(days)),
-        Date::Open { day_first, month_first } => (day_first, month_first),
+    let is_open = |date: &Date| matches!(date, Date::Open { day_first, month_first } if day_first != month_first);
+    let [day_first, month_first] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| read(dates, order));
+    let Some(first_open) = dates.iter().position(is_open) else {
+        return day_first.map_err(|row| (row, NO_SUCH_DATE));
     };
-    let all = dates.iter().map(readings);
-    let Some(first_open) = all.clone().position(|(one, other)| one != other) else {
-        return Ok(all.filter_map(|(days, _)| days).collect());
-    };
-    let only_day_first = all.clone().position(|(_, month_first)| month_first.is_none());
-    let only_month_first = all.clone().position(|(day_first, _)| day_first.is_none());
-    let order = match (order, only_day_first, only_month_first) {
-        (Some(order), ..) => order,
-        (None, Some(_), None) => DateOrder::DayFirst,
-        (None, None, Some(_)) => DateOrder::MonthFirst,
-        (None, Some(one), Some(other)) => return Err((one.max(other), BOTH_ORDERS)),
-        (None, None, None) => return Err((first_open, EITHER_ORDER)),
-    };
-
-    let mut settled: Vec<i32> = Vec::with_capacity(dates.len());
-    for (row, (day_first, month_first)) in all.enumerate() {
-        let follows = |days: &i32| match settled.last() {
-            Some(last) => (0..=1).contains(&(days - last)),
-            None => day_first == month_first || day_first.is_none() || month_first.is_none(),
-        };
-        let days = match order {
-            DateOrder::DayFirst => day_first,
-            DateOrder::MonthFirst => month_first,
-            DateOrder::Mixed => day_first.filter(follows).or(month_first.filter(follows)),
-        };
-        settled.push(days.ok_or((row, "cannot be read as --date-order says"))?);
-    }
-    // A spreadsheet swaps just the days up to 12, which leaves valid dates that jump by months.
-    let jumps = |days: &[i32]| days.windows(2).filter(|it| (it[1] - it[0]).abs() > 27).count();
-    let has_certain = dates.iter().any(|date| matches!(date, Date::Certain(_)));
-    if has_certain && order != DateOrder::Mixed && jumps(&settled) > 1 {
-        return Err((first_open, SWAPPED));
-    }
-    let phrase = match order {
-        DateOrder::DayFirst => "day first",
-        DateOrder::MonthFirst => "month first",
-        DateOrder::Mixed => "day or month first, whichever follows on the row above",
+    // A spreadsheet swaps just the days up to 12. That leaves valid dates, which jump about.
+    let mixed = read(dates, DateOrder::Mixed);
+    let is_damaged = mixed.is_ok() && mixed != day_first && mixed != month_first;
+    let (settled, phrase) = match (order, &day_first, &month_first) {
+        (Some(DateOrder::Mixed), ..) => (mixed, "day or month first, whichever follows on the row above"),
+        _ if is_damaged => return Err((first_open, BOTH_ORDERS)),
+        (Some(DateOrder::DayFirst), ..) | (None, Ok(_), Err(_)) => (day_first, "day first"),
+        (Some(DateOrder::MonthFirst), ..) | (None, Err(_), Ok(_)) => (month_first, "month first"),
+        (None, Err(one), Err(other)) => return Err((*one.max(other), BOTH_ORDERS)),
+        (None, Ok(_), Ok(_)) => return Err((first_open, EITHER_ORDER)),
     };
     notes.push(("dates", phrase.to_owned()));
-    Ok(settled)
+    settled.map_err(|row| (row, NO_SUCH_DATE))
+}
+
+/// All dates in one order, or the first row that cannot be read so.
+fn read(dates: &[Date], order: DateOrder) -> Result<Vec<i32>, usize> {
+    if order == DateOrder::Mixed {
+        let start = dates.first().map_or([None; 2], |&date| readings(date, true));
+        let [one, other] = start.map(|start| follow(dates, start.ok_or(0_usize)?));
+        return one.or_else(|row| other.map_err(|other_row| other_row.max(row)));
+    }
+    let which = usize::from(order == DateOrder::MonthFirst);
+    dates.iter().enumerate().map(|(row, &date)| readings(date, false)[which].ok_or(row)).collect()
+}
+
+/// Each date in the reading that lies least ahead of the one before, and at most a week.
+fn follow(dates: &[Date], start: i32) -> Result<Vec<i32>, usize> {
+    let mut last = start;
+    let next = |(row, &date): (usize, &Date)| {
+        let ahead = readings(date, true).into_iter().flatten();
+        last = ahead.filter(|days| (0..=7).contains(&(days - last))).min().ok_or(row)?;
+        Ok(last)
+    };
+    dates.iter().enumerate().map(next).collect()
+}
+
+/// With the day first, and with the month first. A spreadsheet also stores swapped dates as real
+/// ones, so even those can be in doubt.
+fn readings(date: Date, doubts_all: bool) -> [Option<i32>; 2] {
+    match date {
+        Date::Open { day_first, month_first } => [day_first, month_first],
+        Date::Certain(own) if doubts_all => {
+            let at = DateTime::from_timestamp(i64::from(own) * DAY, 0);
+            [Some(own), at.and_then(|at| days(at.year().into(), at.day().into(), at.month().into()))]
+        }
+        Date::Certain(own) => [Some(own); 2],
+    }
 }
 
 const EITHER_ORDER: &str = "may have the day or the month first; say which with --date-order \
                             day-first or month-first (in a scenario's profiles, write 2024-01-31)";
-const BOTH_ORDERS: &str = "has day and month in the other order than earlier dates, as happens in \
-                           spreadsheets; if the rows are in time order, use --date-order mixed";
-const SWAPPED: &str = "stands among dates of another spelling that jump by months, as when a \
-                       spreadsheet has swapped day and month; download the file again";
+const BOTH_ORDERS: &str = "stands among dates of which some have the day first and some the month, as \
+                           after a spreadsheet; if the rows are in time order, use --date-order mixed";
+const NO_SUCH_DATE: &str = "cannot be read as --date-order says";
 
 /// Moves the dates into one year if they run through twelve months that come from several years.
 /// A leap day that the new year lacks becomes `None`.

@@ -42,8 +42,8 @@ pub struct Hints {
     /// Read every column of numbers, not only those asked for.
     pub all_columns: bool,
     /// Times are UTC if nothing names their zone.
- pub assumes_utc: bool,
- /// For a scenario's profiles: nothing is repaired.
+    pub assumes_utc: bool,
+    /// For a scenario's profiles: nothing is repaired.
     pub is_strict: bool,
     /// Leave the rows in their order, whatever their timestamps.
     pub keep_order: bool,

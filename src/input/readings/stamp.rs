@@ -47,7 +47,7 @@ impl Stamp {
         if cursor.rest.is_empty() {
             return (stamp.date.is_some() || text.contains([':', 'm', 'M'])).then_some(stamp);
         }
-        cursor.skip(" ");
+        cursor.skip(" \u{a0}");
         ["-", "–", "/", "to", "bis"].iter().find(|joint| cursor.eat(joint))?;
         cursor.skip(" \u{a0}");
         let end = cursor.moment().filter(|_| cursor.rest.is_empty())?;

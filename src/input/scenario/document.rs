@@ -213,7 +213,9 @@ impl<'a> Entry<'a> {
     /// A table of multipliers by name, or a list of names that count once.
     pub fn multipliers(&self) -> Vec<(String, f64, Self)> {
         if let Some(Value::Table(_)) = self.value {
-            let read = |(name, entry): (&str, Self)| Some((name.to_owned(), entry.number(Bounds::Finite)?, entry));
+            let read = |(name, entry): (&str, Self)| {
+                Some((name.to_owned(), entry.number(Bounds::Finite)?, entry))
+            };
             self.entries().into_iter().filter_map(read).collect()
         } else {
             self.items().into_iter().filter_map(|item| Some((item.text()?, 1.0, item))).collect()

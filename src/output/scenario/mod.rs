@@ -32,7 +32,12 @@ pub fn write(system: &System, folder: &Path) -> Result<PathBuf, Error> {
         for file in faults.iter_mut().filter_map(|fault| fault.file.as_mut()) {
             *file = file.file_name().unwrap_or_default().into();
         }
-        faults.insert(0, Fault::new("the network cannot be written as a scenario, which would have these faults"));
+        faults.insert(
+            0,
+            Fault::new(
+                "the network cannot be written as a scenario, which would have these faults",
+            ),
+        );
         return Err(Error::Input(faults));
     }
     fs::rename(draft.path(), &target).map_err(write_error(folder))?;
@@ -42,7 +47,8 @@ pub fn write(system: &System, folder: &Path) -> Result<PathBuf, Error> {
 fn draft(system: &System, parent: &Path) -> io::Result<tempfile::TempDir> {
     fs::create_dir_all(parent)?;
     let permissions = fs::Permissions::from_mode(0o777);
-    let draft = tempfile::Builder::new().prefix(".partial-").permissions(permissions).tempdir_in(parent)?;
+    let draft =
+        tempfile::Builder::new().prefix(".partial-").permissions(permissions).tempdir_in(parent)?;
     let Tables { tables, mut profiles, names } = Tables::new(system);
     fs::write(draft.path().join(FILE), settings::text(system, &names, &mut profiles))?;
 

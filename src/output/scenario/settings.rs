@@ -71,7 +71,8 @@ fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
     let Timeline { timestamps, step_hours, cost_hours, energy_hours, years } = timeline;
     // The step's length, if the timestamps show it.
     let regular = step_hours.as_constant().filter(|&hours| {
-        let is_even = timestamps.windows(2).all(|pair| (pair[1] - pair[0]) as f64 == hours * 3600.0);
+        let is_even =
+            timestamps.windows(2).all(|pair| (pair[1] - pair[0]) as f64 == hours * 3600.0);
         is_even && (timestamps.len() > 1 || hours == 1.0)
     });
     // Where nothing else varies, this file gives the steps.
@@ -93,7 +94,8 @@ fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
 
     let is_same = |one: &Year, other: &Year| {
         let shape = |period: &Period| (period.rows.clone(), period.weight);
-        one.calendar == other.calendar && one.periods.iter().map(shape).eq(other.periods.iter().map(shape))
+        one.calendar == other.calendar
+            && one.periods.iter().map(shape).eq(other.periods.iter().map(shape))
     };
     let is_shared = years.iter().all(|year| is_same(year, &years[0]));
     let (mut periods, mut calendar) = (Vec::new(), Vec::new());
@@ -134,7 +136,8 @@ fn policies(system: &System, names: &BTreeMap<AssetId, String>) -> Table {
     for (name, group) in by_name {
         let goes_on = |one: &&Policy, next: &&Policy| {
             matches!((&one.years[..], &next.years[..]), ([(year, 1.0)], [(later, 1.0)]) if year < later)
-                && (one.measure, one.sense, &one.members) == (next.measure, next.sense, &next.members)
+                && (one.measure, one.sense, &one.members)
+                    == (next.measure, next.sense, &next.members)
         };
         for run in group.chunk_by(goes_on) {
             tables.insert(unique(name, &mut taken), policy(run, system, names).into());

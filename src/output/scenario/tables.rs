@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use crate::output::csv::text_cell;
 use crate::input::network::columns::{self, Empty, Layout, energy_column};
+use crate::output::csv::text_cell;
 use crate::system::*;
 
 /// Columns of values by name, in files by name.
@@ -32,7 +32,8 @@ impl Table {
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(&header)?;
         for row in &self.rows {
-            writer.write_record(header.iter().map(|name| row.get(name).map_or("", String::as_str)))?;
+            writer
+                .write_record(header.iter().map(|name| row.get(name).map_or("", String::as_str)))?;
         }
         writer.into_inner().map_err(|error| error.into_error().into())
     }
@@ -163,7 +164,13 @@ impl Writer<'_> {
         }
     }
 
-    fn asset_row(&mut self, layout: &'static Layout, id: AssetId, name: &str, bus: &'static str) -> Row<'_> {
+    fn asset_row(
+        &mut self,
+        layout: &'static Layout,
+        id: AssetId,
+        name: &str,
+        bus: &'static str,
+    ) -> Row<'_> {
         let asset = self.system.asset(id);
         let mut row = self.named_row(layout, name);
         row.bus(bus, asset.bus);
@@ -204,7 +211,8 @@ impl Row<'_> {
     /// With as many digits as it takes to read back the same number.
     fn put(&mut self, column: &'static str, value: f64) {
         let is_extreme = value != 0.0 && !(1e-6..1e16).contains(&value.abs());
-        self.cells.insert(column, if is_extreme { format!("{value:e}") } else { value.to_string() });
+        self.cells
+            .insert(column, if is_extreme { format!("{value:e}") } else { value.to_string() });
     }
 
     fn number(&mut self, column: &'static str, value: f64) {
@@ -260,7 +268,10 @@ impl Row<'_> {
         self.series("variable_cost_per_mwh", &operation.variable_cost);
         self.series("quadratic_cost_per_mw2_hour", &operation.quadratic_cost);
         operation.fixed_output.iter().for_each(|output| self.series("fixed_output_mw", output));
-        let ramps = [("ramp_up_per_hour", &operation.ramp_up), ("ramp_down_per_hour", &operation.ramp_down)];
+        let ramps = [
+            ("ramp_up_per_hour", &operation.ramp_up),
+            ("ramp_down_per_hour", &operation.ramp_down),
+        ];
         for (column, ramp) in ramps {
             let Some(ramp) = ramp else { continue };
             self.series(column, &ramp.zip(step_hours, |ramp, hours| ramp / hours));
