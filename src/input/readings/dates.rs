@@ -23,7 +23,8 @@ pub fn settle(
     notes: &mut Notes,
 ) -> Result<Vec<i32>, (usize, &'static str)> {
     let is_open = |date: &Date| matches!(date, Date::Open { day_first, month_first } if day_first != month_first);
-    let [day_first, month_first] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| read(dates, order));
+    let [day_first, month_first] =
+        [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| read(dates, order));
     let Some(first_open) = dates.iter().position(is_open) else {
         return day_first.map_err(|row| (row, NO_SUCH_DATE));
     };
@@ -31,7 +32,9 @@ pub fn settle(
     let mixed = read(dates, DateOrder::Mixed);
     let is_damaged = mixed.is_ok() && mixed != day_first && mixed != month_first;
     let (settled, phrase) = match (order, &day_first, &month_first) {
-        (Some(DateOrder::Mixed), ..) => (mixed, "day or month first, whichever follows on the row above"),
+        (Some(DateOrder::Mixed), ..) => {
+            (mixed, "day or month first, whichever follows on the row above")
+        }
         _ if is_damaged => return Err((first_open, BOTH_ORDERS)),
         (Some(DateOrder::DayFirst), ..) | (None, Ok(_), Err(_)) => (day_first, "day first"),
         (Some(DateOrder::MonthFirst), ..) | (None, Err(_), Ok(_)) => (month_first, "month first"),
@@ -71,7 +74,10 @@ fn readings(date: Date, doubts_all: bool) -> [Option<i32>; 2] {
         Date::Open { day_first, month_first } => [day_first, month_first],
         Date::Certain(own) if doubts_all => {
             let at = DateTime::from_timestamp(i64::from(own) * DAY, 0);
-            [Some(own), at.and_then(|at| days(at.year().into(), at.day().into(), at.month().into()))]
+            [
+                Some(own),
+                at.and_then(|at| days(at.year().into(), at.day().into(), at.month().into())),
+            ]
         }
         Date::Certain(own) => [Some(own); 2],
     }
