@@ -1,6 +1,27 @@
 //! Plans electricity systems: what to build, where and when, and how it runs hour by hour.
+//!
+//! Load a [`Scenario`], solve it, read the [`Solution`], write it and [`verify`] what was written:
+//!
+//! ```
+//! use gridplan::{Options, Scenario, Status};
+//!
+//! let one_week = r#"time.periods=[{ start = "2015-06-01", hours = 168, weight = 52 }]"#;
+//! let scenario = Scenario::load_with("configs/germany-choice.toml", &[one_week])?;
+//! let solution = scenario.solve(&Options::default())?;
+//! assert_eq!(solution.status(), Status::Optimal);
+//!
+//! let solar = solution.capacities().filter(|capacity| capacity.technology == "solar");
+//! assert!(solar.map(|capacity| capacity.installed_mw).sum::<f64>() > 0.0);
+//! assert_eq!(solution.prices("R_50", 2015).map(|prices| prices.len()), Some(168));
+//!
+//! let folder = tempfile::tempdir()?;
+//! solution.write(&folder)?;
+//! assert!(gridplan::verify(&folder)?.passed());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod analysis;
+mod batch;
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -10,8 +31,10 @@ mod optimizer;
 mod output;
 mod solution;
 mod solve;
+mod synthetic;
 mod system;
 
+pub use analysis::verify::{Check, Verification, verify};
 pub use error::{Error, Fault};
 pub use solution::{AssetCapacity, Scenario, Solution};
 pub use solve::{Options, Progress, Solver};

@@ -152,3 +152,9 @@ impl Solution {
         result::write(folder, &self.loaded.system, self.plan.as_ref(), &self.summary, detail)
     }
 }
+
+/// Sets the size of the process's thread pool, before its first use.
+pub(crate) fn use_threads(threads: usize) -> Result<(), Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    pool.map_err(|error| Error::Solver(format!("cannot start {threads} threads: {error}")))
+}

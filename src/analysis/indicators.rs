@@ -6,7 +6,7 @@ use super::stretch::{Stretch, stretches, stretches_of_year};
 use crate::system::{AssetId, Plan, Series, System};
 
 /// Plans are feasible to about this share of the system's largest power.
-const PRECISION: f64 = 1e-6;
+pub const PRECISION: f64 = 1e-6;
 
 /// The MW below which a quantity is solver noise.
 pub fn power_noise(system: &System, plan: &Plan) -> f64 {

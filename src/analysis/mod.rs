@@ -8,7 +8,7 @@ mod policies;
 mod stretch;
 pub mod summary;
 pub mod tables;
+pub mod verify;
 
-pub use accounts::CostKind;
 pub use format::{count, number};
 pub use stretch::{Stretch, stretches};

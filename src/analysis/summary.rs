@@ -159,10 +159,14 @@ impl Summary {
         summary.objective = Some(objective);
         summary.bound = bound;
         summary.gap = bound.map(|bound| relative_gap(objective, bound));
-        summary.target_gap = asked_gap.or(Some(if plan.has_whole_numbers { 1e-4 } else { 1e-6 }));
         summary.has_whole_numbers = plan.has_whole_numbers;
+        summary.target_gap = asked_gap.or(Some(summary.default_gap()));
         summary.warnings.extend(indicators::simultaneous_storage(system, plan, noise));
         Ok(summary)
+    }
+
+    pub fn default_gap(&self) -> f64 {
+        if self.has_whole_numbers { 1e-4 } else { 1e-6 }
     }
 
     /// Reads the summary of a result folder.

@@ -1,14 +1,18 @@
 //! The command line: arguments in, one library call, printing.
 
+mod batch;
 mod check;
 mod compare;
 mod console;
 mod export;
+mod init;
 mod profiles;
+mod profiles_generate;
 mod profiles_import;
 mod profiles_show;
 mod progress;
 mod run;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -30,14 +34,22 @@ const EXIT_CODES: &str = "Exit codes: 0 done, 1 failure, 2 bad input or usage, \
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a shipped example to disk, or list them
+    Init(init::Arguments),
     /// Validate an input without solving it
     Check(check::Arguments),
     /// Solve one or more inputs and write their results
     Run(run::Arguments),
+    /// Check a result folder against its inputs
+    Verify(verify::Arguments),
     /// Show results side by side
     Compare(compare::Arguments),
     /// Write an input for PyPSA or for another solver
     Export(export::Arguments),
+    /// Solve a sweep of scenarios in parallel, or resume it
+    Batch(batch::Arguments),
+    #[command(name = crate::batch::worker::COMMAND, hide = true)]
+    BatchWorker,
     /// Work with time series
     #[command(subcommand)]
     Profiles(profiles::Command),
@@ -76,10 +88,14 @@ impl From<Status> for Exit {
 
 pub fn main() -> ExitCode {
     let ended = match Arguments::parse().command {
+        Command::Init(arguments) => init::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
+        Command::Verify(arguments) => verify::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
+        Command::Batch(arguments) => batch::execute(&arguments),
+        Command::BatchWorker => batch::serve(),
         Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

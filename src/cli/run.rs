@@ -1,6 +1,5 @@
 //! `gridplan run`
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -12,7 +11,7 @@ use crate::analysis::tables::{Labelled, tables};
 use crate::error::{Error, Fault};
 use crate::output::report::{COMPARISON, write_comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
-use crate::solution::Scenario;
+use crate::solution::{Scenario, use_threads};
 use crate::solve::{Options, Solver};
 use crate::system::Method;
 
@@ -80,9 +79,8 @@ struct Job {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    if let Some(threads) = arguments.threads.and_then(|threads| NonZeroUsize::new(threads.into())) {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global();
-        pool.map_err(|error| Error::Solver(format!("cannot start {threads} threads: {error}")))?;
+    if let Some(threads) = arguments.threads {
+        use_threads(threads.into())?;
     }
     let mut options = arguments.solving.options();
     options.interrupt = progress::interrupt_flag("stopping with the best plan so far")?;

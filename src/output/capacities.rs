@@ -3,9 +3,10 @@
 use std::fs::File;
 use std::io;
 
+use super::csv::text_cell;
 use crate::system::{AssetId, Energy, Installed, Plan, System, YearPlan};
 
-const COLUMNS: [&str; 9] = [
+pub const COLUMNS: [&str; 9] = [
     "asset",
     "kind",
     "technology",
@@ -25,7 +26,7 @@ pub fn write(file: File, system: &System, plan: &Plan) -> io::Result<()> {
             let asset = system.asset(id);
             let bus = &system.buses[asset.bus.0].name;
             for text in [asset.name, id.kind(), asset.technology, bus] {
-                table.write_field(text)?;
+                table.write_field(text_cell(text).as_bytes())?;
             }
             table.write_field(year.label.to_string())?;
             let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)].map(|amount| {

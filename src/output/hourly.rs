@@ -81,7 +81,7 @@ fn storage(file: File, system: &System, plan: &Plan) -> io::Result<()> {
 fn true_level(stretch: &Stretch, store: usize) -> Vec<f64> {
     let run = &stretch.plan.storage[store];
     match (stretch.system.storage[store].boundary.reach, run.start_levels.first()) {
-        (Reach::Calendar, Some(start)) => {
+        (Reach::Calendar, Some(start)) if stretch.year.calendar.contains(&stretch.period_index) => {
             let changes = run.level.iter().zip(stretch.retention(store));
             changes.map(|(change, kept)| change + start * kept).collect()
         }

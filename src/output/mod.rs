@@ -1,12 +1,15 @@
 //! Result folders, exports and the HTML report.
 
-mod capacities;
+pub mod capacities;
 pub mod csv;
+pub mod examples;
 pub mod folder;
+pub mod generated;
 mod hourly;
-mod long_table;
+pub mod long_table;
 pub mod profile;
 pub mod pypsa;
 pub mod report;
 pub mod result;
 pub mod scenario;
+pub mod shell;

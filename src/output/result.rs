@@ -52,6 +52,13 @@ pub fn holds_plan(folder: &Path) -> bool {
     peek(folder).is_some_and(|summary| summary.objective.is_some())
 }
 
+/// Whether every file that the summary implies has content. A power cut can leave files empty.
+pub fn is_complete(folder: &Path, summary: &Summary) -> bool {
+    let hourly = hourly::TABLES.iter().map(|(name, _)| *name).filter(|_| summary.has_hourly_tables);
+    let mut files = hourly.chain(summary.objective.map(|_| "capacities.csv"));
+    files.all(|name| folder.join(name).metadata().is_ok_and(|file| file.len() > 0))
+}
+
 /// Returns the summary as it was written.
 pub fn write(
     folder: &Path,

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::system::Method;
 
 /// How to solve. Work runs on the rayon pool of the caller.
@@ -22,7 +24,7 @@ pub struct Options {
 }
 
 /// The general solver behind the direct method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Solver {
     /// HiGHS for whole numbers and small programs, Clarabel for cones and long coupled ones.

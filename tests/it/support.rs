@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::sync::Arc;
 
 use arrow::array::{AsArray, RecordBatch};
 use arrow::util::display::array_value_to_string;
@@ -21,10 +22,20 @@ pub fn shared(path: &str) -> Option<PathBuf> {
         return Some(std::path::absolute(root.join(path)).unwrap());
     }
     assert!(std::env::var_os("CI").is_none(), "{} is missing", root.display());
-    // Written directly, because the test harness hides `eprintln!`.
-    let notice = format!("skipped: a test needs {path} from {}\n", root.display());
-    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    skip(&format!("a test needs {path} from {}", root.display()));
     None
+}
+
+/// Written directly, because the test harness hides `eprintln!`.
+pub fn skip(reason: &str) {
+    let notice = format!("skipped: {reason}\n");
+    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+}
+
+/// Sends a signal, named as `kill -s` takes it, to a process that the test started.
+pub fn signal(process: u32, name: &str) {
+    let script = format!("kill -s {name} {process}");
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
 }
 
 #[track_caller]
@@ -37,12 +48,12 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
 
 /// A temporary folder in which the program runs.
 pub struct Case {
-    folder: TempDir,
+    folder: Arc<TempDir>,
 }
 
 impl Case {
     pub fn empty() -> Self {
-        Self { folder: TempDir::new().unwrap() }
+        Self { folder: TempDir::new().unwrap().into() }
     }
 
     /// `scenario.toml` with `settings` after its required keys, one bus `A`, and no profiles.
@@ -115,6 +126,7 @@ impl Case {
     pub fn solve_input(&self, input: impl AsRef<Path>, arguments: &[&str]) -> Results {
         let input = input.as_ref().to_str().unwrap();
         self.gridplan(&[&["run", input, "--out", "out"], arguments].concat()).exits(0);
+        self.gridplan(&["verify", "out"]).exits(0);
         self.results("out")
     }
 
@@ -122,7 +134,7 @@ impl Case {
     pub fn results(&self, folder: &str) -> Results {
         let folder = self.path(folder);
         let summary = serde_json::from_slice(&fs::read(folder.join("summary.json")).unwrap());
-        Results { folder, summary: summary.unwrap() }
+        Results { folder, summary: summary.unwrap(), _case: self.folder.clone() }
     }
 }
 
@@ -169,6 +181,8 @@ pub type Row = BTreeMap<String, String>;
 pub struct Results {
     pub folder: PathBuf,
     pub summary: Value,
+    /// Keeps the folder on disk.
+    _case: Arc<TempDir>,
 }
 
 impl Results {

@@ -3,12 +3,14 @@
 mod assets;
 mod capacity;
 pub mod columns;
+mod edits;
 mod folder;
 mod record;
 mod sheet;
 
 pub use assets::Defaults;
 use columns::*;
+pub use edits::is_edit;
 pub use folder::Sheets;
 use indexmap::IndexMap;
 use record::{Context, FaultyRows, Record};

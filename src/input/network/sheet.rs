@@ -156,7 +156,12 @@ fn is_unit_of(column: &Column, typed: &str) -> bool {
     })
 }
 
-fn parse_cell(row: Row, at: usize, column: &Column, mark: DecimalMark) -> Result<Value, String> {
+pub fn parse_cell(
+    row: Row,
+    at: usize,
+    column: &Column,
+    mark: DecimalMark,
+) -> Result<Value, String> {
     let text = row.cell(at);
     if text.is_empty() {
         let is_required = column.empty == Empty::Required;

@@ -24,7 +24,9 @@ pub const FORMAT: i64 = 1;
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
-    let document = Document::read(&file, overrides)?;
+    let (edits, settings): (Vec<_>, Vec<_>) =
+        overrides.iter().cloned().partition(|text| network::is_edit(text));
+    let document = Document::read(&file, &settings)?;
     let format = document.get("format").required();
     if let Some(version) = format.number(Bounds::Count).filter(|&it| it != FORMAT as f64) {
         let message = format!("is {version}, but this version of gridplan reads format {FORMAT}");
@@ -32,13 +34,13 @@ pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     }
     document.check_keys(&keys::names(keys::TOP));
     let mut sources = vec![file.source()];
-    let system = read_system(&document, &mut sources);
+    let system = read_system(&document, &edits, &mut sources);
     let warnings = document.into_faults().finish()?;
     Ok(Loaded { system, input: path.to_owned(), overrides: overrides.to_vec(), sources, warnings })
 }
 
 /// Goes on after a fault for as long as that can show more of them.
-fn read_system(document: &Document, sources: &mut Vec<super::Source>) -> System {
+fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::Source>) -> System {
     let section = |name: &str, keys| document.get(name).table(&keys::names(keys));
     let (horizon, time) = (section("horizon", keys::HORIZON), section("time", keys::TIME));
     let model = section("investment", keys::INVESTMENT).get("model");
@@ -57,7 +59,8 @@ fn read_system(document: &Document, sources: &mut Vec<super::Source>) -> System 
 
     let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
     let network = document.get("network").required().path();
-    let sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
+    let mut sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
+    sheets.edit(edits, &mut document.faults());
     let mut profiles = time::read_profiles(document, &time, &given_periods, &sheets, dialect);
     sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
 

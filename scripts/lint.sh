@@ -1,0 +1,32 @@
+#!/bin/sh
+# Checks the format and style of all Rust, shell and Python, and installs the linters it lacks.
+set -eu
+cd "$(dirname "$0")/.."
+
+# Runs a command on the project's files that match a pattern.
+on_files() {
+    pattern=$1
+    shift
+    find . \( -name target -o -name results -o -name '.venv*' -o -name .git \) -prune \
+        -o -type f -name "$pattern" -exec "$@" {} +
+}
+
+cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
+cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
+command -v shellcheck >/dev/null || scripts/install-packages.sh shellcheck
+
+cargo fmt --check
+cargo clippy --release --locked --all-targets -- -D warnings
+on_files '*.sh' shellcheck .ci/run
+
+[ -n "$(on_files '*.py' echo)" ] || exit 0
+linters=.venv-lint/bin
+if [ ! -x $linters/ruff ] || [ ! -x $linters/mypy ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv
+    echo "Installing ruff and mypy in .venv-lint" >&2
+    python3 -m venv .venv-lint
+    $linters/pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*'
+fi
+on_files '*.py' $linters/ruff check --no-cache
+on_files '*.py' $linters/ruff format --no-cache --check
+on_files '*.py' $linters/mypy --strict --ignore-missing-imports --cache-dir .venv-lint/cache

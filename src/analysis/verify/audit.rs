@@ -1,0 +1,96 @@
+//! The tally of what was checked and what failed.
+
+use std::fmt;
+
+/// What [`verify`](crate::verify) found.
+#[derive(Clone, Debug, Default)]
+pub struct Verification {
+    checks: Vec<Check>,
+}
+
+/// One family of conditions, such as the balances of all buses in all steps.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Check {
+    pub name: &'static str,
+    pub tested: usize,
+    pub failed: usize,
+    /// The first few failures, each with its place and size.
+    pub examples: Vec<String>,
+}
+
+const MOST_EXAMPLES: usize = 5;
+
+impl Verification {
+    pub fn passed(&self) -> bool {
+        self.checks().all(|check| check.failed == 0)
+    }
+
+    /// The families that apply to this result.
+    pub fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(|check| check.tested > 0)
+    }
+
+    pub(super) fn family(&mut self, name: &'static str) -> &mut Check {
+        let known = self.checks.iter().position(|check| check.name == name);
+        let index = known.unwrap_or_else(|| {
+            self.checks.push(Check { name, tested: 0, failed: 0, examples: Vec::new() });
+            self.checks.len() - 1
+        });
+        &mut self.checks[index]
+    }
+}
+
+impl Check {
+    /// Conditions are stated as what must hold, so that NaN fails them.
+    pub(super) fn require(&mut self, holds: bool, describe: impl FnOnce() -> String) {
+        self.tested += 1;
+        if !holds {
+            self.failed += 1;
+            if self.examples.len() < MOST_EXAMPLES {
+                self.examples.push(describe());
+            }
+        }
+    }
+
+    pub(super) fn fail(&mut self, message: impl fmt::Display) {
+        self.require(false, || message.to_string());
+    }
+
+    pub(super) fn within(
+        &mut self,
+        value: f64,
+        (low, high): (f64, f64),
+        tolerance: f64,
+        what: impl FnOnce() -> String,
+    ) {
+        self.require(low - tolerance <= value && value <= high + tolerance, || {
+            let (relation, limit) = match value < low {
+                _ if low == high => ("", low),
+                true => ("at least ", low),
+                false => ("at most ", high),
+            };
+            format!("{} is {value}, but should be {relation}{}", what(), limit + 0.0)
+        });
+    }
+
+    pub(super) fn equal(
+        &mut self,
+        value: f64,
+        expected: f64,
+        tolerance: f64,
+        what: impl FnOnce() -> String,
+    ) {
+        self.within(value, (expected, expected), tolerance, what);
+    }
+
+    pub(super) fn at_most(
+        &mut self,
+        value: f64,
+        limit: f64,
+        tolerance: f64,
+        what: impl FnOnce() -> String,
+    ) {
+        self.within(value, (f64::NEG_INFINITY, limit), tolerance, what);
+    }
+}

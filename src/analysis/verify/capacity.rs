@@ -1,0 +1,38 @@
+//! K[y] = existing[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling.
+
+use super::{Subject, Verification};
+
+/// How far from a whole number of units a quantity may lie.
+pub const WHOLE: f64 = 1e-5;
+
+pub fn check(subject: &Subject, audit: &mut Verification) {
+    let Subject { system, plan, tolerance } = *subject;
+    let years = || system.timeline.years.iter().map(|year| year.label).zip(&plan.years);
+    for id in system.asset_ids() {
+        let (name, capacity) = (system.asset(id).name, system.asset(id).capacity);
+        let expansion = capacity.expansion.as_ref();
+        for (year, year_plan) in years() {
+            let (built, total) = (year_plan.capacities[&id].built, year_plan.capacities[&id].total);
+            let what = |quantity: &str| format!("the {quantity} capacity of {name:?} in {year}");
+            let alive =
+                years().filter(|&(from, _)| expansion.is_some_and(|at| at.is_alive(from, year)));
+            let alive: Vec<f64> = alive.map(|(_, plan)| plan.capacities[&id].built).collect();
+
+            let check = audit.family("builds and lifetimes");
+            let can_build =
+                expansion.is_some_and(|expansion| expansion.build_years.contains(&year));
+            let most = if can_build { f64::MAX } else { 0.0 };
+            check.within(built, (0.0, most), tolerance, || what("built"));
+            let standing = capacity.existing_in(year) + alive.iter().sum::<f64>();
+            check.equal(total, standing, tolerance, || what("installed"));
+
+            let Some(expansion) = expansion else { continue };
+            let floor = if alive.is_empty() { 0.0 } else { expansion.min };
+            check.within(total, (floor, expansion.max), tolerance, || what("installed"));
+            if let Some(unit) = expansion.unit {
+                let whole = (built / unit).round() * unit;
+                audit.family("whole units").equal(built, whole, WHOLE * unit, || what("built"));
+            }
+        }
+    }
+}

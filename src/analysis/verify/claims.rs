@@ -1,0 +1,118 @@
+//! What the summary claims: its status and gap, the policies, the costs and every other figure.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::{Check, Subject, Verification};
+use crate::analysis::policies::value_and_limit;
+use crate::analysis::stretch::stretches_of_year;
+use crate::analysis::summary::{Figures, ROUNDING, Summary};
+use crate::system::{Measure, Policy, Sense, Status};
+
+pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) {
+    let check = audit.family("status and gap");
+    let status = summary.status.name();
+    let Some(objective) = summary.objective else {
+        let has_figures = summary.figures.costs.is_some() || folder.join("capacities.csv").exists();
+        check.require(summary.status != Status::Optimal && !has_figures, || {
+            format!("the result is {status} and has no objective, yet claims a plan")
+        });
+        return;
+    };
+    check.require(matches!(summary.status, Status::Optimal | Status::Limit), || {
+        format!("the result is {status}, yet has an objective")
+    });
+    let scale = objective.abs().max(1.0);
+    let gap = summary.bound.map_or(f64::INFINITY, |bound| (objective - bound) / scale);
+    check.within(gap, (0.0, f64::INFINITY), 0.0, || "the gap from objective and bound".into());
+    check.equal(summary.gap.unwrap_or(f64::INFINITY), gap, 1e-12, || "the gap".into());
+    if summary.status == Status::Optimal {
+        let rounding = ROUNDING * summary.figures.net_and_gross_cost().1.max(10.0) / scale;
+        let target = summary.target_gap.unwrap_or(0.0);
+        check.at_most(gap, target, rounding, || "the gap of an optimal result".into());
+    }
+}
+
+pub fn check_policies(subject: &Subject, audit: &mut Verification) {
+    let check = audit.family("policies");
+    for policy in &subject.system.policies {
+        let (value, limit) = value_and_limit(subject.system, subject.plan, policy);
+        let range = match policy.sense {
+            Sense::AtMost => (f64::NEG_INFINITY, limit),
+            Sense::AtLeast => (limit, f64::INFINITY),
+            Sense::Exactly => (limit, limit),
+        };
+        let unit = policy.measure.unit(&subject.system.economics.currency);
+        let what = || format!("policy {:?}, in {unit},", policy.name);
+        check.within(value, range, policy_tolerance(subject, policy, value), what);
+    }
+}
+
+/// What the noise in each MW amounts to in the policy's measure.
+fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
+    let Subject { system, plan, tolerance } = *subject;
+    let per_mw = |year: usize| match policy.measure {
+        Measure::Capacity | Measure::CapacityMargin => 1.0,
+        Measure::CapitalOutlay => {
+            let members = policy.members.iter();
+            let expansions =
+                members.filter_map(|&(id, _)| system.asset(id).capacity.expansion.as_ref());
+            expansions.map(|expansion| expansion.capex.abs()).fold(0.0, f64::max)
+        }
+        _ => {
+            stretches_of_year(system, plan, year).map(|at| at.energy(&vec![1.0; at.steps()])).sum()
+        }
+    };
+    let multiplier = policy.members.iter().map(|member| member.1.abs()).fold(1.0, f64::max);
+    let per_mw: f64 = policy.years.iter().map(|&(year, weight)| weight.abs() * per_mw(year)).sum();
+    tolerance * multiplier * per_mw + 1e-7 * value.abs()
+}
+
+pub fn check_figures(subject: &Subject, summary: &Summary, noise: f64, audit: &mut Verification) {
+    let figures = Figures::of(subject.system, subject.plan, noise);
+    let (total, gross) = figures.net_and_gross_cost();
+    let check = audit.family("costs");
+    let tolerance = 1e-9 * gross.max(1.0);
+    check.equal(subject.plan.objective, total, tolerance, || "the objective".into());
+    for (kind, &cost) in figures.costs.iter().flatten() {
+        let claimed = summary.figures.costs.as_ref().and_then(|costs| costs.get(kind).copied());
+        check.equal(claimed.unwrap_or(f64::NAN), cost, tolerance, || {
+            format!("costs.{}", kind.key())
+        });
+    }
+    let check = audit.family("summary figures");
+    match (serde_json::to_value(&summary.figures), serde_json::to_value(&figures)) {
+        (Ok(claimed), Ok(found)) => compare("", &claimed, &found, noise, check),
+        (Err(error), _) | (_, Err(error)) => check.fail(error),
+    }
+}
+
+fn compare(path: &str, claimed: &Value, found: &Value, noise: f64, check: &mut Check) {
+    match (claimed, found) {
+        (Value::Object(claimed), Value::Object(found)) => {
+            let extra = claimed.keys().filter(|key| !found.contains_key(*key));
+            // A cost of zero is left out.
+            let zero = Value::from(0.0);
+            for key in found.keys().chain(extra) {
+                let [claimed, found] =
+                    [claimed, found].map(|object| object.get(key).unwrap_or(&zero));
+                compare(&format!("{path}/{key}"), claimed, found, noise, check);
+            }
+        }
+        (Value::Array(claimed), Value::Array(found)) if claimed.len() == found.len() => {
+            for (index, (claimed, found)) in claimed.iter().zip(found).enumerate() {
+                compare(&format!("{path}/{index}"), claimed, found, noise, check);
+            }
+        }
+        _ => match claimed.as_f64().zip(found.as_f64()) {
+            Some((claimed, found)) => {
+                let tolerance = 1e-9 * found.abs() + 1e-4 * noise;
+                check.equal(claimed, found, tolerance, || format!("the summary's {path}"));
+            }
+            None => check.require(claimed == found, || {
+                format!("the summary's {path} differs from the tables")
+            }),
+        },
+    }
+}

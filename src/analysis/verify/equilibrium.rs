@@ -1,0 +1,163 @@
+//! An optimal plan is a market equilibrium: at its prices nobody would run or build otherwise.
+//!
+//! One more MW built in year b is worth, over the years y that it lives,
+//!
+//! ```text
+//! V = Σ W_y · (rent_y − A − fixed_cost − policy charges − s · ln(π_y / (1 − π_y)))
+//! ```
+//!
+//! V is zero if something is built, and not positive otherwise, unless a floor or ceiling binds.
+//! With s = 0 that is zero profit; with one year and s > 0, π = 1 / (1 + exp(−profit / s)).
+
+use super::rents::Market;
+use super::{Subject, Verification};
+use crate::analysis::indicators::PRECISION;
+use crate::analysis::policies::value_and_limit;
+use crate::analysis::summary::Summary;
+use crate::system::{AssetId, Expansion, Foresight, Sense};
+
+/// How far a share may lie from the logit.
+const SHARE: f64 = 1e-3;
+/// A profit this small against the annual cost is zero.
+const PROFIT: f64 = 1e-3;
+/// As heterogeneity vanishes, no price is exact enough to fix a share; then this profit is zero.
+const CHOICE_PROFIT: f64 = 1e-4;
+/// The gap from which on shares are judged in money too.
+const TIGHT_GAP: f64 = 1e-6;
+/// How many gaps' worth of money the prices may be off.
+const GAP_MARGIN: f64 = 10.0;
+
+struct Judge<'a> {
+    subject: &'a Subject<'a>,
+    markets: Vec<Market>,
+    /// The system's size in MW.
+    reach: f64,
+    /// The present value that the gap leaves open.
+    money: f64,
+    is_tight: bool,
+}
+
+pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
+    let Subject { system, plan, tolerance } = *subject;
+    let years = &system.timeline.years;
+    let reach = tolerance / (super::NOISE_MARGIN * PRECISION);
+    let markets: Vec<Market> =
+        (0..years.len()).map(|year| Market::of_year(subject, year, reach)).collect();
+    let present_value = |of: fn(&Market) -> f64| -> f64 {
+        years.iter().zip(&markets).map(|(year, market)| year.weight * of(market)).sum()
+    };
+    let gap = summary.target_gap.unwrap_or(0.0).max(TIGHT_GAP);
+    let gross = summary.figures.net_and_gross_cost().1;
+    let money = GAP_MARGIN * gap * gross.max(present_value(|market| market.turnover)).max(1.0);
+
+    let check = audit.family("prices");
+    check.at_most(present_value(|market| market.forgone), 0.0, money, || {
+        "what plants, links and loads would gain by running otherwise at these prices".into()
+    });
+    for (policy, &price) in system.policies.iter().zip(&plan.shadow_prices) {
+        if policy.sense == Sense::Exactly
+            || (plan.has_whole_numbers && policy.measure.limits_investment())
+        {
+            continue;
+        }
+        let (value, limit) = value_and_limit(system, plan, policy);
+        let weight = if let [(year, _)] = policy.years[..] { years[year].weight } else { 1.0 };
+        let idle = if price > 0.0 { price * (value - limit).abs() } else { -price * value.abs() };
+        check.at_most(weight * idle, 0.0, money, || {
+            format!(
+                "the worth of the slack in policy {:?} at its shadow price of {price}",
+                policy.name
+            )
+        });
+    }
+
+    let judge = Judge { subject, markets, reach, money, is_tight: gap <= TIGHT_GAP };
+    for id in system.asset_ids() {
+        let Some(expansion) = &system.asset(id).capacity.expansion else { continue };
+        if expansion.unit.is_none() && !judge.has_relaxed_price(id) {
+            (0..years.len()).for_each(|built| judge.check_build(id, expansion, built, audit));
+        }
+    }
+}
+
+impl Judge<'_> {
+    /// Whether a policy bears on the asset whose shadow price belongs to another program.
+    fn has_relaxed_price(&self, id: AssetId) -> bool {
+        let mut limits =
+            self.subject.system.policies.iter().filter(|at| at.measure.limits_investment());
+        self.subject.plan.has_whole_numbers
+            && limits.any(|policy| policy.members.iter().any(|member| member.0 == id))
+    }
+
+    fn check_build(
+        &self,
+        id: AssetId,
+        expansion: &Expansion,
+        first: usize,
+        audit: &mut Verification,
+    ) {
+        let Subject { system, plan, .. } = *self.subject;
+        let (years, asset) = (&system.timeline.years, system.asset(id));
+        let horizon = if system.foresight == Foresight::Myopic { first + 1 } else { years.len() };
+        let alive =
+            (first..horizon).filter(|&at| expansion.is_alive(years[first].label, years[at].label));
+        let alive: Vec<usize> = alive.collect();
+        if alive.is_empty() || alive.iter().any(|&at| !self.markets[at].rents.contains_key(&id)) {
+            return;
+        }
+        let installed = |year: usize| plan.years[year].capacities[&id].total;
+        let over_life = |of: &dyn Fn(usize) -> f64| -> f64 {
+            alive.iter().map(|&year| years[year].weight * of(year)).sum()
+        };
+        let annual_cost = expansion.annual_cost + asset.capacity.fixed_cost;
+        let outlay =
+            years[first].weight * expansion.capex * self.markets[first].charges(id).per_outlay;
+        let profit = over_life(&|year| {
+            let market = &self.markets[year];
+            market.rents[&id] - annual_cost - market.charges(id).per_mw
+        }) - outlay;
+        let cost = over_life(&|_| annual_cost.abs());
+
+        // The MW by which the build could grow and shrink.
+        let least = |of: &dyn Fn(usize) -> f64, start: f64| {
+            alive.iter().map(|&at| of(at)).fold(start, f64::min)
+        };
+        let room_up = least(&|at| expansion.max - installed(at), self.reach);
+        let room_down =
+            least(&|at| installed(at) - expansion.min, plan.years[first].capacities[&id].built);
+        let gain = |value: f64| value.abs() * if value > 0.0 { room_up } else { room_down };
+
+        let (name, year) = (asset.name, years[first].label);
+        let Some(scale) = system.choice_scale(asset.capacity) else {
+            let holds = profit.abs() <= PROFIT * cost || gain(profit) <= self.money;
+            audit.family("zero profit").require(holds, || {
+                format!("{name:?} built in {year} makes a profit of {profit} per MW, against a cost of {cost}")
+            });
+            return;
+        };
+        let value = |shift: f64| {
+            let share = |year| (installed(year) / expansion.max + shift).clamp(0.0, 1.0);
+            profit - over_life(&|year| scale * (share(year) / (1.0 - share(year))).ln())
+        };
+        let margin = SHARE * expansion.max;
+        let too_little = expansion.max - installed(first) > margin && value(SHARE) > 0.0;
+        let too_much = room_down > margin && value(-SHARE) < 0.0;
+        let holds = !(too_little || too_much)
+            || value(0.0).abs() <= CHOICE_PROFIT * cost
+            || (!self.is_tight && self.is_near_in_money(&value, expansion.max));
+        audit.family("logit shares").require(holds, || {
+            let share = installed(first) / expansion.max;
+            let due = 1.0 / (1.0 + (-profit / over_life(&|_| scale)).exp());
+            format!("{name:?} has a share of {share} in {year}, but its profit over its life calls for {due}")
+        });
+    }
+
+    /// Whether no change of the share gains more than the gap leaves open. V falls with the share,
+    /// so a shift gains at least its MW times V at its end.
+    fn is_near_in_money(&self, value: &dyn Fn(f64) -> f64, potential: f64) -> bool {
+        let shifts = (0..10).map(|doublings| SHARE * f64::from(1 << doublings));
+        let mut gains =
+            shifts.flat_map(|shift| [shift, -shift]).map(|shift| shift * potential * value(shift));
+        !gains.any(|gain| gain > self.money)
+    }
+}

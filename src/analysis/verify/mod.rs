@@ -1,0 +1,84 @@
+//! Checks a result folder against its inputs. It shares no code with the model or the solvers.
+
+mod audit;
+mod capacity;
+mod claims;
+mod equilibrium;
+mod inputs;
+mod network;
+mod operation;
+mod read_capacities;
+mod read_hourly;
+mod read_plan;
+mod rents;
+mod storage;
+
+use std::path::Path;
+
+pub use audit::{Check, Verification};
+
+use super::indicators::power_noise;
+use super::stretch::{Stretch, stretches};
+use super::summary::Summary;
+use crate::error::{Error, Fault};
+use crate::system::{Plan, Status, System};
+
+/// A limit on power may be missed by this many times the noise of a solver.
+const NOISE_MARGIN: f64 = 4.0;
+
+/// Reloads a result's inputs, reads its tables back and recomputes every constraint and cost.
+///
+/// A result that fails is a [`Verification`] that has not passed. An error means that the summary
+/// or the inputs could not be read.
+pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
+    let folder = folder.as_ref();
+    let summary = Summary::read(folder)?;
+    let mut audit = Verification::default();
+    let system = &inputs::reload(folder, &summary, &mut audit)?;
+    claims::check_status(folder, &summary, &mut audit);
+    if summary.objective.is_none() {
+        return Ok(audit);
+    }
+    if !summary.has_hourly_tables {
+        let message = "was written without hourly tables, so it cannot be verified";
+        return Err(Fault::new(message).in_file(folder).into());
+    }
+    let Some(plan) = &read_plan::read(folder, system, &summary, &mut audit) else {
+        return Ok(audit);
+    };
+
+    let noise = power_noise(system, plan);
+    let subject = Subject { system, plan, tolerance: NOISE_MARGIN * noise };
+    capacity::check(&subject, &mut audit);
+    for stretch in stretches(system, plan) {
+        network::check(&stretch, subject.tolerance, &mut audit);
+        operation::check(&stretch, subject.tolerance, &mut audit);
+    }
+    storage::check(&subject, &mut audit);
+    claims::check_policies(&subject, &mut audit);
+    claims::check_figures(&subject, &summary, noise, &mut audit);
+    if summary.status == Status::Optimal {
+        equilibrium::check(&subject, &summary, &mut audit);
+    }
+    Ok(audit)
+}
+
+/// A plan as its tables give it.
+struct Subject<'a> {
+    system: &'a System,
+    /// The levels of a store linked through the calendar are those of a period's first occurrence.
+    plan: &'a Plan,
+    /// MW.
+    tolerance: f64,
+}
+
+/// "the output of "gas" at 2015-01-01 03:00 in year 2030", for a message.
+fn place(what: &str, name: &str, stretch: &Stretch, step: usize) -> String {
+    let time = clock(stretch.timestamps()[step]);
+    format!("{what} of {name:?} at {time} in year {}", stretch.year.label)
+}
+
+fn clock(seconds: i64) -> String {
+    let time = chrono::DateTime::from_timestamp(seconds, 0);
+    time.map_or(seconds.to_string(), |time| time.format("%Y-%m-%d %H:%M").to_string())
+}

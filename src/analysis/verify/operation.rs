@@ -1,0 +1,153 @@
+//! Limits, ramps and commitment of generators and links.
+
+use super::capacity::WHOLE;
+use super::{Verification, place};
+use crate::analysis::Stretch;
+use crate::analysis::accounts::unit_changes;
+use crate::system::{AssetId, Commitment, Dispatch, Operation, Series};
+
+pub fn check(stretch: &Stretch, tolerance: f64, audit: &mut Verification) {
+    for (id, operation, run) in operated(stretch) {
+        let asset = stretch.system.asset(id);
+        let (name, capacity) = (asset.name, stretch.installed(id));
+        let unit = Unit { stretch, name, operation, run, capacity, tolerance };
+        unit.check_limits(audit);
+        if asset.capacity.is_active(&stretch.system.timeline.years, stretch.year.label) {
+            unit.check_fixed_output(audit);
+        }
+        match operation.commitment.as_ref().zip(run.units_on.as_ref()) {
+            Some((commitment, on)) => unit.check_commitment(commitment, on, audit),
+            None => unit.check_ramps(audit),
+        }
+    }
+}
+
+/// Generators, then links.
+pub fn operated<'a>(
+    stretch: &Stretch<'a>,
+) -> impl Iterator<Item = (AssetId, &'a Operation, &'a Dispatch)> {
+    let generators = stretch.system.generators.iter().zip(&stretch.plan.generators).enumerate();
+    let links = stretch.system.links.iter().zip(&stretch.plan.links).enumerate();
+    (generators.map(|(index, (at, run))| (AssetId::Generator(index), &at.operation, run)))
+        .chain(links.map(|(index, (at, run))| (AssetId::Link(index), &at.operation, run)))
+}
+
+/// Unlimited capacity times a share of zero is zero.
+pub fn share_of(share: f64, capacity: f64) -> f64 {
+    if share == 0.0 || capacity == 0.0 { 0.0 } else { share * capacity }
+}
+
+struct Unit<'a> {
+    stretch: &'a Stretch<'a>,
+    name: &'a str,
+    operation: &'a Operation,
+    run: &'a Dispatch,
+    capacity: f64,
+    tolerance: f64,
+}
+
+impl Unit<'_> {
+    fn at(&self, what: &'static str, step: usize) -> impl FnOnce() -> String {
+        move || place(what, self.name, self.stretch, step)
+    }
+
+    /// min_output · K ≤ p ≤ max_output · K, with K the capacity that is on.
+    fn check_limits(&self, audit: &mut Verification) {
+        let check = audit.family("output limits");
+        let Self { operation, run, tolerance, .. } = *self;
+        for (step, row) in self.stretch.rows().enumerate() {
+            let on = operation.commitment.as_ref().zip(run.units_on.as_ref());
+            let on = on.map_or(self.capacity, |(commitment, on)| commitment.unit_mw * on[step]);
+            let low = share_of(operation.min_output.at(row), on);
+            let high = share_of(operation.max_output.at(row), on);
+            check.within(run.output[step], (low, high), tolerance, self.at("the output", step));
+            if let Some(backward) = &run.backward {
+                check.within(
+                    backward[step],
+                    (0.0, high),
+                    tolerance,
+                    self.at("the backward flow", step),
+                );
+            }
+        }
+    }
+
+    fn check_fixed_output(&self, audit: &mut Verification) {
+        let Some(fixed) = &self.operation.fixed_output else { return };
+        let check = audit.family("fixed outputs");
+        for (step, row) in
+            self.stretch.rows().enumerate().filter(|&(_, row)| !fixed.at(row).is_nan())
+        {
+            check.equal(
+                self.run.output[step],
+                fixed.at(row),
+                self.tolerance,
+                self.at("the output", step),
+            );
+        }
+    }
+
+    /// −ramp_down · K ≤ p[t] − p[t−1] ≤ ramp_up · K.
+    fn check_ramps(&self, audit: &mut Verification) {
+        for (what, sign, ramp) in self.ramps() {
+            let Some(ramp) = ramp else { continue };
+            let check = audit.family("ramps");
+            for (step, row) in self.stretch.rows().enumerate().skip(1) {
+                let limit = share_of(ramp.at(row), self.capacity);
+                check.at_most(sign * self.rise(step), limit, self.tolerance, self.at(what, step));
+            }
+        }
+    }
+
+    fn ramps(&self) -> [(&'static str, f64, Option<&Series>); 2] {
+        [
+            ("the rise in output", 1.0, self.operation.ramp_up.as_ref()),
+            ("the fall in output", -1.0, self.operation.ramp_down.as_ref()),
+        ]
+    }
+
+    fn rise(&self, step: usize) -> f64 {
+        self.run.output[step] - self.run.output[step - 1]
+    }
+
+    fn check_commitment(&self, commitment: &Commitment, on: &[f64], audit: &mut Verification) {
+        let units = (self.capacity / commitment.unit_mw).round();
+        let changes = unit_changes(if commitment.on_before { units } else { 0.0 }, on);
+        let (starts, stops): (Vec<f64>, Vec<f64>) =
+            changes.map(|change| (change.max(0.0), (-change).max(0.0))).unzip();
+
+        // Units that started, or stopped, too recently to change again.
+        let held = |changes: &[f64], steps: usize, held_before: bool, step: usize| {
+            let recent: f64 = changes[(step + 1).saturating_sub(steps)..=step].iter().sum();
+            let from_before = held_before && step < steps.saturating_sub(commitment.steps_before);
+            if from_before { units } else { recent }
+        };
+        let check = audit.family("commitment");
+        for (step, &now) in on.iter().enumerate() {
+            let least = held(&starts, commitment.min_up_steps, commitment.on_before, step);
+            let most = units - held(&stops, commitment.min_down_steps, !commitment.on_before, step);
+            check.equal(now, now.round(), WHOLE, self.at("the number of units on", step));
+            check.within(now, (least, most), 0.01, self.at("the number of units on", step));
+        }
+
+        // p[t] − p[t−1] ≤ unit · (ramp · (on − start) + start_ramp · start − min_output · stop),
+        // and its mirror image. The last term applies only to several units.
+        let edges =
+            [(commitment.start_ramp, &starts, &stops), (commitment.stop_ramp, &stops, &starts)];
+        for ((what, sign, ramp), (edge_ramp, with, against)) in self.ramps().into_iter().zip(edges)
+        {
+            if ramp.is_none() && edge_ramp >= 1.0 {
+                continue;
+            }
+            let check = audit.family("ramps");
+            for (step, row) in self.stretch.rows().enumerate().skip(1) {
+                let minimum = if units > 1.0 { self.operation.min_output.at(row) } else { 0.0 };
+                let steady =
+                    share_of(ramp.map_or(1.0, |ramp| ramp.at(row)), on[step] - starts[step]);
+                let limit = commitment.unit_mw
+                    * (steady + edge_ramp * with[step] - minimum * against[step]);
+                check.at_most(sign * self.rise(step), limit, self.tolerance, self.at(what, step));
+            }
+        }
+    }
+}

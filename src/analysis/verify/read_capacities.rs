@@ -1,0 +1,100 @@
+//! Reads `capacities.csv` back.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use super::Check;
+use super::operation::share_of;
+use crate::input::table::Grid;
+use crate::system::{AssetId, Energy, Installed, System};
+
+const FILE: &str = "capacities.csv";
+const COLUMNS: [&str; 9] = [
+    "asset",
+    "kind",
+    "technology",
+    "bus",
+    "year",
+    "built_mw",
+    "installed_mw",
+    "built_mwh",
+    "installed_mwh",
+];
+
+type Capacities = BTreeMap<AssetId, Installed>;
+
+/// One map for each year, complete unless the check has failed.
+pub fn read(folder: &Path, system: &System, check: &mut Check) -> Vec<Capacities> {
+    let mut years = vec![Capacities::new(); system.timeline.years.len()];
+    if let Err(error) = fill(&folder.join(FILE), system, &mut years, check) {
+        check.fail(format!("{FILE} cannot be read: {error}"));
+    }
+    years
+}
+
+fn fill(
+    path: &Path,
+    system: &System,
+    years: &mut [Capacities],
+    check: &mut Check,
+) -> Result<(), String> {
+    let text = std::fs::read_to_string(path).map_err(|error| error.to_string())?;
+    let grid = Grid::from_text(&text, &|name| COLUMNS.contains(&name))
+        .map_err(|fault| fault.to_string())?;
+    let mut rows = grid.rows();
+    let header = rows.next().ok_or("it is empty")?;
+    let mut positions = [0; COLUMNS.len()];
+    for (position, name) in positions.iter_mut().zip(COLUMNS) {
+        *position = header
+            .cells()
+            .position(|cell| cell == name)
+            .ok_or(format!("it has no column {name}"))?;
+    }
+    let powers = || system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
+    let labels = |id: AssetId| {
+        let asset = system.asset(id);
+        [asset.name, id.kind(), asset.technology, &system.buses[asset.bus.0].name].map(str::trim)
+    };
+    let assets: HashMap<[&str; 4], AssetId> = powers().map(|id| (labels(id), id)).collect();
+
+    for row in rows {
+        let [name, kind, technology, bus, year, amounts @ ..] = positions.map(|at| row.cell(at));
+        let fault = |fault: &str| format!("{FILE}, row {}: {name:?} in {year} {fault}", row.line);
+        let year = system.timeline.years.iter().position(|at| year.parse() == Ok(at.label));
+        let Some((&id, year)) = assets.get(&[name, kind, technology, bus].map(str::trim)).zip(year)
+        else {
+            check.fail(fault("is not in the model"));
+            continue;
+        };
+        let [built, total, built_mwh, total_mwh] =
+            amounts.map(|cell| cell.parse().unwrap_or(f64::NAN));
+        let is_sound = |built: f64, total: f64, id: AssetId| {
+            built.is_finite() && (total.is_finite() || total == system.asset(id).capacity.existing)
+        };
+        check.require(is_sound(built, total, id), || fault("lacks a number of MW"));
+        let earlier = years[year].insert(id, Installed { built, total });
+        check.require(earlier.is_none(), || fault("appears twice"));
+
+        let AssetId::Storage(index) = id else { continue };
+        if let Energy::Duration(hours) = system.storage[index].energy {
+            for (energy, power) in [(built_mwh, built), (total_mwh, total)] {
+                let due = share_of(hours, power);
+                let agrees = energy == due || (energy - due).abs() <= 1e-9 * due.abs().max(1.0);
+                check.require(agrees, || fault("has MWh that are not its hours times its MW"));
+            }
+        } else {
+            let id = AssetId::StorageEnergy(index);
+            check.require(is_sound(built_mwh, total_mwh, id), || fault("lacks a number of MWh"));
+            years[year].insert(id, Installed { built: built_mwh, total: total_mwh });
+        }
+    }
+    for (year, capacities) in system.timeline.years.iter().zip(years) {
+        for id in powers() {
+            let name = system.asset(id).name;
+            check.require(capacities.contains_key(&id), || {
+                format!("{FILE}: {name:?} in {} is missing", year.label)
+            });
+        }
+    }
+    Ok(())
+}

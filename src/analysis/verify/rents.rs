@@ -1,0 +1,198 @@
+//! What assets earn at the reported prices, with the shadow prices of policies counted.
+
+use std::collections::BTreeMap;
+
+use super::Subject;
+use super::operation::{operated, share_of};
+use crate::analysis::accounts::storage_cost;
+use crate::analysis::stretch::{Stretch, stretches_of_year};
+use crate::system::{AssetId, Dispatch, Energy, Measure, Operation, Reach, Sense, Series};
+
+/// What the policies charge an asset in one year, in that year's money.
+#[derive(Clone, Copy, Default)]
+pub struct Charges {
+    pub per_tonne: f64,
+    pub per_mwh: f64,
+    pub per_mw: f64,
+    pub per_outlay: f64,
+}
+
+/// One year's earnings.
+#[derive(Default)]
+pub struct Market {
+    charges: BTreeMap<AssetId, Charges>,
+    /// What one more MW would earn over its running costs, for assets where prices tell.
+    pub rents: BTreeMap<AssetId, f64>,
+    /// What assets and loads would gain by running otherwise at these prices.
+    pub forgone: f64,
+    /// Σ |price · demand|.
+    pub turnover: f64,
+}
+
+impl Market {
+    /// `reach` is the most MW that an asset of unlimited size is taken to move.
+    pub fn of_year(subject: &Subject, year: usize, reach: f64) -> Self {
+        let Subject { system, plan, .. } = *subject;
+        let mut market = Self::default();
+        let mut per_mwh_shed = 0.0;
+        for (policy, &shadow_price) in system.policies.iter().zip(&plan.shadow_prices) {
+            let Some(&(_, weight)) = policy.years.iter().find(|at| at.0 == year) else { continue };
+            let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+            let to_year = if policy.years.len() == 1 {
+                1.0
+            } else {
+                weight / system.timeline.years[year].weight
+            };
+            let price = sign * shadow_price * to_year;
+            if policy.measure == Measure::UnservedEnergy {
+                per_mwh_shed += price;
+            }
+            for &(asset, multiplier) in &policy.members {
+                let charges = market.charges.entry(asset).or_default();
+                *match policy.measure {
+                    Measure::Emissions => &mut charges.per_tonne,
+                    Measure::Capacity | Measure::CapacityMargin => &mut charges.per_mw,
+                    Measure::CapitalOutlay => &mut charges.per_outlay,
+                    _ => &mut charges.per_mwh,
+                } += multiplier * price;
+            }
+        }
+        for stretch in stretches_of_year(system, plan, year) {
+            for (id, operation, run) in operated(&stretch) {
+                market.add_operated(&stretch, id, operation, run, reach);
+            }
+            (0..system.storage.len()).for_each(|store| market.add_store(&stretch, store, reach));
+            market.add_loads(&stretch, per_mwh_shed);
+        }
+        market
+    }
+
+    pub fn charges(&self, asset: AssetId) -> Charges {
+        self.charges.get(&asset).copied().unwrap_or_default()
+    }
+
+    /// What one more MW of output earns in each step, over the year: forward, and backward.
+    fn margins(
+        &self,
+        stretch: &Stretch,
+        id: AssetId,
+        operation: &Operation,
+        run: &Dispatch,
+    ) -> Vec<Vec<f64>> {
+        let (system, prices, charges) = (stretch.system, &stretch.plan.prices, self.charges(id));
+        let timeline = &system.timeline;
+        let margin = |backward: bool, flow: f64, step: usize, row: usize| {
+            let (income, charge) = match id {
+                AssetId::Generator(index) => {
+                    let generator = &system.generators[index];
+                    let co2 = generator.co2.at(row);
+                    let price = prices[generator.bus.0][step] + generator.production_credit;
+                    (
+                        price - system.economics.co2_price * co2,
+                        charges.per_tonne * co2 + charges.per_mwh,
+                    )
+                }
+                AssetId::Link(index) => {
+                    let link = &system.links[index];
+                    let sender = prices[link.from.0][step];
+                    let outputs =
+                        link.outputs.iter().map(|(bus, gain)| (prices[bus.0][step], gain.at(row)));
+                    let income = match backward {
+                        true => outputs.map(|(price, gain)| gain * sender - price).sum(),
+                        false => outputs.map(|(price, gain)| gain * price).sum::<f64>() - sender,
+                    };
+                    (income, 0.0)
+                }
+                _ => (0.0, 0.0),
+            };
+            let cost =
+                operation.variable_cost.at(row) + 2.0 * operation.quadratic_cost.at(row) * flow;
+            let per_step = timeline.cost_hours.at(row) * (income - cost)
+                - timeline.energy_hours.at(row) * charge;
+            stretch.weight() * per_step
+        };
+        let direction = |(flows, backward): (&Vec<f64>, bool)| {
+            let steps = stretch.rows().enumerate();
+            steps.map(|(step, row)| margin(backward, flows[step], step, row)).collect()
+        };
+        std::iter::once(&run.output)
+            .chain(&run.backward)
+            .zip([false, true])
+            .map(direction)
+            .collect()
+    }
+
+    fn add_operated(
+        &mut self,
+        stretch: &Stretch,
+        id: AssetId,
+        operation: &Operation,
+        run: &Dispatch,
+        reach: f64,
+    ) {
+        if operation.commitment.is_some() || operation.fixed_output.is_some() {
+            return;
+        }
+        let (mut best_per_mw, mut earned, mut forgone) = (0.0, 0.0, 0.0);
+        let capacity = stretch.installed(id);
+        let flows = std::iter::once(&run.output).chain(&run.backward);
+        for (margins, flows) in self.margins(stretch, id, operation, run).iter().zip(flows) {
+            for ((row, margin), flow) in stretch.rows().zip(margins).zip(flows) {
+                let limit =
+                    if *margin > 0.0 { &operation.max_output } else { &operation.min_output };
+                best_per_mw += share_of(limit.at(row), *margin);
+                earned += margin * flow;
+                forgone += margin * (share_of(limit.at(row), capacity) - flow).clamp(-reach, reach);
+            }
+        }
+        if operation.ramp_up.is_some() || operation.ramp_down.is_some() {
+            self.add_average(id, earned, capacity, reach);
+        } else {
+            *self.rents.entry(id).or_default() += best_per_mw;
+            self.forgone += forgone;
+        }
+    }
+
+    /// Where every limit of an asset scales with its size, one more MW earns what the average does.
+    fn add_average(&mut self, id: AssetId, earned: f64, capacity: f64, reach: f64) {
+        if capacity > 1e-3 * reach {
+            *self.rents.entry(id).or_default() += earned / capacity;
+        }
+    }
+
+    fn add_store(&mut self, stretch: &Stretch, index: usize, reach: f64) {
+        let (store, run) = (&stretch.system.storage[index], &stretch.plan.storage[index]);
+        let id = match store.energy {
+            Energy::Duration(_) => AssetId::Storage(index),
+            Energy::Apart(_) if store.power.existing.is_infinite() => AssetId::StorageEnergy(index),
+            Energy::Apart(_) => return,
+        };
+        let scales = store.inflow.is_zero()
+            && store.fixed_level.is_none()
+            && store.boundary.initial_level.is_none_or(|level| level == 0.0)
+            && (store.boundary.reach != Reach::Horizon || stretch.system.timeline.years.len() == 1);
+        if scales {
+            let prices = stretch.plan.prices[store.bus.0].iter().enumerate();
+            let sales: Vec<f64> =
+                prices.map(|(at, price)| price * (run.discharge[at] - run.charge[at])).collect();
+            let earned = stretch.money(&Series::ONE, &sales) - storage_cost(stretch, index);
+            self.add_average(id, earned, stretch.installed(id), reach);
+        }
+    }
+
+    fn add_loads(&mut self, stretch: &Stretch, per_mwh_shed: f64) {
+        let (system, plan) = (stretch.system, stretch.plan);
+        for (bus, demand) in stretch.demand().iter().enumerate() {
+            for (step, row) in stretch.rows().enumerate() {
+                let hours = stretch.weight() * system.timeline.cost_hours.at(row);
+                let price = plan.prices[bus][step];
+                self.turnover += hours * (price * demand[step]).abs();
+                let Some(lost_load) = system.economics.value_of_lost_load else { continue };
+                let charge = stretch.weight() * system.timeline.energy_hours.at(row) * per_mwh_shed;
+                let margin = hours * (price - lost_load) - charge;
+                let best = if margin > 0.0 { demand[step].max(0.0) } else { 0.0 };
+                self.forgone += margin * (best - plan.shed[bus][step]);
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Long Parquet tables of the costs and capacities of every scenario that has a plan.
+
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+
+use arrow::array::{ArrayRef, RecordBatch, StringArray};
+use arrow::compute::{CastOptions, cast_with_options};
+use arrow::datatypes::{DataType, Field, Schema};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
+
+use super::collect::Row;
+use super::store::Store;
+use crate::input::table::Grid;
+use crate::output::capacities::COLUMNS;
+use crate::output::long_table::io_error;
+
+/// Rows held in memory before they go to the file.
+const GROUP_ROWS: usize = 1 << 16;
+
+pub fn costs(file: File, rows: &[Row]) -> io::Result<()> {
+    write(file, &[("kind", DataType::Utf8), ("cost", DataType::Float64)], rows, |row| {
+        let costs = row.plan.iter().flat_map(|plan| &plan.costs);
+        Ok(costs.map(|(kind, cost)| vec![kind.to_string(), cost.to_string()]).collect())
+    })
+}
+
+pub fn capacities(file: File, store: &Store, rows: &[Row]) -> io::Result<()> {
+    let columns = COLUMNS.map(|name| match name {
+        "year" => (name, DataType::Int32),
+        _ if name.contains("_mw") => (name, DataType::Float64),
+        _ => (name, DataType::Utf8),
+    });
+    write(file, &columns, rows, |row| {
+        let path = store.result_folder(row.task).join("capacities.csv");
+        let unreadable = |why: String| io::Error::other(format!("{}: {why}", path.display()));
+        let text = std::fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
+        let grid = Grid::from_text(&text, &|name| COLUMNS.contains(&name));
+        let grid = grid.map_err(|fault| unreadable(fault.to_string()))?;
+        let mut lines = grid.rows();
+        if !lines.next().is_some_and(|header| header.cells().eq(COLUMNS)) {
+            return Err(unreadable("its columns have been changed".to_owned()));
+        }
+        Ok(lines
+            .map(|line| (0..COLUMNS.len()).map(|at| line.cell(at).to_owned()).collect())
+            .collect())
+    })
+}
+
+/// Streams the lines of text that `lines_of` gives for each scenario, after its name and status.
+fn write(
+    file: File,
+    columns: &[(&str, DataType)],
+    rows: &[Row],
+    lines_of: impl Fn(&Row) -> io::Result<Vec<Vec<String>>>,
+) -> io::Result<()> {
+    let labels = [("scenario", DataType::Utf8), ("status", DataType::Utf8)];
+    let fields =
+        labels.iter().chain(columns).map(|(name, kind)| Field::new(*name, kind.clone(), true));
+    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_max_row_group_row_count(Some(GROUP_ROWS));
+    let mut writer =
+        ArrowWriter::try_new(file, schema.clone(), Some(properties.build())).map_err(io_error)?;
+    let strict = CastOptions { safe: false, ..CastOptions::default() };
+    for row in rows.iter().filter(|row| row.plan.is_some()) {
+        let lines = lines_of(row)?;
+        let label =
+            |text: &str| Ok(Arc::new(StringArray::from(vec![text; lines.len()])) as ArrayRef);
+        let typed = columns.iter().enumerate().map(|(at, (_, kind))| {
+            let cells =
+                lines.iter().map(|line| Some(line[at].as_str()).filter(|cell| !cell.is_empty()));
+            cast_with_options(&cells.collect::<StringArray>(), kind, &strict)
+        });
+        let arrays =
+            [label(&row.task.variant.name), label(row.status_name())].into_iter().chain(typed);
+        let batch = arrays
+            .collect::<Result<_, _>>()
+            .and_then(|arrays| RecordBatch::try_new(schema.clone(), arrays));
+        writer.write(&batch.map_err(io::Error::other)?).map_err(io_error)?;
+    }
+    writer.close().map(drop).map_err(io_error)
+}

@@ -1,0 +1,252 @@
+//! `gridplan batch`
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+
+use clap::ValueEnum;
+use indexmap::IndexMap;
+
+use super::run::Solving;
+use super::{Exit, console, progress};
+use crate::analysis::tables::Table;
+use crate::analysis::{count, number};
+use crate::batch::collect::{self, RESULTS, Row};
+use crate::batch::resources::{self, MEGABYTE};
+use crate::batch::slurm::Submission;
+use crate::batch::store::{Ending, Store, Wanted};
+use crate::batch::sweep::{Sweep, Variant};
+use crate::batch::worker::{self, Order};
+use crate::batch::{Pool, Report, Shard, Task, validate};
+use crate::error::{Error, Fault};
+use crate::output::shell;
+use crate::solution::use_threads;
+
+/// How many of the ranking are printed.
+const TOP: usize = 10;
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("mode").args(["shard", "slurm", "collect"])))]
+pub struct Arguments {
+    #[arg(value_name = "SWEEP.toml")]
+    sweep: PathBuf,
+    /// The batch's folder; run again with the same to resume [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Scenarios at a time; with --slurm, cores for each shard [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: Option<u16>,
+    /// Cores for all jobs together [default: all that are given]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// Megabytes for all jobs together [default: all that are given]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory: Option<u32>,
+    #[command(flatten)]
+    solving: Solving,
+    /// Leave out the hourly tables, whatever the sweep file says
+    #[arg(long)]
+    no_hourly: bool,
+    /// Validate and list the scenarios, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Run only part I of N, and leave collecting to --collect
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Solve nothing; write the tables across scenarios from what is finished
+    #[arg(long)]
+    collect: bool,
+    /// Submit a Slurm job array, and a job after it that collects
+    #[arg(long)]
+    slurm: bool,
+    /// The size of the job array [default: 100, or fewer for a small sweep]
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = clap::value_parser!(u32).range(1..))]
+    shards: Option<u32>,
+    /// An option for sbatch, such as --sbatch=--time=8:00:00
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+}
+
+pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+    let cores = resources::cores().min(arguments.threads.map_or(usize::MAX, usize::from));
+    use_threads(cores)?;
+    let sweep = Sweep::read(&arguments.sweep)?;
+    let tasks = check(&sweep, &arguments.shard.unwrap_or(Shard::WHOLE).of(&sweep))?;
+    if arguments.dry_run {
+        for Task { variant, .. } in &tasks {
+            let line = format!("{}  {}", variant.name, shell::command(variant.overrides()));
+            console::print(console::printable(line.trim_end()))?;
+        }
+        console::note(format!("{}, all valid", count(tasks.len(), "scenario")));
+        return Ok(Exit::Done);
+    }
+
+    let named = || Path::new("results").join(arguments.sweep.file_stem().unwrap_or_default());
+    let store = Store::open(&arguments.out.clone().unwrap_or_else(named))?;
+    if arguments.slurm {
+        return submit(arguments, &store, tasks.len());
+    }
+    store.lock(arguments.shard.is_some(), || {
+        console::note("waiting for another batch on this folder")
+    })?;
+    let wanted =
+        Wanted { hourly: sweep.hourly && !arguments.no_hourly, gap: arguments.solving.gap };
+    let mut unwritten = HashMap::new();
+    if !arguments.collect {
+        let interrupt = progress::interrupt_flag("stopping; the same command resumes")?;
+        let pool = pool(arguments, &sweep, &store, wanted, cores, &interrupt);
+        let open = tasks.iter().filter(|task| !store.state(task, wanted).is_finished());
+        unwritten = solve(&pool, open.collect(), tasks.len());
+    }
+
+    let rows = collect::rows(&store, &tasks, wanted, unwritten);
+    let exit = tally(&rows);
+    if arguments.shard.is_none() {
+        collect::write(&store, &sweep, &rows)?;
+        console::note(format!("wrote {}", store.folder.join(RESULTS).display()));
+        print_ranking(&rows)?;
+    }
+    Ok(exit)
+}
+
+pub fn serve() -> Result<Exit, Error> {
+    let reply = serde_json::to_string(&worker::serve()).unwrap_or_default();
+    console::print(format!("\n{reply}")).map(|()| Exit::Done)
+}
+
+fn check<'a>(sweep: &Sweep, variants: &[&'a Variant]) -> Result<Vec<Task<'a>>, Error> {
+    let bar = progress::bar(variants.len() as u64, "validating [{bar:30}] {pos}/{len}");
+    let checked = validate(sweep, variants, || bar.iter().for_each(|bar| bar.inc(1)));
+    drop(bar);
+    let (tasks, warnings) = checked?;
+    console::warn(&warnings);
+    Ok(tasks)
+}
+
+fn pool<'a>(
+    arguments: &Arguments,
+    sweep: &Sweep,
+    store: &'a Store,
+    wanted: Wanted,
+    cores: usize,
+    interrupt: &'a AtomicBool,
+) -> Pool<'a> {
+    let Solving { method, solver, gap, time_limit } = arguments.solving;
+    let order = Order {
+        input: sweep.base.clone(),
+        overrides: Vec::new(),
+        folder: PathBuf::new(),
+        hourly: wanted.hourly,
+        threads: 1,
+        method,
+        solver,
+        gap,
+        time_limit,
+    };
+    let jobs = arguments.jobs.map_or(cores, usize::from);
+    if jobs > cores {
+        console::warn(&[format!("--jobs {jobs} is cut to the {} available", count(cores, "core"))]);
+    }
+    // A tenth is left for the batch itself, and for growth between two looks.
+    let given = resources::memory().map(|bytes| bytes / 10 * 9);
+    let memory = given.into_iter().chain(arguments.memory.map(|mb| u64::from(mb) * MEGABYTE)).min();
+    Pool { store, order, jobs: jobs.min(cores), cores, memory, interrupt }
+}
+
+fn solve(pool: &Pool, open: Vec<&Task>, total: usize) -> HashMap<String, Ending> {
+    let (mut done, to_do) = (0, open.len());
+    console::note(format!(
+        "{}: {} kept, {to_do} to run, {} at a time",
+        count(total, "scenario"),
+        total - to_do,
+        pool.jobs.min(to_do)
+    ));
+    let bar =
+        progress::bar(to_do as u64, "solving [{bar:30}] {pos}/{len}, {elapsed} spent, {eta} left");
+    pool.run(open, |Report { name, ending, seconds }| {
+        done += 1;
+        let status = ending.status_name();
+        let line =
+            format!("[{done}/{to_do}] {name}: {status} after {seconds:.2} s {}", ending.reason);
+        match &bar {
+            None => console::note(line.trim_end()),
+            Some(bar) if ending.reason.is_empty() => bar.inc(1),
+            Some(bar) => {
+                bar.suspend(|| console::note(line));
+                bar.inc(1);
+            }
+        }
+    })
+}
+
+fn tally(rows: &[Row]) -> Exit {
+    let mut counts: IndexMap<&str, usize> = IndexMap::new();
+    rows.iter().for_each(|row| *counts.entry(row.status_name()).or_default() += 1);
+    let counts: Vec<String> =
+        counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
+    if !counts.is_empty() {
+        console::note(counts.join(", "));
+    }
+    let exit = |row: &Row| match &row.ending {
+        Some(ending) => ending.status.map_or(Exit::Failure, Exit::from),
+        None => Exit::Limit,
+    };
+    rows.iter().map(exit).fold(Exit::Done, Exit::worst)
+}
+
+fn print_ranking(rows: &[Row]) -> Result<(), Error> {
+    let mut ranked: Vec<_> =
+        rows.iter().filter_map(|row| Some((row.rank?, row.task, row.plan.as_ref()?))).collect();
+    ranked.sort_by_key(|&(rank, ..)| rank);
+    let title = format!("Lowest present value, {} of {}", TOP.min(ranked.len()), ranked.len());
+    let mut table = Table::new(title, &["Rank", "Scenario"], ["Objective", "CO2, t"]);
+    for (rank, task, plan) in ranked.iter().take(TOP) {
+        let figures = [plan.objective, plan.emissions_t].map(|figure| number(figure, 0));
+        table.add(&[&rank.to_string(), &task.variant.name], figures);
+    }
+    if ranked.is_empty() { Ok(()) } else { console::print_tables(&[table]) }
+}
+
+fn submit(arguments: &Arguments, store: &Store, scenarios: usize) -> Result<Exit, Error> {
+    let text = |path: &Path| {
+        let absolute =
+            std::path::absolute(path).ok().and_then(|path| path.to_str().map(String::from));
+        absolute.ok_or_else(|| Fault::new("cannot be written in a script").in_file(path))
+    };
+    let program = std::env::current_exe().map_err(|error| Fault::new(error.to_string()))?;
+    let folder = text(&store.folder)?;
+    let mut command = vec![
+        text(&program)?,
+        "batch".into(),
+        text(&arguments.sweep)?,
+        "--out".into(),
+        folder.clone(),
+    ];
+    let Solving { method, solver, gap, time_limit } = arguments.solving;
+    for (flag, value) in [
+        ("--method", method.to_possible_value().map(|value| value.get_name().to_owned())),
+        ("--solver", solver.to_possible_value().map(|value| value.get_name().to_owned())),
+        ("--gap", gap.map(|gap| gap.to_string())),
+        ("--time-limit", time_limit.map(|limit| limit.as_secs_f64().to_string())),
+        ("--jobs", arguments.jobs.map(|jobs| jobs.to_string())),
+        ("--memory", arguments.memory.map(|memory| memory.to_string())),
+    ] {
+        command.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
+    }
+    command.extend(arguments.no_hourly.then(|| "--no-hourly".to_owned()));
+    let shards = (arguments.shards.unwrap_or(100) as usize).min(scenarios);
+    let cores = arguments.threads.or(arguments.jobs).map_or(1, usize::from);
+    let submission = Submission {
+        folder: Path::new(&folder),
+        command,
+        shards,
+        cores,
+        options: &arguments.sbatch,
+    };
+    let [array, collect] = submission.submit()?;
+    console::print(format!(
+        "submitted {} as job {array}; job {collect} collects",
+        count(shards, "shard")
+    ))?;
+    Ok(Exit::Done)
+}

@@ -1,0 +1,145 @@
+//! Overrides of network cells: `TABLE.ROWS.COLUMN=VALUE` sets them and `…COLUMN*=FACTOR` scales
+//! them. ROWS is a name, `technology:NAME` or `*`.
+
+use super::Sheets;
+use super::columns::{Column, Empty, Kind, LAYOUTS};
+use super::sheet::{Sheet, Value, parse_cell};
+use crate::error::Fault;
+use crate::input::faults::{Faults, hint, quoted};
+use crate::input::table::Grid;
+use crate::input::table::number::DecimalMark;
+
+/// Whether an override is meant for the network, and not for the scenario file.
+pub fn is_edit(text: &str) -> bool {
+    let table = text.split_once('.').map(|(table, _)| table.trim());
+    LAYOUTS.iter().any(|layout| Some(layout.name) == table)
+}
+
+impl Sheets {
+    /// Applies the edits in order.
+    pub fn edit(&mut self, edits: &[String], faults: &mut Faults) {
+        for text in edits {
+            let Some((table, rest)) = text.split_once('.') else { continue };
+            let sheet = self.sheets.iter_mut().find(|sheet| sheet.layout.name == table.trim());
+            if let Some(sheet) = sheet.filter(|sheet| sheet.is_whole)
+                && let Err(message) = sheet.edit(rest)
+            {
+                faults.add(
+                    Fault::new(format!("the override {text}: {message}")).in_file(&sheet.path),
+                );
+            }
+        }
+    }
+}
+
+impl Sheet {
+    fn edit(&mut self, text: &str) -> Result<(), String> {
+        let form = "write TABLE.ROWS.COLUMN=VALUE, where ROWS is a name, technology:NAME or *";
+        let (key, value) = text.split_once('=').ok_or(form)?;
+        let (rows, name) = key.trim().rsplit_once('.').ok_or(form)?;
+        let (name, scales) = name.strip_suffix('*').map_or((name, false), |name| (name, true));
+        let column = self.layout.columns().find(|column| column.name == name).ok_or_else(|| {
+            format!(
+                "unknown column; {}",
+                hint(name, self.layout.columns().map(|column| column.name))
+            )
+        })?;
+        let rows = self.select(rows)?;
+        let at = self.position(name).unwrap_or_else(|| {
+            self.columns.push(column);
+            self.rows.iter_mut().for_each(|(_, values)| values.push(Value::Empty));
+            self.columns.len() - 1
+        });
+        if !scales {
+            let value = parse(value.trim(), column)?;
+            rows.into_iter().for_each(|row| self.rows[row].1[at] = value.clone());
+            return Ok(());
+        }
+        let factor = value.trim().parse().ok().filter(|factor: &f64| factor.is_finite());
+        let factor = factor.ok_or("a factor is a finite number")?;
+        let mut has_effect = false;
+        for row in rows {
+            has_effect |= scale(&mut self.rows[row].1[at], column, factor)?;
+        }
+        if has_effect {
+            Ok(())
+        } else {
+            Err("none of those rows has a number there to scale".into())
+        }
+    }
+
+    fn position(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|other| other.name == column)
+    }
+
+    fn text(&self, row: usize, column: &str) -> Option<&str> {
+        let value = &self.rows[row].1[self.position(column)?];
+        if let Value::Text(text) = value { Some(text) } else { None }
+    }
+
+    /// The rows of tables without names go by the asset that they belong to.
+    fn name(&self, row: usize) -> Option<&str> {
+        ["name", "asset", "link"].iter().find_map(|column| self.text(row, column))
+    }
+
+    fn technology(&self, row: usize) -> Option<&str> {
+        self.text(row, "technology").or_else(|| match self.layout.name {
+            "generators" | "storage" => self.name(row),
+            "lines" => Some("line"),
+            "links" => Some("link"),
+            _ => None,
+        })
+    }
+
+    fn select(&self, selector: &str) -> Result<Vec<usize>, String> {
+        let all = 0..self.rows.len();
+        let technology = selector.strip_prefix("technology:");
+        let label = |row| if technology.is_some() { self.technology(row) } else { self.name(row) };
+        let wanted = technology.unwrap_or(selector);
+        let rows: Vec<usize> =
+            all.clone().filter(|&row| selector == "*" || label(row) == Some(wanted)).collect();
+        if rows.is_empty() {
+            let known: indexmap::IndexSet<&str> = all.filter_map(label).collect();
+            return Err(format!("no row matches {}; {}", quoted(selector), hint(wanted, known)));
+        }
+        Ok(rows)
+    }
+}
+
+/// As the cell would be read from a file. TOML's quotation marks come off, and `none` empties it.
+fn parse(text: &str, column: &Column) -> Result<Value, String> {
+    let value = text.parse::<toml::Value>().ok();
+    let mut grid = Grid::default();
+    let text = value.as_ref().and_then(toml::Value::as_str).unwrap_or(text);
+    grid.push_cell(if text == "none" { "" } else { text }, false);
+    grid.end_row(1)?;
+    match grid.rows().next() {
+        Some(row) => parse_cell(row, 0, column, DecimalMark::Point),
+        None if column.empty == Empty::Required => Err("this column cannot be empty".into()),
+        None => Ok(Value::Empty),
+    }
+}
+
+/// Whether there was anything to scale. An empty cell is scaled if it stands for a number.
+fn scale(cell: &mut Value, column: &Column, factor: f64) -> Result<bool, String> {
+    let (Kind::Number(bounds) | Kind::Varying(bounds)) = column.kind else {
+        return Err("this column holds no numbers".into());
+    };
+    let number = match (&*cell, column.empty) {
+        (&Value::Number(number), _) => number,
+        (Value::Empty, Empty::Is(number)) if number != 0.0 && number.is_finite() => number,
+        (Value::Profile(profile), _) => {
+            return Err(format!(
+                "{profile} is a profile, which cannot be scaled here; scale a load's `scale`, or \
+                 a generator's `max_output_share`"
+            ));
+        }
+        _ => return Ok(false),
+    };
+    let scaled = number * factor;
+    if scaled.is_nan() || !bounds.contains(scaled) {
+        return Err(format!("{number} becomes {scaled}; it must be {bounds}"));
+    }
+    *cell = Value::Number(scaled);
+    Ok(true)
+}

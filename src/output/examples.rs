@@ -1,0 +1,78 @@
+//! The shipped examples, embedded in the binary.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+
+use super::folder::{replace_file, write_error};
+use crate::error::{Error, Fault};
+
+static FOLDERS: [(&str, Dir); 3] = [
+    ("configs", include_dir!("$CARGO_MANIFEST_DIR/configs")),
+    ("networks", include_dir!("$CARGO_MANIFEST_DIR/networks")),
+    ("profiles", include_dir!("$CARGO_MANIFEST_DIR/profiles")),
+];
+
+pub struct Example {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// The subcommand that runs it, and the files that this is given.
+    pub subcommand: &'static str,
+    pub inputs: &'static [&'static str],
+    /// The further files and folders that those need.
+    needs: &'static [&'static str],
+}
+
+pub const EXAMPLES: &[Example] = &[
+    Example {
+        name: "germany",
+        about: "Five regions and 8,760 hours: the logit choice model beside least cost",
+        subcommand: "run",
+        inputs: &["configs/germany-choice.toml", "configs/germany-least-cost.toml"],
+        needs: &["networks/germany", "profiles/germany-generated"],
+    },
+    Example {
+        name: "nine-bus",
+        about: "Ten years on a meshed grid, with whole units, retirements and batteries",
+        subcommand: "run",
+        inputs: &["configs/nine-bus-weeks.toml"],
+        needs: &["networks/nine-bus", "profiles/germany-generated"],
+    },
+    Example {
+        name: "sweep",
+        about: "CO2 price against heterogeneity for Germany, as a batch",
+        subcommand: "batch",
+        inputs: &["configs/germany-sweep.toml"],
+        needs: &["configs/germany-choice.toml", "networks/germany", "profiles/germany-generated"],
+    },
+];
+
+impl Example {
+    /// Writes the example's files, unless that would change one that is already there.
+    pub fn write(&self, folder: &Path) -> Result<(), Error> {
+        let mut files = Vec::new();
+        for (top, embedded) in &FOLDERS {
+            for file in embedded.files().chain(embedded.dirs().flat_map(Dir::files)) {
+                let path = Path::new(top).join(file.path());
+                if self.inputs.iter().chain(self.needs).any(|part| path.starts_with(part)) {
+                    files.push((folder.join(path), file.contents()));
+                }
+            }
+        }
+        files.retain(|(path, contents)| !fs::read(path).is_ok_and(|there| there == *contents));
+        let message = "exists and differs from the example's; move it, or give another folder";
+        let in_the_way = files.iter().filter(|(path, _)| path.symlink_metadata().is_ok());
+        let faults: Vec<Fault> =
+            in_the_way.map(|(path, _)| Fault::new(message).in_file(path)).collect();
+        if !faults.is_empty() {
+            return Err(Error::Input(faults));
+        }
+        for (path, contents) in files {
+            path.parent().map_or(Ok(()), fs::create_dir_all).map_err(write_error(&path))?;
+            replace_file(&path, |mut file| file.write_all(contents))?;
+        }
+        Ok(())
+    }
+}

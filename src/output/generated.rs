@@ -1,0 +1,68 @@
+//! A folder of generated profiles, each file labelled as such.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMillisecondArray};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::{Compression, Encoding};
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::WriterProperties;
+
+use super::folder::FolderKind;
+use super::long_table::io_error;
+use crate::error::Error;
+use crate::synthetic::{self, ByRegion, REGIONS};
+
+const TITLE: &str = "# Generated profiles, not measurements";
+
+const FOLDER: FolderKind = FolderKind {
+    noun: "generated profiles",
+    files: &["README.md", "load.parquet", "solar.parquet", "wind.parquet"],
+    recognises: |folder| {
+        std::fs::read_to_string(folder.join("README.md")).is_ok_and(|text| text.starts_with(TITLE))
+    },
+};
+
+pub fn write(folder: &Path, seed: u64, years: u16) -> Result<(), Error> {
+    let command = format!("gridplan profiles generate --seed {seed} --years {years}");
+    let label = format!("Generated, not measured: {command}");
+    let readme = format!(
+        "{TITLE}\n\n\
+         Made by `{command}`: hourly load in MW, and solar and wind\n\
+         output as shares of capacity, for five German regions. The weather is random. Only each\n\
+         region's full-load hours and annual load, and the national peak, are set to those of the\n\
+         German study. Use them to try the program, not to draw conclusions about Germany.\n"
+    );
+    FOLDER.write(folder, |draft| {
+        let profiles = synthetic::generate(seed, years);
+        for (name, columns) in [
+            ("load.parquet", &profiles.load),
+            ("solar.parquet", &profiles.solar),
+            ("wind.parquet", &profiles.wind),
+        ] {
+            draft.file(name, |file| write_table(file, &profiles.timestamps, columns, &label))?;
+        }
+        draft.file("README.md", |mut file| file.write_all(readme.as_bytes()))
+    })
+}
+
+fn write_table(file: File, timestamps: &[i64], columns: &ByRegion, label: &str) -> io::Result<()> {
+    let times = TimestampMillisecondArray::from_iter_values(timestamps.iter().map(|at| at * 1000));
+    let mut arrays: Vec<(&str, ArrayRef)> =
+        vec![("timestamp", Arc::new(times.with_timezone("UTC")))];
+    for (region, values) in REGIONS.iter().zip(columns) {
+        arrays.push((region.name, Arc::new(Float64Array::from(values.clone()))));
+    }
+    let batch = RecordBatch::try_from_iter(arrays).map_err(io::Error::other)?;
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_column_dictionary_enabled("timestamp".into(), false)
+        .set_column_encoding("timestamp".into(), Encoding::DELTA_BINARY_PACKED)
+        .set_key_value_metadata(Some(vec![KeyValue::new("source".into(), label.to_owned())]));
+    let mut writer =
+        ArrowWriter::try_new(file, batch.schema(), Some(properties.build())).map_err(io_error)?;
+    writer.write(&batch).and_then(|()| writer.close()).map(drop).map_err(io_error)
+}

@@ -1,0 +1,121 @@
+//! The shipped examples and their generated profiles.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use crate::support::{Case, Ran, assert_close, read_numbers, read_rows, shared};
+
+const REGIONS: [&str; 5] = ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"];
+
+/// Writes an example, and gives the last line that `init` prints to a shell.
+fn run_example(case: &Case, name: &str, folder: &str, more: &str) -> Ran {
+    let printed = case.gridplan(&["init", name, folder]).exits(0).stdout;
+    let programs = Path::new(env!("CARGO_BIN_EXE_gridplan")).parent().unwrap();
+    let mut shell = Command::new("/bin/sh");
+    shell.arg("-c").arg(format!("{} {more}", printed.lines().last().unwrap()));
+    shell.env("PATH", programs).current_dir(case.path("")).output().unwrap().into()
+}
+
+#[test]
+fn germany_runs_from_the_command_that_init_prints() {
+    let case = Case::empty();
+    let folder = "it's $HOME; a folder";
+    run_example(&case, "germany", folder, "").exits(0).says(&["entropy value", "Transport"]);
+    let results = |name: &str| format!("{folder}/results/germany/germany-{name}");
+    // The paper's totals are 47.76 and 50.06 billion; the weather here is random.
+    for (name, paper) in [("choice", 47.76e9), ("least-cost", 50.06e9)] {
+        case.gridplan(&["verify", &results(name)]).exits(0);
+        assert_close(case.results(&results(name)).objective(), paper, 0.03 * paper);
+    }
+}
+
+#[test]
+#[ignore = "slow"]
+fn nine_bus_runs() {
+    let case = Case::empty();
+    run_example(&case, "nine-bus", "here", "").exits(0).says(&["Capacity by year"]);
+    case.gridplan(&["verify", "here/results/nine-bus"]).exits(0);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_sweep_shows_jumps_without_heterogeneity_and_none_with_it() {
+    let case = Case::empty();
+    run_example(&case, "sweep", "here", "").exits(0);
+    let rows = read_rows(&case.path("here/results/sweep/results.csv"));
+    let largest_step = |factor: &str| {
+        let rows = rows.iter().filter(|row| row["generators.*.heterogeneity*"] == factor);
+        let wind: Vec<f64> = rows.map(|row| row["installed_mw_wind"].parse().unwrap()).collect();
+        wind.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max)
+    };
+    assert!(largest_step("0") > 1.5 * largest_step("2"));
+}
+
+#[test]
+fn every_listed_example_is_valid() {
+    let case = Case::empty();
+    assert_eq!(case.gridplan(&["init"]).exits(0).stdout.lines().count(), 3);
+    case.gridplan(&["init", "nine-bus"]).exits(0);
+    case.gridplan(&["check", "nine-bus/configs/nine-bus-weeks.toml"]).exits(0).says(&["10 years"]);
+    run_example(&case, "sweep", "sweep", "--dry-run").exits(0).says(&["44 scenarios"]);
+    case.gridplan(&["init", "france"]).exits(2).says(&["germany"]);
+}
+
+#[test]
+fn init_overwrites_nothing() {
+    let case = Case::empty();
+    case.gridplan(&["init", "germany"]).exits(0);
+    case.gridplan(&["init", "germany"]).exits(0);
+    let case = case.file("germany/networks/germany/buses.csv", "mine");
+    case.gridplan(&["init", "germany"]).exits(2).says(&["buses.csv"]);
+    assert_eq!(
+        fs::read_to_string(case.path("germany/networks/germany/buses.csv")).unwrap(),
+        "mine\n"
+    );
+}
+
+fn columns(folder: &Path, file: &str) -> [Vec<f64>; 5] {
+    REGIONS.map(|region| read_numbers(&folder.join(format!("{file}.parquet")), region))
+}
+
+fn shipped() -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("profiles/germany-generated")
+}
+
+#[test]
+fn the_shipped_profiles_are_the_first_year_of_the_default_seed() {
+    let case = Case::empty();
+    case.gridplan(&["profiles", "generate", "--out", "long", "--years", "2"]).exits(0);
+    case.gridplan(&["profiles", "generate", "--out", "other", "--seed", "1"]).exits(0);
+    for file in ["load", "solar", "wind"] {
+        let [shipped, long, other] =
+            [shipped(), case.path("long"), case.path("other")].map(|at| columns(&at, file));
+        assert_eq!(long[0].len(), 8760 + 8784);
+        assert!((0..5).all(|at| long[at][..8760] == shipped[at] && other[at] != shipped[at]));
+    }
+    let case = case.file("real/load.parquet", "measured");
+    case.gridplan(&["profiles", "generate", "--out", "real"]).exits(2);
+}
+
+#[test]
+fn generated_profiles_meet_the_real_yields_load_and_peak() {
+    let Some(real) = shared("cases/profiles/germany-2015") else { return };
+    let peak = |load: &[Vec<f64>; 5]| {
+        (0..8760).map(|hour| load.iter().map(|at| at[hour]).sum()).fold(0.0, f64::max)
+    };
+    for file in ["load", "solar", "wind"] {
+        let (ours, real) = (columns(&shipped(), file), columns(&real, file));
+        for (ours, real) in ours.iter().zip(&real) {
+            assert_close(ours.iter().sum::<f64>() / real.iter().sum::<f64>(), 1.0, 1e-3);
+        }
+        if file == "load" {
+            assert_close(peak(&ours) / peak(&real), 1.0, 1e-3);
+        }
+    }
+    assert!(
+        columns(&shipped(), "solar")
+            .iter()
+            .all(|hours| hours.iter().step_by(24).all(|&at| at == 0.0))
+    );
+}
