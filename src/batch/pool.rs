@@ -116,8 +116,10 @@ impl Pool<'_> {
         })?;
         order.push(b'\n');
         let (mut output, sink) = io::pipe()?;
+        // If the program was replaced on disk meanwhile, Linux still has the one that is running.
+        let program = std::env::current_exe().ok().filter(|path| path.exists());
         // In a group of its own, a worker does not get the terminal's Ctrl-C.
-        let mut worker = Command::new(std::env::current_exe()?)
+        let mut worker = Command::new(program.unwrap_or("/proc/self/exe".into()))
             .arg(COMMAND)
             .process_group(0)
             .stdin(Stdio::piped())

@@ -72,6 +72,42 @@ fn indicators_count_weighted_hours_over_the_horizon() {
 }
 
 #[test]
+fn credits_constants_and_the_entropy_value_stand_apart() {
+    // Wind saves 20 and earns a credit of 5 in each of two hours, which just pays its cost of 50.
+    // So half of it is built, and the entropy value is 0.1 · 50 · 10 · ln 2.
+    let case = Case::new("economics.constant_cost = 7\ninvestment.model = 'choice'").load(&[50.0, 50.0]).table(
+        "generators",
+        "name,bus,existing_mw,max_mw,annual_cost_per_mw,variable_cost_per_mwh,production_credit_per_mwh,heterogeneity
+         coal,A,100,,,20,,
+         wind,A,,10,50,,5,0.1",
+    );
+    let results = case.solve(&["--gap", "1e-8"]);
+    for (figure, expected) in [
+        ("/costs/constant", 7.0),
+        ("/costs/production_credit", -50.0),
+        ("/costs/entropy", -50.0 * 2f64.ln()),
+        ("/indicators/discounted_cost", 2007.0),
+    ] {
+        assert_close(results.number(figure), expected, 0.1);
+    }
+}
+
+#[test]
+fn with_whole_units_the_price_of_an_investment_limit_is_labelled() {
+    // In the relaxation, one MW less of the cheap plant is made up by gas: 7 + 60 − 1 − 20.
+    let case = two_plants(
+        "policies.sites = { kind = 'capacity-limit', technologies = ['coal'], max_mw = 110 }
+         policies.air = { kind = 'co2-cap', max_t = 1000 }",
+    );
+    let units = ["max_mw=200", "unit_mw=10", "annual_cost_per_mw=1"]
+        .map(|cell| format!("--set=generators.coal.{cell}"));
+    let policies = case.solve(&units.each_ref().map(String::as_str)).summary["policies"].clone();
+    assert_close(policies[0]["shadow_price"].as_f64().unwrap(), 46.0, 1e-3);
+    assert_eq!([0, 1].map(|at| policies[at]["from_relaxation"] == true), [true, false]);
+    case.gridplan(&["compare", "out"]).exits(0).says(&["46.00 EUR/MW (from the relaxation)"]);
+}
+
+#[test]
 fn tables_have_the_promised_columns() {
     let results = two_plants("").solve(&[]);
     let first = &results.rows("capacities.csv")[1];

@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use crate::support::{Case, Results, assert_close, read_numbers, read_rows, shared};
 
@@ -163,7 +165,7 @@ fn assert_stopped(case: &Case, optimum: f64) {
 }
 
 #[test]
-fn a_time_limit_writes_the_best_plan_so_far() {
+fn a_time_limit_ends_with_a_result_marked_as_stopped() {
     let Some(choice) = config("germany-choice") else { return };
     let case = Case::empty();
     case.gridplan(&["run", choice.to_str().unwrap(), "--out", "out", "--time-limit", "0"]).exits(4);
@@ -171,7 +173,22 @@ fn a_time_limit_writes_the_best_plan_so_far() {
 }
 
 #[test]
-fn ctrl_c_writes_the_best_plan_so_far() {
+fn an_interrupt_in_mid_solve_keeps_the_best_plan_so_far() {
+    let Some(choice) = config("germany-choice") else { return };
+    let mut options = gridplan::Options::default();
+    let interrupt = options.interrupt.clone();
+    options.on_progress = Some(Arc::new(move |progress| {
+        interrupt.fetch_or(progress.gap < 0.05, Ordering::SeqCst);
+    }));
+    let solution = gridplan::Scenario::load(choice).unwrap().solve(&options).unwrap();
+    assert!(solution.gap().is_some_and(|gap| gap > 1e-6));
+    let case = Case::empty();
+    solution.write(case.path("out")).unwrap();
+    assert_stopped(&case, 47_723_984_240.0);
+}
+
+#[test]
+fn ctrl_c_ends_with_a_result_marked_as_stopped() {
     let Some(choice) = config("germany-choice") else { return };
     // The program reads its scenario from a pipe, so the signal is sure to come before the end.
     let case = Case::empty();

@@ -9,7 +9,7 @@ use arrow::datatypes::Float64Type;
 use parquet::arrow::ArrowWriter;
 use serde_json::{Value, json};
 
-use crate::support::{Case, read_batches};
+use crate::support::{Case, assert_close, read_batches};
 
 /// A triangle of lines, a lossy link to a fourth bus, a battery, and gas and wind to build.
 fn system() -> Case {
@@ -224,7 +224,7 @@ fn commitment_is_recomputed() {
          backup,A,100,90,,,,",
     );
     let results = case.solve(&[]);
-    crate::support::assert_close(results.number("/costs/commitment"), 14.0, 1e-6);
+    assert_close(results.number("/costs/commitment"), 14.0, 1e-6);
     for (change, check) in [
         ("generators.unit.min_up_hours=3", "commitment"),
         ("generators.unit.min_down_hours=2", "commitment"),
@@ -268,6 +268,97 @@ fn the_logit_holds_over_lifetimes() {
     ];
     case.solve(&years.map(|change| ["--set", change]).concat());
     assert_breaks(&case, "generators.wind.annual_cost_per_mw=71", "logit shares");
+}
+
+#[test]
+fn policies_are_recomputed_and_their_prices_counted() {
+    // Each binds: without it the plan emits more, sheds less, or builds otherwise.
+    for (kind, limit, tighter) in [
+        ("kind = 'co2-cap'", "max_t=200", "max_t=199"),
+        ("kind = 'renewable-share', technologies = ['wind']", "min_share=0.25", "min_share=0.26"),
+        ("kind = 'energy-limit', technologies = ['coal']", "max_mwh=100", "max_mwh=99"),
+        ("kind = 'capacity-limit', technologies = ['wind']", "exact_mw=20", "exact_mw=21"),
+        ("kind = 'capacity-margin', technologies = ['gas']", "min_margin=0.1", "min_margin=0.11"),
+        ("kind = 'unserved-energy'", "min_mwh=5", "min_mwh=6"),
+        ("kind = 'capital-budget'", "max_outlay=40", "max_outlay=39"),
+    ] {
+        let case = system();
+        let policy = format!("policies.rule={{ {kind}, {limit} }}");
+        let results = case.solve(&["--set", &policy, "--set", "generators.wind.outlay_per_mw=2"]);
+        let price = results.number("/policies/0/shadow_price");
+        assert!(price.abs() > 1.0, "{kind}: {price}");
+        assert_eq!(results.summary["policies"][0]["from_relaxation"], false);
+        assert_breaks(&case, &format!("policies.rule.{tighter}"), "policies");
+        edit_summary(&case.path("out/summary.json"), |summary| {
+            summary["policies"][0]["shadow_price"] = json!(1.5 * price);
+        });
+        failures(&case);
+    }
+}
+
+#[test]
+fn levels_are_followed_through_the_calendar_and_the_horizon() {
+    // Days A, A, B. A: 10 MWh free, then a load of 5. B: a load of 10. The levels reach 15.
+    let case = Case::new(
+        "[time]
+         calendar = ['A', 'A', 'B']
+         periods = [{ name = 'A', first_step = 1, steps = 2 }, { name = 'B', first_step = 3, steps = 2 }]",
+    )
+    .load(&[0.0, 5.0, 10.0, 0.0])
+    .profiles("sun", &[("A", &[1.0, 0.0, 0.0, 0.0])])
+    .table("generators", "name,bus,profile,existing_mw,variable_cost_per_mwh\nsun,A,sun/A,10,\ngas,A,,10,50")
+    .table("storage", "name,bus,max_mw,annual_cost_per_mw,max_mwh,annual_cost_per_mwh\nstore,A,inf,2,inf,1");
+    let results = case.solve(&[]);
+    let expected = [
+        ("storage.parquet", &[10.0, 5.0, 0.0, 0.0][..]),
+        ("storage_starts.parquet", &[0.0, 5.0, 10.0]),
+    ];
+    for (table, levels) in expected {
+        let found = results.column(table, "store", "level_mwh");
+        assert_eq!(found.iter().map(|level| level.round()).collect::<Vec<_>>(), levels);
+    }
+    assert_close(results.column("capacities.csv", "store", "installed_mwh")[0], 15.0, 1e-4);
+    // Only the second A, which no row of storage.parquet shows, goes above 12.
+    assert_breaks(&case, "storage.store.max_level_share=0.8", "storage levels");
+    assert_breaks(&case, "storage.store.annual_cost_per_mwh=1.1", "zero profit");
+    assert_caught(&case, "out/storage_starts.parquet", "storage boundaries", |path| {
+        add_to_cell(path, "level_mwh", 1, -1.0);
+    });
+
+    let leaky = [
+        "--set",
+        "storage.store.standing_loss_per_hour=0.05",
+        "--set",
+        "storage.store.initial_level_mwh=3",
+    ];
+    case.solve(&leaky);
+    case.solve(
+        &[
+            &leaky[..],
+            &["--set", "storage.store.reach=horizon", "--set", "horizon.years=[2030, 2031]"],
+        ]
+        .concat(),
+    );
+    assert_breaks(&case, "storage.store.reach=period", "storage boundaries");
+}
+
+#[test]
+fn each_island_has_angles_of_its_own() {
+    let case = Case::new("")
+        .load(&[30.0])
+        .table("buses", "name\nA\nB\nC\nD")
+        .table("loads", "name,bus,profile\nwest,A,load/A\neast,D,load/A")
+        .table("generators", "name,bus,existing_mw,variable_cost_per_mwh\nb,B,50,1\nc,C,50,2")
+        .table(
+            "lines",
+            "name,from_bus,to_bus,reactance_pu,existing_mw,retire_year
+             AB,A,B,0.1,50,
+             BC,B,C,0.1,50,2020
+             CD,C,D,0.1,50,
+             DC,D,C,0.2,50,",
+        );
+    assert_close(case.solve(&[]).flow("DC")[0], -10.0, 1e-5);
+    assert_breaks(&case, "lines.DC.reactance_pu=0.1", "Kirchhoff's voltage law");
 }
 
 #[test]

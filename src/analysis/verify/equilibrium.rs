@@ -78,9 +78,45 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
             (0..years.len()).for_each(|built| judge.check_build(id, expansion, built, audit));
         }
     }
+    for store in 0..system.storage.len() {
+        if let Some((earned, cost)) = judge.joint_account(store) {
+            audit.family("zero profit").equal(earned, cost, money.max(PROFIT * cost.abs()), || {
+                format!("what {:?} earns with its power and energy", system.storage[store].name)
+            });
+        }
+    }
 }
 
 impl Judge<'_> {
+    /// Present values of what a store earns and costs, if both its parts are built freely from nothing.
+    fn joint_account(&self, store: usize) -> Option<(f64, f64)> {
+        let Subject { system, plan, .. } = *self.subject;
+        if system.foresight == Foresight::Myopic {
+            return None;
+        }
+        let (mut earned, mut cost) = (0.0, 0.0);
+        for ((year, plan), market) in
+            system.timeline.years.iter().zip(&plan.years).zip(&self.markets)
+        {
+            earned += year.weight * market.joint_earnings.get(&store)?;
+            for id in [AssetId::Storage(store), AssetId::StorageEnergy(store)] {
+                let (capacity, installed) = (system.asset(id).capacity, plan.capacities[&id]);
+                let expansion = capacity.expansion.as_ref()?;
+                let is_free = capacity.existing == 0.0
+                    && expansion.min == 0.0
+                    && installed.total < (1.0 - SHARE) * expansion.max
+                    && expansion.unit.is_none()
+                    && system.choice_scale(capacity).is_none()
+                    && !self.has_relaxed_price(id);
+                let charges = is_free.then(|| market.charges(id))?;
+                let annual = expansion.annual_cost + capacity.fixed_cost + charges.per_mw;
+                let outlay = expansion.capex * charges.per_outlay;
+                cost += year.weight * (annual * installed.total + outlay * installed.built);
+            }
+        }
+        Some((earned, cost))
+    }
+
     /// Whether a policy bears on the asset whose shadow price belongs to another program.
     fn has_relaxed_price(&self, id: AssetId) -> bool {
         let mut limits =

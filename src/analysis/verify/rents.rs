@@ -23,6 +23,8 @@ pub struct Market {
     charges: BTreeMap<AssetId, Charges>,
     /// What one more MW would earn over its running costs, for assets where prices tell.
     pub rents: BTreeMap<AssetId, f64>,
+    /// What power and energy earn together, for stores in which they are sized apart.
+    pub joint_earnings: BTreeMap<usize, f64>,
     /// What assets and loads would gain by running otherwise at these prices.
     pub forgone: f64,
     /// Σ |price · demand|.
@@ -162,22 +164,23 @@ impl Market {
 
     fn add_store(&mut self, stretch: &Stretch, index: usize, reach: f64) {
         let (store, run) = (&stretch.system.storage[index], &stretch.plan.storage[index]);
-        let id = match store.energy {
-            Energy::Duration(_) => AssetId::Storage(index),
-            Energy::Apart(_) if store.power.existing.is_infinite() => AssetId::StorageEnergy(index),
-            Energy::Apart(_) => return,
-        };
         let scales = store.inflow.is_zero()
             && store.fixed_level.is_none()
             && store.boundary.initial_level.is_none_or(|level| level == 0.0)
             && (store.boundary.reach != Reach::Horizon || stretch.system.timeline.years.len() == 1);
-        if scales {
-            let prices = stretch.plan.prices[store.bus.0].iter().enumerate();
-            let sales: Vec<f64> =
-                prices.map(|(at, price)| price * (run.discharge[at] - run.charge[at])).collect();
-            let earned = stretch.money(&Series::ONE, &sales) - storage_cost(stretch, index);
-            self.add_average(id, earned, stretch.installed(id), reach);
+        if !scales {
+            return;
         }
+        let prices = stretch.plan.prices[store.bus.0].iter().enumerate();
+        let sales: Vec<f64> =
+            prices.map(|(at, price)| price * (run.discharge[at] - run.charge[at])).collect();
+        let earned = stretch.money(&Series::ONE, &sales) - storage_cost(stretch, index);
+        let id = match store.energy {
+            Energy::Duration(_) => AssetId::Storage(index),
+            Energy::Apart(_) if store.power.existing.is_infinite() => AssetId::StorageEnergy(index),
+            Energy::Apart(_) => return *self.joint_earnings.entry(index).or_default() += earned,
+        };
+        self.add_average(id, earned, stretch.installed(id), reach);
     }
 
     fn add_loads(&mut self, stretch: &Stretch, per_mwh_shed: f64) {
