@@ -20,6 +20,15 @@ pub fn number(value: f64, decimals: usize) -> String {
     text + fraction
 }
 
+/// Every digit, for a table: tiny numbers with an exponent, and zero without a sign.
+pub fn exact(value: f64) -> String {
+    if value != 0.0 && value.abs() < 1e-4 {
+        format!("{value:e}")
+    } else {
+        (value + 0.0).to_string()
+    }
+}
+
 /// "1 step", "2 steps", "3 buses".
 pub fn count(amount: usize, noun: &str) -> String {
     let plural = match noun.strip_suffix('y') {

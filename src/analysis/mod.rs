@@ -10,5 +10,5 @@ pub mod summary;
 pub mod tables;
 pub mod verify;
 
-pub use format::{count, number};
+pub use format::{count, exact, number};
 pub use stretch::{Stretch, stretches};

@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::store::{Ending, State, Store, Wanted};
 use super::sweep::{Sweep, Variant, plain};
 use super::{Task, tidy};
+use crate::analysis::exact;
 use crate::analysis::summary::Summary;
 use crate::error::Error;
 use crate::output::csv::text_cell;
@@ -163,9 +164,7 @@ fn write_results(file: File, sweep: &Sweep, rows: &[Row]) -> io::Result<()> {
         cells.extend(variant.case.as_ref().map(|case| text_cell(case).into_owned()));
         cells.extend(sweep.keys.iter().map(|key| setting(variant, key)));
         cells.push(row.status_name().to_owned());
-        cells.extend(
-            figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default()),
-        );
+        cells.extend(figures.map(|figure| figure.map(exact).unwrap_or_default()));
         cells.push(text_cell(reason).into_owned());
         cells.push(if row.has_folder {
             format!("scenarios/{}", variant.name)

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 
 use super::csv::text_cell;
+use crate::analysis::exact;
 use crate::system::{AssetId, Energy, Installed, Plan, System, YearPlan};
 
 pub const COLUMNS: [&str; 9] = [
@@ -29,10 +30,8 @@ pub fn write(file: File, system: &System, plan: &Plan) -> io::Result<()> {
                 table.write_field(text_cell(text).as_bytes())?;
             }
             table.write_field(year.label.to_string())?;
-            let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)].map(|amount| {
-                // Adding zero drops the sign of minus zero.
-                amount.map(|amount| [amount.built, amount.total].map(|x| (x + 0.0).to_string()))
-            });
+            let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)]
+                .map(|amount| amount.map(|amount| [amount.built, amount.total].map(exact)));
             table.write_record(amounts.into_iter().flat_map(Option::unwrap_or_default))?;
         }
     }
