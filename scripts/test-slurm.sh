@@ -9,8 +9,10 @@ if [ "$(id -u)" -ne 0 ]; then
     exit 1
 fi
 if [ "$(hostname)" != localhost ]; then
-    command -v slurmctld >/dev/null && command -v slurmd >/dev/null && command -v sbatch >/dev/null ||
-        "$(dirname "$0")/install-packages.sh" slurmctld slurmd slurm-client munge
+    for program in slurmctld slurmd sbatch munged; do
+        command -v $program >/dev/null ||
+            "$(dirname "$0")/install-packages.sh" slurmctld slurmd slurm-client munge
+    done
     # The daemons bind to the address of the host's name.
     # shellcheck disable=SC2016 # The inner shell expands these.
     exec unshare --uts sh -c 'hostname localhost && exec "$0" "$@"' "$0" "$@"

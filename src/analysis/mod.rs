@@ -2,9 +2,11 @@
 
 mod accounts;
 mod energy;
+mod figures;
 mod format;
 mod indicators;
 mod policies;
+pub mod provenance;
 mod stretch;
 pub mod summary;
 pub mod tables;

@@ -4,8 +4,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::accounts::{AssetClass, CostKind};
 use super::energy::Region;
+use super::figures::{Indicators, YearFigures};
 use super::format::{Unit, number};
-use super::summary::{Indicators, Summary, YearFigures};
+use super::summary::Summary;
 
 /// More buses than this do not fit across a page.
 const MOST_COLUMNS: usize = 12;

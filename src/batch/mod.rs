@@ -17,7 +17,7 @@ use rayon::prelude::*;
 
 pub use pool::{Pool, Report};
 
-use crate::analysis::summary::Provenance;
+use crate::analysis::provenance::Provenance;
 use crate::error::{Error, Fault};
 use crate::input;
 use sweep::{Sweep, Variant};

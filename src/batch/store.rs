@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Task;
-use crate::analysis::summary::{Provenance, ROUNDING, Summary, VERSION};
+use crate::analysis::provenance::Provenance;
+use crate::analysis::summary::{ROUNDING, Summary, VERSION};
 use crate::error::{Error, Fault};
 use crate::output::folder::{replace_file, write_error};
 use crate::output::result::is_complete;

@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use rustix::fs::{CWD, RenameFlags, renameat_with};
+use rustix::fs::{Access, CWD, RenameFlags, access, renameat_with};
 
 use crate::error::{Error, Fault};
 
@@ -30,6 +30,17 @@ impl FolderKind {
                 .in_file(target)
                 .into())
         };
+        // Known now, this spares a long solve whose result has nowhere to go.
+        let place =
+            target.canonicalize().or_else(|_| std::path::absolute(target)).unwrap_or_default();
+        if let Some(home) = place.ancestors().skip(1).find(|folder| folder.exists()) {
+            let device = |path: &Path| fs::metadata(path).map(|folder| folder.dev()).ok();
+            if let Err(error) = access(home, Access::WRITE_OK) {
+                return refuse(&format!("cannot be written in {}: {error}", home.display()));
+            } else if place.is_dir() && device(&place) != device(home) {
+                return refuse("is a mount point, which cannot be replaced as a whole");
+            }
+        }
         let mut entries = match fs::read_dir(target) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
             Err(error) => return refuse(&format!("cannot be the {} folder: {error}", self.noun)),

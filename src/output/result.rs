@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind};
 use super::{capacities, hourly, report::report};
-use crate::analysis::summary::{self, PROGRAM, Summary, relative_path};
+use crate::analysis::provenance::relative_path;
+use crate::analysis::summary::{self, PROGRAM, Summary};
 use crate::analysis::tables::Labelled;
 use crate::error::{Error, Fault};
 use crate::system::{Plan, System};

@@ -147,9 +147,12 @@ fn a_scenario_that_outgrows_the_memory_fails_alone() {
     let years = Vec::from_iter(2030..2230);
     let case = sweep(&format!("sweep.horizon.years = [{years:?}, [2030]]"))
         .load(&[10.0, 5.0].repeat(4380));
-    let output =
-        case.command(&BATCH).args(["--method", "direct"]).env("SLURM_MEM_PER_NODE", "120").output();
-    Ran::from(output.unwrap()).exits(1).says(&["out of memory", "108 MB"]);
+    let output = case
+        .command(&BATCH)
+        .args(["--method=direct", "--threads=2"])
+        .env("SLURM_MEM_PER_NODE", "300")
+        .output();
+    Ran::from(output.unwrap()).exits(1).says(&["out of memory", "270 MB"]);
     assert_eq!(column(&case, "status"), ["failed", "optimal"]);
 }
 
@@ -200,6 +203,7 @@ fn a_full_disk_loses_nothing() {
     if !on_small_disk("true").is_ok_and(|ran| ran.code == 0) {
         return crate::support::skip("a test needs `unshare` to mount a small disk of its own");
     }
+    on_small_disk("\"$0\" run scenario.toml --out disk").unwrap().exits(2).says(&["mount point"]);
     let script = "\"$0\" batch sweep.toml --out disk/out; code=$?; cp -a disk/out out; exit $code";
     on_small_disk(script).unwrap().exits(1).says(&["No space left"]);
     let kept = finished(&case);

@@ -5,9 +5,10 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::{Check, Subject, Verification};
+use crate::analysis::figures::Figures;
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::stretch::stretches_of_year;
-use crate::analysis::summary::{Figures, ROUNDING, Summary};
+use crate::analysis::summary::{ROUNDING, Summary};
 use crate::system::{Measure, Policy, Sense, Status};
 
 pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) {

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::Verification;
-use crate::analysis::summary::{InputFile, Provenance, Summary};
+use crate::analysis::provenance::{InputFile, Provenance};
+use crate::analysis::summary::Summary;
 use crate::error::{Error, Fault};
 use crate::input;
 use crate::system::System;
