@@ -6,6 +6,8 @@
 //! Σ v over the last min_up steps ≤ u        Σ w over the last min_down steps ≤ N − u
 //! p[t] − p[t−1] ≤ P · (ramp_up · (u − v) + start_ramp · v − min_output · w)
 //! p[t−1] − p[t] ≤ P · (ramp_down · (u − v) + stop_ramp · w − min_output · v)
+//! p[t] ≥ P · (min_output · (u − v) + min_start · v)
+//! p[t−1] ≥ P · (min_output[t−1] · (u[t−1] − w) + min_stop · w)
 //! ```
 //!
 //! The `min_output` terms of the ramps apply only to several units.
@@ -27,6 +29,7 @@ pub fn add(
 ) -> usize {
     let mut units = Units::new(operation, id, commitment);
     units.add_output_range(rules, output);
+    units.add_switching_floors(rules, output);
     units.add_transitions();
     units.add_ramps(rules, output);
     units.on
@@ -78,6 +81,27 @@ impl<'o, 'a> Units<'o, 'a> {
         if !least.is_zero() {
             let terms = vec![Term::new(output, -1.0), Term::new(self.on, least)];
             self.at_most_zero("minimum output", terms);
+        }
+    }
+
+    fn add_switching_floors(&mut self, rules: &system::Operation, output: usize) {
+        let floors = [
+            ("least first output", &self.commitment.min_start, self.start, 0),
+            ("least last output", &self.commitment.min_stop, self.stop, 1),
+        ];
+        for (name, floor, switch, lag) in floors.into_iter().filter(|row| !row.1.is_zero()) {
+            let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
+            let (usual, floor) = (size(&rules.min_output), size(floor));
+            let steps = self.operation.span.steps;
+            let usual = Series::from_fn(steps, |step| usual.at(step.saturating_sub(lag)));
+            let extra =
+                floor.zip(&usual, |floor, usual| if floor > 0.0 { floor - usual } else { 0.0 });
+            let terms = vec![
+                Term::new(output, -1.0).lagged(lag),
+                Term::new(self.on, usual).lagged(lag),
+                Term::new(switch, extra.times(&self.operation.indicator(|step| step >= lag))),
+            ];
+            self.at_most_zero(name, terms);
         }
     }
 

@@ -105,6 +105,10 @@ pub struct Commitment {
     pub start_ramp: f64,
     /// The most that a unit gives in its last step, likewise.
     pub stop_ramp: f64,
+    /// The least that a unit gives in its first step, where that is above its minimum output.
+    pub min_start: Series,
+    /// The least that it gives in its last step, likewise; by the step in which it is first off.
+    pub min_stop: Series,
     /// The state of all units before each period.
     pub on_before: bool,
     /// For how many steps they have been in that state.

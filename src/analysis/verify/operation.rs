@@ -130,6 +130,26 @@ impl Unit<'_> {
             check.within(now, (least, most), 0.01, self.at("the number of units on", step));
         }
 
+        // Units in their first or last step give at least their own floor.
+        for (floor, switches, lag) in
+            [(&commitment.min_start, &starts, 0), (&commitment.min_stop, &stops, 1)]
+        {
+            for (step, row) in
+                self.stretch.rows().enumerate().skip(lag).filter(|&(_, row)| floor.at(row) > 0.0)
+            {
+                let others =
+                    self.operation.min_output.at(row - lag) * (on[step - lag] - switches[step]);
+                let least = commitment.unit_mw * (others + floor.at(row) * switches[step]);
+                let place = self.at("the output at a start or stop", step - lag);
+                check.within(
+                    self.run.output[step - lag],
+                    (least, f64::INFINITY),
+                    self.tolerance,
+                    place,
+                );
+            }
+        }
+
         // p[t] − p[t−1] ≤ unit · (ramp · (on − start) + start_ramp · start − min_output · stop),
         // and its mirror image. The last term applies only to several units.
         let edges =

@@ -185,6 +185,8 @@ fn commitment(record: &mut Record, unit_mw: f64, defaults: &Defaults) -> Commitm
         standby_cost: record.series("standby_cost_per_hour"),
         start_ramp: record.number("start_ramp_share"),
         stop_ramp: record.number("stop_ramp_share"),
+        min_start: record.series("min_start_share"),
+        min_stop: record.series("min_stop_share"),
         on_before: record.flag("on_before").unwrap_or(true),
         steps_before: steps_before.unwrap_or(min_up_steps.max(min_down_steps).max(1)),
     }

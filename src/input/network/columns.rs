@@ -240,6 +240,8 @@ group! { COMMITMENT, "Commitment columns":
     "standby_cost_per_hour", "$/h", Varying(Finite), Is(0.0), "For each unit that is on";
     "start_ramp_share", "share", Number(NotNegative), Is(1.0), "The most that a unit gives in its first step, of its size";
     "stop_ramp_share", "share", Number(NotNegative), Is(1.0), "The same for its last step";
+    "min_start_share", "share", Varying(NotNegative), Is(0.0), "The least that a unit gives in its first step, of its size";
+    "min_stop_share", "share", Varying(NotNegative), Is(0.0), "The same for its last step; a profile's value is that of the step after it";
     "on_before", "", Flag, Means("true"), "Whether the units are on before each period";
     "before_hours", "h", Number(NotNegative), Means("long enough to switch"), "How long they have been in that state";
     "min_up_steps", "steps", Number(Count), Means("`min_up_hours`"), "In place of hours, where steps differ in length";

@@ -19,7 +19,11 @@ impl Mapping<'_> {
             let switches = component.optional(switching, AMOUNT).is_some();
             let unset = if switches { 1.0 } else { range };
             let limit = component.sparse(running, RAMP).or(switches.then_some(Series::ONE))?;
-            Some(limit.map(|limit| if limit.is_nan() { unset } else { limit.min(range) }))
+            Some(limit.map(|limit| match limit {
+                f64::INFINITY => range,
+                _ if limit.is_nan() => unset,
+                _ => limit,
+            }))
         };
         let mut operation = Operation {
             min_output,
@@ -57,6 +61,8 @@ impl Mapping<'_> {
                 (up, 0) => (true, up),
                 (_, down) => (false, down),
             };
+        let [start_ramp, stop_ramp] = ["ramp_limit_start_up", "ramp_limit_shut_down"]
+            .map(|attribute| component.number(attribute, 1.0, AMOUNT));
         let commitment = Commitment {
             unit_mw: module.unwrap_or(capacity.existing),
             min_up_steps: steps("min_up_time", 0.0),
@@ -64,8 +70,10 @@ impl Mapping<'_> {
             start_cost: per_switch("start_up_cost"),
             stop_cost: per_switch("shut_down_cost"),
             standby_cost: component.series("stand_by_cost", 0.0, FINITE),
-            start_ramp: component.number("ramp_limit_start_up", 1.0, AMOUNT).min(1.0),
-            stop_ramp: component.number("ramp_limit_shut_down", 1.0, AMOUNT).min(1.0),
+            start_ramp,
+            stop_ramp,
+            min_start: switching_floor(&operation.ramp_down, stop_ramp, &operation.min_output),
+            min_stop: switching_floor(&operation.ramp_up, start_ramp, &operation.min_output),
             on_before,
             steps_before,
         };
@@ -83,11 +91,12 @@ impl Mapping<'_> {
         } else if years.len() > 1 && remembers {
             "is not supported with start costs or minimum times across several investment \
              periods, which PyPSA joins end to end; remove those, or solve one period"
+        } else if ramps && operation.min_output.min() < 0.0 {
+            "is not supported with both ramp limits and a negative p_min_pu; remove one"
         } else if several && (ramps || min_down_steps > 0 || (on_before && remembers)) {
             "is supported for several modules only with no ramp limits, no min_down_time and \
              up_time_before 0, as PyPSA applies those to one module; use a row for each module"
         } else {
-            refuse_switching_floors(component, operation, &commitment);
             return Some(commitment);
         };
         component.fault("committable", problem);
@@ -105,6 +114,7 @@ impl Mapping<'_> {
         let (mut lowest, mut highest) = (operation.min_output.at(0), operation.max_output.at(0));
         match (&operation.commitment, component.optional("p_init", FINITE)) {
             _ if up.is_none() && down.is_none() => return,
+            (Some(unit), _) if !unit.on_before && up.is_none() => return,
             (Some(unit), _) if !unit.on_before => highest = highest.min(unit.start_ramp),
             (_, None) => return,
             (None, Some(output)) if capacity.existing.is_normal() => {
@@ -133,25 +143,11 @@ impl Mapping<'_> {
     }
 }
 
-/// PyPSA's ramp rows also make a unit stop from at least start-up minus up, and start to at least
-/// shut-down minus down. That matters only above the minimum output.
-fn refuse_switching_floors(component: &Component, operation: &Operation, unit: &Commitment) {
-    let limits = [
-        (&operation.ramp_up, unit.start_ramp, "ramp_limit_start_up"),
-        (&operation.ramp_down, unit.stop_ramp, "ramp_limit_shut_down"),
-    ];
-    for (ramp, switching, attribute) in limits {
-        let Some(most) = ramp.as_ref().map(|ramp| ramp.min() + operation.min_output.min()) else {
-            continue;
-        };
-        if switching > most + 1e-12 {
-            let problem = format!(
-                "is {switching}, which in PyPSA also forces a least output when the unit \
-                 switches; that is not supported, so give at most {most}"
-            );
-            component.fault(attribute, problem);
-        }
-    }
+/// PyPSA's row for ramping up also makes a unit stop from at least its start-up limit less its
+/// ramp limit, and the row for ramping down mirrors that. It matters only above the minimum output.
+fn switching_floor(ramp: &Option<Series>, switching: f64, minimum: &Series) -> Series {
+    let floor = ramp.as_ref().map_or(Series::ZERO, |ramp| ramp.map(|ramp| switching - ramp));
+    if floor.max() > minimum.min() { floor.map(|floor| floor.max(0.0)) } else { Series::ZERO }
 }
 
 /// Lower and upper shares of the capacity, by default 0 and 1.

@@ -109,8 +109,13 @@ impl Network<'_> {
         let (years, sizing) = (&self.system.timeline.years, &self.sizings[&id]);
         let remembers = unit.min_up_steps.max(unit.min_down_steps) > 1
             || !(unit.start_cost.is_zero() && unit.stop_cost.is_zero());
-        let ramps = operation.ramp_up.is_some() || operation.ramp_down.is_some();
-        let switches_slowly = unit.start_ramp < 1.0 || unit.stop_ramp < 1.0;
+        let limit = |ramp: &Option<Series>, switching: f64| {
+            if ramp.is_some() || switching < 1.0 { switching } else { f64::NAN }
+        };
+        let start_up = limit(&operation.ramp_up, unit.start_ramp);
+        let shut_down = limit(&operation.ramp_down, unit.stop_ramp);
+        let ramps = !(start_up.is_nan() && shut_down.is_nan());
+        let is_unbroken = years.len() == 1 && years[0].periods.len() == 1;
         let scales = operation.quadratic_cost.is_zero() && operation.fixed_output.is_none();
         let count = |existing: f64| (existing / unit.unit_mw).round() as usize;
         let most = sizing.parts.iter().map(|part| count(part.existing)).max().unwrap_or(0);
@@ -118,10 +123,12 @@ impl Network<'_> {
             return Err("while it can be built");
         } else if self.axis.has_closing() {
             return Err("together with a limit on storage's final level");
-        } else if remembers && (years.len() > 1 || years[0].periods.len() > 1) {
-            return Err("with start costs or minimum times that restart in each period");
-        } else if ramps || switches_slowly {
-            return Err("with ramp limits, which bind differently there when a unit switches");
+        } else if (remembers || ramps) && !is_unbroken {
+            return Err("with start costs, minimum times or ramps that restart in each period");
+        } else if (ramps && most > 1)
+            || !switches_alike(operation, unit, years[0].periods[0].rows.start)
+        {
+            return Err("with its limits on output at a start or stop");
         } else if most > 1000 || (most > 1 && !scales) {
             return Err("for several units with a quadratic cost or a fixed output, or over 1,000");
         }
@@ -134,6 +141,8 @@ impl Network<'_> {
         let row = row
             .text("carrier", &self.carriers[&id])
             .flag("committable", true)
+            .number("ramp_limit_start_up", start_up)
+            .number("ramp_limit_shut_down", shut_down)
             .text("min_up_time", unit.min_up_steps)
             .text("min_down_time", unit.min_down_steps)
             .text("up_time_before", before(true))
@@ -155,4 +164,19 @@ impl Network<'_> {
         }
         Ok(())
     }
+}
+
+/// PyPSA derives the least output at a start or stop from the ramp limits, and limits a start in
+/// the first step too.
+fn switches_alike(operation: &Operation, unit: &Commitment, first_row: usize) -> bool {
+    let minimum = operation.min_output.min();
+    let is_same = |ours: &Series, ramp: &Option<Series>, switching: f64| {
+        let theirs = ramp.as_ref().map_or(Series::ZERO, |ramp| ramp.map(|ramp| switching - ramp));
+        let excess = ours.zip(&theirs, |ours, theirs| ours.max(minimum) - theirs.max(minimum));
+        (ramp.is_none() && ours.is_zero())
+            || (minimum >= 0.0 && excess.values().all(|excess| excess.abs() < 1e-12))
+    };
+    is_same(&unit.min_start, &operation.ramp_down, unit.stop_ramp)
+        && is_same(&unit.min_stop, &operation.ramp_up, unit.start_ramp)
+        && (unit.on_before || operation.max_output.at(first_row) <= unit.start_ramp)
 }

@@ -283,6 +283,8 @@ impl Row<'_> {
         self.series("standby_cost_per_hour", &commitment.standby_cost);
         self.number("start_ramp_share", commitment.start_ramp);
         self.number("stop_ramp_share", commitment.stop_ramp);
+        self.series("min_start_share", &commitment.min_start);
+        self.series("min_stop_share", &commitment.min_stop);
         self.text("on_before", if commitment.on_before { "" } else { "false" });
         for (in_hours, in_steps, steps) in [
             ("min_up_hours", "min_up_steps", commitment.min_up_steps),
