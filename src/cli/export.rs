@@ -50,7 +50,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
 }
 
 /// Refuses to write over a file that was read, or over its folder.
-pub fn keep_inputs(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
+fn keep_inputs(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
     let Ok(target) = out.canonicalize() else { return Ok(()) };
     let mut sources = loaded.sources.iter().filter_map(|source| source.path.canonicalize().ok());
     if sources.any(|source| source == target || source.parent() == Some(&target)) {

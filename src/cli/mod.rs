@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod console;
 mod export;
+mod import;
 mod init;
 mod profiles;
 mod profiles_generate;
@@ -44,6 +45,8 @@ enum Command {
     Verify(verify::Arguments),
     /// Show results side by side
     Compare(compare::Arguments),
+    /// Write a PyPSA network or MATPOWER case as a scenario
+    Import(import::Arguments),
     /// Write an input for PyPSA or for another solver
     Export(export::Arguments),
     /// Solve a sweep of scenarios in parallel, or resume it
@@ -93,6 +96,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Verify(arguments) => verify::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
+        Command::Import(arguments) => import::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
         Command::Batch(arguments) => batch::execute(&arguments),
         Command::BatchWorker => batch::serve(),
