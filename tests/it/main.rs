@@ -3,7 +3,10 @@
 mod batch;
 mod batch_faults;
 mod examples;
+mod exchange;
+mod model;
 mod results;
+mod sketch;
 mod studies;
 mod support;
 mod verify;

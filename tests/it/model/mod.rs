@@ -1,0 +1,9 @@
+//! The model, on systems small enough to work out by hand, and on random ones.
+
+mod columns;
+mod failures;
+mod features;
+mod pitfalls;
+mod policies;
+mod properties;
+mod random;
