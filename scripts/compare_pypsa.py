@@ -285,7 +285,7 @@ def solved_by_pypsa(path: Path) -> float:
     _, condition = n.optimize(
         multi_investment_periods=n.has_periods,
         include_objective_constant=True,
-        solver_options={"mip_rel_gap": 1e-9, "output_flag": False},
+        solver_options={"mip_rel_gap": 1e-9, "time_limit": 60.0, "output_flag": False},
     )
     return float(n.objective + n.objective_constant) if condition == "optimal" else math.nan
 
