@@ -280,7 +280,7 @@ fn policies_are_recomputed_and_their_prices_counted() {
         ("kind = 'capacity-limit', technologies = ['wind']", "exact_mw=20", "exact_mw=21"),
         ("kind = 'capacity-margin', technologies = ['gas']", "min_margin=0.1", "min_margin=0.11"),
         ("kind = 'unserved-energy'", "min_mwh=5", "min_mwh=6"),
-        ("kind = 'capital-budget'", "max_outlay=40", "max_outlay=39"),
+        ("kind = 'capital-budget'", "max_outlay=4", "max_outlay=3"),
     ] {
         let case = system();
         let policy = format!("policies.rule={{ {kind}, {limit} }}");
