@@ -114,6 +114,13 @@ fn germany_storage_least_cost_directly() {
 
 #[test]
 #[ignore = "slow"]
+fn germany_storage_by_decomposition() {
+    assert_known_optimum("germany-storage-choice", "decomposed", 1e-6);
+    assert_known_optimum("germany-storage-least-cost", "decomposed", 1e-6);
+}
+
+#[test]
+#[ignore = "slow"]
 fn nine_bus_weeks() {
     assert_known_optimum("nine-bus-weeks", "auto", 1e-4);
 }
