@@ -35,6 +35,9 @@ pub struct Reading {
     /// The column with the time; repeat it for a date and a time of day
     #[arg(long = "time-column", value_name = "NAME")]
     time_columns: Vec<String>,
+    /// A further mark for a missing value; may be repeated
+    #[arg(long = "missing", value_name = "MARK", allow_hyphen_values = true)]
+    missing_marks: Vec<String>,
     /// point or comma
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
@@ -49,6 +52,7 @@ pub struct Reading {
 impl Reading {
     pub fn apply_to(&self, hints: &mut Hints) {
         hints.zone = self.timezone.or(hints.zone);
+        hints.missing_marks.extend_from_slice(&self.missing_marks);
         hints.hour_ending |= self.hour_ending;
         hints.date_order = self.date_order.or(hints.date_order);
         hints.dialect.decimal_mark = self.decimal_mark.or(hints.dialect.decimal_mark);

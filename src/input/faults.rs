@@ -18,7 +18,9 @@ pub struct Faults {
 
 impl Faults {
     pub fn add(&mut self, fault: Fault) {
-        if self.admits(fault.file.clone(), fault.column.clone()) {
+        if self.listed.last() != Some(&fault)
+            && self.admits(fault.file.clone(), fault.column.clone())
+        {
             self.listed.push(fault);
         }
     }

@@ -5,8 +5,7 @@ pub mod file;
 mod foreign;
 pub mod import;
 pub mod limits;
-#[cfg(test)]
-mod manual;
+
 mod matpower;
 pub mod network;
 mod profiles;
@@ -14,6 +13,8 @@ mod pypsa;
 pub mod readings;
 pub mod scenario;
 pub mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

@@ -28,7 +28,9 @@ pub struct Reference {
 
 impl Reference {
     pub fn parse(text: &str) -> Option<Self> {
-        let (file, column) = text.split_once('/').filter(|_| !readings::is_missing(text))?;
+        let (file, column) = text
+            .split_once('/')
+            .filter(|_| !readings::is_missing(text) && !text.starts_with('#'))?;
         let (file, column) = (file.trim().to_owned(), column.trim().to_owned());
         (!file.is_empty() && !column.is_empty()).then_some(Self { file, column })
     }
@@ -156,47 +158,51 @@ impl Profiles {
         }
     }
 
-    /// A column's values, or nothing once their faults are reported. An error is the fault of the
-    /// cell that refers to them.
+    /// A column's values. Nothing if it [is lacking](Self::lacks), or once its faults are reported.
     pub fn series(
         &mut self,
         reference: &Reference,
         bounds: Bounds,
         faults: &mut Faults,
-    ) -> Result<Option<Series>, String> {
+    ) -> Option<Series> {
         let key = (reference.clone(), bounds);
         if !self.checked.contains_key(&key) {
-            let found = self.column(reference)?;
+            let found = self.column(reference);
             let series = found.and_then(|(profile, column)| profile.series(column, bounds, faults));
             self.checked.insert(key.clone(), series);
         }
-        Ok(self.checked[&key].clone())
+        self.checked[&key].clone()
     }
 
     /// The unit that a column states, if that is of power or energy and does not come to MW.
     pub fn foreign_unit(&self, reference: &Reference) -> Option<&str> {
-        let (profile, column) = self.column(reference).ok()??;
+        let (profile, column) = self.column(reference)?;
         let text = column.unit.as_deref()?;
         let unit = Unit::parse(text)?;
         let is_per_hour = !unit.is_energy || profile.readings.step == Some(3600);
         (!(is_per_hour && unit.watts == 1e6)).then_some(text)
     }
 
-    fn column(&self, reference: &Reference) -> Result<Option<(&Profile, &Readout)>, String> {
-        let Some(Some(profile)) =
-            self.files.get(&reference.file).map(Result::as_ref).transpose()?
-        else {
-            return Ok(None);
+    /// If the file or the column does not exist, what gives the message for the cell that names it.
+    pub fn lacks(&self, reference: &Reference) -> Option<impl FnOnce() -> String> {
+        let Reference { file, column } = reference;
+        let profile = match self.files.get(file)? {
+            Ok(profile) => {
+                Ok(profile.as_ref().filter(|it| !it.readings.columns.contains_key(column))?)
+            }
+            Err(message) => Err(message),
         };
-        let column = profile.readings.columns.get(&reference.column).ok_or_else(|| {
-            let hint = hint(&reference.column, profile.readings.names.iter().map(String::as_str));
-            format!(
-                "{} has no column {}; {hint}",
-                profile.path.display(),
-                quoted(&reference.column)
-            )
-        })?;
-        Ok(Some((profile, column)))
+        Some(move || {
+            profile.map_or_else(String::clone, |Profile { path, readings, .. }| {
+                let hint = hint(column, readings.names.iter().map(String::as_str));
+                format!("{} has no column {}; {hint}", path.display(), quoted(column))
+            })
+        })
+    }
+
+    fn column(&self, reference: &Reference) -> Option<(&Profile, &Readout)> {
+        let profile = self.files.get(&reference.file)?.as_ref().ok()?.as_ref()?;
+        Some((profile, profile.readings.columns.get(&reference.column)?))
     }
 
     /// Brings all files to one step, and reports those that then differ from most others.

@@ -1,10 +1,11 @@
 //! A number that may change from step to step.
 
+use std::fmt;
 use std::ops::{Mul, Neg, Range};
 use std::sync::Arc;
 
 /// A constant, or a scaled view of shared values. Cloning, scaling and slicing copy no values.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Series {
     scale: f64,
     values: Option<(Arc<[f64]>, Range<usize>)>,
@@ -100,6 +101,13 @@ impl Series {
 #[inline]
 fn product(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
+}
+
+/// Shows the values, however they are stored.
+impl fmt::Debug for Series {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_list().entries(self.values()).finish()
+    }
 }
 
 impl From<f64> for Series {

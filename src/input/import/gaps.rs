@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::HOUR;
-use crate::input::readings::Notes;
+use crate::input::readings::{Notes, Readout};
 use crate::system::time_text;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -35,10 +35,8 @@ impl Gaps {
         }
         let from = |gap: &Range<usize>| time_text(start + gap.start as i64 * HOUR);
         let found = format!(
-            "{} hours are missing or incomplete, in {} gaps (the first from {}, the longest {} \
-             hours from {})",
+            "missing or incomplete hours: {}, the first at {}; the longest run is {} from {}",
             gaps.iter().map(Range::len).sum::<usize>(),
-            gaps.len(),
             from(&gaps[0]),
             longest.len(),
             from(longest)
@@ -65,6 +63,22 @@ impl Gaps {
         };
         notes.push(("gaps", format!("{found}; {done}")));
         Ok(())
+    }
+}
+
+/// Makes gaps of the numbers among `marks`, and of codes such as -9999 that lie far below all else.
+pub fn blank_out_codes(column: &mut Readout, marks: &[String], notes: &mut Notes) {
+    const USUAL: [f64; 7] = [-999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0, -999999.0];
+    let mut codes: Vec<f64> = marks.iter().filter_map(|mark| mark.parse().ok()).collect();
+    if !column.values.iter().any(|value| *value < -100.0 && !USUAL.contains(value)) {
+        codes.extend(USUAL);
+    }
+    for code in codes {
+        let coded = column.values.iter_mut().filter(|value| **value == code);
+        let count = coded.map(|value| *value = f64::NAN).count();
+        if count > 0 {
+            notes.push(("missing", format!("{code} in {count} rows of {}", column.name)));
+        }
     }
 }
 

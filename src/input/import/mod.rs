@@ -84,12 +84,15 @@ pub fn import(path: &Path, request: &Request) -> Result<Imported, Error> {
 pub fn read(path: &Path, names: &[String], hints: &Hints) -> Result<(Readings, Faults), Error> {
     let mut faults = Faults::default();
     let file = File::read(path)?;
-    let Some(readings) = readings::read(&file, names, hints, &mut faults) else {
+    let Some(mut readings) = readings::read(&file, names, hints, &mut faults) else {
         return Err(faults.into_error());
     };
     for name in names.iter().filter(|&name| !readings.columns.contains_key(name)) {
         let hint = hint(name, readings.names.iter().map(String::as_str));
         faults.add(file.fault(format!("has no column {}; {hint}", quoted(name))));
+    }
+    for column in readings.columns.values_mut() {
+        gaps::blank_out_codes(column, &hints.missing_marks, &mut readings.notes);
     }
     if faults.is_empty() { Ok((readings, faults)) } else { Err(faults.into_error()) }
 }

@@ -14,7 +14,7 @@ use crate::input::scenario::document::{Document, Entry};
 use crate::input::scenario::{FORMAT, dialect};
 use crate::system::Bounds;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "format",
     "timezone",
     "hour_ending",
@@ -25,6 +25,7 @@ const KEYS: [&str; 11] = [
     "sheet",
     "year",
     "gaps",
+    "missing",
     "profiles",
 ];
 const COLUMN_KEYS: [&str; 4] = ["columns", "scale", "unit", "to_unit"];
@@ -56,6 +57,7 @@ pub fn read(path: &Path) -> Result<Recipe, Error> {
         hour_ending: get("hour_ending").flag().unwrap_or(false),
         date_order: choice(&get("date_order")),
         year: get("year").year(),
+        missing_marks: get("missing").items().iter().filter_map(Entry::text).collect(),
         ..Hints::default()
     };
     let mut request =

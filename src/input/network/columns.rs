@@ -9,7 +9,8 @@ pub struct Column {
     pub unit: &'static str,
     pub kind: Kind,
     pub empty: Empty,
-    pub meaning: &'static str,
+    #[cfg_attr(not(test), expect(dead_code, reason = "a test compares it with the manual"))]
+pub meaning: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

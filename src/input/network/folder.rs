@@ -6,7 +6,7 @@ use super::columns::{BUSES, LAYOUTS, Layout};
 use super::sheet::Sheet;
 use crate::error::Fault;
 use crate::input::Source;
-use crate::input::faults::{Faults, nearest};
+use crate::input::faults::Faults;
 use crate::input::file::{File, extension, files_in, stem};
 use crate::input::table::{Dialect, Table, key, workbook};
 
@@ -23,9 +23,11 @@ impl Sheets {
             let unread = |layout| Sheet { is_whole: false, ..Sheet::empty(layout, PathBuf::new()) };
             return Self { sheets: LAYOUTS.map(unread).into(), sources: Vec::new() };
         };
-        let mut reader = Reader { dialect, faults, sheets: Vec::new(), sources: Vec::new() };
+        let mut reader =
+            Reader { dialect, faults, sheets: Vec::new(), sources: Vec::new(), strays: Vec::new() };
         let outcome =
             if network.is_file() { reader.workbook(network) } else { reader.folder(network) };
+        reader.report_strays();
         let Reader { mut sheets, sources, .. } = reader;
         let is_readable = faults.keep(outcome).is_some();
         for layout in LAYOUTS {
@@ -52,6 +54,8 @@ struct Reader<'a> {
     dialect: Dialect,
     faults: &'a mut Faults,
     sheets: Vec<Sheet>,
+    /// Files and sheets that are no table, by the key of their name.
+    strays: Vec<(String, PathBuf)>,
     sources: Vec<Source>,
 }
 
@@ -99,19 +103,28 @@ impl Reader<'_> {
     }
 
     /// A misspelt table would vanish from the model unnoticed, so it is a fault.
-    fn layout_for(&mut self, name: &str, place: &Path) -> Option<&'static Layout> {
-        let fault = |message: String| Fault::new(message).in_file(place);
-        let Some(layout) = layout_named(name) else {
-            let names = LAYOUTS.map(|layout| layout.name);
-            let is_typo = |known: &&str| {
-                strsim::damerau_levenshtein(&key(name), known) <= 2 || key(name) == "storage_units"
+    fn report_strays(&mut self) {
+        let is_read = |name: &str| self.sheets.iter().any(|sheet| sheet.layout.name == name);
+        let absent: Vec<&str> =
+            LAYOUTS.iter().map(|it| it.name).filter(|it| !is_read(it)).collect();
+        for (name, place) in &self.strays {
+            let is_typo = |known: &&&str| {
+                strsim::damerau_levenshtein(name, known) <= 2 || name.starts_with(**known)
             };
-            match nearest(name, names).filter(is_typo) {
+            let fault = |message: String| Fault::new(message).in_file(place);
+            match absent.iter().find(is_typo) {
                 Some(known) => {
-                    self.faults.add(fault(format!("unknown table; did you mean \"{known}\"?")));
+                    self.faults.add(fault(format!("unknown table; did you mean \"{known}\"?")))
                 }
                 None => self.faults.warn(fault("is no network table, and is not read".to_owned())),
             }
+        }
+    }
+
+    fn layout_for(&mut self, name: &str, place: &Path) -> Option<&'static Layout> {
+        let fault = |message: String| Fault::new(message).in_file(place);
+        let Some(layout) = layout_named(name) else {
+            self.strays.push((key(name), place.to_owned()));
             return None;
         };
         if let Some(twin) = self.sheets.iter().find(|sheet| sheet.layout.name == layout.name) {

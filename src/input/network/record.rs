@@ -8,8 +8,8 @@ use super::columns::{Column, Empty, Kind};
 use super::sheet::{Sheet, Value};
 use crate::error::Fault;
 use crate::input::faults::{Faults, hint, quoted};
-use crate::input::profiles::Profiles;
-use crate::system::{BusId, Series};
+use crate::input::profiles::{Profiles, Reference};
+use crate::system::{Bounds, BusId, Series};
 
 /// Columns that may stay filled in while an empty ceiling switches building off.
 const HARMLESS_IF_UNUSED: [&str; 6] =
@@ -132,29 +132,35 @@ impl<'a> Record<'_, 'a> {
         match (self.take(name), column.kind) {
             (Value::Number(number), _) => Some(Series::constant(*number)),
             (Value::Profile(reference), Kind::Varying(bounds)) => {
-                let Context { profiles, faults, faulty, .. } = &mut *self.context;
-                let series = profiles.series(reference, bounds, faults);
-                // A scale is the user's own conversion.
-                let is_scaled =
-                    self.sheet.layout.name == "loads" && self.columns["scale"].1.is_some();
-                let unit = profiles.foreign_unit(reference).filter(|_| column.unit == "MW");
-                let unit = unit.map(str::to_owned);
-                match (series, unit) {
-                    (Err(message), _) => self.fail(name, message),
-                    (Ok(None), _) => _ = faulty.insert((self.sheet.layout.name, self.line)),
-                    (_, Some(unit)) if !is_scaled => self.fail(
-                        name,
-                        format!(
-                            "{reference} is in {unit}, not MW; convert it with `gridplan profiles \
-                             import --to-unit MW`"
-                        ),
-                    ),
-                    (Ok(series), _) => return series,
-                }
-                None
+                self.profile(reference, column, bounds)
             }
             _ => None,
         }
+    }
+
+    fn profile(
+        &mut self,
+        reference: &Reference,
+        column: &Column,
+        bounds: Bounds,
+    ) -> Option<Series> {
+        // A scale is the user's own conversion.
+        let needs_mw =
+            column.unit == "MW" && !(self.columns.contains_key("scale") && self.has("scale"));
+        let Context { profiles, faults, faulty, .. } = &mut *self.context;
+        let mut series = profiles.series(reference, bounds, faults);
+        if let Some(message) = profiles.lacks(reference) {
+            faults.add_at(&self.sheet.path, self.line, column.name, message);
+        } else if let Some(unit) = profiles.foreign_unit(reference).filter(|_| needs_mw) {
+            faults.add_at(&self.sheet.path, self.line, column.name, || {
+                format!("{reference} is in {unit}, not MW; convert it with `gridplan profiles import --to-unit MW`")
+            });
+            series = None;
+        }
+        if series.is_none() {
+            faulty.insert((self.sheet.layout.name, self.line));
+        }
+        series
     }
 
     pub fn series(&mut self, name: &str) -> Series {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use chrono::MappedLocalTime;
 
-use super::stamp::{DAY, Stamp};
+use super::stamp::{DAY, Date, Stamp};
 use super::{Hints, Notes, Zone, dates};
 
 const HOUR: i64 = 3600;
@@ -30,7 +30,10 @@ pub type Trouble = (usize, String);
 type Starts = Vec<Option<i64>>;
 
 impl Clock {
-    pub fn starts(&self, hints: &Hints, notes: &mut Notes) -> Result<Starts, Trouble> {
+    pub fn starts(mut self, hints: &Hints, notes: &mut Notes) -> Result<Starts, Trouble> {
+        if let Some(zone @ Zone::Named(_)) = hints.zone {
+            self.drop_abbreviations_unlike(zone);
+        }
         let dates: Vec<_> = self.stamps.iter().filter_map(|stamp| stamp.date).collect();
         let days = dates::settle(&dates, hints.date_order, notes);
         let days = days.map_err(|(row, message)| (row, message.to_owned()))?;
@@ -69,6 +72,28 @@ impl Clock {
             self.localise(&locals, zone, step, notes).map(|ends| earlier(&ends))
         } else {
             self.localise(&earlier(&locals), zone, step, notes)
+        }
+    }
+
+    /// CST is also China's time, and some files say CET all year. The user's zone then decides.
+    fn drop_abbreviations_unlike(&mut self, zone: Zone) {
+        let is_unlike = |stamp: &Stamp| {
+            let days = match stamp.date {
+                Some(Date::Certain(days)) => [Some(days); 2],
+                Some(Date::Open { day_first, month_first }) => [day_first, month_first],
+                None => [None; 2],
+            };
+            // The days around cover a change of the clocks.
+            let mut noons = days
+                .into_iter()
+                .flatten()
+                .flat_map(|day| [day - 1, day, day + 1])
+                .map(|day| i64::from(day) * DAY + DAY / 2);
+            let offset = |noon: i64| Some((noon - zone.instants(noon).earliest()?) as i32);
+            stamp.is_abbreviated && noons.all(|noon| offset(noon) != stamp.offset)
+        };
+        if self.stamps.iter().any(is_unlike) {
+            self.stamps.iter_mut().filter(|it| it.is_abbreviated).for_each(|it| it.offset = None);
         }
     }
 

@@ -80,6 +80,11 @@ impl Layout {
         let header = header_row(grid, first_row, wanted);
         let names: Vec<String> = grid.row(header).cells().map(str::to_owned).collect();
         let time = time_columns(grid, first_row, &names, hints)?;
+        // Rows with faulty stamps may have been passed over, and must not get lost.
+        let is_data = |&at: &usize| {
+            grid.row(at).cells().any(|it| number::is_number(it) || dated(it).is_some())
+        };
+        let first_row = (header + 1..first_row).find(is_data).unwrap_or(first_row);
         Ok(Self { header, first_row, names, time })
     }
 
@@ -99,7 +104,10 @@ impl Layout {
             let by_source = line.starts_with("PVGIS (c)").then_some(Zone::UTC);
             named.or_else(|| Zone::in_header(line.get(after_label?..)?)).or(by_source)
         };
-        let in_header = headers.find_map(Zone::in_header).map(|zone| (zone, "the header"));
+        let first_cell = grid.row(self.first_row).cell(self.time.date[0]);
+        let in_cell = || Some((Zone::in_header(first_cell.rsplit_once('(')?.1)?, "each interval"));
+        let in_header =
+            headers.find_map(Zone::in_header).map(|zone| (zone, "the header")).or_else(in_cell);
         in_header.or_else(|| prose.iter().find_map(in_line).map(|zone| (zone, "the file")))
     }
 
@@ -110,10 +118,9 @@ impl Layout {
     pub fn unit(&self, grid: &Grid, column: usize, prose: &[String]) -> Option<String> {
         let in_line = |line: &String| unit::in_prose(line, &self.names[column]);
         // A title such as "Wind power in MWh" speaks for all columns.
-        let in_title =
-            |line: &String| unit::in_header(line.rsplit_once(" in ")?.1.split(' ').next()?);
-        (self.headers(grid, column).find_map(unit::in_header))
-            .or_else(|| self.headers(grid, column).skip(1).find(|&it| it == "W").map(str::to_owned))
+        let in_title = |line: &String| unit::alone(line.rsplit_once(" in ")?.1.split(' ').next()?);
+        unit::in_header(&self.names[column])
+            .or_else(|| self.headers(grid, column).skip(1).find_map(unit::alone))
             .or_else(|| prose.iter().find_map(in_line))
             .or_else(|| prose.iter().filter(|line| !line.starts_with('#')).find_map(in_title))
     }
@@ -183,7 +190,7 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
     };
     let spelt = rows.clone().find(|&at| is_dated(at) && has_header(at) && goes_on(at));
     // Dates that are numbers show only by their header.
-    let numeric = rows.clone().find(|&at| {
+    let numeric = (1..spelt.unwrap_or(rows.end)).find(|&at| {
         let (row, above) = (grid.row(at), (at.saturating_sub(3)..at).map(|at| grid.row(at)));
         above.into_iter().any(|header| {
             let names: Vec<&str> = header.cells().collect();
@@ -195,9 +202,7 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
         })
     });
     // Failing that, a fault in the first rows is better reported at its row.
-    spelt.or(numeric).or_else(|| rows.into_iter().find(|&at| is_dated(at))).map(|found| {
-        numeric.filter(|&earlier| earlier < found && found - earlier < 3).unwrap_or(found)
-    })
+    spelt.or(numeric).or_else(|| rows.into_iter().find(|&at| is_dated(at)))
 }
 
 /// The row above the data with the most of the wanted names, or else the topmost full one.
@@ -206,7 +211,12 @@ fn header_row(grid: &Grid, first_row: usize, wanted: &[String]) -> usize {
     let found = |&at: &usize| {
         let cells: Vec<String> = grid.row(at).cells().map(str::to_owned).collect();
         let names = Names::new(&cells);
-        wanted.iter().filter(|name| names.find(name) != Ok(None)).count()
+        wanted
+            .iter()
+            .map(String::as_str)
+            .chain(["timestamp"])
+            .filter(|name| names.find(name) != Ok(None))
+            .count()
     };
     let width = grid.row(first_row).filled();
     let named = above.clone().max_by_key(found).filter(|at| found(at) > 0);
@@ -224,7 +234,7 @@ fn time_columns(
     hints: &Hints,
 ) -> Result<Time, String> {
     let first = grid.row(first_row);
-    let mut columns: Vec<usize> = (0..first.width.min(names.len().max(1))).collect();
+    let mut columns: Vec<usize> = (0..first.width.min(names.len())).collect();
     if !hints.time_columns.is_empty() {
         let index = Names::new(names);
         let find = |name: &String| {
@@ -263,9 +273,11 @@ fn time_columns(
     let times_of_day = others.clone().filter(|&column| {
         Stamp::parse(first.cell(column)).is_some_and(|stamp| stamp.date.is_none())
     });
+    let is_timestamp = key(name(time.date[0])) == "timestamp";
     // A date cell of a workbook comes with the time 00:00.
     let sample = grid.rows().skip(first_row).take(30).filter_map(|row| stamp_in(row, time.date[0]));
-    let has_time = best.is_some() && sample.filter_map(|stamp| stamp.time).any(|time| time != 0);
+    let has_time = best.is_some()
+        && sample.filter_map(|stamp| stamp.time).any(|time| time != 0 || is_timestamp);
     if has_time {
         let later = stamps.iter().find(|&&(column, _)| is_end(name(column)));
         time.end = later.map(|&(column, _)| column).filter(|_| !is_end(name(time.date[0])));

@@ -37,6 +37,8 @@ pub struct Hints {
     pub zone: Option<Zone>,
     pub hour_ending: bool,
     pub date_order: Option<DateOrder>,
+    /// Marks for a missing value, beyond the usual ones.
+    pub missing_marks: Vec<String>,
     /// The year to give a typical year.
     pub year: Option<i32>,
     /// Read every column of numbers, not only those asked for.

@@ -88,7 +88,7 @@ pub fn read(
         zone: Zone::in_header(name).map(|zone| (zone, "the header")),
         ..Clock::default()
     };
-    readings.notes.push(("time", format!("from {name}")));
+    readings.notes.push(("time", format!("from column {name}")));
     let starts = clock.starts(hints, &mut readings.notes);
     readings
         .place(&faults.keep(starts.map_err(|(row, it)| fault(row, &format!("the time {it}"))))?);
@@ -101,10 +101,14 @@ fn plain_type(data_type: &DataType) -> &DataType {
 
 /// The column of timestamps: the one asked for, the one named so, or the first, best with a zone.
 fn time_field(fields: &[&Field], hints: &Hints) -> Option<usize> {
+    // A date may have its hour in a column of its own.
+    let has_hour =
+        fields.iter().any(|field| ["hour", "time", "period"].contains(&&*key(field.name())));
     let rank = |at: usize| {
         let DataType::Timestamp(_, zone) = plain_type(fields[at].data_type()) else { return None };
         let name = key(fields[at].name());
-        let is_allowed = hints.time_columns.iter().all(|wanted| key(wanted) == name);
+        let is_allowed = !(has_hour && name == "date" && zone.is_none())
+            && hints.time_columns.iter().all(|wanted| key(wanted) == name);
         is_allowed.then_some(((name == "timestamp", zone.is_some()), at))
     };
     (0..fields.len()).rev().filter_map(rank).max_by_key(|&(rank, _)| rank).map(|(_, at)| at)

@@ -16,6 +16,8 @@ pub struct Stamp {
     pub end: Option<i32>,
     /// Seconds ahead of UTC.
     pub offset: Option<i32>,
+    /// Whether the offset comes from a name such as CST, which means different things in different places.
+    pub is_abbreviated: bool,
 }
 
 /// Days since 1970.
@@ -32,7 +34,7 @@ pub enum Date {
 /// A date or a date and time in a scenario or a recipe, as seconds since 1970 UTC.
 pub fn parse_instant(text: &str) -> Result<i64, String> {
     match Stamp::parse(text.trim()) {
-        Some(Stamp { date: Some(Date::Certain(days)), time, end: None, offset }) => {
+        Some(Stamp { date: Some(Date::Certain(days)), time, end: None, offset, .. }) => {
             Ok(i64::from(days) * DAY + i64::from(time.unwrap_or(0) - offset.unwrap_or(0)))
         }
         _ => Err(format!("{} is no date like 2015-01-19 or 2015-01-19T06:00+01:00", quoted(text))),
@@ -50,9 +52,16 @@ impl Stamp {
         cursor.skip(" \u{a0}");
         ["-", "–", "/", "to", "bis"].iter().find(|joint| cursor.eat(joint))?;
         cursor.skip(" \u{a0}");
+        // A zone in brackets after an interval names the clock, summer time or not.
+        if let Some((end, _)) = cursor.rest.strip_suffix(')').and_then(|rest| rest.rsplit_once('('))
+        {
+            cursor.rest = end.trim_end();
+        }
         let end = cursor.moment().filter(|_| cursor.rest.is_empty())?;
         stamp.end = Some(end.time?);
-        stamp.offset = stamp.offset.or(end.offset);
+        if stamp.offset.is_none() {
+            (stamp.offset, stamp.is_abbreviated) = (end.offset, end.is_abbreviated);
+        }
         stamp.time.map(|_| stamp)
     }
 
@@ -95,8 +104,8 @@ impl Stamp {
         Some(Self {
             date: Some(date),
             time: Some(seconds.rem_euclid(DAY) as i32),
-            end: None,
             offset,
+            ..Self::default()
         })
     }
 }
@@ -148,6 +157,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn moment(&mut self) -> Option<Stamp> {
+        let is_year_first = self.rest.bytes().take(4).all(|byte| byte.is_ascii_digit());
         let date = self.attempt(Self::date);
         let time = self.attempt(|cursor| {
             if date.is_some() {
@@ -155,9 +165,20 @@ impl<'a> Cursor<'a> {
             }
             cursor.time(date.is_some())
         });
-        // Without a date, the hyphen in `00:00-01:00` joins an interval.
-        let offset = time.and_then(|_| self.attempt(|cursor| cursor.offset(date.is_some())));
-        (date.is_some() || time.is_some()).then_some(Stamp { date, time, end: None, offset })
+        // The hyphen in `00:00-01:00` joins an interval, unless an ISO date comes before it.
+        let may_be_negative = date.is_some() && (is_year_first || self.rest.starts_with(' '));
+        let name = self.rest.trim_start_matches([' ', '(']);
+        let offset = time.and_then(|_| self.attempt(|cursor| cursor.offset(may_be_negative)));
+        let is_abbreviated = offset.is_some_and(|offset| offset != 0)
+            && name.starts_with(char::is_alphabetic)
+            && !name.starts_with(['U', 'G']);
+        (date.is_some() || time.is_some()).then_some(Stamp {
+            date,
+            time,
+            end: None,
+            offset,
+            is_abbreviated,
+        })
     }
 
     fn date(&mut self) -> Option<Date> {
@@ -219,7 +240,7 @@ impl<'a> Cursor<'a> {
 
     fn time(&mut self, after_date: bool) -> Option<i32> {
         let (mut hour, digits) = self.number()?;
-        let (mut minute, mut second) = (0, 0);
+        let (minute, second): (i64, i64);
         let mut next = |joints: &[&str]| {
             self.attempt(|cursor| {
                 joints.iter().find(|joint| cursor.eat(joint))?;
@@ -232,7 +253,7 @@ impl<'a> Cursor<'a> {
                 minute = next(joints).unwrap_or(0);
                 second = next(joints).unwrap_or(0);
             }
-            4 if after_date => (hour, minute) = (hour / 100, hour % 100),
+            4 if after_date => (hour, minute, second) = (hour / 100, hour % 100, 0),
             6 if after_date => {
                 (hour, minute, second) = (hour / 10_000, hour / 100 % 100, hour % 100)
             }
@@ -246,7 +267,7 @@ impl<'a> Cursor<'a> {
             match cursor.take(|letter| letter.is_alphabetic() || letter == '.') {
                 "AM" | "am" | "a.m." | "A.M." => Some(Some(0)),
                 "PM" | "pm" | "p.m." | "P.M." => Some(Some(12)),
-                "Uhr" | "h" => Some(None),
+                "Uhr" | "h" | "DST" => Some(None),
                 _ => None,
             }
         });
@@ -276,7 +297,10 @@ impl<'a> Cursor<'a> {
             let is_whole = cursor.rest.is_empty() || cursor.rest.starts_with([' ', ')']);
             match sign {
                 "+" if is_plain => Some(seconds),
-                "-" if is_plain && is_whole && (may_be_negative || named.is_some()) => {
+                "-" if is_plain
+                    && is_whole
+                    && (may_be_negative || named.is_some() || digits == 4) =>
+                {
                     Some(-seconds)
                 }
                 _ => None,

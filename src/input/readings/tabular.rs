@@ -32,7 +32,7 @@ pub fn read(
     let mut readings =
         Readings { lines: rows.iter().map(|row| row.line).collect(), ..Readings::default() };
     let time_names: Vec<String> = layout.time.columns().map(|at| reader.label(at)).collect();
-    readings.notes.push(("time", format!("from {}", time_names.join(" and "))));
+    readings.notes.push(("time", format!("from column {}", time_names.join(" and "))));
     reader.columns(&rows, wanted, &prose, &mut readings)?;
     if footer == grid.len() {
         faults.keep(grid.check_complete(layout.header).map_err(|cut| cut.in_file(path)));
@@ -44,12 +44,13 @@ pub fn read(
     clock.has_values = readings.rows_with_values();
     clock.zone = clock.zone.or_else(|| layout.zone(grid, &prose));
     clock.says_ending = layout.says_ending();
+    readings.lengths = clock.lengths().unwrap_or_default();
     let starts = clock.starts(hints, &mut readings.notes).map_err(|(at, message)| {
         let cells: Vec<&str> = layout.time.columns().map(|column| rows[at].cell(column)).collect();
         let fault = Fault::new(format!("{} {message}", quoted(cells.join(" ").trim())));
         fault.in_file(path).at_row(rows[at].line).in_column(&time_names[0])
     });
-    readings.lengths = clock.lengths().unwrap_or_default();
+
     readings.place(&faults.keep(starts)?);
     Some(readings)
 }
@@ -65,7 +66,7 @@ struct Reader<'a, 'f> {
 impl<'a> Reader<'a, '_> {
     fn label(&self, column: usize) -> String {
         let name = self.layout.names.get(column).filter(|name| !name.is_empty());
-        name.cloned().unwrap_or_else(|| format!("column {}", column + 1))
+        name.cloned().unwrap_or_else(|| (column + 1).to_string())
     }
 
     /// The rows of data, their stamps, and where the footer starts.
@@ -266,11 +267,14 @@ impl<'a> Reader<'a, '_> {
             let value = number::parse(digits, mark).filter(|_| is_unit)?;
             (unit.get_or_insert_with(|| typed.to_owned()) == typed).then_some(value)
         };
+        if self.hints.missing_marks.iter().any(|mark| mark == text) {
+            return f64::NAN;
+        }
         let value = row.number(column, mark).or_else(with_unit).filter(|value| value.is_finite());
         if value.is_none() && !is_missing(text) {
             self.faults.add_at(self.path, row.line, &self.layout.names[column], || {
                 format!(
-                    "{} is not a number like the others; correct it, or leave it empty",
+                    "{} is not a number like the others; correct it, or if it marks a gap give it to `gridplan profiles import --missing`",
                     quoted(text)
                 )
             });

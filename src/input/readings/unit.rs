@@ -31,25 +31,34 @@ impl Unit {
     }
 }
 
-/// The unit in a header such as `Load [MW]`, `Price (EUR/MWh)` or `EKPC_MW`.
+fn is_unit(text: &&str) -> bool {
+    text.split('/').any(|part| Unit::parse(part).is_some())
+        || ["%", "m/s", "°C", "p.u."].contains(text)
+}
+
+/// The unit in a column's name such as `Load [MW]`, `Price (EUR/MWh)` or `EKPC_MW`.
 pub fn in_header(header: &str) -> Option<String> {
-    let is_unit = |text: &&str| {
-        let mut parts = text.split('/');
-        parts.any(|part| Unit::parse(part).is_some()) || ["%", "m/s", "°C", "p.u."].contains(text)
-    };
+    let enclosed = header.split(['[', '(', '（', '［']).skip(1);
     let mut enclosed =
-        header.split(['[', '(']).skip(1).filter_map(|it| it.split([']', ')']).next());
-    if let Some(unit) = enclosed.by_ref().map(str::trim).find(is_unit) {
+        enclosed.filter_map(|rest| rest.split([']', ')', '）', '］']).next()).map(str::trim);
+    if let Some(unit) = enclosed.find(is_unit) {
         return Some(unit.to_owned());
     }
-    // A bare word is a unit unless it is a size, as in `wind 3 MW`, or a lone letter, as in `zone_W`.
+    // A bare word may also be a region, as `GW`, `zone_W` and `load_TW` are, or a size, as in
+    // `wind 3 MW`.
     let words: Vec<&str> = header.split([' ', '_', ',', '-']).filter(|it| !it.is_empty()).collect();
-    let at = words.iter().rposition(|word| word.len() > 1 && is_unit(word))?;
+    let at = words.iter().rposition(|word| word.len() > 1 && *word != "TW" && is_unit(word))?;
     match words[..at] {
+        [] => None,
         [.., "per" | "eur" | "usd" | "EUR" | "USD"] => Some(format!("per {}", words[at])),
         [.., size] if header.contains(' ') && size.parse::<f64>().is_ok() => None,
         _ => Some(words[at].to_owned()),
     }
+}
+
+/// The unit in a place that is meant for one.
+pub fn alone(text: &str) -> Option<String> {
+    Some(text).filter(is_unit).map(str::to_owned).or_else(|| in_header(text))
 }
 
 /// The unit that a line of prose gives a column: `electricity in kW`, or `P: PV power (W)`.

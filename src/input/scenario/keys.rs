@@ -17,7 +17,7 @@ keys! { TOP:
     "name", "the file's name", "A title";
     "network", "required", "A folder of tables, or a workbook with one sheet for each";
     "profiles", "required", "A folder of profile files";
-    "encoding", "Windows-1252, with a warning", "The code page of tables that are not Unicode, such as `\"windows-1251\"`";
+    "encoding", "a guess, with a warning", "The code page of tables that are not Unicode, such as `\"windows-1251\"`";
     "decimal_mark", "found from the numbers", "`\"point\"` or `\"comma\"`, for tables that leave it open";
     "economics", "", "A table, below";
     "horizon", "", "A table, below";

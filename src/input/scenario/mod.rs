@@ -90,6 +90,10 @@ fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::S
         policies::read(&document.get("policies"), &mut system);
     }
 
+    if document.get("network").keep(limits::check_size(&system)).is_none() {
+        return system;
+    }
+
     // A stand-in for something faulty would only break the scenario's invariants again.
     let is_sound = document.faults().is_empty();
     for violation in system.violations() {
@@ -106,7 +110,7 @@ fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::S
         };
         document.faults().add(document.fault(&key, violation.message));
     }
-    document.get("network").keep(limits::check_size(&system));
+
     warn_of_surprises(document, &system, &model);
     system
 }
@@ -137,6 +141,10 @@ fn warn_of_surprises(document: &Document, system: &System, model: &Entry) {
         model.warn("no asset has a heterogeneity above 0, so this is the least-cost plan");
     }
     let timeline = &system.timeline;
+    let growth = document.get("horizon").get("load_growth");
+    if growth.is_given() && timeline.years.len() == 1 {
+        growth.warn("has no effect with one model year, which is the year that growth starts from");
+    }
     let hours = |period: &Period| {
         period.weight * period.rows.clone().map(|row| timeline.cost_hours.at(row)).sum::<f64>()
     };

@@ -51,8 +51,8 @@ pub fn rows(document: &Document, time: &Entry, profiles: &mut Profiles) -> Timel
         let Some(reference) = reference(&entry) else {
             return entry.number(Bounds::NotNegative).map(Series::constant);
         };
-        let series = profiles.series(&reference, Bounds::NotNegative, &mut document.faults());
-        entry.keep(series)?
+        profiles.lacks(&reference).into_iter().for_each(|message| entry.fail(message()));
+        profiles.series(&reference, Bounds::NotNegative, &mut document.faults())
     };
     let step_hours = match step {
         Some(seconds) => Series::constant(seconds as f64 / 3600.0),

@@ -149,7 +149,9 @@ pub fn find_decimal_mark<'a>(
     match (separator, seen) {
         (Some(b','), _) => Ok(DecimalMark::Point),
         _ if shows_thousands => Ok(seen.other()),
-        (Some(b'\t' | b'|'), DecimalMark::Point) => Ok(seen),
+        (Some(b'\t' | b'|'), DecimalMark::Point) if open_ending_in_zero == 0 && open < ENOUGH => {
+            Ok(seen)
+        }
         _ => Err((row, column)),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::Fault;
@@ -22,14 +23,13 @@ pub fn encoding_named(name: &str) -> Result<&'static Encoding, String> {
     })
 }
 
-/// Unicode is recognised. For anything else `code_page` applies, or failing that Windows-1252
-/// with a warning, as long as the text looks like a Western language.
+/// Unicode is recognised. For anything else `code_page` applies, or failing that a guess.
 pub fn decode<'a>(
     file: &'a File,
     code_page: Option<&'static Encoding>,
     faults: &mut Faults,
 ) -> Result<Cow<'a, str>, Fault> {
-    let bytes = &file.bytes[..];
+    let bytes = file.bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&file.bytes);
     let strictly = |encoding: &'static Encoding, bytes: &'a [u8]| {
         encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
             file.fault(format!("is not valid {}; is it damaged or cut off?", encoding.name()))
@@ -43,7 +43,7 @@ pub fn decode<'a>(
             (Ok(text), _) => Cow::Borrowed(text),
             _ if bytes.contains(&0) => Cow::Borrowed("\0"),
             (_, Some(encoding)) => strictly(encoding, bytes)?,
-            (_, None) => Cow::Owned(decode_western(file, faults)?),
+            (_, None) => Cow::Owned(guess(file, bytes, faults)),
         },
     };
     if text.contains('\0') {
@@ -52,27 +52,30 @@ pub fn decode<'a>(
     Ok(text)
 }
 
-/// Keeps what is valid UTF-8, since files get edited with more than one program.
-fn decode_western(file: &File, faults: &mut Faults) -> Result<String, Fault> {
-    const REMEDY: &str = "save it as UTF-8, or name its code page with encoding in the scenario or \
-                          --encoding";
-    let mut text = String::with_capacity(file.bytes.len());
-    let mut first_foreign = None;
-    for chunk in file.bytes.utf8_chunks() {
+/// Gives the text, and warns that its code page is a guess.
+fn guess(file: &File, bytes: &[u8], faults: &mut Faults) -> String {
+    // What is valid UTF-8 stays, since files get edited with more than one program.
+    let (mut text, mut encoding) = (String::with_capacity(bytes.len()), WINDOWS_1252);
+    for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        first_foreign.get_or_insert(text.len());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        text.push_str(&encoding.decode_without_bom_handling(chunk.invalid()).0);
     }
-    let row = 1 + text[..first_foreign.unwrap_or(0)].matches('\n').count();
-    // Western words have an accent here and there; other scripts fill whole words.
+    // Western words have an accent here and there, too few for a detector to go by. Other scripts
+    // fill whole words, and Japanese shows as ƒ.
     let mut runs = text.split(|letter: char| letter.is_ascii());
-    if runs.any(|run| run.chars().nth(3).is_some()) {
-        return Err(file
-            .fault(format!("is neither Unicode nor Western text; {REMEDY}"))
-            .at_row(row));
+    if runs.any(|run| run.chars().nth(3).is_some() || run.contains('ƒ')) {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+        lines.take(1000).for_each(|line| _ = detector.feed(line, false));
+        encoding = detector.guess(None, Utf8Detection::Deny);
+        text = encoding.decode_without_bom_handling(bytes).0.into_owned();
     }
-    let warning =
-        format!("is not UTF-8 and was read as Windows-1252; if names look wrong, {REMEDY}");
+    let row = text.lines().position(|line| !line.is_ascii()).unwrap_or(0) + 1;
+    let warning = format!(
+        "is not UTF-8 and was read as {}; if names look wrong, save it as UTF-8, or name its code \
+         page with encoding in the scenario or --encoding",
+        encoding.name()
+    );
     faults.warn(file.fault(warning).at_row(row));
-    Ok(text)
+    text
 }

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::limits;
-use super::network::columns::{Column, Empty, Kind, LAYOUTS};
-use super::scenario::keys::{self, Key};
+use crate::input::limits;
+use crate::input::network::columns::{Column, Empty, Kind, LAYOUTS};
+use crate::input::scenario::keys::{self, Key};
 
 fn column_table(columns: &[Column]) -> String {
     let mut table =
