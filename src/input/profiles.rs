@@ -207,7 +207,8 @@ impl Profiles {
 
     /// Brings all files to one step, and reports those that then differ from most others.
     fn line_up(&mut self, steps: Steps, faults: &mut Faults) {
-        let own_steps = self.files.values().flatten().flatten().filter_map(|it| it.readings.step);
+        let own_steps =
+            self.files.values().flatten().flatten().map(|it| it.readings.step.unwrap_or(3600));
         self.step = match steps {
             Steps::AsInFiles => Some(own_steps.max().unwrap_or(3600)),
             Steps::Seconds(step) => Some(step),

@@ -55,9 +55,24 @@ fn a_flood_of_like_faults_is_counted() {
 #[test]
 fn faulty_cells_are_named() {
     for (table, columns, cells, expected) in [
-        ("lines", "from_bus,to_bus,reactance_pu", "A,B,0", "reactance_pu: must be finite and not 0"),
-        ("lines", "from_bus,to_bus,reactance_pu,max_mw", "A,B,1,inf", "max_mw: a line that is built"),
-        ("links", "from_bus,to_bus,efficiency", "A,B,1.1", "efficiency: must be above 0 and at most 1"),
+        (
+            "lines",
+            "from_bus,to_bus,reactance_pu",
+            "A,B,0",
+            "reactance_pu: must be finite and not 0",
+        ),
+        (
+            "lines",
+            "from_bus,to_bus,reactance_pu,max_mw",
+            "A,B,1,inf",
+            "max_mw: a line that is built",
+        ),
+        (
+            "links",
+            "from_bus,to_bus,efficiency",
+            "A,B,1.1",
+            "efficiency: must be above 0 and at most 1",
+        ),
         ("links", "from_bus,to_bus,ramp_up_per_hour", "A,B,0.1", "one_way: must be true"),
         ("storage", "bus,duration_hours,charge_efficiency", "A,1,1.1", "charge_efficiency: is 1.1"),
         ("storage", "bus,existing_mw", "A,1", "duration_hours: is empty"),
@@ -67,11 +82,31 @@ fn faulty_cells_are_named() {
         ("generators", "bus,max_mw,lifetime_years", "A,1,0", "lifetime_years: is 0"),
         ("generators", "bus,max_mw,capex_per_mw", "A,1,9", "capex_per_mw: would cost nothing"),
         ("generators", "bus,max_mw,retire_year", "A,1,2040", "retire_year: applies to existing"),
-        ("generators", "bus,max_mw,commitment_unit_mw", "A,9,3", "commitment_unit_mw: commitment needs"),
-        ("generators", "bus,existing_mw,commitment_unit_mw", "A,10,3", "commitment_unit_mw: 10 MW is no"),
-        ("generators", "bus,start_cost", "A,5", "start_cost: has no effect without commitment_unit_mw"),
+        (
+            "generators",
+            "bus,max_mw,commitment_unit_mw",
+            "A,9,3",
+            "commitment_unit_mw: commitment needs",
+        ),
+        (
+            "generators",
+            "bus,existing_mw,commitment_unit_mw",
+            "A,10,3",
+            "commitment_unit_mw: 10 MW is no",
+        ),
+        (
+            "generators",
+            "bus,start_cost",
+            "A,5",
+            "start_cost: has no effect without commitment_unit_mw",
+        ),
         ("generators", "bus,profile,min_output_share", "A,0.3,0.5", "min_output_share: is 0.5"),
-        ("generators", "bus,variable_cost_per_mwh", "A,NaN", "variable_cost_per_mwh: \"NaN\" is not"),
+        (
+            "generators",
+            "bus,variable_cost_per_mwh",
+            "A,NaN",
+            "variable_cost_per_mwh: \"NaN\" is not",
+        ),
         ("generators", "bus,existing_mw", "A,5 kW", "existing_mw: \"5 kW\" is not"),
         ("generators", "bus,existing_mw", "A,1,5", "4: \"5\" stands under no header"),
         ("generators", "bus,profile", "A,lode/A", "profile: profiles has no file lode.parquet"),
@@ -91,14 +126,20 @@ fn faulty_settings_are_named() {
         ("economics.co2_price=", "the value is empty"),
         ("time.storage_boundary=emty", "did you mean \"empty\"?"),
         ("time.periods=[{start='2019-01-01', hours=1}]", "no step starts at 2019-01-01 00:00 UTC"),
-        ("time.periods=[{start='2030-01-01', hours=4}]", "time.periods.1.hours: the period ends after"),
+        (
+            "time.periods=[{start='2030-01-01', hours=4}]",
+            "time.periods.1.hours: the period ends after",
+        ),
         ("time.periods=[{start='2030-01-01', hours=1, year=2031}]", "none of the model years"),
         ("time.step_hours=2", "do not fill a step of 2 h"),
         ("time.calendar=['A']", "time.periods gives none"),
         ("policies.p={kind='co2-cap'}", "needs exactly one of max_t"),
         ("policies.p={kind='co2-cap', max_t={2031=1}}", "\"2031\" is no model year"),
         ("policies.p={kind='renewable-share', min_share=60, assets=[]}", "write a fraction"),
-        ("policies.p={kind='energy-limit', max_mwh=1, technologies=['wind']}", "\"wind\" matches no"),
+        (
+            "policies.p={kind='energy-limit', max_mwh=1, technologies=['wind']}",
+            "\"wind\" matches no",
+        ),
         ("policies.p={kind='unserved-energy', max_mwh=1}", "without economics.value_of_lost_load"),
         ("format=2", "reads format 1"),
     ] {
@@ -113,16 +154,24 @@ fn closing_more_than_exists_names_plant_and_year() {
         .load(&[1.0])
         .table("generators", "name,bus,existing_mw\ncoal,A,100")
         .table("retirements", "asset,year,closed_mw\ncoal,2040,60\ncoal,2035,60");
-    check(&case).exits(2).says(&["retirements.csv, row 3", "\"coal\" would have closed 120 by 2040"]);
+    check(&case)
+        .exits(2)
+        .says(&["retirements.csv, row 3", "\"coal\" would have closed 120 by 2040"]);
 }
 
 #[test]
 fn profiles_must_line_up_without_gaps_or_repeats() {
     for (hours, expected) in [
         (&["00", "01"][..], "does not line up"),
-        (&["01", "02", "03"], "wind.csv, row 2, column timestamp: does not line up"),
-        (&["00", "01", "01"], "wind.csv, row 4, column timestamp: 2030-01-01 01:00 UTC is also in row 3"),
-        (&["00", "xx", "02", "03", "04"], "wind.csv, row 3, column timestamp: \"2030-01-01 xx:00\""),
+        (&["01", "02", "03"], "row 2, column timestamp: does not line up"),
+        (
+            &["00", "01", "01"],
+            "wind.csv, row 4, column timestamp: 2030-01-01 01:00 UTC is also in row 3",
+        ),
+        (
+            &["00", "xx", "02", "03", "04"],
+            "wind.csv, row 3, column timestamp: \"2030-01-01 xx:00\"",
+        ),
     ] {
         let rows: String = hours.iter().map(|hour| format!("2030-01-01 {hour}:00,0.5\n")).collect();
         let case = Case::new("")
@@ -141,7 +190,9 @@ fn profiles_must_line_up_without_gaps_or_repeats() {
 #[test]
 fn tables_that_would_lose_rows_are_refused() {
     let case = || Case::new("").load(&[1.0]);
-    check(&case().table("generator", "name,bus\ngas,A")).exits(2).says(&["did you mean \"generators\"?"]);
+    check(&case().table("generator", "name,bus\ngas,A"))
+        .exits(2)
+        .says(&["did you mean \"generators\"?"]);
     for (text, expected) in [
         ("name,bus,max_mw\n\"gas,A,1\nwind,A,2\n", "row 2: a quotation mark is never closed"),
         ("name,bus,max_mw\ngas,A,1\nwind,A", "row 3: the file ends in the middle"),
@@ -179,9 +230,12 @@ fn inputs_past_the_limits_are_refused_under_a_cap_on_memory_and_time() {
     let years = |count: i32| format!("horizon.years = {:?}", Vec::from_iter(2000..2000 + count));
     check_capped(&Case::new(&years(201)).load(&[1.0])).exits(2).says(&["200 model years"]);
 
-    let buses = |count: usize| (0..count).fold("name".to_owned(), |text, bus| text + &format!("\n{bus}"));
+    let buses =
+        |count: usize| (0..count).fold("name".to_owned(), |text, bus| text + &format!("\n{bus}"));
     let hourly = "time.periods = [{ start = 2030-01-01, hours = 8760 }]";
     let case = Case::new(&format!("{}\n{hourly}", years(100))).table("buses", &buses(1000));
     check_capped(&case).exits(2).says(&["1000 buses and assets in 876000 steps"]);
-    check_capped(&Case::new(hourly).table("buses", &buses(200_001))).exits(2).says(&["200000 buses"]);
+    check_capped(&Case::new(hourly).table("buses", &buses(200_001)))
+        .exits(2)
+        .says(&["200000 buses"]);
 }

@@ -1,11 +1,15 @@
 //! All integration tests, in one binary so that they are linked once.
 
+mod bad_input;
 mod batch;
 mod batch_faults;
 mod examples;
 mod exchange;
 mod model;
+mod profiles_import;
 mod results;
+mod results;
+mod saved_forms;
 mod sketch;
 mod studies;
 mod support;

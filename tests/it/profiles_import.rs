@@ -40,7 +40,13 @@ fn assert_reads(text: &str, flags: &str, first_hour: &str, values: &[f64]) {
 }
 
 /// One row for each of `count` steps from `start`, as `row` spells it.
-fn table(header: &str, start: &str, minutes: i64, count: i64, row: impl Fn(DateTime<Utc>, i64) -> String) -> String {
+fn table(
+    header: &str,
+    start: &str,
+    minutes: i64,
+    count: i64,
+    row: impl Fn(DateTime<Utc>, i64) -> String,
+) -> String {
     let start: DateTime<Utc> = format!("{start}:00:00Z").parse().unwrap();
     let rows = (0..count).map(|step| row(start + TimeDelta::minutes(minutes * step), step) + "\n");
     format!("{header}\n{}", rows.collect::<String>())
@@ -50,9 +56,13 @@ fn table(header: &str, start: &str, minutes: i64, count: i64, row: impl Fn(DateT
 fn days_with_a_clock_change_have_23_and_25_hours() {
     for (start, hours) in [("2024-03-30T23", 23), ("2024-10-26T22", 25)] {
         let values: Vec<f64> = (0..hours).map(|hour| hour as f64).collect();
-        let reads = |header: &str, flags: &str, shift: i64, spell: &dyn Fn(DateTime<chrono_tz::Tz>, i64) -> String| {
+        let reads = |header: &str,
+                     flags: &str,
+                     shift: i64,
+                     spell: &dyn Fn(DateTime<chrono_tz::Tz>, i64) -> String| {
             let text = table(header, start, 60, hours, |time, hour| {
-                let local = (time + TimeDelta::hours(shift)).with_timezone(&chrono_tz::Europe::Berlin);
+                let local =
+                    (time + TimeDelta::hours(shift)).with_timezone(&chrono_tz::Europe::Berlin);
                 format!("{};{hour}", spell(local, hour))
             });
             assert_reads(&text, flags, start, &values);
@@ -73,14 +83,16 @@ fn days_with_a_clock_change_have_23_and_25_hours() {
         reads("time;x", &format!("{BERLIN} --hour-ending"), 0, &|at, _| {
             (at.naive_local() + TimeDelta::hours(1)).format("%F %R").to_string()
         });
-        let backwards: Vec<&str> = plain.lines().skip(1).collect::<Vec<_>>().into_iter().rev().collect();
+        let backwards: Vec<&str> =
+            plain.lines().skip(1).collect::<Vec<_>>().into_iter().rev().collect();
         assert_reads(&format!("time;x\n{}", backwards.join("\n")), BERLIN, start, &values);
     }
 }
 
 #[test]
 fn energy_is_summed_and_power_is_averaged() {
-    let quarters = |header| table(header, "2024-01-01T00", 15, 4, |at, step| format!("{at},{}", step + 1));
+    let quarters =
+        |header| table(header, "2024-01-01T00", 15, 4, |at, step| format!("{at},{}", step + 1));
     assert_reads(&quarters("time,x [MW]"), "", "2024-01-01T00", &[2.5]);
     assert_reads(&quarters("time,x (MWh)"), "", "2024-01-01T00", &[10.0]);
     assert_reads(&quarters("time,x\n,kWh"), "--to-unit MW", "2024-01-01T00", &[0.01]);
@@ -94,7 +106,12 @@ fn energy_is_summed_and_power_is_averaged() {
         01.10.2025 01:30-02:00,3";
     assert_reads(changing, "", "2025-10-01T00", &[8.0, 2.0]);
     let india = "time,x\n2024-01-01 06:00,2\n2024-01-01 07:00,4\n2024-01-01 08:00,8";
-    assert_reads(india, "--timezone Asia/Kolkata --gaps keep", "2024-01-01T00", &[f64::NAN, 3.0, 6.0, f64::NAN]);
+    assert_reads(
+        india,
+        "--timezone Asia/Kolkata --gaps keep",
+        "2024-01-01T00",
+        &[f64::NAN, 3.0, 6.0, f64::NAN],
+    );
 }
 
 #[test]
@@ -102,20 +119,32 @@ fn titles_units_totals_and_footers_are_passed_over() {
     let text = "Report;;\nExported;2024-11-20;\nTime zone: UTC+1;;\n
         Date;Time;x\n;;MW\n13.01.2024;01:00;1.234,5\n;02:00;7\n;;\nTotal;;1.241,5\nSource: us";
     assert_reads(text, "", "2024-01-13T00", &[1234.5, 7.0]);
-    import(text, "").1.says(&["UTC+01:00, as the file says", "decimal comma", "60 minutes", "MW", "1,241.50"]);
+    import(text, "").1.says(&[
+        "UTC+01:00, as the file says",
+        "decimal comma",
+        "60 minutes",
+        "MW",
+        "1,241.50",
+    ]);
 
     let case = Case::empty();
-    let book = workbook(&[("About", "A title"), ("Data", "date,x\n45292,1.216\n45292.0416666667,2")]);
+    let book =
+        workbook(&[("About", "A title"), ("Data", "date,x\n45292,1.216\n45292.0416666667,2")]);
     fs::write(case.path("in.xlsx"), book).unwrap();
     import_file(&case, "in.xlsx", "x", "--timezone -05:00").exits(0);
-    assert_eq!(written(&case.path("out.parquet"), "x"), ("2024-01-01T05:00:00Z".into(), vec![1.216, 2.0]));
+    assert_eq!(
+        written(&case.path("out.parquet"), "x"),
+        ("2024-01-01T05:00:00Z".into(), vec![1.216, 2.0])
+    );
 }
 
 #[test]
 fn what_is_ambiguous_is_refused_with_the_flag_that_settles_it() {
-    let days = |spell: fn(i64) -> String| table("time (UTC),x", "2024-01-01T00", 60, 15 * 24, |at, step| {
-        format!("{}/2024 {},1", spell(step / 24 + 1), at.format("%R"))
-    });
+    let days = |spell: fn(i64) -> String| {
+        table("time (UTC),x", "2024-01-01T00", 60, 15 * 24, |at, step| {
+            format!("{}/2024 {},1", spell(step / 24 + 1), at.format("%R"))
+        })
+    };
     let damaged = days(|day| if day <= 12 { format!("{day}/1") } else { format!("1/{day}") });
     for (text, flags, remedy) in [
         ("time,x\n2024-01-01 00:00,1", "", "--timezone"),
@@ -125,20 +154,38 @@ fn what_is_ambiguous_is_refused_with_the_flag_that_settles_it() {
         ("time;x\n2024-01-01 00:00;1,216", BERLIN, "--decimal-mark"),
         ("time,x\n2024-03-31 01:00,1\n2024-03-31 02:00,1", BERLIN, "--hour-ending"),
         ("time,x\n2024-10-27 02:00,1\n2024-10-27 02:00,2", "--timezone UTC", "--timezone"),
-        ("time,x\n2024-10-27 02:00,1\n2024-10-27 09:00,1\n2024-10-27 02:00,2", BERLIN, "came twice"),
+        (
+            "time,x\n2024-10-27 02:00,1\n2024-10-27 09:00,1\n2024-10-27 02:00,2",
+            BERLIN,
+            "came twice",
+        ),
         ("time,x\n2024-01-01 00:00,1\n2024-01-01 01:00,n.b.", BERLIN, "--missing"),
         ("time,x\n2024-01-01 00:00,1\n2024-01-01 01:00,1,234", BERLIN, "under no header"),
         ("time,xx\n2024-01-01 00:00,1", BERLIN, "did you mean \"xx\"?"),
         ("time,x\n2024-01-01,1\n2024-01-02,1", BERLIN, "steps of 24 hours"),
-        ("time,x\n0001-01-01 00:00,1\n0001-01-01 01:00,1\n9999-01-01 00:00,1", "--timezone UTC", "limit"),
+        (
+            "time,x\n0001-01-01 00:00,1\n0001-01-01 01:00,1\n9999-01-01 00:00,1",
+            "--timezone UTC",
+            "limit",
+        ),
     ] {
         let (case, ran) = import(text, flags);
         ran.exits(2).says(&[remedy]);
         assert!(!case.path("out.parquet").exists());
     }
     assert_reads(&damaged, "--date-order mixed", "2024-01-01T00", &[1.0; 360]);
-    assert_reads("time,x\n01/02/2024 00:00,1", "--timezone UTC --date-order day-first", "2024-02-01T00", &[1.0]);
-    assert_reads("time;x\n2024-01-01 01:00;1,216", "--timezone +01:00 --decimal-mark comma", "2024-01-01T00", &[1.216]);
+    assert_reads(
+        "time,x\n01/02/2024 00:00,1",
+        "--timezone UTC --date-order day-first",
+        "2024-02-01T00",
+        &[1.0],
+    );
+    assert_reads(
+        "time;x\n2024-01-01 01:00;1,216",
+        "--timezone +01:00 --decimal-mark comma",
+        "2024-01-01T00",
+        &[1.216],
+    );
 }
 
 #[test]
@@ -158,7 +205,9 @@ fn gaps_are_filled_only_on_request_and_then_counted() {
 
 #[test]
 fn a_year_is_cut_out_and_scaled() {
-    let text = table("time,x,z", "2023-12-31T00", 60, 8784 + 48, |at, step| format!("{at},{},1", 1 + step % 2 * 2));
+    let text = table("time,x,z", "2023-12-31T00", 60, 8784 + 48, |at, step| {
+        format!("{at},{},1", 1 + step % 2 * 2)
+    });
     let scaled = |flags: &str| {
         let (case, ran) = import(&text, &format!("--year 2024 {flags}"));
         ran.exits(0);
@@ -199,11 +248,17 @@ fn a_recipe_adds_columns_up_and_a_scenario_reads_the_result() {
         .file("recipe.toml", recipe)
         .table("loads", "name,bus,profile\nload,A,load/A")
         .table("generators", "name,bus,existing_mw,variable_cost_per_mwh\ngas,A,inf,1");
-    let arguments = ["profiles", "import", "in.csv", "--recipe", "recipe.toml", "--out", "profiles"];
+    let arguments =
+        ["profiles", "import", "in.csv", "--recipe", "recipe.toml", "--out", "profiles"];
     case.gridplan(&arguments).exits(0);
     assert_close(case.solve(&[]).objective(), 3010.0, 1e-6);
-    case.gridplan(&["profiles", "show", "profiles/load.parquet"]).exits(0).says(&["2030-01-01 00:00 UTC", "3,010.00"]);
-    case.file("recipe.toml", &recipe.replace("scale", "skale")).gridplan(&arguments).exits(2).says(&["row 4", "\"scale\""]);
+    case.gridplan(&["profiles", "show", "profiles/load.parquet"])
+        .exits(0)
+        .says(&["2030-01-01 00:00 UTC", "3,010.00"]);
+    case.file("recipe.toml", &recipe.replace("scale", "skale"))
+        .gridplan(&arguments)
+        .exits(2)
+        .says(&["row 4", "\"scale\""]);
 }
 
 #[test]
@@ -211,24 +266,40 @@ fn the_german_recipe_meets_its_yields_on_real_data() {
     let Some(file) = shared("data/exports/opsd_singleindex_de_2019.csv") else { return };
     let recipe = concat!(env!("CARGO_MANIFEST_DIR"), "/configs/recipes/germany-opsd.toml");
     let case = Case::empty();
-    case.gridplan(&["profiles", "import", file.to_str().unwrap(), "--recipe", recipe, "--year", "2019", "--out", "de"]).exits(0);
+    case.gridplan(&[
+        "profiles",
+        "import",
+        file.to_str().unwrap(),
+        "--recipe",
+        recipe,
+        "--year",
+        "2019",
+        "--out",
+        "de",
+    ])
+    .exits(0);
     let total = |file: &str, region: &str| written(&case.path(file), region).1.iter().sum::<f64>();
     assert_close(total("de/wind.parquet", "R_TN"), 2574.0, 1e-6);
     assert_close(total("de/solar.parquet", "R_EN"), 1001.0, 1e-6);
     // The file's own column for all of Germany adds up to 490.5 TWh.
-    let load = ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"].map(|region| total("de/load.parquet", region));
+    let load =
+        ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"].map(|region| total("de/load.parquet", region));
     assert_close(load.iter().sum::<f64>() / 1.255, 490.5e6, 0.1e6);
 }
 
 #[test]
 fn real_downloads_are_read_right() {
     let Some(folder) = shared("data/exports") else { return };
-    let expected: Vec<serde_json::Value> = serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
+    let expected: Vec<serde_json::Value> =
+        serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
     assert!(!expected.is_empty());
     for reading in expected {
-        let [name, column, first] = ["file", "column", "first_utc"].map(|key| reading[key].as_str().unwrap());
+        let [name, column, first] =
+            ["file", "column", "first_utc"].map(|key| reading[key].as_str().unwrap());
         let (case, file) = (Case::empty(), folder.join(name));
-        let run = |flags: &str| import_file(&case, file.to_str().unwrap(), column, &format!("--gaps keep {flags}"));
+        let run = |flags: &str| {
+            import_file(&case, file.to_str().unwrap(), column, &format!("--gaps keep {flags}"))
+        };
         let flags = match name.split('_').next().unwrap() {
             _ if name.contains("damaged") => {
                 run(BERLIN).exits(2).says(&["--date-order mixed"]);

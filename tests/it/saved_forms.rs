@@ -14,7 +14,8 @@ use crate::support::{Case, assert_close};
 
 /// 1,200 MW at 10.5, and the other 300 MW at 40.
 const COST: f64 = 1200.0 * 10.5 + 300.0 * 40.0;
-const GENERATORS: &str = "name,bus,existing_mw,variable_cost_per_mwh\nKöln,A,1200,10.5\n007,A,500,40\n";
+const GENERATORS: &str =
+    "name,bus,existing_mw,variable_cost_per_mwh\nKöln,A,1200,10.5\n007,A,500,40\n";
 
 fn utf16(text: &str) -> Vec<u8> {
     text.encode_utf16().flat_map(u16::to_le_bytes).collect()
@@ -22,7 +23,8 @@ fn utf16(text: &str) -> Vec<u8> {
 
 #[test]
 fn network_tables() {
-    let semicolons = "name;bus;existing_mw;variable_cost_per_mwh\nKöln;A;1.200;10,5\n007;A;500;40\n";
+    let semicolons =
+        "name;bus;existing_mw;variable_cost_per_mwh\nKöln;A;1.200;10,5\n007;A;500;40\n";
     let forms: [Vec<u8>; 9] = [
         format!("\u{feff}{}", GENERATORS.replace('\n', "\r\n")).into(),
         utf16(&format!("\u{feff}{}", GENERATORS.replace(',', "\t"))),
@@ -39,7 +41,8 @@ fn network_tables() {
         fs::write(case.path("network/generators.csv"), &form).unwrap();
         let results = case.solve(&[]);
         assert_close(results.objective(), COST, 1e-3);
-        let names: Vec<String> = results.rows("capacities.csv").iter().map(|row| row["asset"].clone()).collect();
+        let names: Vec<String> =
+            results.rows("capacities.csv").iter().map(|row| row["asset"].clone()).collect();
         assert_eq!(names, ["Köln", "007"], "{}", String::from_utf8_lossy(&form));
     }
 }
@@ -50,10 +53,14 @@ fn names_stay_as_typed() {
     let rows: String = names.iter().map(|name| format!("{name},A,1\n")).collect();
     let case = Case::new("").load(&[1.0]);
     let text = format!("name,bus,existing_mw\n{rows}=1+1,A,1\n");
-    fs::write(case.path("network/generators.csv"), encoding_rs::WINDOWS_1251.encode(&text).0).unwrap();
+    fs::write(case.path("network/generators.csv"), encoding_rs::WINDOWS_1251.encode(&text).0)
+        .unwrap();
     for arguments in [&[][..], &["--set", "encoding=cp1251"]] {
         let rows = case.solve(arguments).rows("capacities.csv");
-        assert!(rows.iter().map(|row| &row["asset"]).eq(names.iter().chain(&["'=1+1"])), "{rows:?}");
+        assert!(
+            rows.iter().map(|row| &row["asset"]).eq(names.iter().chain(&["'=1+1"])),
+            "{rows:?}"
+        );
     }
 }
 
@@ -71,15 +78,25 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     for (name, text) in sheets {
         list += &format!("<sheet name=\"{name}\" r:id=\"{name}\"/>");
         relations += &relation(name, "worksheet", &format!("worksheets/{name}.xml"));
-        let row = |line: &str| format!("<row>{}</row>", line.split(',').map(cell).collect::<String>());
+        let row =
+            |line: &str| format!("<row>{}</row>", line.split(',').map(cell).collect::<String>());
         let rows: String = text.lines().map(row).collect();
-        files.push((format!("xl/worksheets/{name}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
+        files.push((
+            format!("xl/worksheets/{name}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        ));
     }
     let root = relation("book", "officeDocument", "xl/workbook.xml");
     files.extend([
         ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
-        ("xl/workbook.xml".into(), format!("<workbook xmlns:r=\"{SCHEMAS}\"><sheets>{list}</sheets></workbook>")),
-        ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{relations}</Relationships>")),
+        (
+            "xl/workbook.xml".into(),
+            format!("<workbook xmlns:r=\"{SCHEMAS}\"><sheets>{list}</sheets></workbook>"),
+        ),
+        (
+            "xl/_rels/workbook.xml.rels".into(),
+            format!("<Relationships>{relations}</Relationships>"),
+        ),
     ]);
     zip(&files)
 }
@@ -90,14 +107,27 @@ fn zip(files: &[(String, String)]) -> Vec<u8> {
     let four = |number: usize| (number as u32).to_le_bytes();
     for (name, text) in files {
         let shift = |sum: u32, _| (sum >> 1) ^ ((sum & 1) * 0xedb8_8320);
-        let checksum = !text.bytes().fold(!0, |sum, byte| (0..8).fold(sum ^ u32::from(byte), shift));
+        let checksum =
+            !text.bytes().fold(!0, |sum, byte| (0..8).fold(sum ^ u32::from(byte), shift));
         let size = four(text.len());
-        let entry = [&[20, 0, 0, 0, 0, 0, 0, 0, 33, 0][..], &checksum.to_le_bytes(), &size, &size, &four(name.len())].concat();
-        directory.extend([b"PK\x01\x02\x14\0", &entry[..], &[0; 10], &four(archive.len()), name.as_bytes()].concat());
+        let entry = [
+            &[20, 0, 0, 0, 0, 0, 0, 0, 33, 0][..],
+            &checksum.to_le_bytes(),
+            &size,
+            &size,
+            &four(name.len()),
+        ]
+        .concat();
+        directory.extend(
+            [b"PK\x01\x02\x14\0", &entry[..], &[0; 10], &four(archive.len()), name.as_bytes()]
+                .concat(),
+        );
         archive.extend([b"PK\x03\x04", &entry[..], name.as_bytes(), text.as_bytes()].concat());
     }
     let count = [files.len() as u8, 0].repeat(2);
-    let end = [&b"PK\x05\x06\0\0\0\0"[..], &count, &four(directory.len()), &four(archive.len()), &[0; 2]].concat();
+    let end =
+        [&b"PK\x05\x06\0\0\0\0"[..], &count, &four(directory.len()), &four(archive.len()), &[0; 2]]
+            .concat();
     [archive, directory, end].concat()
 }
 
@@ -135,13 +165,29 @@ fn parquet_profiles() {
         let times = cast(&seconds, &DataType::Timestamp(TimeUnit::Second, zone.map(Into::into)));
         cast(&times.unwrap(), &DataType::Timestamp(unit, zone.map(Into::into))).unwrap()
     };
-    let text: ArrayRef = Arc::new(StringArray::from(vec!["2030-01-01T01:00+01:00", "2030-01-01T02:00+01:00"]));
+    let text: ArrayRef =
+        Arc::new(StringArray::from(vec!["2030-01-01T01:00+01:00", "2030-01-01T02:00+01:00"]));
     let dictionary = |values| DataType::Dictionary(Box::new(DataType::Int8), Box::new(values));
     let forms = [
         ("timestamp", in_unit(TimeUnit::Millisecond, None), DataType::Float32, Compression::SNAPPY),
-        ("__index_level_0__", in_unit(TimeUnit::Nanosecond, Some("+01:00")), DataType::Int32, Compression::LZ4_RAW),
-        ("time", in_unit(TimeUnit::Microsecond, Some("UTC")), dictionary(DataType::Float64), Compression::ZSTD(Default::default())),
-        ("timestamp", cast(&text, &dictionary(DataType::Utf8)).unwrap(), DataType::Decimal128(9, 2), Compression::GZIP(Default::default())),
+        (
+            "__index_level_0__",
+            in_unit(TimeUnit::Nanosecond, Some("+01:00")),
+            DataType::Int32,
+            Compression::LZ4_RAW,
+        ),
+        (
+            "time",
+            in_unit(TimeUnit::Microsecond, Some("UTC")),
+            dictionary(DataType::Float64),
+            Compression::ZSTD(Default::default()),
+        ),
+        (
+            "timestamp",
+            cast(&text, &dictionary(DataType::Utf8)).unwrap(),
+            DataType::Decimal128(9, 2),
+            Compression::GZIP(Default::default()),
+        ),
         ("timestamp", seconds.clone(), DataType::UInt16, Compression::BROTLI(Default::default())),
     ];
     let case = Case::new("time.periods = [{ start = 2030-01-01T01:00:00, hours = 1 }]")

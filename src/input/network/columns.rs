@@ -10,7 +10,7 @@ pub struct Column {
     pub kind: Kind,
     pub empty: Empty,
     #[cfg_attr(not(test), expect(dead_code, reason = "a test compares it with the manual"))]
-pub meaning: &'static str,
+    pub meaning: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

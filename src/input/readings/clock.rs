@@ -83,14 +83,11 @@ impl Clock {
                 Some(Date::Open { day_first, month_first }) => [day_first, month_first],
                 None => [None; 2],
             };
-            // The days around cover a change of the clocks.
-            let mut noons = days
-                .into_iter()
-                .flatten()
-                .flat_map(|day| [day - 1, day, day + 1])
-                .map(|day| i64::from(day) * DAY + DAY / 2);
-            let offset = |noon: i64| Some((noon - zone.instants(noon).earliest()?) as i32);
-            stamp.is_abbreviated && noons.all(|noon| offset(noon) != stamp.offset)
+            let time = i64::from(stamp.time.unwrap_or(0) - stamp.offset.unwrap_or(0));
+            let instants = days.into_iter().flatten().map(|day| i64::from(day) * DAY + time);
+            // A stamp that ends a step may have the offset of its start.
+            let mut offsets = instants.flat_map(|at| [at, at - HOUR]).map(|at| zone.offset_at(at));
+            stamp.is_abbreviated && offsets.all(|offset| offset != stamp.offset)
         };
         if self.stamps.iter().any(is_unlike) {
             self.stamps.iter_mut().filter(|it| it.is_abbreviated).for_each(|it| it.offset = None);
@@ -199,7 +196,7 @@ impl Clock {
         let falls = locals.windows(2).filter(|pair| pair[1] < pair[0]).count();
         let runs_backwards = falls > locals.windows(2).filter(|pair| pair[1] > pair[0]).count();
         let is_near = |one: usize, other: usize| {
-            locals[one].zip(locals[other]).is_some_and(|(a, b)| (a - b).abs() <= 2 * HOUR.max(step))
+            locals[one].zip(locals[other]).is_some_and(|(a, b)| (a - b).abs() <= 2 * HOUR)
         };
         for (&(first, second), rows) in &doubled {
             let (early, late) = match rows[..] {

@@ -29,6 +29,14 @@ impl Zone {
         }
     }
 
+    pub fn offset_at(self, instant: i64) -> Option<i32> {
+        let utc = DateTime::from_timestamp(instant, 0)?.naive_utc();
+        Some(match self {
+            Self::Fixed(offset) => offset,
+            Self::Named(zone) => zone.offset_from_utc_datetime(&utc).fix().local_minus_utc(),
+        })
+    }
+
     /// The zone that a header such as `Time (CET/CEST)` or `utc_timestamp` names.
     pub fn in_header(header: &str) -> Option<Self> {
         let is_break = |letter: char| !letter.is_alphanumeric() && !"/+-:_".contains(letter);

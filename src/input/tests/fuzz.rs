@@ -10,9 +10,50 @@ use crate::input::readings::{Hints, Zone, parse_instant};
 use crate::input::table::number::{self, DecimalMark};
 
 const PIECES: [&str; 44] = [
-    "0", "1", "9", "12", "24", "31", "2024", "99999999999", "1e308", "-", "+", ".", ",", ";", ":",
-    "/", " ", "\t", "\n", "\r", "\"", "'", "T", "Z", "e", "(", ")", "[", "]", "=", "%", "é", "年",
-    "１", "\u{a0}", "PM", "Mar", "UTC", "inf", "nan", "#", "...", "-1", "\0",
+    "0",
+    "1",
+    "9",
+    "12",
+    "24",
+    "31",
+    "2024",
+    "99999999999",
+    "1e308",
+    "-",
+    "+",
+    ".",
+    ",",
+    ";",
+    ":",
+    "/",
+    " ",
+    "\t",
+    "\n",
+    "\r",
+    "\"",
+    "'",
+    "T",
+    "Z",
+    "e",
+    "(",
+    ")",
+    "[",
+    "]",
+    "=",
+    "%",
+    "é",
+    "年",
+    "１",
+    "\u{a0}",
+    "PM",
+    "Mar",
+    "UTC",
+    "inf",
+    "nan",
+    "#",
+    "...",
+    "-1",
+    "\0",
 ];
 
 fn rounds(usual: usize) -> impl Iterator<Item = ChaCha8Rng> {
@@ -35,7 +76,8 @@ fn mutated(text: &str, random: &mut ChaCha8Rng) -> String {
 #[test]
 fn numbers_read_back_in_any_style_and_never_panic() {
     for mut random in rounds(3000) {
-        let (whole, cents) = (random.random_range(0..10_000_000_000_u64), random.random_range(0..100));
+        let (whole, cents) =
+            (random.random_range(0..10_000_000_000_u64), random.random_range(0..100));
         let value: f64 = format!("{whole}.{cents:02}").parse().unwrap();
         let english = crate::analysis::number(value, 2);
         let german = english.replace(',', [".", " ", "'"].choose(&mut random).unwrap());
@@ -93,7 +135,10 @@ fn damaged_downloads_never_panic() {
             ..Hints::default()
         };
         let wanted = Wanted { sources: vec![("x".into(), 1.0)], ..Wanted::default() };
-        let _ = import::import(&path, &Request { hints, gaps: Gaps::Interpolate, profiles: vec![wanted] });
+        let _ = import::import(
+            &path,
+            &Request { hints, gaps: Gaps::Interpolate, profiles: vec![wanted] },
+        );
     }
 }
 
@@ -103,12 +148,28 @@ fn damaged_scenarios_never_panic_and_what_is_accepted_is_sound() {
         horizon = { years = [2030, 2035], end_year = 2039, load_growth = 0.01 }
         time = { step_hours = 2, periods = [{ start = '2030-01-01', hours = 4, weight = 2 }] }
         policies.p = { kind = 'energy-limit', max_mwh = { 2030 = 4 }, assets = ['g'] }";
-    let folder = folder(settings, &[
-        ("network/generators.csv", "name,bus,profile,existing_mw,max_mw,unit_mw,lifetime_years,commission_year,commitment_unit_mw,min_up_hours\ng,A,p/x,4,8,2,20,2020,2,3"),
-        ("network/storage.csv", "name;bus;existing_mw;max_mwh;charge_efficiency\ns;B;inf;1.000,5;0,9"),
-        ("network/retirements.csv", "asset,year,closed_mw\ng,2035,2"),
-    ]);
-    let names = ["scenario.toml", "profiles/p.csv", "network/buses.csv", "network/generators.csv", "network/storage.csv", "network/retirements.csv"];
+    let folder = folder(
+        settings,
+        &[
+            (
+                "network/generators.csv",
+                "name,bus,profile,existing_mw,max_mw,unit_mw,lifetime_years,commission_year,commitment_unit_mw,min_up_hours\ng,A,p/x,4,8,2,20,2020,2,3",
+            ),
+            (
+                "network/storage.csv",
+                "name;bus;existing_mw;max_mwh;charge_efficiency\ns;B;inf;1.000,5;0,9",
+            ),
+            ("network/retirements.csv", "asset,year,closed_mw\ng,2035,2"),
+        ],
+    );
+    let names = [
+        "scenario.toml",
+        "profiles/p.csv",
+        "network/buses.csv",
+        "network/generators.csv",
+        "network/storage.csv",
+        "network/retirements.csv",
+    ];
     let scenario = folder.path().join(names[0]);
     assert!(load(&scenario, &[]).is_ok());
     for mut random in rounds(600) {

@@ -33,14 +33,18 @@ fn capex_becomes_an_annuity_in_arrears() {
     let table = "name,bus,max_mw,capex_per_mw,lifetime_years,interest_rate,annual_cost_per_mw
         a,A,1,1000,10,,\nb,A,1,1000,10,0,\nc,A,1,1000,,,7";
     let system = system("economics.discount_rate = 0.05", &[("network/generators.csv", table)]);
-    let costs = system.generators.iter().flat_map(|it| &it.capacity.expansion).map(|it| it.annual_cost);
+    let costs =
+        system.generators.iter().flat_map(|it| &it.capacity.expansion).map(|it| it.annual_cost);
     assert_near(costs, &[129.50, 100.0, 57.0], 0.005);
 }
 
 #[test]
 fn a_plant_closes_in_parts_and_retires_once() {
     let files = [
-        ("network/generators.csv", "name,bus,existing_mw,commission_year,lifetime_years\ncoal,A,100,2030,20"),
+        (
+            "network/generators.csv",
+            "name,bus,existing_mw,commission_year,lifetime_years\ncoal,A,100,2030,20",
+        ),
         ("network/retirements.csv", "asset,year,closed_mw\ncoal,2040,40"),
     ];
     let capacity = &system("", &files).generators[0].capacity;
@@ -88,13 +92,23 @@ fn periods_alone_give_the_steps_of_a_leap_year() {
 #[test]
 fn stores_take_the_scenarios_boundary_unless_they_have_their_own() {
     let files = [
-        ("network/storage.csv", "name,bus,duration_hours,boundary,initial_level_mwh\na,A,1,,\nb,A,1,cyclic,\nc,A,1,,5"),
+        (
+            "network/storage.csv",
+            "name,bus,duration_hours,boundary,initial_level_mwh\na,A,1,,\nb,A,1,cyclic,\nc,A,1,,5",
+        ),
         ("network/lines.csv", "name,from_bus,to_bus,reactance_pu\nL,A,B,1"),
     ];
     let system = system("time.storage_boundary = 'empty'", &files);
-    let boundary = |initial_level, max_final_share| Boundary { reach: Reach::Period, initial_level, max_final_share };
+    let boundary = |initial_level, max_final_share| Boundary {
+        reach: Reach::Period,
+        initial_level,
+        max_final_share,
+    };
     let boundaries: Vec<Boundary> = system.storage.iter().map(|store| store.boundary).collect();
-    assert_eq!(boundaries, [boundary(Some(0.0), Some(0.1)), boundary(None, None), boundary(Some(5.0), None)]);
+    assert_eq!(
+        boundaries,
+        [boundary(Some(0.0), Some(0.1)), boundary(None, None), boundary(Some(5.0), None)]
+    );
     assert_eq!(system.lines[0].coupling, Coupling::WhenBuilt);
 }
 
@@ -139,12 +153,20 @@ fn overrides_reach_any_key_and_files_are_hashed() {
         policies.cap = { kind = 'co2-cap', max_t = 9 }";
     let folder = folder(settings, &[]);
     fs::write(folder.path().join("network/buses.csv"), "name\nA\n").unwrap();
-    let overrides = ["name=a b", "economics.value_of_lost_load=none", "time.periods.1.weight=3", "policies.cap.max_t = 1e3"];
+    let overrides = [
+        "name=a b",
+        "economics.value_of_lost_load=none",
+        "time.periods.1.weight=3",
+        "policies.cap.max_t = 1e3",
+    ];
     let loaded = load(&folder.path().join("scenario.toml"), &overrides.map(String::from)).unwrap();
     let system = &loaded.system;
     assert_eq!((&*system.name, system.economics.value_of_lost_load), ("a b", None));
     assert_eq!((system.timeline.years[0].periods[0].weight, system.policies[0].limit), (3.0, 1e3));
     assert_eq!(loaded.sources.len(), 3);
     // From `printf 'name\nA\n' | sha256sum`.
-    assert_eq!(loaded.sources[1].sha256, "d09890d8baadc169b3fec4b7977b8bf9893f4a1edc1c7e4432bd4172966a5be8");
+    assert_eq!(
+        loaded.sources[1].sha256,
+        "d09890d8baadc169b3fec4b7977b8bf9893f4a1edc1c7e4432bd4172966a5be8"
+    );
 }

@@ -19,7 +19,11 @@ fn folder(settings: &str, files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
     let scenario = format!("format = 1\nnetwork = 'network'\nprofiles = 'profiles'\n{settings}");
     let profile = hourly("x,y", &["0.25,1", "0.5,2", "0.75,3", "1,4"]);
-    let usual = [("scenario.toml", &*scenario), ("network/buses.csv", "name\nA\nB\n"), ("profiles/p.csv", &profile)];
+    let usual = [
+        ("scenario.toml", &*scenario),
+        ("network/buses.csv", "name\nA\nB\n"),
+        ("profiles/p.csv", &profile),
+    ];
     for (name, text) in usual.iter().chain(files) {
         let path = folder.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();

@@ -58,6 +58,7 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
         ("from_bus" | "to_bus", _) => vec!["C"],
         ("bus" | "name" | "technology", _) => vec!["B"],
         ("link" | "asset", _) => vec!["other"],
+        ("max_mw" | "max_mwh", _) => vec!["128"],
         ("reach", _) => vec!["horizon"],
         ("min_output_share" | "max_output_share" | "max_level_share", _) => vec!["0.5", "p/x"],
         (_, Kind::Word(words)) => vec![words[1]],
@@ -71,7 +72,11 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
 
 fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
     let join = |cells: Vec<&str>| cells.join(",");
-    let table = format!("{}\n{}", join(row.keys().copied().collect()), join(row.values().copied().collect()));
+    let table = format!(
+        "{}\n{}",
+        join(row.keys().copied().collect()),
+        join(row.values().copied().collect())
+    );
     let path = format!("network/{}.csv", layout.name);
     let mut files = vec![("network/buses.csv", "name\nA\nB\nC"), (&path, &table)];
     match layout.name {
@@ -108,7 +113,10 @@ fn every_column_changes_the_system_and_survives_writing() {
 fn every_setting_changes_the_system_and_survives_writing() {
     let network = [
         ("network/loads.csv", "name,bus,profile\nload,A,p/y"),
-        ("network/generators.csv", "name,bus,max_mw,capex_per_mw,lifetime_years,ramp_up_per_hour\ngas,A,9,5,20,0.25"),
+        (
+            "network/generators.csv",
+            "name,bus,max_mw,capex_per_mw,lifetime_years,ramp_up_per_hour\ngas,A,9,5,20,0.25",
+        ),
         ("network/storage.csv", "name,bus,existing_mw,max_mwh\ncavern,A,inf,80"),
     ];
     let two_years = "economics.value_of_lost_load = 9\nhorizon.years = [2030, 2040]";
@@ -158,7 +166,13 @@ fn every_setting_changes_the_system_and_survives_writing() {
 #[test]
 fn what_only_foreign_networks_have_survives_writing() {
     let generators = "name,bus,existing_mw,commitment_unit_mw,min_up_hours\nplant in kW,A,4,2,3";
-    let mut system = system("", &[("network/generators.csv", generators), ("network/loads.csv", "name,bus,demand_mw\nx [kW],A,1")]);
+    let mut system = system(
+        "",
+        &[
+            ("network/generators.csv", generators),
+            ("network/loads.csv", "name,bus,demand_mw\nx [kW],A,1"),
+        ],
+    );
     system.timeline.timestamps = vec![7200, 0, 7200, 60];
     system.timeline.step_hours = vec![1.0, 2.0, 0.5, 4.0].into();
     system.loads[0].demand = vec![1.0, -2.0, 0.0, 1e-9].into();
@@ -182,7 +196,8 @@ fn assets_that_share_a_name_are_told_apart() {
 
 #[test]
 fn a_folder_is_written_whole_or_not_at_all() {
-    let mut system = system("", &[("network/lines.csv", "name,from_bus,to_bus,reactance_pu\nL,A,B,1")]);
+    let mut system =
+        system("", &[("network/lines.csv", "name,from_bus,to_bus,reactance_pu\nL,A,B,1")]);
     let folder = TempDir::new().unwrap();
     let entries = || fs::read_dir(folder.path()).unwrap().count();
     system.lines[0].reactance = 0.0;

@@ -18,7 +18,9 @@ fn numbers() {
     ] {
         assert_eq!(parse(text, mark), Some(value), "{text}");
     }
-    for text in ["1,23", "0,123", "1,2345", "1234,567", "1.5,000", ",123", "1 2", "NaN", "1e999", "1-2", ""] {
+    for text in
+        ["1,23", "0,123", "1,2345", "1234,567", "1.5,000", ",123", "1 2", "NaN", "1e999", "1-2", ""]
+    {
         assert_eq!(parse(text, Point), None, "{text}");
     }
 }
@@ -31,7 +33,9 @@ fn mark_of(separator: char, cells: &[String]) -> Option<DecimalMark> {
 
 #[test]
 fn a_decimal_mark_needs_evidence() {
-    let mark = |separator, cells: &[&str]| mark_of(separator, &cells.iter().map(|&it| it.into()).collect::<Vec<_>>());
+    let mark = |separator, cells: &[&str]| {
+        mark_of(separator, &cells.iter().map(|&it| it.into()).collect::<Vec<_>>())
+    };
     assert_eq!(mark(';', &["1,216", "0,5"]), Some(Comma));
     assert_eq!(mark(';', &["1,216", "0.5"]), Some(Point));
     assert_eq!(mark(',', &["1.216", "344"]), Some(Point));
@@ -67,7 +71,15 @@ fn dates() {
         assert_eq!(parse_instant(text), Ok(INSTANT), "{text}");
     }
     assert_eq!(parse_instant("2024-03-04 24:00"), parse_instant("Mar 5, 2024 12:00 AM"));
-    for text in ["2023-02-29", "2024-03-05 25:00", "2024-03-05 13:00 PM", "03/05/2024", "2024-03-05 13:00 XYZ", "13:00", "2024"] {
+    for text in [
+        "2023-02-29",
+        "2024-03-05 25:00",
+        "2024-03-05 13:00 PM",
+        "03/05/2024",
+        "2024-03-05 13:00 XYZ",
+        "13:00",
+        "2024",
+    ] {
         assert!(parse_instant(text).is_err(), "{text}");
     }
 }
