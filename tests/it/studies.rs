@@ -25,7 +25,8 @@ fn assert_known_optimum(name: &str, method: &str, gap: f64) -> Option<Results> {
         .parse()
         .unwrap();
     assert_close(results.objective(), known, gap * known);
-    assert!(results.number("/bound") <= known * (1.0 + 1e-7));
+    // The known optima are themselves good to 1e-6.
+    assert!(results.number("/bound") <= known * (1.0 + 1e-6));
     if name.starts_with("germany") {
         let capacities = read_rows(&shared("cases/expected_capacities.csv")?);
         let of_case = capacities.iter().filter(|row| row["scenario"] == name);
