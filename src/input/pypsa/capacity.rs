@@ -1,18 +1,22 @@
 //! Nominal capacities, their costs and their years of service.
 
 use super::Mapping;
-use super::component::{AMOUNT, ANY, Component, FINITE, LIMIT, Rule};
+use super::component::{AMOUNT, Component, FINITE, LIMIT, Rule};
 use crate::system::{Capacity, Expansion, annuity_factor};
 
 const LIFETIME: Rule = Rule(|years| years > 0.0, "a number above 0, or inf");
 const RATE: Rule = Rule(|rate| rate.is_finite() && rate > -1.0, "a finite number above -1");
 
-impl Mapping<'_> {
+impl<'a> Mapping<'a> {
     /// `nominal` is `p_nom`, `s_nom` or `e_nom`. `None` if it is active in no investment period.
     ///
     /// PyPSA sizes an extendable asset from nothing and charges for all of it, and never charges
     /// for a fixed one. So its `objective` plus `objective_constant` needs no constant here.
-    pub(super) fn capacity(&self, component: &Component, nominal: &str) -> Option<Capacity> {
+    pub(super) fn capacity(
+        &self,
+        component: &Component<'a>,
+        nominal: &'static str,
+    ) -> Option<Capacity> {
         let attribute = |suffix: &str| format!("{nominal}_{suffix}");
         let years = &self.system.timeline.years;
         let (start, end) = if self.has_periods {
@@ -24,11 +28,7 @@ impl Mapping<'_> {
         let mut labels = years.iter().map(|year| year.label);
         let is_extendable = component.flag(&attribute("extendable"), false);
         let Some(first) = labels.find(|&label| (start..end).contains(&f64::from(label))) else {
-            // PyPSA keeps such a capacity as a free variable, which limits on capacity count.
-            if is_extendable && component.number(&attribute("min"), 0.0, ANY) > 0.0 {
-                let problem = "leaves it out of every period, though it must be built; remove it";
-                component.fault("build_year", problem);
-            }
+            self.dormant.borrow_mut().extend(is_extendable.then_some((*component, nominal)));
             return None;
         };
         if !is_extendable {

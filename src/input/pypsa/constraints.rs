@@ -30,6 +30,9 @@ impl Mapping<'_> {
             "primary_energy" => (self.primary_energy(&row, subject), by_length),
             "operational_limit" => (self.output_of(&row, subject), by_length),
             "tech_capacity_expansion_limit" => {
+                if period.is_none() {
+                    self.refuse_dormant(&row, subject, sense);
+                }
                 let bus = row.text("bus");
                 let is_there = |asset: &Component| {
                     bus.is_empty() || bus == asset.text_or("bus", asset.text("bus0"))
@@ -86,6 +89,18 @@ impl Mapping<'_> {
             });
         } else if !is_open {
             row.fault("constant", format!("is {limit}, which cannot be met; give a finite number"));
+        }
+    }
+
+    /// PyPSA counts the size of an asset that stands in no period, and that size costs nothing.
+    fn refuse_dormant(&self, limit: &Component, carrier: &str, sense: Sense) {
+        for (asset, nominal) in self.dormant.borrow().iter() {
+            let is_forced = |suffix| asset.number(&format!("{nominal}_{suffix}"), 0.0, ANY) > 0.0;
+            let counts = sense != Sense::AtMost || is_forced("min") || is_forced("set");
+            if counts && asset.text_or("carrier", carrier) == carrier {
+                let problem = format!("puts it in no period, yet `{}` counts it", limit.name);
+                asset.fault("build_year", format!("{problem}; set active to False"));
+            }
         }
     }
 

@@ -15,6 +15,7 @@ mod operation;
 mod timeline;
 mod types;
 
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -61,6 +62,8 @@ struct Mapping<'a> {
     carriers: IndexMap<&'a str, Component<'a>>,
     entries: Vec<Entry<'a>>,
     asset_names: HashSet<String>,
+    /// Extendable components that stand in no period, each with the name of its size.
+    dormant: RefCell<Vec<(Component<'a>, &'static str)>>,
 }
 
 /// An asset and the row that it came from.
@@ -83,8 +86,8 @@ impl<'a> Mapping<'a> {
         let (buses, carriers) = (by_name("buses"), by_name("carriers"));
         let economics = Economics { currency: "EUR".into(), ..Economics::default() };
         let system = System { timeline, economics, ..System::default() };
-        let (entries, asset_names) = Default::default();
-        Self { reader, system, has_periods, spans, buses, carriers, entries, asset_names }
+        let (entries, asset_names, dormant) = Default::default();
+        Self { reader, system, has_periods, spans, buses, carriers, entries, asset_names, dormant }
     }
 
     fn into_system(mut self) -> System {

@@ -80,17 +80,21 @@ impl Mapping<'_> {
         let ramps = operation.ramp_up.is_some() || operation.ramp_down.is_some();
         let remembers = commitment.min_up_steps.max(min_down_steps) > 1
             || !(commitment.start_cost.is_zero() && commitment.stop_cost.is_zero());
+        // Off, a unit of no size costs nothing; PyPSA charges one that was on for staying or stopping.
+        let is_free = commitment.standby_cost.min() >= 0.0
+            && (!on_before || commitment.standby_cost.is_zero());
         let units = capacity.existing / commitment.unit_mw;
         let several = capacity.expansion.is_some() || units > 1.5;
         let problem = if capacity.expansion.is_some() && module.is_none() {
             "is not supported on an extendable asset with no p_nom_mod; give one, or fix p_nom"
-        } else if commitment.unit_mw == 0.0 {
+        } else if commitment.unit_mw == 0.0 && is_free {
             return None;
         } else if !units.is_finite() || (units - units.round()).abs() > 1e-6 {
-            "needs a finite p_nom that is a multiple of any p_nom_mod; change one of them"
-        } else if years.len() > 1 && remembers {
-            "is not supported with start costs or minimum times across several investment \
-             periods, which PyPSA joins end to end; remove those, or solve one period"
+            "needs a finite p_nom above 0 that is a multiple of any p_nom_mod; change that, or \
+             set active to False"
+        } else if years.len() > 1 && (remembers || (ramps && !on_before)) {
+            "is not supported with start costs, minimum times or a ramp from a cold start across \
+             several investment periods, which PyPSA joins end to end; solve one period"
         } else if ramps && operation.min_output.min() < 0.0 {
             "is not supported with both ramp limits and a negative p_min_pu; remove one"
         } else if several && (ramps || min_down_steps > 0 || (on_before && remembers)) {

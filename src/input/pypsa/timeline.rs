@@ -40,7 +40,7 @@ pub fn read<'a>(reader: &'a Reader<'a>) -> (Timeline, bool) {
     };
     let timeline = Timeline {
         timestamps,
-        step_hours: weights("stores", POSITIVE),
+        step_hours: weights("stores", AMOUNT),
         cost_hours: weights("objective", POSITIVE),
         energy_hours: weights("generators", AMOUNT),
         years,

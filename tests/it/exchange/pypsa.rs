@@ -175,7 +175,14 @@ fn stores_carry_their_level_between_periods_unless_told_otherwise() {
 
 #[test]
 fn what_is_wrong_or_unsupported_is_named() {
-    let cases: [(&str, Files, &[&str]); 14] = [
+    let floor = "name,type,carrier_attribute,sense floor,tech_capacity_expansion_limit,wind,>=";
+    let dormant = [&PERIODS[..], &[("global_constraints", floor)]].concat();
+    let cases: [(&str, Files, &[&str]); 15] = [
+        (
+            "p_nom_extendable=True carrier=wind build_year=2099",
+            &dormant,
+            &["build_year", "`floor`"],
+        ),
         ("maintainable=True", &[], &["generators.csv", "row 2", "maintainable"]),
         ("committable=True p_nom_extendable=True", &[], &["committable", "p_nom_mod"]),
         ("committable=True start_up_cost=5", &PERIODS, &["committable", "investment periods"]),
