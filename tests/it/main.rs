@@ -8,7 +8,6 @@ mod exchange;
 mod model;
 mod profiles_import;
 mod results;
-mod results;
 mod saved_forms;
 mod sketch;
 mod studies;
