@@ -105,7 +105,6 @@ fn highs_solves_the_mps_file_to_the_same_total() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_german_study_survives_an_export() {
     let Some(input) = shared("cases/configs/germany-least-cost.toml") else { return };
     assert_total(exported_total(&Case::empty(), &input), 49_919_394_510.0);

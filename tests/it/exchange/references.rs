@@ -57,10 +57,10 @@ references! {
     ac_dc_meshed_netcdf: "pypsa", "nc/ac-dc-meshed.nc", true;
     storage_hvdc: "pypsa", "storage-hvdc", true;
     storage_hvdc_netcdf: "pypsa", "nc/storage-hvdc.nc", true;
-    #[ignore = "slow"] model_energy: "pypsa", "model-energy", true;
-    #[ignore = "slow"] scigrid: "pypsa", "scigrid-de", true;
-    #[ignore = "slow"] rts_week: "pypsa", "rts-expansion-168h", true;
-    #[ignore = "slow"] rts_four_weeks: "pypsa", "rts-expansion-672h", false;
+    model_energy: "pypsa", "model-energy", true;
+    scigrid: "pypsa", "scigrid-de", true;
+    rts_week: "pypsa", "rts-expansion-168h", true;
+    #[ignore = "slow"] rts_four_weeks: "pypsa", "rts-expansion-672h", true;
     #[ignore = "slow"] rts_year: "pypsa", "rts-expansion", false;
     pjm_5: "matpower", "pglib_opf_case5_pjm", true;
     ieee_14: "matpower", "pglib_opf_case14_ieee", true;
