@@ -11,7 +11,7 @@
 use super::reading::DispatchColumns;
 use super::{Operation, commitment};
 use crate::optimizer::{Bound, StepColumn, Term};
-use crate::system::{self, AssetId, Series};
+use crate::system::{self, AssetId, BusId, Link, Series};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
@@ -35,16 +35,32 @@ pub fn add(operation: &mut Operation) {
                 operation.inject(*bus, forward, operation.local(efficiency));
             }
             if let (true, [(to, efficiency)]) = (link.two_way, link.outputs.as_slice()) {
-                let name = format!("backward flow of \"{}\"", link.name);
-                let backward = StepColumn { name, ..operation.span.columns[forward].clone() };
-                let backward = operation.span.add_column(backward);
-                operation.inject(*to, backward, -1.0);
-                operation.inject(link.from, backward, operation.local(efficiency));
-                columns.backward = Some(backward);
+                columns.backward = add_backward_flow(operation, link, forward, (*to, efficiency));
             }
         }
         operation.columns.links.push(columns);
     }
+}
+
+/// Without losses or costs, the backward flow needs no column: it is a negative forward flow.
+fn add_backward_flow(
+    operation: &mut Operation,
+    link: &Link,
+    forward: usize,
+    (to, efficiency): (BusId, &Series),
+) -> Option<usize> {
+    let column = &mut operation.span.columns[forward];
+    if efficiency.as_constant() == Some(1.0) && column.cost.is_zero() {
+        column.lower = column.upper.scaled(-1.0);
+        return None;
+    }
+    let backward =
+        StepColumn { name: format!("backward flow of \"{}\"", link.name), ..column.clone() };
+    let backward = operation.span.add_column(backward);
+    operation.inject(to, backward, -1.0);
+    operation.inject(link.from, backward, operation.local(efficiency));
+    operation.span.opposed.push((forward, backward));
+    Some(backward)
 }
 
 fn add_dispatch(

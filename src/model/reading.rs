@@ -149,27 +149,40 @@ impl Values<'_> {
 
     fn dispatch(&self, columns: &DispatchColumns, two_way: bool, committed: bool) -> Dispatch {
         let whole = |units: Vec<f64>| units.into_iter().map(|units| units.round() + 0.0).collect();
+        let (output, backward) = match two_way {
+            true => self.both_ways(columns.output, columns.backward),
+            false => (self.sum(columns.output), vec![]),
+        };
         Dispatch {
-            output: self.sum(columns.output),
-            backward: two_way.then(|| self.sum(columns.backward)),
+            output,
+            backward: two_way.then_some(backward),
             units_on: committed.then(|| whole(self.sum(columns.units_on))),
         }
     }
 
+    /// Two opposed flows. If the second has no column, it is the negative part of the first.
+    fn both_ways(&self, first: Option<usize>, second: Option<usize>) -> (Vec<f64>, Vec<f64>) {
+        match second {
+            Some(_) => (self.sum(first), self.sum(second)),
+            None => self
+                .sum(first)
+                .into_iter()
+                .map(|flow| (flow.max(0.0), (0.0 - flow).max(0.0)))
+                .unzip(),
+        }
+    }
+
     fn storage(&self, columns: Option<&StorageColumns>) -> StorageDispatch {
+        let (discharge, charge) =
+            self.both_ways(columns.map(|c| c.discharge), columns.and_then(|c| c.charge));
         let mut dispatch = StorageDispatch {
-            charge: self.sum(columns.and_then(|columns| columns.charge)),
-            discharge: self.sum(columns.map(|columns| columns.discharge)),
+            charge,
+            discharge,
             spill: self.sum(columns.and_then(|columns| columns.spill)),
             level: self.sum(columns.map(|columns| columns.level)),
             start_levels: vec![0.0],
         };
         let Some(columns) = columns else { return dispatch };
-        if columns.charge.is_none() {
-            for (charge, discharge) in dispatch.charge.iter_mut().zip(&mut dispatch.discharge) {
-                (*charge, *discharge) = ((0.0 - *discharge).max(0.0), discharge.max(0.0));
-            }
-        }
         dispatch.start_levels = match &columns.start {
             Start::AtEnd => vec![dispatch.level[self.span.steps - 1]],
             Start::Given(level) => vec![*level],

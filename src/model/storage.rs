@@ -63,6 +63,7 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
         let charge =
             operation.span.add_column(charge.costing(operation.per_hour(&storage.charge_cost)));
         operation.inject(storage.bus, charge, -1.0);
+        operation.span.opposed.push((charge, discharge));
         terms.push(Term::new(charge, -&hours.times(&operation.local(&storage.charge_efficiency))));
         charge
     });

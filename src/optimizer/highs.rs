@@ -1,9 +1,8 @@
 //! A HiGHS instance that can be changed and solved again. The `highs` crate owns it; calls that
 //! the crate lacks go through `highs-sys`. All `unsafe` code that solves is in this file.
 
-use std::cell::RefCell;
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
 use highs_sys::*;
 
@@ -21,14 +20,6 @@ pub struct Run {
     pub bound: f64,
     pub stopped: bool,
     pub iterations: usize,
-    /// With whole numbers: each solution that improved on the one before.
-    pub incumbents: Vec<Vec<f64>>,
-}
-
-/// What the callback sees.
-struct Watch<'a> {
-    control: &'a Control,
-    incumbents: RefCell<Vec<Vec<f64>>>,
 }
 
 impl Highs {
@@ -98,13 +89,6 @@ impl Highs {
         }
     }
 
-    /// Offers a feasible point to the next search for whole numbers.
-    pub fn suggest(&mut self, x: &[f64]) {
-        assert_eq!(x.len(), self.model.num_cols());
-        // SAFETY: `x` has one value per column, and the other arrays may be absent.
-        unsafe { Highs_setSolution(self.pointer(), x.as_ptr(), null(), null(), null()) };
-    }
-
     /// Solves from the last basis and, if that goes wrong numerically, once more from nothing.
     pub fn run(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
         self.run_once(control, has_integers).or_else(|unsolved| {
@@ -118,14 +102,13 @@ impl Highs {
     }
 
     fn run_once(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
-        let watch = Watch { control, incumbents: RefCell::default() };
         let events: &[HighsInt] = match has_integers {
-            true => &[kHighsCallbackMipInterrupt, kHighsCallbackMipImprovingSolution],
+            true => &[kHighsCallbackMipInterrupt],
             false => &[kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt],
         };
-        // SAFETY: `watch` outlives the run, and the callback is taken off before it is dropped.
+        // SAFETY: `control` outlives the run, and the callbacks are stopped when that ends.
         let status = unsafe {
-            let data = std::ptr::from_ref(&watch).cast_mut().cast();
+            let data = std::ptr::from_ref(control).cast_mut().cast();
             Highs_setCallback(self.pointer(), Some(callback), data);
             for &event in events {
                 Highs_startCallback(self.pointer(), event);
@@ -166,7 +149,6 @@ impl Highs {
             bound: if has_integers { self.number(c"mip_dual_bound") } else { objective },
             stopped,
             iterations: self.count(c"simplex_iteration_count").max(0) as usize,
-            incumbents: watch.incumbents.into_inner(),
         })
     }
 
@@ -194,29 +176,19 @@ unsafe extern "C" fn callback(
     _message: *const c_char,
     state: *const HighsCallbackDataOut,
     reply: *mut HighsCallbackDataIn,
-    watch: *mut c_void,
+    control: *mut c_void,
 ) {
-    // SAFETY: `watch` is the one that `run_once` passed, and HiGHS calls on that same thread with
-    // pointers that are valid or null, and a solution of the size that it states.
-    let (watch, state, reply) =
-        unsafe { (&*watch.cast::<Watch>(), state.as_ref(), reply.as_mut()) };
+    // SAFETY: `control` is the one that `run_once` passed, and HiGHS's pointers are valid or null.
+    let (control, state, reply) =
+        unsafe { (&*control.cast::<Control>(), state.as_ref(), reply.as_mut()) };
     let Some(state) = state else { return };
-    if event == kHighsCallbackMipImprovingSolution {
-        if !state.mip_solution.is_null() {
-            let size = state.mip_solution_size as usize;
-            // SAFETY: see above.
-            let solution = unsafe { std::slice::from_raw_parts(state.mip_solution, size) };
-            watch.incumbents.borrow_mut().push(solution.to_vec());
-        }
-        return;
-    }
     if event == kHighsCallbackMipInterrupt {
-        watch.control.report("branch and bound", state.mip_node_count as usize, state.mip_gap);
+        control.report("branch and bound", state.mip_node_count as usize, state.mip_gap);
     } else if state.simplex_iteration_count % 256 == 0 {
-        watch.control.report("simplex", state.simplex_iteration_count as usize, f64::INFINITY);
+        control.report("simplex", state.simplex_iteration_count as usize, f64::INFINITY);
     }
     if let Some(reply) = reply {
-        reply.user_interrupt = watch.control.should_stop().into();
+        reply.user_interrupt = control.should_stop().into();
     }
 }
 

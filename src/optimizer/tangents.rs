@@ -79,7 +79,7 @@ impl<'a> Simplex<'a> {
     }
 
     /// Solves with fractions allowed, until the tangents are fine enough.
-    pub fn solve_relaxed(&mut self, control: &Control) -> Attempt<Vec<f64>> {
+    fn solve_relaxed(&mut self, control: &Control) -> Attempt<Vec<f64>> {
         let mut last: Option<Solution<Vec<f64>>> = None;
         for _ in 0..MAX_ROUNDS {
             let (mut solution, settled) = match (self.solve_once(control), last) {
@@ -101,35 +101,17 @@ impl<'a> Simplex<'a> {
         Err(Unsolved::Failed("the tangents did not settle".into()))
     }
 
-    /// Searches for whole numbers under the present tangents, from `start` if one is known.
-    /// Returns the best solution, without duals, and the earlier ones that it improved on.
-    pub fn search(
-        &mut self,
-        control: &Control,
-        start: Option<&[f64]>,
-    ) -> Result<(Solution<Vec<f64>>, Vec<Vec<f64>>), Unsolved> {
-        self.set_integers(|_, column| *column);
-        self.highs.set_option("mip_rel_gap", control.gap);
-        if let Some(start) = start {
-            let stand_ins = self.curves.iter().map(|c| c.cost(start[c.column]) / c.unit);
-            self.highs.suggest(&start.iter().copied().chain(stand_ins).collect::<Vec<_>>());
-        }
-        let run = self.highs.run(control, true);
-        self.set_integers(|_, column| Column { integer: false, ..*column });
-        let mut run = run?;
-        self.refine(&run.primal, control.gap * run.objective.abs().max(1.0))?;
-        let incumbents = std::mem::take(&mut run.incumbents);
-        Ok((self.solution(run), incumbents))
+    pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
+        self.highs.set_column(column, &Column::continuous(0.0, lower, upper));
     }
 
-    /// For a small search that is repeated often: skip the work that pays off only on large ones.
-    pub fn expect_small_searches(&mut self) {
-        self.highs.set_option("mip_allow_restart", false);
-        self.highs.set_option("mip_heuristic_effort", 0.0);
-        for heuristic in ["rins", "rens", "root_reduced_cost", "feasibility_jump"] {
-            self.highs.set_option(&format!("mip_heuristic_run_{heuristic}"), false);
-        }
-        self.highs.set_option("mip_pscost_minreliable", 1);
+    /// Searches for whole numbers under the present tangents. The solution has no duals.
+    fn search(&mut self, control: &Control) -> Attempt<Vec<f64>> {
+        self.set_integers(|_, column| *column);
+        self.highs.set_option("mip_rel_gap", control.gap);
+        let run = self.highs.run(control, true)?;
+        self.refine(&run.primal, control.gap * run.objective.abs().max(1.0))?;
+        Ok(self.solution(run))
     }
 
     /// Solves with the whole numbers held at their values in `x`.
@@ -137,9 +119,7 @@ impl<'a> Simplex<'a> {
         self.set_integers(|at, column| {
             Column::continuous(column.cost, x[at].round(), x[at].round())
         });
-        let solution = self.solve_relaxed(control);
-        self.set_integers(|_, column| Column { integer: false, ..*column });
-        solution
+        self.solve_relaxed(control)
     }
 
     fn set_integers(&mut self, change: impl Fn(usize, &Column) -> Column) {
@@ -252,8 +232,7 @@ pub fn solve_with_highs(program: &Program, control: &Control) -> Attempt<Vec<f64
     }
     let mut best: Option<Solution<Vec<f64>>> = None;
     for _ in 0..MAX_ROUNDS {
-        let start = best.as_ref().map(|best| best.primal.as_slice());
-        let (found, _) = match (simplex.search(&search_control, start), &best) {
+        let found = match (simplex.search(&search_control), &best) {
             (Err(Unsolved::Stopped), Some(best)) => {
                 return Ok(Solution { stopped: true, ..best.clone() });
             }

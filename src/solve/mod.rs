@@ -6,6 +6,7 @@ mod direct;
 mod elastic;
 mod options;
 mod strategy;
+mod tidy;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -40,7 +41,7 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
         let control = control(options, deadline, model.program.has_integers());
         let strategy = Strategy::new(&model.program, options);
         outcome.method = strategy.first;
-        let (method, solution) = match strategy.solve(&model, &control) {
+        let (method, mut solution) = match strategy.solve(&model, &control) {
             Ok(solved) => solved,
             Err(NoPlan::Failed(why)) => {
                 return Err(Error::Solver(why));
@@ -54,6 +55,7 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
                 return Ok(Outcome { status, reasons, ..outcome });
             }
         };
+        tidy::tidy(&model.program, &mut solution);
         if let Some(reason) = shortfall(&solution, &control) {
             outcome.status = Status::Limit;
             outcome.reasons.push(reason);

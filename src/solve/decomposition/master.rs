@@ -65,15 +65,6 @@ impl Master {
         self.unit * point[self.decisions + piece]
     }
 
-    /// The solution with these decisions and these costs of the pieces.
-    pub fn point(&self, decisions: &[f64], costs: impl Iterator<Item = f64>) -> Vec<f64> {
-        decisions[..self.decisions]
-            .iter()
-            .copied()
-            .chain(costs.map(|cost| cost / self.unit))
-            .collect()
-    }
-
     /// The share that a cut has in its piece's θ, from the dual of its row.
     pub fn share(&self, dual: f64) -> f64 {
         dual / self.unit

@@ -87,7 +87,9 @@ impl<'a> Hourly<'a> {
             let mut top: Vec<f64> =
                 self.program.top.columns.iter().map(|column| column.lower).collect();
             top[..master.decisions].copy_from_slice(&proposal.primal[..master.decisions]);
-            let centre = best.as_ref().filter(|_| gap > tune("END", 1.0) * control.gap);
+            let centre = best
+                .as_ref()
+                .filter(|_| gap > tune("END", 1.0) * control.gap && gap < tune("FAR", 10.0));
             if let Some(centre) = centre {
                 let a = tune("ALPHA", 0.5);
                 top.iter_mut()
@@ -112,8 +114,8 @@ impl<'a> Hourly<'a> {
                 );
             }
 
-            let is_closed =
-                relative_gap(dispatched.objective, proposal.bound) <= control.gap.max(1e-10);
+            let is_closed = relative_gap(dispatched.objective, proposal.bound)
+                <= (0.5 * control.gap).max(1e-10);
             let is_done = is_masters_own && settled && is_closed;
             let kept = best
                 .filter(|best| best.objective <= dispatched.objective && !is_done)

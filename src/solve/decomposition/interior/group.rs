@@ -84,6 +84,7 @@ impl Group {
 
     /// Puts each variable well inside its bounds, given the top columns in `point`.
     pub fn start(&mut self, scale: Scale) {
+        let first = scale.first_product();
         let (size, data) = (Lanes::from(scale.magnitude), &self.data);
         for (variable, state) in self.shape.variables.iter().zip(&mut self.states) {
             let (shapes, top) = (self.shape.sides_of(variable), top_of(variable, &self.point));
@@ -96,7 +97,7 @@ impl Group {
             };
             for (side, shape) in self.sides[range(&variable.sides)].iter_mut().zip(shapes) {
                 let slack = ((state.value - bound(shape)) * shape.sign).larger(size * 1e-2);
-                *side = Side::centred(slack, scale.first_product().into());
+                *side = Side::centred(slack, first.into());
             }
         }
     }

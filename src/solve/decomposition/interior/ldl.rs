@@ -152,8 +152,9 @@ impl Pattern {
     pub fn forward<T: Number>(&self, values: &[T], vector: &mut [T]) {
         for node in 0..self.eliminated {
             let (own, known) = (self.column(node), vector[node]);
+            let below = own.start + 1..own.end;
             vector[node] = known / values[own.start];
-            for (&row, &value) in self.rows[own.clone()].iter().zip(&values[own]).skip(1) {
+            for (&row, &value) in self.rows[below.clone()].iter().zip(&values[below]) {
                 vector[row as usize] -= value * known;
             }
         }
@@ -164,7 +165,8 @@ impl Pattern {
     pub fn backward<T: Number>(&self, values: &[T], vector: &mut [T]) {
         for node in (0..self.eliminated).rev() {
             let (own, mut result) = (self.column(node), vector[node]);
-            for (&row, &value) in self.rows[own.clone()].iter().zip(&values[own]).skip(1).rev() {
+            let below = own.start + 1..own.end;
+            for (&row, &value) in self.rows[below.clone()].iter().zip(&values[below]).rev() {
                 result -= value * vector[row as usize];
             }
             vector[node] = result;

@@ -17,6 +17,7 @@ mod top;
 
 use super::lagrangian;
 use crate::optimizer::{Attempt, Control, Solution, Staged, Unsolved};
+use crate::system::relative_gap;
 use newton::Newton;
 use side::{Aim, Residuals, Step};
 
@@ -26,7 +27,7 @@ const PATIENCE: usize = 40;
 /// The largest miss of a row in a feasible point, as a share of the program's magnitude.
 const FEASIBLE: f64 = 1e-8;
 /// The share of the way to the nearest bound that a step takes.
-const STEP_SHARE: f64 = 0.99;
+const STEP_SHARE: f64 = 0.95;
 
 pub fn tune(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
@@ -99,15 +100,16 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
         }
 
         if miss <= FEASIBLE && (gap <= control.gap.max(wanted_gap) || stopped_at.is_some()) {
-            let solution = certified(program, &newton, iteration);
-            let kept = best.filter(|best| best.gap() < solution.gap()).unwrap_or(solution);
-            if kept.gap() <= wanted_gap || stopped_at.is_some() {
+            let candidates = best.into_iter().chain(certified(program, &newton, iteration));
+            best = candidates.min_by(|a, b| a.gap().total_cmp(&b.gap()));
+            if let Some(kept) =
+                best.take_if(|best| best.gap() <= wanted_gap || stopped_at.is_some())
+            {
                 return Ok(Solution {
                     stopped: kept.gap() > control.gap && stopped_at.is_some(),
                     ..kept
                 });
             }
-            best = Some(kept);
         }
         let is_good_enough = best.as_ref().is_some_and(|best| best.gap() <= control.gap);
         let patience = if is_good_enough { 3 } else { PATIENCE };
@@ -131,14 +133,14 @@ fn next_step(newton: &mut Newton, residuals: &Residuals<f64>, only_centre: bool)
     let affine = reach.step(1.0);
     let shrunk = 1.0 + reach.change_in_products(affine) / residuals.products;
     let share =
-        if only_centre { 1.0 } else { shrunk.clamp(0.0, 1.0).powf(tune("POW", 2.0)).max(1e-4) };
+        if only_centre { 1.0 } else { shrunk.clamp(0.0, 1.0).powf(tune("POW", 3.0)).max(1e-4) };
     let centre = share * residuals.products / newton.side_count();
     let second_order =
-        if only_centre { 0.0 } else { (affine.primal * affine.dual).powf(tune("SO", 0.0)) };
+        if only_centre { 0.0 } else { (affine.primal * affine.dual).powf(0.0) * tune("SO", 1.0) };
     newton.correct(Aim::Centre { centre, second_order }, 0);
     let (mut direction, mut step) = (1, newton.complete(1).step(tune("SHARE", STEP_SHARE)));
 
-    for _ in 0..tune("GONDZIO", 2.0) as usize {
+    for _ in 0..tune("GONDZIO", 0.0) as usize {
         if step.primal.min(step.dual) > tune("ENOUGH", 0.7) {
             break;
         }
@@ -163,11 +165,21 @@ fn next_step(newton: &mut Newton, residuals: &Residuals<f64>, only_centre: bool)
     (direction, step)
 }
 
-/// The present point, with the bound that its duals prove.
-fn certified(program: &Staged, newton: &Newton, iterations: usize) -> Solution {
+/// The present point with the bound that its duals prove, if the program's own rows accept it.
+fn certified(program: &Staged, newton: &Newton, iterations: usize) -> Option<Solution> {
     let (primal, dual) = newton.solution(program);
     let objective = program.objective(&primal);
-    let bound = lagrangian::bound(program, &primal, &dual, objective).min(objective);
+    let (miss, bound) = rayon::join(
+        || program.worst_miss(&primal),
+        || lagrangian::bound(program, &primal, &dual, objective),
+    );
+    // No feasible point costs less than a bound.
+    if miss > 10.0 * FEASIBLE * newton.scale.magnitude
+        || relative_gap(bound, objective) > 1e-7 && bound.is_finite()
+    {
+        return None;
+    }
+    let bound = bound.min(objective);
     let algorithm = "interior point by blocks";
-    Solution { primal, dual, objective, bound, stopped: false, iterations, algorithm }
+    Some(Solution { primal, dual, objective, bound, stopped: false, iterations, algorithm })
 }

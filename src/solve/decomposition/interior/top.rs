@@ -242,6 +242,13 @@ impl Top {
 
     /// Aims the direction other than `old`.
     pub fn correct(&mut self, aim: Aim, old: usize) {
+        let w = super::tune("TOPW", 1.0);
+        let aim = match aim {
+            Aim::Centre { centre, second_order } => {
+                Aim::Centre { centre: centre * w, second_order }
+            }
+            Aim::Lengthen { centre, step } => Aim::Lengthen { centre: centre * w, step },
+        };
         for variable in &mut self.variables {
             let change = self.directions[old][variable.node];
             variable.sides.iter_mut().for_each(|(sign, side)| side.aim(aim, old, *sign * change));
@@ -385,7 +392,9 @@ impl Variable {
             .into_iter()
             .filter(|(_, slack)| slack.is_finite());
         self.sides = slacks
-            .map(|(sign, slack)| (sign, Side::centred(slack, scale.first_product())))
+            .map(|(sign, slack)| {
+                (sign, Side::centred(slack, scale.first_product() * super::tune("TOPW", 1.0)))
+            })
             .collect();
         value
     }

@@ -1,0 +1,37 @@
+//! Benders decomposition for investment in whole units, in one branch-and-bound tree.
+//!
+//! The relaxation gives the first cuts. Each node solves the master as a linear program. Where
+//! that gives whole numbers, the program's parts (usually its years) are solved with them fixed,
+//! which yields a plan and further cuts for the whole tree. The bound rests on linear programs
+//! alone: on cuts as steep as the value of lost load makes them, a general solver's search has
+//! been seen to claim too much.
+
+mod oracle;
+mod tree;
+
+use super::master::Master;
+use crate::optimizer::{Attempt, Control, Solution, Staged, Unsolved};
+use crate::system::relative_gap;
+use oracle::Oracle;
+use tree::Tree;
+
+pub fn solve(program: &Staged, control: &Control) -> Attempt {
+    let relaxed = super::solve_continuous(
+        &program.relaxed(),
+        &control.silent(super::interior::tune("RG", 0.1) * control.gap),
+    )?;
+    let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
+    let oracle = Oracle::new(program, control.gap, &relaxed).map_err(unusable)?;
+    let master = Master::new(program, oracle.piece_count(), relaxed.objective);
+    let mut tree = Tree::new(&master, oracle, relaxed.bound, control)?;
+    drop(relaxed);
+    tree.search()?;
+
+    let (_, decisions) = tree.best.ok_or(Unsolved::NoOptimum)?;
+    let (primal, dual) = tree.oracle.solve_all(&decisions)?;
+    let objective = program.objective(&primal);
+    let bound = tree.bound.min(objective);
+    let stopped = control.should_stop() && relative_gap(objective, bound) > control.gap;
+    let algorithm = "Benders with branch and bound";
+    Ok(Solution { primal, dual, objective, bound, stopped, iterations: tree.nodes, algorithm })
+}
