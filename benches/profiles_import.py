@@ -37,8 +37,9 @@ def write_download(path: Path, years: int, is_local: bool) -> None:
 
 def with_pandas(path: Path, is_local: bool) -> "pd.Series[float]":
     if is_local:
-        frame = pd.read_csv(path, sep=";", decimal=",", thousands=".", usecols=["Time", COLUMN],
-                            dtype={"Time": str})  # fmt: skip
+        frame = pd.read_csv(
+            path, sep=";", decimal=",", thousands=".", usecols=["Time", COLUMN], dtype={"Time": str}
+        )
         local = pd.DatetimeIndex(pd.to_datetime(frame["Time"], format=LOCAL_FORMAT))
         starts = local.tz_localize(ZONE, ambiguous="infer").tz_convert("UTC")
     else:

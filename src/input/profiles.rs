@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
@@ -322,8 +323,11 @@ impl Profile {
                 }
             });
         }
+        if self.rows_per_step == 1 {
+            return is_sound.then(|| Arc::<[f64]>::from(&column.values[..]).into());
+        }
         let mean = |rows: &[f64]| rows.iter().sum::<f64>() / rows.len() as f64;
         let means = column.values.chunks(self.rows_per_step).map(mean);
-        is_sound.then(|| means.collect::<std::sync::Arc<[f64]>>().into())
+        is_sound.then(|| means.collect::<Arc<[f64]>>().into())
     }
 }

@@ -26,8 +26,9 @@ pub enum Bounds {
 const LARGEST: f64 = 1e19;
 
 impl Bounds {
+    #[inline]
     pub fn contains(self, value: f64) -> bool {
-        let is_whole = value.fract() == 0.0;
+        let is_whole = || value.fract() == 0.0;
         match self {
             Self::Finite => value.abs() <= LARGEST,
             Self::FiniteOrBlank => value.abs() <= LARGEST || value.is_nan(),
@@ -38,8 +39,8 @@ impl Bounds {
             Self::Share => (0.0..=1.0).contains(&value),
             Self::PositiveShare => value > 0.0 && value <= 1.0,
             Self::Rate => value > -1.0 && value <= 1.0,
-            Self::Count => is_whole && (0.0..=1e9).contains(&value),
-            Self::Year => value.is_infinite() || is_whole && (0.0..=9999.0).contains(&value),
+            Self::Count => is_whole() && (0.0..=1e9).contains(&value),
+            Self::Year => value.is_infinite() || is_whole() && (0.0..=9999.0).contains(&value),
             Self::Latitude => value.abs() <= 90.0,
             Self::Longitude => value.abs() <= 360.0,
         }

@@ -116,7 +116,8 @@ fn energy_is_summed_and_power_is_averaged() {
 
 #[test]
 fn titles_units_totals_and_footers_are_passed_over() {
-    let text = "Report;;\nExported;2024-11-20;\nTime zone: UTC+1;;\n
+    let text =
+        "Report;;\nFrom;2024-01-13;\nTo;2024-01-14;\nExported;2024-11-20;\nTime zone: UTC+1;;\n
         Date;Time;x\n;;MW\n13.01.2024;01:00;1.234,5\n;02:00;7\n;;\nTotal;;1.241,5\nSource: us";
     assert_reads(text, "", "2024-01-13T00", &[1234.5, 7.0]);
     import(text, "").1.says(&[

@@ -166,7 +166,6 @@ fn convert(column: &mut Readout, to_unit: &str, notes: &mut Notes) -> Result<(),
 }
 
 /// The figures by which a person can tell whether a column was read right.
-
 pub struct Figures {
     pub missing: usize,
     pub min: f64,

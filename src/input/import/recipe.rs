@@ -29,7 +29,8 @@ const KEYS: [&str; 12] = [
     "profiles",
 ];
 const COLUMN_KEYS: [&str; 4] = ["columns", "scale", "unit", "to_unit"];
-const SCALINGS: [(&str, fn(f64) -> Scaling); 4] = [
+type ToScaling = fn(f64) -> Scaling;
+const SCALINGS: [(&str, ToScaling); 4] = [
     ("capacity", Scaling::Capacity),
     ("capacity_factor", Scaling::CapacityFactor),
     ("full_load_hours", Scaling::FullLoadHours),

@@ -34,8 +34,7 @@ impl Clock {
         if let Some(zone @ Zone::Named(_)) = hints.zone {
             self.drop_abbreviations_unlike(zone);
         }
-        let dates: Vec<_> = self.stamps.iter().filter_map(|stamp| stamp.date).collect();
-        let days = dates::settle(&dates, hints.date_order, notes);
+        let days = dates::settle(&self.stamps, hints.date_order, notes);
         let days = days.map_err(|(row, message)| (row, message.to_owned()))?;
         let typical = (!hints.keep_order).then(|| dates::typical_year(&days, hints.year, notes));
         let days = typical.flatten().unwrap_or_else(|| days.into_iter().map(Some).collect());
@@ -96,8 +95,8 @@ impl Clock {
 
     fn zone(&self, hints: &Hints, notes: &mut Notes) -> Result<Zone, Trouble> {
         let Some(bare) = self.stamps.iter().position(|stamp| stamp.offset.is_none()) else {
-            let mut offsets: Vec<i32> = self.stamps.iter().filter_map(|it| it.offset).collect();
-            offsets.dedup();
+            let runs = self.stamps.chunk_by(|one, next| one.offset == next.offset);
+            let mut offsets: Vec<i32> = runs.filter_map(|run| run[0].offset).collect();
             offsets.sort_unstable();
             offsets.dedup();
             let offsets: Vec<String> =
@@ -299,7 +298,13 @@ impl Clock {
 }
 
 /// The most common distance between neighbouring times, and the shortest of those if several are.
-pub fn usual_step(times: impl Iterator<Item = i64>) -> Option<i64> {
+pub fn usual_step(times: impl Iterator<Item = i64> + Clone) -> Option<i64> {
+    // Most files are evenly spaced, and need no sorted copy.
+    let mut steps = times.clone().zip(times.clone().skip(1)).map(|(one, next)| next - one);
+    if let Some(first) = steps.next().filter(|&first| first > 0 && steps.all(|step| step == first))
+    {
+        return Some(first);
+    }
     let mut times: Vec<i64> = times.collect();
     times.sort_unstable();
     let mut steps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();

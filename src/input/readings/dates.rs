@@ -3,7 +3,7 @@
 use chrono::{DateTime, Datelike};
 
 use super::Notes;
-use super::stamp::{DAY, Date, days};
+use super::stamp::{DAY, Date, Stamp, days};
 
 /// The year given to a typical year unless the user chooses one. It has no leap day.
 const TYPICAL_YEAR: i32 = 2001;
@@ -18,10 +18,17 @@ pub enum DateOrder {
 
 /// Days since 1970, or the index of a row and what is wrong with it.
 pub fn settle(
-    dates: &[Date],
+    stamps: &[Stamp],
     order: Option<DateOrder>,
     notes: &mut Notes,
 ) -> Result<Vec<i32>, (usize, &'static str)> {
+    let dates = stamps.iter().filter_map(|stamp| stamp.date);
+    let certain =
+        dates.clone().map(|date| if let Date::Certain(days) = date { Some(days) } else { None });
+    if let Some(days) = certain.collect() {
+        return Ok(days);
+    }
+    let dates = &dates.collect::<Vec<_>>()[..];
     let is_open = |date: &Date| matches!(date, Date::Open { day_first, month_first } if day_first != month_first);
     let [day_first, month_first] =
         [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| read(dates, order));

@@ -73,7 +73,7 @@ impl Time {
 
 impl Layout {
     pub fn find(grid: &Grid, wanted: &[String], hints: &Hints) -> Result<Self, String> {
-        let first_row = first_data_row(grid).ok_or(
+        let first_row = first_data_row(grid, wanted).ok_or(
             "has no rows of dates and values under a header; it needs a timestamp column with \
              times such as 2024-01-31 13:00",
         )?;
@@ -168,8 +168,12 @@ fn year_month_day(names: &[&str]) -> Option<Vec<usize>> {
 }
 
 /// The first row with a date and a value, followed by another like it.
-fn first_data_row(grid: &Grid) -> Option<usize> {
-    let rows = 1..grid.len().min(SEARCH_ROWS);
+fn first_data_row(grid: &Grid, wanted: &[String]) -> Option<usize> {
+    let end = grid.len().min(SEARCH_ROWS);
+
+    let is_header = |&at: &usize| grid.row(at).filled() > 1 && wanted_in(grid.row(at), wanted) > 0;
+    let named = (0..end).find(is_header);
+    let rows = named.unwrap_or(0) + 1..end;
     let has_value = |row: Row| {
         let is_value = |cell: &str| number::is_number(number::split_unit(cell).0);
         row.cells().any(|cell| is_value(cell) || !cell.is_empty() && is_missing(cell))
@@ -180,7 +184,7 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
     };
     // A line such as "Exported: 2024-11-20" has a date too, but then a header still follows.
     let is_heading = |at: usize| !is_dated(at) && !has_value(grid.row(at));
-    let has_header = |at: usize| (0..at).any(is_heading) || grid.row(at - 1).width > 1;
+
     let goes_on = |at: usize| {
         let column = grid.row(at).cells().position(|cell| dated(cell).is_some()).unwrap_or(0);
         (at + 1..grid.len()).take(2).all(|next| {
@@ -188,9 +192,9 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
             dated(cell).is_some() || cell.is_empty() && !is_heading(next) || is_total(cell)
         })
     };
-    let spelt = rows.clone().find(|&at| is_dated(at) && has_header(at) && goes_on(at));
+    let spelt = rows.clone().find(|&at| is_dated(at) && goes_on(at));
     // Dates that are numbers show only by their header.
-    let numeric = (1..spelt.unwrap_or(rows.end)).find(|&at| {
+    let numeric = (rows.start..spelt.unwrap_or(end)).find(|&at| {
         let (row, above) = (grid.row(at), (at.saturating_sub(3)..at).map(|at| grid.row(at)));
         above.into_iter().any(|header| {
             let names: Vec<&str> = header.cells().collect();
@@ -205,19 +209,21 @@ fn first_data_row(grid: &Grid) -> Option<usize> {
     spelt.or(numeric).or_else(|| rows.into_iter().find(|&at| is_dated(at)))
 }
 
+/// How many of the wanted names a row has, unless it has a date and so is data.
+fn wanted_in(row: Row, wanted: &[String]) -> usize {
+    if row.cells().any(|cell| dated(cell).is_some()) {
+        return 0;
+    }
+    let cells: Vec<String> = row.cells().map(str::to_owned).collect();
+    let names = Names::new(&cells);
+    let wanted = wanted.iter().map(String::as_str).chain(["timestamp"]);
+    wanted.filter(|name| names.find(name) != Ok(None)).count()
+}
+
 /// The row above the data with the most of the wanted names, or else the topmost full one.
 fn header_row(grid: &Grid, first_row: usize, wanted: &[String]) -> usize {
     let above = first_row.saturating_sub(10)..first_row;
-    let found = |&at: &usize| {
-        let cells: Vec<String> = grid.row(at).cells().map(str::to_owned).collect();
-        let names = Names::new(&cells);
-        wanted
-            .iter()
-            .map(String::as_str)
-            .chain(["timestamp"])
-            .filter(|name| names.find(name) != Ok(None))
-            .count()
-    };
+    let found = |&at: &usize| wanted_in(grid.row(at), wanted);
     let width = grid.row(first_row).filled();
     let named = above.clone().max_by_key(found).filter(|at| found(at) > 0);
     let is_full = |&at: &usize| {
@@ -253,11 +259,8 @@ fn time_columns(
     let rank = |&(column, stamp): &(usize, Stamp)| {
         let is_utc = Zone::in_header(name(column)) == Some(Zone::UTC);
         let is_named = key(name(column)) == "timestamp";
-        (
-            is_named,
-            stamp.time.is_some() && (stamp.offset.is_some() || is_utc),
-            !is_end(name(column)),
-        )
+        let has_time = stamp.time.is_some();
+        (is_named, has_time && (stamp.offset.is_some() || is_utc), has_time, !is_end(name(column)))
     };
     let stamps = columns.iter().filter_map(|&column| Some((column, stamp(column)?)));
     let stamps: Vec<(usize, Stamp)> = stamps.filter(|(_, stamp)| stamp.date.is_some()).collect();

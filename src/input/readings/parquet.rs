@@ -78,12 +78,17 @@ pub fn read(
 
     let name = fields[time].name();
     let fault = |row: usize, message: &str| file.fault(message).at_row(row + 1).in_column(name);
-    let stamps = faults.keep(file.decode("Parquet", || stamps(times)))?;
-    let stamps = stamps.into_iter().enumerate().map(|(row, stamp)| {
-        stamp.ok_or_else(|| fault(row, "is blank or out of range; every row needs a time"))
-    });
+    let (seconds, offset) = faults.keep(file.decode("Parquet", || seconds(times)))?;
+    if let Some(row) = seconds.iter().position(|&seconds| Stamp::at(seconds, offset).is_none()) {
+        faults.add(fault(row, "is blank or out of range; every row needs a time"));
+        return None;
+    }
+    // A scenario takes instants as they are.
+    if hints.is_strict && offset.is_some() {
+        return Some(Readings { starts: seconds, ..readings });
+    }
     let clock = Clock {
-        stamps: faults.keep(stamps.collect())?,
+        stamps: seconds.into_iter().filter_map(|seconds| Stamp::at(seconds, offset)).collect(),
         has_values: readings.rows_with_values(),
         zone: Zone::in_header(name).map(|zone| (zone, "the header")),
         ..Clock::default()
@@ -149,7 +154,8 @@ fn numbers(array: &ArrayRef) -> Decoded<Vec<f64>> {
     }
 }
 
-fn stamps(array: &ArrayRef) -> Decoded<Vec<Option<Stamp>>> {
+/// Seconds since 1970, out of any range where null; and the offset, if they are instants.
+fn seconds(array: &ArrayRef) -> Decoded<(Vec<i64>, Option<i32>)> {
     let plain = plain_type(array.data_type());
     let DataType::Timestamp(unit, zone) = plain else { return Err("it has no timestamps".into()) };
     let per_second: i64 = match unit {
@@ -159,12 +165,12 @@ fn stamps(array: &ArrayRef) -> Decoded<Vec<Option<Stamp>>> {
         TimeUnit::Nanosecond => 1_000_000_000,
     };
     let ticks = cast(&cast(array, plain)?, &DataType::Int64)?;
+    let rounded =
+        |ticks: Option<i64>| Some(ticks?.checked_add(per_second / 2)?.div_euclid(per_second));
+    let seconds =
+        ticks.as_primitive::<Int64Type>().iter().map(|it| rounded(it).unwrap_or(i64::MAX));
     // With a zone, the ticks count from 1970 UTC whatever the zone is.
-    let stamp = |ticks: Option<i64>| {
-        let seconds = ticks?.checked_add(per_second / 2)?.div_euclid(per_second);
-        Stamp::at(seconds, zone.as_ref().map(|_| 0))
-    };
-    Ok(ticks.as_primitive::<Int64Type>().iter().map(stamp).collect())
+    Ok((seconds.collect(), zone.as_ref().map(|_| 0)))
 }
 
 fn as_grid(builder: Builder, fields: &[&Field]) -> Decoded<Grid> {

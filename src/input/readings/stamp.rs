@@ -44,6 +44,31 @@ pub fn parse_instant(text: &str) -> Result<i64, String> {
 impl Stamp {
     /// A date, a time, both, or an interval of either. A bare number is none of them.
     pub fn parse(text: &str) -> Option<Self> {
+        Self::parse_plain_iso(text.as_bytes()).or_else(|| Self::parse_any(text))
+    }
+
+    /// A short cut for the commonest spelling: `2024-01-31T13:00:00`, perhaps with a `Z`.
+    fn parse_plain_iso(text: &[u8]) -> Option<Self> {
+        let (text, offset) = text.strip_suffix(b"Z").map_or((text, None), |text| (text, Some(0)));
+        let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = text
+        else {
+            return None;
+        };
+        let two = |at: usize, below: i64| {
+            let [tens, ones] = [at, at + 1].map(|at| i64::from(text[at].wrapping_sub(b'0')));
+            Some(tens * 10 + ones).filter(|&value| ones < 10 && value < below)
+        };
+        let date = days(two(0, 100)? * 100 + two(2, 100)?, two(5, 13)?, two(8, 32)?)?;
+        let time = two(11, 24)? * 3600 + two(14, 60)? * 60 + two(17, 60)?;
+        Some(Self {
+            date: Some(Date::Certain(date)),
+            time: Some(time as i32),
+            offset,
+            ..Self::default()
+        })
+    }
+
+    fn parse_any(text: &str) -> Option<Self> {
         let mut cursor = Cursor { rest: text };
         let mut stamp = cursor.moment()?;
         if cursor.rest.is_empty() {

@@ -72,7 +72,8 @@ impl<'a> Reader<'a, '_> {
     /// The rows of data, their stamps, and where the footer starts.
     fn stamps(&mut self) -> (Vec<Row<'a>>, Clock, usize) {
         let (grid, time) = (self.grid, &self.layout.time);
-        let (mut rows, mut clock) = (Vec::new(), Clock::default());
+        let mut rows = Vec::with_capacity(grid.len());
+        let mut clock = Clock { stamps: Vec::with_capacity(grid.len()), ..Clock::default() };
         // Rows without a stamp are a footer, unless data follows them or they look like data.
         let mut unstamped: Vec<Row> = Vec::new();
         let mut footer = self.layout.first_row;

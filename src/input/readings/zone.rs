@@ -20,12 +20,13 @@ impl Zone {
 
     /// The instants at which the zone's clocks show `local`; both count seconds since 1970.
     pub fn instants(self, local: i64) -> MappedLocalTime<i64> {
-        match (self, DateTime::from_timestamp(local, 0)) {
-            (Self::Fixed(offset), _) => MappedLocalTime::Single(local - i64::from(offset)),
-            (Self::Named(zone), Some(clock)) => (zone
-                .offset_from_local_datetime(&clock.naive_utc()))
-            .map(|offset| local - i64::from(offset.fix().local_minus_utc())),
-            (_, None) => MappedLocalTime::None,
+        match self {
+            Self::Fixed(offset) => MappedLocalTime::Single(local - i64::from(offset)),
+            Self::Named(zone) => DateTime::from_timestamp(local, 0)
+                .map_or(MappedLocalTime::None, |at| {
+                    zone.offset_from_local_datetime(&at.naive_utc())
+                })
+                .map(|offset| local - i64::from(offset.fix().local_minus_utc())),
         }
     }
 

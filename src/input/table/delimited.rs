@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::{Grid, HEADER_SEARCH_ROWS, key, looks_like_formula};
 use crate::error::Fault;
+use crate::input::limits;
 
 /// Read after the text. It arrives as a row of its own unless a quotation was left open.
 const END_MARK: &str = "\0";
@@ -12,7 +13,8 @@ impl Grid {
     /// `is_known` tells the [`key`]s of expected headers, which settle the separator best.
     pub fn from_text(text: &str, is_known: &dyn Fn(&str) -> bool) -> Result<Self, Fault> {
         let separator = find_separator(text, is_known);
-        let mut grid = Self::default();
+        let cells = text.bytes().filter(|&byte| byte == separator || byte == b'\n').count();
+        let mut grid = Self::with_capacity(text.len(), cells.min(limits::CELLS) + 1);
         grid.separator = Some(separator);
         grid.lacks_last_line_end = !text.ends_with(['\n', '\r']);
 
@@ -45,6 +47,9 @@ impl Grid {
 }
 
 fn clean(cell: &str) -> &str {
+    if let [b'0'..=b'9', .., b'0'..=b'Z'] = cell.as_bytes() {
+        return cell;
+    }
     let trimmed = cell.trim();
     // After a space, the library leaves a cell's quotation marks on.
     let in_quotes = trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));

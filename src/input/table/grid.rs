@@ -27,6 +27,15 @@ pub struct Row<'a> {
 }
 
 impl Grid {
+    pub fn with_capacity(bytes: usize, cells: usize) -> Self {
+        Self {
+            text: String::with_capacity(bytes),
+            cell_ends: Vec::with_capacity(cells),
+            is_typed: Vec::with_capacity(cells),
+            ..Self::default()
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }

@@ -112,6 +112,18 @@ fn dates_read_back_in_any_style_and_never_panic() {
         assert_eq!(parse_instant(&text), Ok(instant), "{text}");
         let text = mutated(&text, &mut random);
         let _ = (parse_instant(&text), Zone::in_header(&text));
+
+        // The short cut for plain ISO stamps agrees with the general reading.
+        let plain = time.naive_utc().format("%Y-%m-%dT%H:%M:%S").to_string();
+        assert_eq!(parse_instant(&plain), Ok(instant), "{plain}");
+        let plain = mutated(&plain, &mut random);
+        if plain.len() == 19 && chrono::NaiveDateTime::parse_from_str(&plain, "%FT%T").is_ok() {
+            assert_eq!(
+                parse_instant(&plain).ok(),
+                parse_instant(&format!("{plain} UTC")).ok(),
+                "{plain}"
+            );
+        }
     }
 }
 
