@@ -4,6 +4,7 @@
 
 Needs pandas and pyarrow. gridplan is timed as a whole command, with its Parquet output. pandas is
 timed inside this process, without its start-up, and is told the format, the marks and the zone.
+Both use one core, and processor time is less disturbed by other work than the clock.
 """
 
 import statistics
@@ -51,16 +52,16 @@ def with_pandas(path: Path, is_local: bool) -> "pd.Series[float]":
 def pandas_seconds(path: Path, is_local: bool) -> float:
     runs = []
     for _ in range(5):
-        start = time.perf_counter()
+        start = time.process_time()
         with_pandas(path, is_local)
-        runs.append(time.perf_counter() - start)
+        runs.append(time.process_time() - start)
     return statistics.median(runs)
 
 
 def main() -> None:
     built = Path(__file__).parent.parent / "target/release/gridplan"
     gridplan = Path(sys.argv[1]) if len(sys.argv) > 1 else built
-    print("| File | Years | Rows | gridplan, s | pandas, s |\n|---|---|---|---|---|")
+    print("| File | Years | Rows | gridplan, CPU s | pandas, CPU s |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder, "download.csv"), Path(folder, "hourly.parquet")
         for is_local, name in [(False, "ISO, UTC"), (True, "German, local time")]:
@@ -72,7 +73,7 @@ def main() -> None:
                 np.testing.assert_allclose(pd.read_parquet(out)[COLUMN], expected, rtol=1e-12)
                 theirs = pandas_seconds(source, is_local)
                 rows = 4 * len(expected)
-                print(f"| {name} | {years} | {rows:,} | {ours.seconds:.3f} | {theirs:.3f} |")
+                print(f"| {name} | {years} | {rows:,} | {ours.cpu_seconds:.3f} | {theirs:.3f} |")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ use std::io::Read;
 
 use super::{Grid, HEADER_SEARCH_ROWS, key, looks_like_formula};
 use crate::error::Fault;
-use crate::input::limits;
 
 /// Read after the text. It arrives as a row of its own unless a quotation was left open.
 const END_MARK: &str = "\0";
@@ -13,8 +12,8 @@ impl Grid {
     /// `is_known` tells the [`key`]s of expected headers, which settle the separator best.
     pub fn from_text(text: &str, is_known: &dyn Fn(&str) -> bool) -> Result<Self, Fault> {
         let separator = find_separator(text, is_known);
-        let cells = text.bytes().filter(|&byte| byte == separator || byte == b'\n').count();
-        let mut grid = Self::with_capacity(text.len(), cells.min(limits::CELLS) + 1);
+
+        let mut grid = Self::with_capacity(text.len(), text.len() / 8);
         grid.separator = Some(separator);
         grid.lacks_last_line_end = !text.ends_with(['\n', '\r']);
 
@@ -31,6 +30,10 @@ impl Grid {
             // The library's position lies before any blank lines that it skipped.
             let mut start = record.position().map_or(0, |at| at.byte() as usize).min(bytes.len());
             start += bytes[start..].iter().take_while(|byte| b"\r\n".contains(byte)).count();
+            // It counts line feeds itself, up to that position.
+            if let (Some(at), b'\n') = (record.position(), line_end) {
+                (line, counted) = (at.line() as usize, (at.byte() as usize).min(start));
+            }
             line += bytes[counted..start].iter().filter(|&&byte| byte == line_end).count();
             counted = start;
             if start == bytes.len() {
