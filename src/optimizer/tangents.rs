@@ -101,7 +101,8 @@ impl<'a> Simplex<'a> {
         Err(Unsolved::Failed("the tangents did not settle".into()))
     }
 
-    pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
+    pub fn tune(&mut self) { for kv in std::env::var("HO").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); self.highs.set_option(k, v); } }
+pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
         self.highs.set_column(column, &Column::continuous(0.0, lower, upper));
     }
 

@@ -25,14 +25,12 @@ pub fn tidy(program: &Staged, solution: &mut Solution) {
                 span.opposed.iter().any(|&(a, b)| at(a, step).min(at(b, step)) > 100.0 * noise)
             };
             let steps: Vec<usize> = (0..span.steps).filter(is_untidy).collect();
-            let clock = std::time::Instant::now();
             let tidier =
                 Tidier { span, top, values, is_local: local_columns(span, max_rows), noise, nudge };
             let changes: Vec<_> =
                 steps.par_chunks(BATCH).flat_map_iter(|steps| tidier.solve(steps)).collect();
             changes.into_iter().for_each(|(place, value)| values[place] = value);
             if std::env::var("WLOG").is_ok() {
-                eprintln!("TIDY {} {:?}", steps.len(), clock.elapsed());
             }
         }
     }

@@ -10,7 +10,27 @@ pub struct Master {
     /// The whole program's top row for each row here.
     pub rows: Vec<usize>,
     /// The money that one unit of θ is worth.
-    unit: f64,
+    pub unit: f64,
+}
+
+/// Σ θ over `pieces` ≥ constant + Σ slope · z
+#[derive(Clone, Debug)]
+pub struct Inequality {
+    pub pieces: Vec<usize>,
+    pub constant: f64,
+    pub slopes: Vec<(usize, f64)>,
+}
+
+impl Inequality {
+    /// For one piece, from a slope for each top column.
+    pub fn new(piece: usize, constant: f64, slopes: &[f64]) -> Self {
+        let slopes = slopes.iter().copied().enumerate().filter(|&(_, slope)| slope != 0.0);
+        Self { pieces: vec![piece], constant, slopes: slopes.collect() }
+    }
+
+    pub fn at(&self, top: &[f64]) -> f64 {
+        self.constant + self.slopes.iter().map(|&(column, slope)| slope * top[column]).sum::<f64>()
+    }
 }
 
 impl Master {
@@ -39,31 +59,45 @@ impl Master {
         Self { program, decisions, rows, unit }
     }
 
-    /// Adds θ ≥ constant + Σ slope · z for some pieces, and returns the first new row.
-    pub fn add_cuts<'a>(
-        &self,
-        simplex: &mut Simplex,
-        cuts: impl Iterator<Item = (usize, f64, &'a [f64])>,
-    ) -> Result<usize, Unsolved> {
-        let mut rows = Program::default();
-        for (piece, constant, slopes) in cuts {
-            let terms = slopes[..self.decisions].iter().map(|slope| -slope / self.unit).enumerate();
-            let terms =
-                terms.filter(|&(_, slope)| slope != 0.0).chain([(self.decisions + piece, 1.0)]);
-            rows.add_row((constant / self.unit, f64::INFINITY), terms);
-        }
-        simplex.add_rows(rows.rows())
+    /// Adds a whole-number column for the sum of each set of columns.
+pub fn with_sums(mut self, sets: &[Vec<usize>]) -> Self {
+    for set in sets {
+        let free = Column::continuous(0.0, f64::NEG_INFINITY, f64::INFINITY);
+        let sum = self.program.add_column(Column { integer: true, ..free });
+        self.program.add_row((0.0, 0.0), set.iter().map(|&column| (column, 1.0)).chain([(sum, -1.0)]));
     }
+    self
+}
+
+/// Returns the first new row.
+pub fn add_cuts<'a>(&self, simplex: &mut Simplex, cuts: impl IntoIterator<Item = &'a Inequality>) -> Result<usize, Unsolved> {
+    let mut rows = Program::default();
+    for cut in cuts {
+        let mut terms: Vec<_> = cut.pieces.iter().map(|piece| (self.decisions + piece, 1.0)).collect();
+        let mut constant = cut.constant;
+        for &(index, slope) in &cut.slopes {
+            let Column { lower, upper, .. } = self.program.columns[index];
+            // A slope that is only rounding upsets the solver: it gives way to the least it can add.
+            if slope.abs() * (upper - lower) < 1e-4 * self.unit {
+                constant += (slope * lower).min(slope * upper);
+            } else {
+                terms.push((index, -slope / self.unit));
+            }
+        }
+        rows.add_row((constant / self.unit, f64::INFINITY), terms);
+    }
+    simplex.add_rows(rows.rows())
+}
 
     /// The cost of the decisions alone.
     pub fn investment_cost(&self, point: &[f64]) -> f64 {
         self.program.objective(&point[..self.decisions])
     }
 
-    /// What a solution takes a piece to cost.
-    pub fn estimate(&self, point: &[f64], piece: usize) -> f64 {
-        self.unit * point[self.decisions + piece]
-    }
+/// What a solution takes some pieces to cost.
+pub fn estimate(&self, point: &[f64], pieces: &[usize]) -> f64 {
+    pieces.iter().map(|piece| self.unit * point[self.decisions + piece]).sum()
+}
 
     /// The share that a cut has in its piece's θ, from the dual of its row.
     pub fn share(&self, dual: f64) -> f64 {

@@ -30,13 +30,6 @@ struct Piece<'a> {
     profile: &'a [f64],
 }
 
-/// The cost of some steps, as constant + Σ slope · z. It is exact at the capacities that were
-/// dispatched, and a lower bound at all others.
-pub struct Tangent {
-    pub constant: f64,
-    pub slopes: Vec<f64>,
-}
-
 impl<'a> Kernel<'a> {
     /// Returns `None` for a span that it cannot dispatch.
     pub fn new(span: &'a Span, magnitude: f64) -> Option<Self> {
@@ -84,8 +77,9 @@ impl<'a> Kernel<'a> {
         Some(())
     }
 
-    /// What the duals of the steps' bases prove.
-    pub fn tangent(&self, steps: Range<usize>, numbers: &[u32], top_columns: usize) -> Tangent {
+    /// The cost of the steps as a constant and a slope for each top column: exact at the capacities
+/// for which the bases are optimal, and a lower bound at all others.
+    pub fn cut(&self, steps: Range<usize>, numbers: &[u32], top_columns: usize) -> (f64, Vec<f64>) {
         let (mut steady, mut varying) =
             (vec![0.0; self.steady.len()], vec![0.0; self.varying.len()]);
         for (step, &number) in steps.zip(numbers) {
@@ -95,15 +89,13 @@ impl<'a> Kernel<'a> {
                 *sum += prices[piece.slot] * piece.profile[step];
             }
         }
-        let mut tangent = Tangent { constant: 0.0, slopes: vec![0.0; top_columns] };
+        let (mut constant, mut slopes) = (0.0, vec![0.0; top_columns]);
         let sums =
             steady.into_iter().zip(&self.steady).chain(varying.into_iter().zip(&self.varying));
         // An infinite bound never has a price.
         for (sum, piece) in sums.filter(|(sum, _)| *sum != 0.0) {
-            *piece.top.map_or(&mut tangent.constant, |top| &mut tangent.slopes[top]) +=
-                sum * piece.scale;
-        }
-        tangent
+            *piece.top.map_or(&mut constant, |top| &mut slopes[top]) += sum * piece.scale; }
+(constant, slopes)
     }
 
     /// Writes the steps' columns, given their optimal bases, into the span's part of a point.

@@ -13,10 +13,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::master::Master;
+use super::master::{Inequality, Master};
 use crate::optimizer::{Attempt, Control, Point, Simplex, Solution, Staged, Unsolved};
 use crate::system::relative_gap;
-use kernel::{Kernel, Tangent};
+use kernel::Kernel;
 
 use super::interior::tune;
 const GROUPS: usize = 16;
@@ -65,12 +65,12 @@ impl<'a> Hourly<'a> {
 
     pub fn solve(&self, control: &Control) -> Attempt {
         let master = Master::new(self.program, self.groups.len(), self.rough_cost());
-        let mut simplex = Simplex::new(&master.program)?;
+        let mut simplex = Simplex::new(&master.program)?; simplex.tune();
         // The first row of each round of cuts, and the bases behind it. Duals of zero come first.
         let mut bases: Vec<Vec<u32>> =
             self.groups.iter().map(|(_, steps)| vec![0; steps.len()]).collect();
         let mut rounds =
-            vec![(self.add_cuts(&master, &mut simplex, &self.tangents(&bases))?, bases.clone())];
+            vec![(master.add_cuts(&mut simplex, &self.cuts(&bases))?, bases.clone())];
         let mut best: Option<Dispatched> = None;
         let (mut t_master, mut t_kernel) = (0.0, 0.0);
         for iteration in 1..=MAX_ITERATIONS {
@@ -98,9 +98,9 @@ impl<'a> Hourly<'a> {
             }
             let is_masters_own = centre.is_none();
             self.dispatch(&top, &mut bases)?;
-            let tangents = self.tangents(&bases);
+            let cuts = self.cuts(&bases);
             t_kernel += clock.elapsed().as_secs_f64();
-            let running: f64 = tangents.iter().map(|tangent| tangent.at(&top)).sum();
+            let running: f64 = cuts.iter().map(|cut| cut.at(&top)).sum();
             let dispatched = Dispatched {
                 objective: master.investment_cost(&top) + running,
                 top,
@@ -136,7 +136,7 @@ impl<'a> Hourly<'a> {
                 });
             }
             best = Some(kept);
-            rounds.push((self.add_cuts(&master, &mut simplex, &tangents)?, bases.clone()));
+            rounds.push((master.add_cuts(&mut simplex, &cuts)?, bases.clone()));
         }
         Err(Unsolved::Failed("the cuts did not converge".into()))
     }
@@ -155,28 +155,14 @@ impl<'a> Hourly<'a> {
         solved.ok_or_else(|| Unsolved::Failed("a step could not be dispatched".into()))
     }
 
-    fn tangents(&self, bases: &[Vec<u32>]) -> Vec<Tangent> {
-        let columns = self.program.top.columns.len();
-        let groups = self.groups.par_iter().zip(bases);
-        groups
-            .map(|((span, steps), numbers)| {
-                self.kernels[*span].tangent(steps.clone(), numbers, columns)
-            })
-            .collect()
-    }
-
-    fn add_cuts(
-        &self,
-        master: &Master,
-        simplex: &mut Simplex,
-        tangents: &[Tangent],
-    ) -> Result<usize, Unsolved> {
-        let cuts = tangents
-            .iter()
-            .enumerate()
-            .map(|(group, cut)| (group, cut.constant, cut.slopes.as_slice()));
-        master.add_cuts(simplex, cuts)
-    }
+fn cuts(&self, bases: &[Vec<u32>]) -> Vec<Inequality> {
+    let groups = self.groups.par_iter().zip(bases).enumerate();
+    let cuts = groups.map(|(group, ((span, steps), numbers))| {
+        let (constant, slopes) = self.kernels[*span].cut(steps.clone(), numbers, self.program.top.columns.len());
+        Inequality::new(group, constant, &slopes)
+    });
+    cuts.collect()
+}
 
     /// The dispatch, and the duals of all rounds in the shares that the master gives their cuts.
     fn points(
@@ -225,8 +211,3 @@ impl<'a> Hourly<'a> {
     }
 }
 
-impl Tangent {
-    fn at(&self, top: &[f64]) -> f64 {
-        self.constant + self.slopes.iter().zip(top).map(|(slope, z)| slope * z).sum::<f64>()
-    }
-}

@@ -2,17 +2,19 @@
 //!
 //! The relaxation gives the first cuts. Each node solves the master as a linear program. Where
 //! that gives whole numbers, the program's parts (usually its years) are solved with them fixed,
-//! which yields a plan and further cuts for the whole tree. The bound rests on linear programs
-//! alone: on cuts as steep as the value of lost load makes them, a general solver's search has
-//! been seen to claim too much.
+//! which yields a plan and further cuts for the whole tree.
 
+mod branching;
+mod hull;
 mod oracle;
+mod pool;
 mod tree;
 
 use super::master::Master;
 use crate::optimizer::{Attempt, Control, Solution, Staged, Unsolved};
 use crate::system::relative_gap;
 use oracle::Oracle;
+use pool::Pool;
 use tree::Tree;
 
 pub fn solve(program: &Staged, control: &Control) -> Attempt {
@@ -21,9 +23,11 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
         &control.silent(super::interior::tune("RG", 0.1) * control.gap),
     )?;
     let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
-    let oracle = Oracle::new(program, control.gap, &relaxed).map_err(unusable)?;
-    let master = Master::new(program, oracle.piece_count(), relaxed.objective);
-    let mut tree = Tree::new(&master, oracle, relaxed.bound, control)?;
+let oracle = Oracle::new(program, control.gap, relaxed.objective);
+let cuts = oracle.first_cuts(&relaxed).map_err(unusable)?;
+let master = Master::new(program, cuts.len(), relaxed.objective).with_sums(&program.substitutes);
+let negligible = 0.01 * control.gap * relaxed.objective.abs() / cuts.len() as f64;
+let mut tree = Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, control)?;
     drop(relaxed);
     tree.search()?;
 
