@@ -40,18 +40,18 @@ impl Investment {
         years: &Range<usize>,
     ) -> Self {
         let assets = system.asset_ids().map(|id| (id, vintages(top, system, id, earlier, years)));
-let investment = Self { first_year: years.start, assets: assets.collect() };
-let mut technologies: BTreeMap<&str, Vec<AssetId>> = BTreeMap::new();
-for id in system.asset_ids() {
-    technologies.entry(system.asset(id).technology).or_default().push(id);
-}
-for year in years.clone() {
-    for assets in technologies.values() {
-        top.add_substitutes(assets.iter().map(|&id| &investment.of(id, year).total));
+        let investment = Self { first_year: years.start, assets: assets.collect() };
+        let mut technologies: BTreeMap<&str, Vec<AssetId>> = BTreeMap::new();
+        for id in system.asset_ids() {
+            technologies.entry(system.asset(id).technology).or_default().push(id);
+        }
+        for year in years.clone() {
+            for assets in technologies.values() {
+                top.add_substitutes(assets.iter().map(|&id| &investment.of(id, year).total));
+            }
+        }
+        investment
     }
-}
-investment
-}
 
     pub fn of(&self, asset: AssetId, year: usize) -> &Vintage {
         &self.assets[&asset][year - self.first_year]

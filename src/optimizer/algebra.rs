@@ -76,15 +76,16 @@ impl Builder {
     }
 
     /// Notes that the whole numbers in these expressions can stand in for each other.
-pub fn add_substitutes<'a>(&mut self, amounts: impl Iterator<Item = &'a Expression>) {
-    let columns = amounts.filter_map(|amount| self.only_term(amount)).map(|(column, _)| column);
-    let columns: Vec<usize> = columns.filter(|&column| self.staged.top.columns[column].integer).collect();
-    if columns.len() > 1 && !self.staged.substitutes.contains(&columns) {
-        self.staged.substitutes.push(columns);
+    pub fn add_substitutes<'a>(&mut self, amounts: impl Iterator<Item = &'a Expression>) {
+        let columns = amounts.filter_map(|amount| self.only_term(amount)).map(|(column, _)| column);
+        let columns: Vec<usize> =
+            columns.filter(|&column| self.staged.top.columns[column].integer).collect();
+        if columns.len() > 1 && !self.staged.substitutes.contains(&columns) {
+            self.staged.substitutes.push(columns);
+        }
     }
-}
 
-/// Marks the variables so far as the investment decisions.
+    /// Marks the variables so far as the investment decisions.
     pub fn close_investment(&mut self) {
         self.staged.investment_columns = self.columns.len();
     }

@@ -90,7 +90,7 @@ impl Highs {
     }
 
     /// Solves from the last basis and, if that goes wrong numerically, from nothing, and at last by
-/// the interior-point method.
+    /// the interior-point method.
     pub fn run(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
         self.run_once(control, has_integers).or_else(|unsolved| {
             if !matches!(unsolved, Unsolved::Failed(_)) {
@@ -99,14 +99,14 @@ impl Highs {
             // SAFETY: a live instance.
             unsafe { Highs_clearSolver(self.pointer()) };
             let second = self.run_once(control, has_integers);
-if has_integers || !matches!(second, Err(Unsolved::Failed(_))) {
-    return second;
-}
-self.set_option("solver", "ipm");
-let third = self.run_once(control, has_integers);
-self.set_option("solver", "choose");
-third
-})
+            if has_integers || !matches!(second, Err(Unsolved::Failed(_))) {
+                return second;
+            }
+            self.set_option("solver", "ipm");
+            let third = self.run_once(control, has_integers);
+            self.set_option("solver", "choose");
+            third
+        })
     }
 
     fn run_once(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {

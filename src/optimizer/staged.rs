@@ -12,9 +12,9 @@ pub struct Staged {
     /// This many top columns, the first, are investment; the others only join spans.
     pub investment_columns: usize,
     /// Sets of whole-number top columns that can stand in for each other. A search gains more from
-/// branching on such a sum than on one column, whose fraction would only move to another.
-pub substitutes: Vec<Vec<usize>>,
-pub column_names: Vec<String>,
+    /// branching on such a sum than on one column, whose fraction would only move to another.
+    pub substitutes: Vec<Vec<usize>>,
+    pub column_names: Vec<String>,
     pub row_names: Vec<(RowKind, String)>,
     pub spans: Vec<Span>,
 }

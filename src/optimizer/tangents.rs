@@ -101,8 +101,15 @@ impl<'a> Simplex<'a> {
         Err(Unsolved::Failed("the tangents did not settle".into()))
     }
 
-    pub fn tune(&mut self) { for kv in std::env::var("HO").unwrap_or_default().split(',').filter(|s| !s.is_empty()) { let (k, v) = kv.split_once('=').unwrap(); self.highs.set_option(k, v); } }
-pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
+    /// For a program that gains rows and is solved again many times. `money` is an amount that is
+    /// small beside the objective.
+    pub fn expect_many_solves(&mut self, money: f64) {
+        // Devex pricing needs no weights for new rows, and smaller costs keep the duals in range.
+        self.highs.set_option("simplex_dual_edge_weight_strategy", 1);
+        self.highs.set_option("user_objective_scale", -(money.log2().max(0.0) as i32));
+    }
+
+    pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
         self.highs.set_column(column, &Column::continuous(0.0, lower, upper));
     }
 

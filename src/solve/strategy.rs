@@ -44,9 +44,6 @@ impl Strategy {
             Err(Unsolved::Failed(cause)) => cause,
             Err(Unsolved::NoOptimum) => "the solver found no optimum".into(),
         };
-        if std::env::var("WLOG").is_ok() {
-            eprintln!("HANDOVER {cause}");
-        }
         let diagnose = |program: &Staged| self.solve_aside(program, &control.silent(1e-6));
         match diagnosis::diagnose(model, &diagnose) {
             Ok(Some((status, reasons))) => return Err(NoPlan::Diagnosed(status, reasons)),

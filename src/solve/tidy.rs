@@ -30,8 +30,6 @@ pub fn tidy(program: &Staged, solution: &mut Solution) {
             let changes: Vec<_> =
                 steps.par_chunks(BATCH).flat_map_iter(|steps| tidier.solve(steps)).collect();
             changes.into_iter().for_each(|(place, value)| values[place] = value);
-            if std::env::var("WLOG").is_ok() {
-            }
         }
     }
     solution.objective = program.objective(&solution.primal);

@@ -63,12 +63,6 @@ pub struct Plan {
     pub has_whole_numbers: bool,
 }
 
-impl Plan {
-    pub fn gap(&self) -> f64 {
-        relative_gap(self.objective, self.bound)
-    }
-}
-
 /// (objective − bound) / |objective|, or the plain difference for an objective below one.
 pub fn relative_gap(objective: f64, bound: f64) -> f64 {
     if objective.is_finite() {

@@ -60,44 +60,57 @@ impl Master {
     }
 
     /// Adds a whole-number column for the sum of each set of columns.
-pub fn with_sums(mut self, sets: &[Vec<usize>]) -> Self {
-    for set in sets {
-        let free = Column::continuous(0.0, f64::NEG_INFINITY, f64::INFINITY);
-        let sum = self.program.add_column(Column { integer: true, ..free });
-        self.program.add_row((0.0, 0.0), set.iter().map(|&column| (column, 1.0)).chain([(sum, -1.0)]));
-    }
-    self
-}
-
-/// Returns the first new row.
-pub fn add_cuts<'a>(&self, simplex: &mut Simplex, cuts: impl IntoIterator<Item = &'a Inequality>) -> Result<usize, Unsolved> {
-    let mut rows = Program::default();
-    for cut in cuts {
-        let mut terms: Vec<_> = cut.pieces.iter().map(|piece| (self.decisions + piece, 1.0)).collect();
-        let mut constant = cut.constant;
-        for &(index, slope) in &cut.slopes {
-            let Column { lower, upper, .. } = self.program.columns[index];
-            // A slope that is only rounding upsets the solver: it gives way to the least it can add.
-            if slope.abs() * (upper - lower) < 1e-4 * self.unit {
-                constant += (slope * lower).min(slope * upper);
-            } else {
-                terms.push((index, -slope / self.unit));
-            }
+    pub fn with_sums(mut self, sets: &[Vec<usize>]) -> Self {
+        for set in sets {
+            let free = Column::continuous(0.0, f64::NEG_INFINITY, f64::INFINITY);
+            let sum = self.program.add_column(Column { integer: true, ..free });
+            self.program
+                .add_row((0.0, 0.0), set.iter().map(|&column| (column, 1.0)).chain([(sum, -1.0)]));
         }
-        rows.add_row((constant / self.unit, f64::INFINITY), terms);
+        self
     }
-    simplex.add_rows(rows.rows())
-}
+
+    /// A solver that holds the master, as yet without cuts.
+    pub fn simplex(&self) -> Result<Simplex<'_>, Unsolved> {
+        let mut simplex = Simplex::new(&self.program)?;
+        simplex.expect_many_solves(self.unit);
+        Ok(simplex)
+    }
+
+    /// Returns the first new row.
+    pub fn add_cuts<'a>(
+        &self,
+        simplex: &mut Simplex,
+        cuts: impl IntoIterator<Item = &'a Inequality>,
+    ) -> Result<usize, Unsolved> {
+        let mut rows = Program::default();
+        for cut in cuts {
+            let mut terms: Vec<_> =
+                cut.pieces.iter().map(|piece| (self.decisions + piece, 1.0)).collect();
+            let mut constant = cut.constant;
+            for &(index, slope) in &cut.slopes {
+                let Column { lower, upper, .. } = self.program.columns[index];
+                // A slope that is only rounding upsets the solver: it gives way to the least it can add.
+                if slope.abs() * (upper - lower) < 1e-4 * self.unit {
+                    constant += (slope * lower).min(slope * upper);
+                } else {
+                    terms.push((index, -slope / self.unit));
+                }
+            }
+            rows.add_row((constant / self.unit, f64::INFINITY), terms);
+        }
+        simplex.add_rows(rows.rows())
+    }
 
     /// The cost of the decisions alone.
     pub fn investment_cost(&self, point: &[f64]) -> f64 {
         self.program.objective(&point[..self.decisions])
     }
 
-/// What a solution takes some pieces to cost.
-pub fn estimate(&self, point: &[f64], pieces: &[usize]) -> f64 {
-    pieces.iter().map(|piece| self.unit * point[self.decisions + piece]).sum()
-}
+    /// What a solution takes some pieces to cost.
+    pub fn estimate(&self, point: &[f64], pieces: &[usize]) -> f64 {
+        pieces.iter().map(|piece| self.unit * point[self.decisions + piece]).sum()
+    }
 
     /// The share that a cut has in its piece's θ, from the dual of its row.
     pub fn share(&self, dual: f64) -> f64 {

@@ -48,12 +48,7 @@ fn solve_continuous(program: &Staged, control: &Control) -> Attempt {
     let by_cuts =
         Hourly::new(program).map_or(Err(Unsolved::NoOptimum), |hourly| hourly.solve(control));
     let by_blocks = or_else(by_cuts, || interior::solve(program, control));
-    or_else(by_blocks, || {
-        if interior::tune("WLOG", 0.0) > 0.0 {
-            eprintln!("FALLBACK");
-        }
-        direct::solve(program, Solver::Auto, control)
-    })
+    or_else(by_blocks, || direct::solve(program, Solver::Auto, control))
 }
 
 /// A subproblem runs to its end. That it has no optimum says nothing about the whole.

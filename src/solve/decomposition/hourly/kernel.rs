@@ -78,7 +78,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// The cost of the steps as a constant and a slope for each top column: exact at the capacities
-/// for which the bases are optimal, and a lower bound at all others.
+    /// for which the bases are optimal, and a lower bound at all others.
     pub fn cut(&self, steps: Range<usize>, numbers: &[u32], top_columns: usize) -> (f64, Vec<f64>) {
         let (mut steady, mut varying) =
             (vec![0.0; self.steady.len()], vec![0.0; self.varying.len()]);
@@ -94,8 +94,9 @@ impl<'a> Kernel<'a> {
             steady.into_iter().zip(&self.steady).chain(varying.into_iter().zip(&self.varying));
         // An infinite bound never has a price.
         for (sum, piece) in sums.filter(|(sum, _)| *sum != 0.0) {
-            *piece.top.map_or(&mut constant, |top| &mut slopes[top]) += sum * piece.scale; }
-(constant, slopes)
+            *piece.top.map_or(&mut constant, |top| &mut slopes[top]) += sum * piece.scale;
+        }
+        (constant, slopes)
     }
 
     /// Writes the steps' columns, given their optimal bases, into the span's part of a point.

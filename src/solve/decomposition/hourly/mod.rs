@@ -14,12 +14,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::master::{Inequality, Master};
-use crate::optimizer::{Attempt, Control, Point, Simplex, Solution, Staged, Unsolved};
+use crate::optimizer::{Attempt, Control, Point, Solution, Staged, Unsolved};
 use crate::system::relative_gap;
 use kernel::Kernel;
 
-use super::interior::tune;
+/// Cuts in each iteration.
 const GROUPS: usize = 16;
+/// While the gap is wider than this, the best point is too poor to stay near.
+const FAR: f64 = 0.5;
 /// Cuts converge slowly in many dimensions, where the interior-point method does not care.
 const MAX_DECISIONS: usize = 64;
 const MAX_ITERATIONS: usize = 300;
@@ -54,7 +56,7 @@ impl<'a> Hourly<'a> {
         let kernels =
             program.spans.iter().map(|span| Kernel::new(span, magnitude)).collect::<Option<_>>()?;
         let all_steps: usize = program.spans.iter().map(|span| span.steps).sum();
-        let length = all_steps.div_ceil(tune("GROUPS", GROUPS as f64) as usize).max(1);
+        let length = all_steps.div_ceil(GROUPS).max(1);
         let groups = program.spans.iter().enumerate().flat_map(|(index, span)| {
             (0..span.steps)
                 .step_by(length)
@@ -65,78 +67,55 @@ impl<'a> Hourly<'a> {
 
     pub fn solve(&self, control: &Control) -> Attempt {
         let master = Master::new(self.program, self.groups.len(), self.rough_cost());
-        let mut simplex = Simplex::new(&master.program)?; simplex.tune();
-        // The first row of each round of cuts, and the bases behind it. Duals of zero come first.
+        let mut simplex = master.simplex()?;
         let mut bases: Vec<Vec<u32>> =
             self.groups.iter().map(|(_, steps)| vec![0; steps.len()]).collect();
-        let mut rounds =
-            vec![(master.add_cuts(&mut simplex, &self.cuts(&bases))?, bases.clone())];
+        // The first cuts come from duals of zero. Each round keeps its first row and its bases.
+        let mut cuts = self.dispatch(None, &mut bases)?;
+        let mut rounds = Vec::new();
         let mut best: Option<Dispatched> = None;
-        let (mut t_master, mut t_kernel) = (0.0, 0.0);
-        for iteration in 1..=MAX_ITERATIONS {
-            let clock = std::time::Instant::now();
+        // Half the gap, so that the objective is well within it.
+        let target = (0.5 * control.gap).max(1e-10);
+        for iterations in 1..=MAX_ITERATIONS {
+            rounds.push((master.add_cuts(&mut simplex, &cuts)?, bases.clone()));
             let (proposal, settled) = simplex.solve_once(&Control::unstoppable(control.gap))?;
-            t_master += clock.elapsed().as_secs_f64();
-            let clock = std::time::Instant::now();
-            let gap = relative_gap(
-                best.as_ref().map_or(f64::INFINITY, |best| best.objective),
-                proposal.bound,
-            );
-            control.report("cuts", iteration, gap);
+            let bound = proposal.bound;
+            let gap =
+                best.as_ref().map_or(f64::INFINITY, |best| relative_gap(best.objective, bound));
+            control.report("cuts", iterations, gap);
 
             let mut top: Vec<f64> =
                 self.program.top.columns.iter().map(|column| column.lower).collect();
             top[..master.decisions].copy_from_slice(&proposal.primal[..master.decisions]);
-            let centre = best
-                .as_ref()
-                .filter(|_| gap > tune("END", 1.0) * control.gap && gap < tune("FAR", 10.0));
+            let centre = best.as_ref().filter(|_| control.gap.max(target) < gap && gap < FAR);
             if let Some(centre) = centre {
-                let a = tune("ALPHA", 0.5);
-                top.iter_mut()
-                    .zip(&centre.top)
-                    .for_each(|(z, centre)| *z = centre + a * (*z - centre));
+                top.iter_mut().zip(&centre.top).for_each(|(z, centre)| *z = (*z + centre) / 2.0);
             }
-            let is_masters_own = centre.is_none();
-            self.dispatch(&top, &mut bases)?;
-            let cuts = self.cuts(&bases);
-            t_kernel += clock.elapsed().as_secs_f64();
-            let running: f64 = cuts.iter().map(|cut| cut.at(&top)).sum();
-            let dispatched = Dispatched {
-                objective: master.investment_cost(&top) + running,
-                top,
-                bases: bases.clone(),
-            };
-            if tune("LOG", 0.0) > 0.0 {
-                eprintln!(
-                    "{iteration:3} best gap {gap:.1e} own {:.1e} settled {settled} pivots {} master {t_master:.3} kernel {t_kernel:.3}",
-                    relative_gap(dispatched.objective, proposal.bound),
-                    proposal.iterations
-                );
+            cuts = self.dispatch(Some(&top), &mut bases)?;
+            let objective =
+                master.investment_cost(&top) + cuts.iter().map(|cut| cut.at(&top)).sum::<f64>();
+            if relative_gap(bound, objective) > 1e-8 {
+                return Err(Unsolved::Failed("the master's bound is above a plan's cost".into()));
             }
 
-            let is_closed = relative_gap(dispatched.objective, proposal.bound)
-                <= (0.5 * control.gap).max(1e-10);
-            let is_done = is_masters_own && settled && is_closed;
-            let kept = best
-                .filter(|best| best.objective <= dispatched.objective && !is_done)
-                .unwrap_or(dispatched);
+            let is_done = centre.is_none() && settled && relative_gap(objective, bound) <= target;
+            let kept = best.filter(|best| best.objective <= objective && !is_done);
+            let kept = kept.unwrap_or_else(|| Dispatched { top, objective, bases: bases.clone() });
             if is_done || control.should_stop() {
                 let (primal, dual) = self.points(&kept, &master, &proposal.dual, &rounds);
                 let objective = self.program.objective(&primal);
-                let (bound, algorithm) =
-                    (proposal.bound.min(objective), "Benders with hourly dispatch");
+                let (bound, algorithm) = (bound.min(objective), "Benders with hourly dispatch");
                 return Ok(Solution {
                     primal,
                     dual,
                     objective,
                     bound,
                     stopped: !is_done,
-                    iterations: iteration,
+                    iterations,
                     algorithm,
                 });
             }
             best = Some(kept);
-            rounds.push((master.add_cuts(&mut simplex, &cuts)?, bases.clone()));
         }
         Err(Unsolved::Failed("the cuts did not converge".into()))
     }
@@ -147,22 +126,23 @@ impl<'a> Hourly<'a> {
         steps as f64 * self.program.magnitude() * self.program.usual_cost()
     }
 
-    fn dispatch(&self, top: &[f64], bases: &mut [Vec<u32>]) -> Result<(), Unsolved> {
-        let groups = self.groups.par_iter().zip(bases).with_max_len(1);
-        let solved = groups.try_for_each(|((span, steps), numbers)| {
-            self.kernels[*span].dispatch(steps.clone(), top, numbers)
+    /// Moves the bases to their optimum for `top`, if that is given, and returns each group's cut.
+    fn dispatch(
+        &self,
+        top: Option<&[f64]>,
+        bases: &mut [Vec<u32>],
+    ) -> Result<Vec<Inequality>, Unsolved> {
+        let groups = self.groups.par_iter().zip(bases).enumerate().with_max_len(1);
+        let cuts = groups.map(|(group, ((span, steps), numbers))| {
+            let kernel = &self.kernels[*span];
+            top.map_or(Some(()), |top| kernel.dispatch(steps.clone(), top, numbers))?;
+            let (constant, slopes) =
+                kernel.cut(steps.clone(), numbers, self.program.top.columns.len());
+            Some(Inequality::new(group, constant, &slopes))
         });
-        solved.ok_or_else(|| Unsolved::Failed("a step could not be dispatched".into()))
+        cuts.collect::<Option<_>>()
+            .ok_or_else(|| Unsolved::Failed("a step could not be dispatched".into()))
     }
-
-fn cuts(&self, bases: &[Vec<u32>]) -> Vec<Inequality> {
-    let groups = self.groups.par_iter().zip(bases).enumerate();
-    let cuts = groups.map(|(group, ((span, steps), numbers))| {
-        let (constant, slopes) = self.kernels[*span].cut(steps.clone(), numbers, self.program.top.columns.len());
-        Inequality::new(group, constant, &slopes)
-    });
-    cuts.collect()
-}
 
     /// The dispatch, and the duals of all rounds in the shares that the master gives their cuts.
     fn points(
@@ -210,4 +190,3 @@ fn cuts(&self, bases: &[Vec<u32>]) -> Vec<Inequality> {
         (primal, dual)
     }
 }
-

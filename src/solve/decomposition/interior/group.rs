@@ -39,8 +39,9 @@ pub struct Group {
     pub point: Vec<Lanes>,
     /// Its own part of each equation's residual.
     pub residuals: Vec<Lanes>,
-    /// Each is first a right-hand side, and then the solution.
-    pub directions: [Vec<Lanes>; 2],
+    /// The last direction that was completed, and the right-hand side of the next.
+    direction: Vec<Lanes>,
+    pub rhs: Vec<Lanes>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -50,7 +51,7 @@ pub struct State {
     compliance: Lanes,
     dual_residual: Lanes,
     /// First D · h, and then Δx.
-    change: [Lanes; 2],
+    change: Lanes,
 }
 
 impl Group {
@@ -77,14 +78,14 @@ impl Group {
             matrix: vec![Lanes::default(); shape.pattern.entries()],
             point: by_node.clone(),
             residuals: by_node.clone(),
-            directions: [by_node.clone(), by_node],
+            direction: by_node.clone(),
+            rhs: by_node,
             shape,
         }
     }
 
     /// Puts each variable well inside its bounds, given the top columns in `point`.
     pub fn start(&mut self, scale: Scale) {
-        let first = scale.first_product();
         let (size, data) = (Lanes::from(scale.magnitude), &self.data);
         for (variable, state) in self.shape.variables.iter().zip(&mut self.states) {
             let (shapes, top) = (self.shape.sides_of(variable), top_of(variable, &self.point));
@@ -97,7 +98,7 @@ impl Group {
             };
             for (side, shape) in self.sides[range(&variable.sides)].iter_mut().zip(shapes) {
                 let slack = ((state.value - bound(shape)) * shape.sign).larger(size * 1e-2);
-                *side = Side::centred(slack, first.into());
+                *side = Side::centred(slack, scale.first_product().into());
             }
         }
     }
@@ -153,36 +154,36 @@ impl SideShape {
     fn miss(&self, data: &[Lanes], side: &Side<Lanes>, x: Lanes, z: Lanes) -> Lanes {
         (x - data[self.constant as usize] - data[self.slope as usize] * z) * self.sign - side.slack
     }
+
+    /// Δs, as x and z move by Δx and Δz.
+    #[inline(always)]
+    fn change(
+        &self,
+        data: &[Lanes],
+        side: &Side<Lanes>,
+        state: &State,
+        (z, z_change): (Lanes, Lanes),
+    ) -> Lanes {
+        let closer = (state.change - data[self.slope as usize] * z_change) * self.sign;
+        self.miss(data, side, state.value, z) + closer
+    }
 }
 
-/// Δs of a side along one of the group's directions.
-macro_rules! slack_change {
-    ($group:ident, $variable:ident, $state:ident, $shape:ident, $side:ident, $direction:expr) => {{
-        let miss = $shape.miss(&$group.data, $side, $state.value, top_of($variable, &$group.point));
-        let shift =
-            $group.data[$shape.slope as usize] * top_of($variable, &$group.directions[$direction]);
-        miss + ($state.change[$direction] - shift) * $shape.sign
-    }};
-}
-
-/// Moves along a direction.
+/// Moves along the last direction.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn advance(group: &mut Group, direction: usize, step: Step) {
-    let shape = &*group.shape;
+pub fn advance(group: &mut Group, step: Step) {
+    let Group { shape, data, point, direction, .. } = group;
     for (variable, state) in shape.variables.iter().zip(&mut group.states) {
+        let top = (top_of(variable, point), top_of(variable, direction));
         for (side, own) in
             group.sides[range(&variable.sides)].iter_mut().zip(shape.sides_of(variable))
         {
-            side.advance(
-                direction,
-                slack_change!(group, variable, state, own, side, direction),
-                step,
-            );
+            side.advance(own.change(data, side, state, top), step);
         }
-        state.value += state.change[direction] * step.primal;
+        state.value += state.change * step.primal;
     }
-    let own_rows = group.point[..shape.pattern.eliminated].iter_mut();
-    own_rows.zip(&group.directions[direction]).for_each(|(y, &change)| *y += change * step.dual);
+    let own_rows = point[..shape.pattern.eliminated].iter_mut();
+    own_rows.zip(direction).for_each(|(y, change)| *y += *change * step.dual);
 }
 
 /// Finds the residuals, factors the matrix, and starts the direction that aims at the optimum.
@@ -202,7 +203,7 @@ pub fn linearise(group: &mut Group, damping: Damping) -> Residuals<Lanes> {
         matrix[position as usize] += coefficient;
     }
 
-    let rhs = &mut group.directions[0];
+    let rhs = &mut group.rhs;
     rhs.fill(Lanes::default());
     let mut pairs = shape.pairs.iter();
     let mut add =
@@ -249,19 +250,18 @@ pub fn linearise(group: &mut Group, damping: Damping) -> Residuals<Lanes> {
             let between = stiffness[0] * stiffness[1] * width * width;
             add(-(between + base * (pulls[0] * slopes[0] + pulls[1] * slopes[1])) * compliance);
         }
-        state.change[0] = push(shape, data, variable, state, sides, z, 0, rhs);
+        state.change = push(shape, data, variable, state, sides, z, rhs);
     }
     for residual in &residuals[..shape.pattern.eliminated] {
         found.primal = found.primal.larger(residual.magnitude());
     }
     shape.pattern.factor(matrix, damping.rows);
-    reduce(group, 0);
+    reduce(group);
     found
 }
 
 /// Adds one variable's part to a direction's right-hand side, and returns D · h.
 #[inline(always)]
-#[expect(clippy::too_many_arguments, reason = "the callers borrow a group's fields apart")]
 fn push(
     shape: &Shape,
     data: &[Lanes],
@@ -269,13 +269,12 @@ fn push(
     state: &State,
     sides: &[Side<Lanes>],
     z: Lanes,
-    direction: usize,
     rhs: &mut [Lanes],
 ) -> Lanes {
     let mut force = -state.dual_residual;
     let [mut pull, mut on_top] = [Lanes::default(); 2];
     for (side, own) in sides.iter().zip(shape.sides_of(variable)) {
-        let change = side.dual_change(direction, own.miss(data, side, state.value, z)) * own.sign;
+        let change = side.dual_change(own.miss(data, side, state.value, z)) * own.sign;
         force += change;
         if variable.top.is_some() {
             on_top += data[own.slope as usize] * change;
@@ -292,50 +291,46 @@ fn push(
 
 /// Completes a right-hand side with the residuals, and reduces it to the border.
 #[inline(always)]
-fn reduce(group: &mut Group, direction: usize) {
-    let rhs = &mut group.directions[direction];
-    rhs.iter_mut().zip(&group.residuals).for_each(|(rhs, &residual)| *rhs += residual);
-    group.shape.pattern.forward(&group.matrix, rhs);
+fn reduce(group: &mut Group) {
+    group.rhs.iter_mut().zip(&group.residuals).for_each(|(rhs, &residual)| *rhs += residual);
+    group.shape.pattern.forward(&group.matrix, &mut group.rhs);
 }
 
-/// Starts the direction other than `old`, as a correction of it.
+/// Starts a correction of the last direction.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn correct(group: &mut Group, aim: Aim, old: usize) {
-    let (shape, new) = (&*group.shape, 1 - old);
-    group.directions[new].fill(Lanes::default());
+pub fn correct(group: &mut Group, aim: Aim) {
+    let Group { shape, data, point, direction, rhs, .. } = group;
+    rhs.fill(Lanes::default());
     for (variable, state) in shape.variables.iter().zip(&mut group.states) {
+        let top = (top_of(variable, point), top_of(variable, direction));
         let sides = &mut group.sides[range(&variable.sides)];
         for (side, own) in sides.iter_mut().zip(shape.sides_of(variable)) {
-            side.aim(aim, old, slack_change!(group, variable, state, own, side, old));
+            side.aim(aim, own.change(data, side, state, top));
         }
-        let (z, rhs) = (top_of(variable, &group.point), &mut group.directions[new]);
-        state.change[new] = push(shape, &group.data, variable, state, sides, z, new, rhs);
+        state.change = push(shape, data, variable, state, sides, top.0, rhs);
     }
-    reduce(group, new);
+    reduce(group);
 }
 
-/// Completes a direction whose border is known.
+/// Completes a direction, whose border has been put in place of that of the right-hand side.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn complete(group: &mut Group, direction: usize) -> Reach<Lanes> {
-    let shape = &*group.shape;
-    shape.pattern.backward(&group.matrix, &mut group.directions[direction]);
-    let (data, changes) = (&group.data, &group.directions[direction]);
+pub fn complete(group: &mut Group) -> Reach<Lanes> {
+    let Group { shape, data, point, direction, rhs, .. } = group;
+    std::mem::swap(direction, rhs);
+    shape.pattern.backward(&group.matrix, direction);
     let mut reach = Reach::default();
     for (variable, state) in shape.variables.iter().zip(&mut group.states) {
+        let top = (top_of(variable, point), top_of(variable, direction));
         let sides = || group.sides[range(&variable.sides)].iter().zip(shape.sides_of(variable));
-        let mut force = dot(shape.entries_of(variable), data, changes);
-        if let Some(top) = variable.top {
+        let mut force = dot(shape.entries_of(variable), data, direction);
+        if variable.top.is_some() {
             for (side, own) in sides() {
-                force += data[own.slope as usize] * side.dual / side.slack * changes[top as usize];
+                force += data[own.slope as usize] * side.dual / side.slack * top.1;
             }
         }
-        state.change[direction] += state.compliance * force;
+        state.change += state.compliance * force;
         for (side, own) in sides() {
-            reach.include(
-                side,
-                direction,
-                slack_change!(group, variable, state, own, side, direction),
-            );
+            reach.include(side, own.change(data, side, state, top));
         }
     }
     reach

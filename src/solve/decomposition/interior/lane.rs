@@ -26,7 +26,6 @@ pub trait Number:
     + SubAssign
 {
     fn larger(self, other: Self) -> Self;
-    fn smaller(self, other: Self) -> Self;
     fn magnitude(self) -> Self;
     fn sum(self) -> f64;
     fn largest(self) -> f64;
@@ -36,11 +35,6 @@ impl Number for f64 {
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
         if self > other { self } else { other }
-    }
-
-    #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        if self < other { self } else { other }
     }
 
     #[inline(always)]
@@ -71,11 +65,6 @@ impl Number for Lanes {
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
         self.with(other, f64::larger)
-    }
-
-    #[inline(always)]
-    fn smaller(self, other: Self) -> Self {
-        self.with(other, f64::smaller)
     }
 
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! An interior-point method that works block by block, for steps that depend on each other.
 //!
-//! Each span is cut into blocks of about a day. In every Newton step a block eliminates its own
+//! Each span is cut into blocks of a day or two. In every Newton step a block eliminates its own
 //! variables and rows, and hands a small dense matrix over what it shares (capacities, storage
 //! levels at its ends, annual limits) to the top. So the work grows linearly with the hours,
 //! blocks run in parallel, and eight blocks of one shape share each vector instruction. The steps
-//! are Mehrotra's, with Gondzio's correctors.
+//! are Mehrotra's predictor and corrector.
 
 mod group;
 mod lane;
@@ -19,7 +19,7 @@ use super::lagrangian;
 use crate::optimizer::{Attempt, Control, Solution, Staged, Unsolved};
 use crate::system::relative_gap;
 use newton::Newton;
-use side::{Aim, Residuals, Step};
+use side::{Aim, Step};
 
 const MAX_ITERATIONS: usize = 400;
 /// Iterations in which the distance to the optimum must halve.
@@ -28,10 +28,6 @@ const PATIENCE: usize = 40;
 const FEASIBLE: f64 = 1e-8;
 /// The share of the way to the nearest bound that a step takes.
 const STEP_SHARE: f64 = 0.95;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// A large value of a step's column, and a usual cost of one.
 #[derive(Clone, Copy)]
@@ -50,16 +46,16 @@ struct Damping {
 
 impl Scale {
     fn first_product(self) -> f64 {
-        self.magnitude * self.cost * tune("MU0", 1.0)
+        self.magnitude * self.cost
     }
 
     fn damping(self, product: f64) -> Damping {
         let stiffness = self.cost / self.magnitude;
-        let bounded = tune("RHO", 1e-12) * stiffness;
+        let bounded = 1e-12 * stiffness;
         Damping {
             bounded,
             free: bounded + 1e-2 * product / self.magnitude.powi(2),
-            rows: tune("DELTA", 1e-13) / stiffness,
+            rows: 1e-13 / stiffness,
         }
     }
 }
@@ -78,15 +74,6 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
         let size = residuals.objective.abs().max(1.0);
         let gap = (residuals.products + residuals.dual) / size;
         let miss = residuals.primal / newton.scale.magnitude;
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "{iteration:3} obj {:.9e} comp {:.1e} dual {:.1e} miss {:.1e} {last_step:.3?}",
-                residuals.objective,
-                residuals.products / size,
-                residuals.dual / size,
-                miss
-            );
-        }
         control.report("interior point", iteration, gap);
         if !(gap + miss).is_finite() {
             break;
@@ -118,7 +105,7 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
             break;
         }
         // Once asked to stop, it only makes its point feasible.
-        last_step = Some(next_step(&mut newton, &residuals, stopped_at.is_some()));
+        last_step = Some(next_step(&mut newton, residuals.products, stopped_at.is_some()));
     }
     let close_enough = best.filter(|best| best.gap() <= control.gap.max(1e-8));
     close_enough.ok_or_else(|| match stopped_at {
@@ -127,42 +114,16 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     })
 }
 
-/// Returns which of the two directions to take, and how far.
-fn next_step(newton: &mut Newton, residuals: &Residuals<f64>, only_centre: bool) -> (usize, Step) {
-    let reach = newton.complete(0);
-    let affine = reach.step(1.0);
-    let shrunk = 1.0 + reach.change_in_products(affine) / residuals.products;
-    let share =
-        if only_centre { 1.0 } else { shrunk.clamp(0.0, 1.0).powf(tune("POW", 3.0)).max(1e-4) };
-    let centre = share * residuals.products / newton.side_count();
-    let second_order =
-        if only_centre { 0.0 } else { (affine.primal * affine.dual).powf(0.0) * tune("SO", 1.0) };
-    newton.correct(Aim::Centre { centre, second_order }, 0);
-    let (mut direction, mut step) = (1, newton.complete(1).step(tune("SHARE", STEP_SHARE)));
-
-    for _ in 0..tune("GONDZIO", 0.0) as usize {
-        if step.primal.min(step.dual) > tune("ENOUGH", 0.7) {
-            break;
-        }
-        let longer = |length: f64| (tune("LA", 1.5) * length + tune("LB", 0.1)).min(1.0);
-        newton.correct(
-            Aim::Lengthen {
-                centre,
-                step: Step { primal: longer(step.primal), dual: longer(step.dual) },
-            },
-            direction,
-        );
-        let corrected = newton.complete(1 - direction).step(tune("SHARE", STEP_SHARE));
-        if corrected.primal * corrected.dual < 1.02 * step.primal * step.dual {
-            break;
-        }
-        (direction, step) = (1 - direction, corrected);
-    }
-    if tune("SAME", 0.0) > 0.0 {
-        let a = step.primal.min(step.dual);
-        step = Step { primal: a, dual: a };
-    }
-    (direction, step)
+/// Finds the next direction, and how far to go along it.
+fn next_step(newton: &mut Newton, products: f64, only_centre: bool) -> Step {
+    let straight = newton.complete();
+    let shrunk = 1.0 + straight.change_in_products(straight.step(1.0)) / products;
+    let mean = products / newton.side_count();
+    newton.correct(match only_centre {
+        true => Aim { centre: mean, second_order: 0.0 },
+        false => Aim { centre: mean * shrunk.powi(3).clamp(1e-4, 1.0), second_order: 1.0 },
+    });
+    newton.complete().step(STEP_SHARE)
 }
 
 /// The present point with the bound that its duals prove, if the program's own rows accept it.
@@ -174,9 +135,8 @@ fn certified(program: &Staged, newton: &Newton, iterations: usize) -> Option<Sol
         || lagrangian::bound(program, &primal, &dual, objective),
     );
     // No feasible point costs less than a bound.
-    if miss > 10.0 * FEASIBLE * newton.scale.magnitude
-        || relative_gap(bound, objective) > 1e-7 && bound.is_finite()
-    {
+    let is_too_cheap = bound.is_finite() && relative_gap(bound, objective) > 1e-7;
+    if is_too_cheap || miss > 10.0 * FEASIBLE * newton.scale.magnitude {
         return None;
     }
     let bound = bound.min(objective);

@@ -14,7 +14,7 @@ use super::stencil::{Stencil, Structure};
 use super::top::Top;
 use crate::optimizer::{Point, Staged, Unsolved};
 
-const BLOCK_STEPS: usize = 24;
+const BLOCK_STEPS: usize = 40;
 /// Eight gigabytes of factors.
 const MAX_ENTRIES: usize = 1 << 30;
 
@@ -47,16 +47,16 @@ impl Newton {
             as f64
     }
 
-    /// Takes a step along a direction, if one is given, and starts direction 0 from the new point.
-    pub fn linearise(&mut self, step: Option<(usize, Step)>) -> Residuals<f64> {
+    /// Steps along the last direction, if at all, and starts the one that aims at the optimum.
+    pub fn linearise(&mut self, step: Option<Step>) -> Residuals<f64> {
         let damping = self.scale.damping(self.product);
-        if let Some((direction, step)) = step {
-            self.top.advance(direction, step);
+        if let Some(step) = step {
+            self.top.advance(step);
         }
         let top = &self.top;
         let parts = self.groups.par_iter_mut().enumerate().with_max_len(1).map(|(index, group)| {
-            if let Some((direction, step)) = step {
-                group::advance(group, direction, step);
+            if let Some(step) = step {
+                group::advance(group, step);
                 top.hand_down(index, &top.point, &mut group.point);
             }
             group::linearise(group, damping)
@@ -68,22 +68,19 @@ impl Newton {
         residuals
     }
 
-    /// Starts the direction other than `old`, as a correction of it.
-    pub fn correct(&mut self, aim: Aim, old: usize) {
-        self.top.correct(aim, old);
-        self.groups
-            .par_iter_mut()
-            .with_max_len(1)
-            .for_each(|group| group::correct(group, aim, old));
+    /// Starts a correction of the last direction.
+    pub fn correct(&mut self, aim: Aim) {
+        self.top.correct(aim);
+        self.groups.par_iter_mut().with_max_len(1).for_each(|group| group::correct(group, aim));
     }
 
     /// Completes a direction that has been started.
-    pub fn complete(&mut self, direction: usize) -> Reach<f64> {
-        let own = self.top.complete(&self.groups, direction);
+    pub fn complete(&mut self) -> Reach<f64> {
+        let own = self.top.complete(&self.groups);
         let top = &self.top;
         let parts = self.groups.par_iter_mut().enumerate().with_max_len(1).map(|(index, group)| {
-            top.hand_down(index, &top.directions[direction], &mut group.directions[direction]);
-            group::complete(group, direction)
+            top.hand_down(index, &top.direction, &mut group.rhs);
+            group::complete(group)
         });
         parts.collect::<Vec<_>>().into_iter().fold(own, Reach::merge)
     }
@@ -130,7 +127,7 @@ fn groups(stencils: &[Stencil]) -> Option<Vec<Group>> {
         // A short program gets short blocks, to fill the lanes. Long lags need long ones, so that
         // most rows stay within a block.
         let lag = stencil.structure.rows.iter().map(|row| row.longest_lag).max().unwrap_or(0);
-        let longest = if lag == 0 { 4 } else { super::tune("BLOCK", BLOCK_STEPS as f64) as usize };
+        let longest = if lag == 0 { 4 } else { BLOCK_STEPS };
         let length = (total_steps / WIDTH).clamp(1, longest).max(4 * lag);
         for start in (0..stencil.steps).step_by(length) {
             let steps = length.min(stencil.steps - start);

@@ -7,19 +7,15 @@ use super::lane::Number;
 pub struct Side<T> {
     pub slack: T,
     pub dual: T,
-    /// For each of the two directions that are kept.
-    pub target: [T; 2],
+    target: T,
 }
 
-/// What a direction aims at, given the direction before it.
+/// Mehrotra's corrector: every product at `centre`, allowing for this share of the last
+/// direction's second-order term.
 #[derive(Clone, Copy)]
-pub enum Aim {
-    /// Mehrotra's corrector: every product at `centre`, allowing for this share of the
-    /// second-order term.
-    Centre { centre: f64, second_order: f64 },
-    /// Gondzio's corrector: after a longer step than is now possible, outlying products come
-    /// back to near `centre`.
-    Lengthen { centre: f64, step: Step },
+pub struct Aim {
+    pub centre: f64,
+    pub second_order: f64,
 }
 
 /// How far to go along a direction.
@@ -57,44 +53,34 @@ impl<T: Number> Side<T> {
     }
 
     #[inline(always)]
-    pub fn dual_change(&self, direction: usize, slack_change: T) -> T {
-        (self.target[direction] - self.dual * slack_change) / self.slack
+    pub fn dual_change(&self, slack_change: T) -> T {
+        (self.target - self.dual * slack_change) / self.slack
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, direction: usize, slack_change: T, step: Step) {
-        self.dual += self.dual_change(direction, slack_change) * step.dual;
+    pub fn advance(&mut self, slack_change: T, step: Step) {
+        self.dual += self.dual_change(slack_change) * step.dual;
         self.slack += slack_change * step.primal;
     }
 
-    /// Aims the first direction straight at a product of zero.
+    /// Aims straight at a product of zero.
     #[inline(always)]
     pub fn aim_at_optimum(&mut self) {
-        self.target[0] = -(self.slack * self.dual);
+        self.target = -(self.slack * self.dual);
     }
 
-    /// Sets the target of the direction other than `old`, along which the slack changes as given.
+    /// Corrects the direction along which the slack changes as given.
     #[inline(always)]
-    pub fn aim(&mut self, aim: Aim, old: usize, slack_change: T) {
-        let dual_change = self.dual_change(old, slack_change);
-        self.target[1 - old] = match aim {
-            Aim::Centre { centre, second_order } => {
-                T::from(centre) - self.slack * self.dual - slack_change * dual_change * second_order
-            }
-            Aim::Lengthen { centre, step } => {
-                let product = (self.slack + slack_change * step.primal)
-                    * (self.dual + dual_change * step.dual);
-                let (low, high) = (T::from(0.1 * centre), T::from(10.0 * centre));
-                self.target[old] + (product.larger(low).smaller(high) - product).larger(-high)
-            }
-        };
+    pub fn aim(&mut self, aim: Aim, slack_change: T) {
+        let second_order = slack_change * self.dual_change(slack_change) * aim.second_order;
+        self.target = T::from(aim.centre) - self.slack * self.dual - second_order;
     }
 }
 
 impl<T: Number> Reach<T> {
     #[inline(always)]
-    pub fn include(&mut self, side: &Side<T>, direction: usize, slack_change: T) {
-        let dual_change = side.dual_change(direction, slack_change);
+    pub fn include(&mut self, side: &Side<T>, slack_change: T) {
+        let dual_change = side.dual_change(slack_change);
         self.primal_rate = self.primal_rate.larger(-slack_change / side.slack);
         self.dual_rate = self.dual_rate.larger(-dual_change / side.dual);
         self.sums[0] += side.dual * slack_change;

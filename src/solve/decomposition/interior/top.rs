@@ -29,7 +29,7 @@ pub struct Top {
     matrix: Vec<f64>,
     pub point: Vec<f64>,
     residuals: Vec<f64>,
-    pub directions: [Vec<f64>; 2],
+    pub direction: Vec<f64>,
 }
 
 /// A top column, or the slack of an inequality. It stays strictly within its bounds.
@@ -153,7 +153,7 @@ impl Top {
             pattern,
             point,
             residuals: vec![0.0; nodes],
-            directions: [vec![0.0; nodes], vec![0.0; nodes]],
+            direction: vec![0.0; nodes],
         })
     }
 
@@ -240,52 +240,41 @@ impl Top {
         found
     }
 
-    /// Aims the direction other than `old`.
-    pub fn correct(&mut self, aim: Aim, old: usize) {
-        let w = super::tune("TOPW", 1.0);
-        let aim = match aim {
-            Aim::Centre { centre, second_order } => {
-                Aim::Centre { centre: centre * w, second_order }
-            }
-            Aim::Lengthen { centre, step } => Aim::Lengthen { centre: centre * w, step },
-        };
+    /// Aims a correction of the last direction.
+    pub fn correct(&mut self, aim: Aim) {
         for variable in &mut self.variables {
-            let change = self.directions[old][variable.node];
-            variable.sides.iter_mut().for_each(|(sign, side)| side.aim(aim, old, *sign * change));
+            let change = self.direction[variable.node];
+            variable.sides.iter_mut().for_each(|(sign, side)| side.aim(aim, *sign * change));
         }
     }
 
     /// Solves for its part of a direction that the groups have reduced to their borders.
-    pub fn complete(&mut self, groups: &[Group], direction: usize) -> Reach<f64> {
+    pub fn complete(&mut self, groups: &[Group]) -> Reach<f64> {
         let mut vector = self.residuals.clone();
-        self.add_up(groups, |group| &group.directions[direction], &mut vector);
+        self.add_up(groups, |group| &group.rhs, &mut vector);
         let sides = || {
             self.variables
                 .iter()
                 .flat_map(|v| v.sides.iter().map(|(sign, side)| (v.node, sign, side)))
         };
-        sides()
-            .for_each(|(node, sign, side)| vector[node] -= sign * side.dual_change(direction, 0.0));
+        sides().for_each(|(node, sign, side)| vector[node] -= sign * side.dual_change(0.0));
         self.pattern.forward(&self.matrix, &mut vector);
         self.pattern.backward(&self.matrix, &mut vector);
         let mut reach = Reach::default();
-        sides().for_each(|(node, sign, side)| reach.include(side, direction, sign * vector[node]));
-        self.directions[direction] = vector;
+        sides().for_each(|(node, sign, side)| reach.include(side, sign * vector[node]));
+        self.direction = vector;
         reach
     }
 
-    pub fn advance(&mut self, direction: usize, step: Step) {
-        let changes = &self.directions[direction];
+    pub fn advance(&mut self, step: Step) {
+        let changes = &self.direction;
         for node in (0..self.shared_rows).chain(self.rows.iter().map(|row| row.node)) {
             self.point[node] += step.dual * changes[node];
         }
         for variable in &mut self.variables {
             let change = changes[variable.node];
             self.point[variable.node] += step.primal * change;
-            variable
-                .sides
-                .iter_mut()
-                .for_each(|(sign, side)| side.advance(direction, *sign * change, step));
+            variable.sides.iter_mut().for_each(|(sign, side)| side.advance(*sign * change, step));
         }
     }
 
@@ -392,9 +381,7 @@ impl Variable {
             .into_iter()
             .filter(|(_, slack)| slack.is_finite());
         self.sides = slacks
-            .map(|(sign, slack)| {
-                (sign, Side::centred(slack, scale.first_product() * super::tune("TOPW", 1.0)))
-            })
+            .map(|(sign, slack)| (sign, Side::centred(slack, scale.first_product())))
             .collect();
         value
     }

@@ -4,8 +4,6 @@ use crate::optimizer::Unsolved;
 
 /// A value this close to a whole number is one.
 const WHOLE: f64 = 1e-6;
-/// A column is tried both ways until it has been branched on this often.
-const RELIABLE: f64 = 2.0;
 
 /// Columns count within the master's whole-number columns.
 #[derive(Clone)]
@@ -51,29 +49,35 @@ impl PseudoCosts {
     }
 
     /// The two children, the more promising first, on the fractional column that is expected to
-    /// raise both most. `try_node` gives a node's bound. `None` if all values are whole.
+    /// raise both most. `try_node` gives a node's bound, for a column that was never branched on.
+    /// `None` if all values are whole.
     pub fn split(
         &mut self,
         node: &Node,
         values: &[f64],
         mut try_node: impl FnMut(&Node) -> Result<f64, Unsolved>,
     ) -> Result<Option<[Node; 2]>, Unsolved> {
-        let is_fractional = |&column: &usize| (values[column] - values[column].round()).abs() > WHOLE;
+        let is_fractional =
+            |&column: &usize| (values[column] - values[column].round()).abs() > WHOLE;
         let mut candidates: Vec<usize> = (0..values.len()).filter(is_fractional).collect();
         if candidates.iter().any(|&column| self.is_operated[column]) {
             candidates.retain(|&column| self.is_operated[column]);
         }
         let size = node.bound.abs().max(1.0);
-        for (column, upward) in candidates.iter().flat_map(|&column| [(column, false), (column, true)]) {
-            if self.rises[column][usize::from(upward)].1 < super::super::interior::tune("REL", RELIABLE) {
+        for (column, upward) in
+            candidates.iter().flat_map(|&column| [(column, false), (column, true)])
+        {
+            if self.rises[column][usize::from(upward)].1 == 0.0 {
                 let child = node.child(column, values[column], upward);
                 let rise = (try_node(&child)? - node.bound).min(size);
                 child.branch.into_iter().for_each(|branch| self.learn(branch, rise));
             }
         }
         let expected = |column: usize| {
-            let ([down, up], value) = (self.rises[column].map(|(sum, count)| sum / count), values[column]);
-            [down * (value - value.floor()), up * (value.ceil() - value)].map(|rise| rise.max(1e-9 * size))
+            let ([down, up], value) =
+                (self.rises[column].map(|(sum, count)| sum / count), values[column]);
+            [down * (value - value.floor()), up * (value.ceil() - value)]
+                .map(|rise| rise.max(1e-9 * size))
         };
         let score = |column: usize| expected(column).iter().product::<f64>();
         let chosen = candidates.into_iter().max_by(|&a, &b| score(a).total_cmp(&score(b)));

@@ -42,7 +42,9 @@ impl Hull {
     /// One hull for each set of pieces with the same inputs, if those are few and whole.
     pub fn all(master: &Master, inputs: &[&[usize]]) -> Vec<Self> {
         let (mut hulls, mut total) = (Vec::new(), 0.0);
-        for (first, own) in inputs.iter().enumerate().filter(|&(at, own)| !inputs[..at].contains(own)) {
+        for (first, own) in
+            inputs.iter().enumerate().filter(|&(at, own)| !inputs[..at].contains(own))
+        {
             let columns = || own.iter().map(|&column| &master.program.columns[column]);
             let count: f64 = columns().map(|column| column.upper - column.lower + 1.0).product();
             let fits = count <= MAX_COMBINATIONS && total + count <= MAX_TOTAL_COMBINATIONS;
@@ -50,7 +52,10 @@ impl Hull {
                 continue;
             }
             total += count;
-            let axes = own.iter().zip(columns()).map(|(&at, c)| (at, c.lower, (c.upper - c.lower) as usize + 1));
+            let axes = own
+                .iter()
+                .zip(columns())
+                .map(|(&at, c)| (at, c.lower, (c.upper - c.lower) as usize + 1));
             hulls.push(Self {
                 pieces: (first..inputs.len()).filter(|&piece| inputs[piece] == *own).collect(),
                 axes: axes.collect(),
@@ -72,7 +77,8 @@ impl Hull {
         }
         self.costs.fill(0.0);
         for &piece in &self.pieces {
-            let halves: Vec<_> = cuts_of(piece).map(|cut| self.halves(cut.constant, &self.slopes_of(cut))).collect();
+            let halves: Vec<_> =
+                cuts_of(piece).map(|cut| self.halves(cut.constant, &self.slopes_of(cut))).collect();
             let mut highest = vec![0.0; halves[0].1.len()];
             for (outer, costs) in self.costs.chunks_mut(highest.len()).enumerate() {
                 highest.fill(f64::NEG_INFINITY);
@@ -88,14 +94,21 @@ impl Hull {
     }
 
     /// A cut that a solution of the master violates by more than `worthwhile`, if there is one.
-    pub fn separate(&mut self, master: &Master, point: &[f64], worthwhile: f64) -> Option<Inequality> {
+    pub fn separate(
+        &mut self,
+        master: &Master,
+        point: &[f64],
+        worthwhile: f64,
+    ) -> Option<Inequality> {
         let at: Vec<f64> = self.axes.iter().map(|&(column, ..)| point[column]).collect();
-        let usual: Vec<f64> = self.axes.iter().map(|&(column, ..)| -master.program.columns[column].cost).collect();
+        let usual: Vec<f64> =
+            self.axes.iter().map(|&(column, ..)| -master.program.columns[column].cost).collect();
         let estimate = master.estimate(point, &self.pieces);
 
         // Columns: the rise and the fall of each slope, and the cut's lift above the estimate.
         let mut program = Program::default();
-        program.columns = vec![Column::continuous(STEEPNESS_PRICE, 0.0, f64::INFINITY); 2 * at.len()];
+        program.columns =
+            vec![Column::continuous(STEEPNESS_PRICE, 0.0, f64::INFINITY); 2 * at.len()];
         let lift = program.add_column(Column::continuous(-1.0, f64::NEG_INFINITY, f64::INFINITY));
         let mut simplex = Simplex::new(&program).ok()?;
         let mut entering = self.corners(&at);
@@ -108,9 +121,13 @@ impl Hull {
                     continue;
                 }
                 self.recent.push(combination);
-                let away: Vec<f64> = self.values(combination).iter().zip(&at).map(|(m, n)| m - n).collect();
+                let away: Vec<f64> =
+                    self.values(combination).iter().zip(&at).map(|(m, n)| m - n).collect();
                 let room = self.costs[combination] - estimate - dot(&usual, &away);
-                let terms = away.iter().enumerate().flat_map(|(axis, &by)| [(2 * axis, by), (2 * axis + 1, -by)]);
+                let terms = away
+                    .iter()
+                    .enumerate()
+                    .flat_map(|(axis, &by)| [(2 * axis, by), (2 * axis + 1, -by)]);
                 rows.add_row((f64::NEG_INFINITY, room / master.unit), terms.chain([(lift, 1.0)]));
             }
             simplex.add_rows(rows.rows()).ok()?;
@@ -120,16 +137,19 @@ impl Hull {
                 break;
             }
 
-            let moves = solution.primal.chunks_exact(2).map(|pair| (pair[0] - pair[1]) * master.unit);
+            let moves =
+                solution.primal.chunks_exact(2).map(|pair| (pair[0] - pair[1]) * master.unit);
             let slopes: Vec<f64> = usual.iter().zip(moves).map(|(usual, by)| usual + by).collect();
             let lowest = self.lowest(&slopes);
             let constant = lowest[0].0;
             let reached = constant + dot(&slopes, &at) - estimate;
             let below = |&(value, _): &(f64, usize)| value - constant + reached < hoped;
-            entering = lowest.into_iter().filter(below).map(|(_, combination)| combination).collect();
+            entering =
+                lowest.into_iter().filter(below).map(|(_, combination)| combination).collect();
             if reached > best_lift {
                 let slopes = self.axes.iter().map(|&(column, ..)| column).zip(slopes).collect();
-                (best, best_lift) = (Some(Inequality { pieces: self.pieces.clone(), constant, slopes }), reached);
+                (best, best_lift) =
+                    (Some(Inequality { pieces: self.pieces.clone(), constant, slopes }), reached);
             }
         }
         best
@@ -138,7 +158,8 @@ impl Hull {
     /// The lowest values of g(M) − slopes · M, ascending, each with its combination.
     fn lowest(&self, slopes: &[f64]) -> Vec<(f64, usize)> {
         let (outers, inners) = self.halves(0.0, slopes);
-        let row = |outer: usize| self.costs[outer * inners.len()..][..inners.len()].iter().zip(&inners);
+        let row =
+            |outer: usize| self.costs[outer * inners.len()..][..inners.len()].iter().zip(&inners);
         let least_of = |outer: usize| {
             // Several running minima, so that the loop need not wait for each comparison.
             let mut least = [f64::INFINITY; 8];
@@ -150,7 +171,10 @@ impl Hull {
             }
             least.into_iter().fold(f64::INFINITY, f64::min)
         };
-        let mut rows: Vec<(f64, f64, usize)> = (0..outers.len()).map(|outer| (least_of(outer), outer)).map(|(least, outer)| (least - outers[outer], least, outer)).collect();
+        let mut rows: Vec<(f64, f64, usize)> = (0..outers.len())
+            .map(|outer| (least_of(outer), outer))
+            .map(|(least, outer)| (least - outers[outer], least, outer))
+            .collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         let lowest = rows.into_iter().take(ENTERING).map(|(value, least, outer)| {
             let inner = row(outer).position(|(cost, inner)| cost - inner == least);
@@ -172,7 +196,9 @@ impl Hull {
     }
 
     fn slopes_of(&self, cut: &Inequality) -> Vec<f64> {
-        let slope = |column: usize| cut.slopes.iter().find(|slope| slope.0 == column).map_or(0.0, |slope| slope.1);
+        let slope = |column: usize| {
+            cut.slopes.iter().find(|slope| slope.0 == column).map_or(0.0, |slope| slope.1)
+        };
         self.axes.iter().map(|&(column, ..)| slope(column)).collect()
     }
 

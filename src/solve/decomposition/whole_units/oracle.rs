@@ -29,7 +29,7 @@ pub struct Oracle<'a> {
     part_gap: f64,
     /// Roughly the objective.
     size: f64,
-    pub costs: HashMap<Key, f64>,
+    costs: HashMap<Key, f64>,
 }
 
 impl<'a> Oracle<'a> {
@@ -45,20 +45,21 @@ impl<'a> Oracle<'a> {
             program,
             pieces: pieces.collect(),
             parts,
-            part_gap: (super::super::interior::tune("PG", 0.1) * gap).min(1e-3),
-size, costs: HashMap::new(),
-}
-}
+            part_gap: (0.3 * gap).min(1e-3),
+            size,
+            costs: HashMap::new(),
+        }
+    }
 
-/// The investment columns that each piece depends on.
-pub fn inputs(&self) -> Vec<&[usize]> {
-    self.pieces.iter().map(|(piece, _)| piece.inputs.as_slice()).collect()
-}
+    /// The investment columns that each piece depends on.
+    pub fn inputs(&self) -> Vec<&[usize]> {
+        self.pieces.iter().map(|(piece, _)| piece.inputs.as_slice()).collect()
+    }
 
-/// One cut for each piece, from the solution of the whole relaxation.
-pub fn first_cuts(&self, relaxed: &Solution) -> Result<Vec<Inequality>, Unsolved> {
-    self.cuts(|_| true, &relaxed.primal, &relaxed.dual)
-}
+    /// One cut for each piece, from the solution of the whole relaxation.
+    pub fn first_cuts(&self, relaxed: &Solution) -> Result<Vec<Inequality>, Unsolved> {
+        self.cuts(|_| true, &relaxed.primal, &relaxed.dual)
+    }
 
     /// The top columns with a proposal's whole numbers, and zero for the others.
     pub fn whole_numbers(&self, proposal: &[f64]) -> Vec<f64> {
@@ -68,7 +69,11 @@ pub fn first_cuts(&self, relaxed: &Solution) -> Result<Vec<Inequality>, Unsolved
     }
 
     /// Finds cuts near these whole numbers.
-    pub fn explore(&mut self, decisions: &[f64], found: &mut Vec<Inequality>) -> Result<(), Unsolved> {
+    pub fn explore(
+        &mut self,
+        decisions: &[f64],
+        found: &mut Vec<Inequality>,
+    ) -> Result<(), Unsolved> {
         let columns = decisions.iter().zip(&self.program.top.columns);
         let seeded: Vec<f64> =
             columns.map(|(value, column)| value.max(SEED.min(column.upper))).collect();
@@ -76,7 +81,11 @@ pub fn first_cuts(&self, relaxed: &Solution) -> Result<Vec<Inequality>, Unsolved
     }
 
     /// The least that a plan with exactly these whole numbers costs.
-    pub fn cost(&mut self, decisions: &[f64], found: &mut Vec<Inequality>) -> Result<f64, Unsolved> {
+    pub fn cost(
+        &mut self,
+        decisions: &[f64],
+        found: &mut Vec<Inequality>,
+    ) -> Result<f64, Unsolved> {
         self.solve_parts(decisions, found)?;
         let top = &self.program.top;
         let linear = top.columns.iter().zip(decisions).map(|(column, value)| column.cost * value);
@@ -102,9 +111,13 @@ pub fn first_cuts(&self, relaxed: &Solution) -> Result<Vec<Inequality>, Unsolved
         (part, self.parts[part].inputs.iter().map(|&column| decisions[column].to_bits()).collect())
     }
 
-fn solve_parts(&mut self, decisions: &[f64], found: &mut Vec<Inequality>) -> Result<(), Unsolved> {
-let is_new = |&part: &usize| !self.costs.contains_key(&self.key(part, decisions));
-let parts: Vec<usize> = (0..self.parts.len()).filter(is_new).collect();
+    fn solve_parts(
+        &mut self,
+        decisions: &[f64],
+        found: &mut Vec<Inequality>,
+    ) -> Result<(), Unsolved> {
+        let is_new = |&part: &usize| !self.costs.contains_key(&self.key(part, decisions));
+        let parts: Vec<usize> = (0..self.parts.len()).filter(is_new).collect();
         let results = parts.par_iter().with_max_len(1).map(|&index| {
             let part = &self.parts[index];
             let solution = solve_part(&part.program(self.program, decisions), self.part_gap)?;

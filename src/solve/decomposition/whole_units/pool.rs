@@ -20,18 +20,23 @@ impl<'a> Pool<'a> {
 
     /// A new solver that has only the first cuts.
     pub fn fresh_simplex(&mut self) -> Result<Simplex<'a>, Unsolved> {
-        let mut simplex = Simplex::new(&self.master.program)?;
-        simplex.tune();
+        let mut simplex = self.master.simplex()?;
         self.master.add_cuts(&mut simplex, &self.cuts[..self.first])?;
         self.is_loaded = vec![true; self.first];
         Ok(simplex)
     }
 
     /// Loads, for each piece, the cut that a solution violates most. Returns whether there was any.
-    pub fn load_violated(&mut self, simplex: &mut Simplex, point: &[f64]) -> Result<bool, Unsolved> {
+    pub fn load_violated(
+        &mut self,
+        simplex: &mut Simplex,
+        point: &[f64],
+    ) -> Result<bool, Unsolved> {
         self.is_loaded.resize(self.cuts.len(), false);
         let mut worst = vec![(self.negligible, None); self.first];
-        for (index, cut) in self.cuts.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index]) {
+        for (index, cut) in
+            self.cuts.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index])
+        {
             let violation = cut.at(point) - self.master.estimate(point, &cut.pieces);
             if violation > worst[cut.pieces[0]].0 {
                 worst[cut.pieces[0]] = (violation, Some(index));

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::super::interior::tune;
 use super::super::master::Master;
 use super::branching::{Node, PseudoCosts};
 use super::hull::Hull;
@@ -17,6 +16,8 @@ const SMALL_TREE: usize = 2000;
 const MAX_RESTARTS: usize = 60;
 /// A dive goes on while its bound has used less than this share of the gap.
 const DIVE_SHARE: f64 = 0.5;
+/// With a wider gap than this, the cuts are too coarse for their hull to be of use.
+const HULL_GAP: f64 = 0.05;
 /// Rounds of hull cuts at a root go on while one closes this share of the gap.
 const WORTHWHILE_SHARE: f64 = 0.02;
 
@@ -35,7 +36,6 @@ pub struct Tree<'a> {
     /// The cost and the whole numbers of the best plan.
     pub best: Option<(f64, Vec<f64>)>,
     pub nodes: usize,
-    t_oracle: f64, t_hull: f64,
 }
 
 /// The master as a linear program, within the limits of one node after another.
@@ -60,7 +60,9 @@ impl<'a> Relaxation<'a> {
 
     /// `None` if nothing lies within the node's limits.
     fn solve(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
-        for ((&column, &wanted), present) in self.columns.iter().zip(&node.limits).zip(&mut self.limits) {
+        for ((&column, &wanted), present) in
+            self.columns.iter().zip(&node.limits).zip(&mut self.limits)
+        {
             if std::mem::replace(present, wanted) != wanted {
                 self.simplex.set_bounds(column, wanted);
             }
@@ -73,10 +75,18 @@ impl<'a> Relaxation<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(master: &'a Master, oracle: Oracle<'a>, mut pool: Pool<'a>, bound: f64, control: &'a Control) -> Result<Self, Unsolved> {
+    pub fn new(
+        master: &'a Master,
+        oracle: Oracle<'a>,
+        mut pool: Pool<'a>,
+        bound: f64,
+        control: &'a Control,
+    ) -> Result<Self, Unsolved> {
         let relaxation = Relaxation::new(master, &mut pool, control.gap)?;
         let inputs = oracle.inputs();
-        let is_operated = |column: &usize| *column >= master.decisions || inputs.iter().any(|own| own.contains(column));
+        let is_operated = |column: &usize| {
+            *column >= master.decisions || inputs.iter().any(|own| own.contains(column))
+        };
         Ok(Self {
             pseudo_costs: PseudoCosts::new(relaxation.columns.iter().map(is_operated).collect()),
             hulls: Hull::all(master, &inputs),
@@ -90,7 +100,6 @@ impl<'a> Tree<'a> {
             bound,
             best: None,
             nodes: 0,
-            t_oracle: 0.0, t_hull: 0.0,
         })
     }
 
@@ -98,26 +107,27 @@ impl<'a> Tree<'a> {
     pub fn search(&mut self) -> Result<(), Unsolved> {
         let root = Node { bound: self.bound, limits: self.relaxation.limits.clone(), branch: None };
         let (mut dive, mut restarts, mut nodes_before) = (Some(root.clone()), 0, 0);
-        let clock = std::time::Instant::now();
         while let Some(node) = dive.take().or_else(|| self.take_lowest()) {
             let cuts = self.pool.cuts.len();
             dive = self.visit(node)?;
             let waiting = self.open.iter().chain(&dive).map(|node| node.bound);
             self.bound = self.bound.max(waiting.fold(self.closed, f64::min));
-            self.control.report("whole units", self.nodes, relative_gap(self.best_cost(), self.bound));
-            let is_done = self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some());
-            if tune("WLOG", 0.0) > 0.0 && (self.pool.cuts.len() > cuts || is_done) { eprintln!("{:5} best {:.7e} bound {:.7e} gap {:.1e} solved {} cuts {} open {} oracle {:.2} hull {:.2} all {:.2}", self.nodes, self.best_cost(), self.bound, relative_gap(self.best_cost(), self.bound), self.oracle.costs.len(), self.pool.cuts.len(), self.open.len(), self.t_oracle, self.t_hull, clock.elapsed().as_secs_f64()); }
+            self.control.report(
+                "whole units",
+                self.nodes,
+                relative_gap(self.best_cost(), self.bound),
+            );
+            let is_done =
+                self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some());
             if is_done {
                 break;
             }
-            let is_small = self.nodes - nodes_before < tune("SMALL", SMALL_TREE as f64) as usize;
+            let is_small = self.nodes - nodes_before < SMALL_TREE;
             if self.pool.cuts.len() > cuts && is_small && restarts < MAX_RESTARTS {
                 (restarts, nodes_before) = (restarts + 1, self.nodes);
                 (self.open, self.closed, dive) = (vec![], f64::INFINITY, Some(root.clone()));
                 self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control.gap)?;
-                let clock = std::time::Instant::now();
                 self.tighten(&root)?;
-                self.t_hull += clock.elapsed().as_secs_f64();
             }
         }
         Ok(())
@@ -133,7 +143,8 @@ impl<'a> Tree<'a> {
     }
 
     fn take_lowest(&mut self) -> Option<Node> {
-        let lowest = (0..self.open.len()).min_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
+        let lowest = (0..self.open.len())
+            .min_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
         Some(self.open.swap_remove(lowest))
     }
 
@@ -141,7 +152,9 @@ impl<'a> Tree<'a> {
     fn relax(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
         loop {
             let Some((solution, settled)) = self.relaxation.solve(node)? else { return Ok(None) };
-            if self.is_hopeless(solution.bound) || !self.pool.load_violated(&mut self.relaxation.simplex, &solution.primal)? {
+            if self.is_hopeless(solution.bound)
+                || !self.pool.load_violated(&mut self.relaxation.simplex, &solution.primal)?
+            {
                 return Ok(Some((solution, settled)));
             }
         }
@@ -149,20 +162,27 @@ impl<'a> Tree<'a> {
 
     /// Adds hull cuts at the root while they pay.
     fn tighten(&mut self, root: &Node) -> Result<(), Unsolved> {
-        if relative_gap(self.best_cost(), self.bound) > tune("HG", 1.0) { return Ok(()); }
+        if relative_gap(self.best_cost(), self.bound) > HULL_GAP {
+            return Ok(());
+        }
         let cuts: Vec<_> = self.pool.cuts.iter().collect();
         self.hulls.par_iter_mut().for_each(|hull| hull.update(&cuts));
         let mut before = f64::NEG_INFINITY;
         while let Some((solution, _)) = self.relax(root)? {
-            let open_gap = (self.best_cost() - solution.bound).min(tune("CAPG", 0.01) * solution.bound.abs());
-            let worthwhile = tune("WS", WORTHWHILE_SHARE) * open_gap;
-            if self.is_hopeless(solution.bound) || solution.bound <= before + worthwhile || self.control.should_stop() {
+            let open_gap = (self.best_cost() - solution.bound).min(0.01 * solution.bound.abs());
+            let worthwhile = WORTHWHILE_SHARE * open_gap;
+            if self.is_hopeless(solution.bound)
+                || solution.bound <= before + worthwhile
+                || self.control.should_stop()
+            {
                 break;
             }
             before = solution.bound;
             let each = (worthwhile / self.hulls.len() as f64).max(self.pool.negligible);
             let hulls = self.hulls.par_iter_mut().with_max_len(1);
-            self.pool.cuts.par_extend(hulls.filter_map(|hull| hull.separate(self.master, &solution.primal, each)));
+            self.pool.cuts.par_extend(
+                hulls.filter_map(|hull| hull.separate(self.master, &solution.primal, each)),
+            );
         }
         Ok(())
     }
@@ -170,33 +190,29 @@ impl<'a> Tree<'a> {
     /// Closes a node or branches on it. Returns the child to dive into, if any.
     fn visit(&mut self, mut node: Node) -> Result<Option<Node>, Unsolved> {
         self.nodes += 1;
-        while !self.is_hopeless(node.bound) {
-            let Some((solution, settled)) = self.relax(&node)? else { return Ok(None) };
-            if let Some(branch) = node.branch.take() {
-                self.pseudo_costs.learn(branch, solution.bound - node.bound);
-            }
-            node.bound = solution.bound;
-            if self.is_hopeless(node.bound) {
-                break;
-            }
-            let values: Vec<f64> = self.relaxation.columns.iter().map(|&column| solution.primal[column]).collect();
-            let try_node = |child: &Node| Ok(self.relaxation.solve(child)?.map_or(f64::INFINITY, |(tried, _)| tried.bound));
+        let Some((solution, settled)) = self.relax(&node)? else { return Ok(None) };
+        if let Some(branch) = node.branch.take() {
+            self.pseudo_costs.learn(branch, solution.bound - node.bound);
+        }
+        node.bound = solution.bound;
+        if !self.is_hopeless(node.bound) {
+            let values: Vec<f64> =
+                self.relaxation.columns.iter().map(|&column| solution.primal[column]).collect();
+            let try_node = |child: &Node| {
+                Ok(self.relaxation.solve(child)?.map_or(f64::INFINITY, |(tried, _)| tried.bound))
+            };
             if let Some([promising, other]) = self.pseudo_costs.split(&node, &values, try_node)? {
                 self.open.push(other);
-                if node.bound <= self.bound + tune("DIVE", DIVE_SHARE) * (self.best_cost() - self.bound) {
+                if node.bound <= self.bound + DIVE_SHARE * (self.best_cost() - self.bound) {
                     return Ok(Some(promising));
                 }
                 self.open.push(promising);
                 return Ok(None);
             }
-            let clock = std::time::Instant::now();
-            let is_cut_off = self.propose(&solution.primal)?;
-            self.t_oracle += clock.elapsed().as_secs_f64();
-            if is_cut_off || !settled {
+            if self.propose(&solution.primal)? || !settled {
                 self.open.push(node);
                 return Ok(None);
             }
-            break;
         }
         self.closed = self.closed.min(node.bound);
         Ok(None)
@@ -209,7 +225,10 @@ impl<'a> Tree<'a> {
         let mut is_cut_off = self.pool.load_violated(&mut self.relaxation.simplex, point)?;
         // A point that the cuts dismiss is costed exactly only if it promises a far better plan.
         let least = self.pool.least_cost(point);
-        if !is_cut_off || least - self.bound < tune("EX", 0.5) * (self.best_cost() - self.bound) || self.is_hopeless_for(least) {
+        if !is_cut_off
+            || least - self.bound < 0.5 * (self.best_cost() - self.bound)
+            || relative_gap(least, self.bound) <= self.control.gap
+        {
             let cost = self.oracle.cost(&decisions, &mut self.pool.cuts)?;
             if cost < self.best_cost() {
                 self.best = Some((cost, decisions));
@@ -218,6 +237,4 @@ impl<'a> Tree<'a> {
         }
         Ok(is_cut_off)
     }
-
-    fn is_hopeless_for(&self, cost: f64) -> bool { relative_gap(cost, self.bound) <= self.control.gap }
 }
