@@ -1,8 +1,10 @@
 //! A file's bytes, read once and within the size limit.
 
+use std::cell::Cell;
 use std::io::Read;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
@@ -55,13 +57,31 @@ impl File {
         format: &str,
         decoder: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
     ) -> Result<T, Fault> {
-        let reason = match catch_unwind(AssertUnwindSafe(decoder)) {
+        let reason = match catch_quietly(decoder) {
             Ok(Ok(value)) => return Ok(value),
             Ok(Err(error)) => error.to_string(),
             Err(_) => "its data is inconsistent".to_owned(),
         };
         Err(self.fault(format!("cannot be read as {format} ({reason}); is it damaged or cut off?")))
     }
+}
+
+/// Catches a panic without printing it. Panics anywhere else are printed as ever.
+fn catch_quietly<T>(work: impl FnOnce() -> T) -> std::thread::Result<T> {
+    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = take_hook();
+        set_hook(Box::new(move |panic| {
+            if !IS_QUIET.get() {
+                print(panic);
+            }
+        }));
+    });
+    let was_quiet = IS_QUIET.replace(true);
+    let result = catch_unwind(AssertUnwindSafe(work));
+    IS_QUIET.set(was_quiet);
+    result
 }
 
 /// The files of a folder in the order of their names, without hidden files and editors' locks.

@@ -11,6 +11,7 @@ use indexmap::IndexMap;
 use super::faults::Faults;
 use super::file::File;
 use super::foreign::{self, Imported};
+use super::table::text;
 use crate::error::{Error, Fault};
 use crate::system::*;
 use syntax::Field;
@@ -21,14 +22,14 @@ const REFUSED: [&str; 9] =
 
 pub fn read(path: &Path) -> Result<Imported, Error> {
     let file = File::read(path)?;
-    let text = String::from_utf8_lossy(&file.bytes);
-    let mut system = syntax::parse(text.trim_start_matches('\u{feff}'))
-        .and_then(Case::read)
-        .map_err(|found| {
-            let mut faults = Faults::default();
-            found.into_iter().for_each(|fault| faults.add(fault.in_file(path)));
-            faults.into_error()
-        })?;
+    // Only comments and labels can hold other letters than ASCII, so a guessed code page is harmless.
+    let text = text::decode(&file, None, &mut Faults::default())?;
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let mut system = syntax::parse(&text).and_then(Case::read).map_err(|found| {
+        let mut faults = Faults::default();
+        found.into_iter().for_each(|fault| faults.add(fault.in_file(path)));
+        faults.into_error()
+    })?;
     system.name = foreign::name_of(path);
     Ok(Imported { system, sources: vec![file.source()], warnings: Vec::new() })
 }

@@ -1,118 +1,93 @@
 //! The tables of a network saved as a CSV folder: `LIST.csv`, and `LIST-ATTRIBUTE.csv` for series.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::network::{Frame, LISTS, Network, Origin, is_varying, parse_number, piecewise_refusal};
+use super::headers::{self, letters};
+use super::network::{LISTS, Network, is_varying, piecewise_refusal};
+use super::sheet;
 use crate::error::Fault;
 use crate::input::Source;
-use crate::input::faults::{Faults, quoted};
-use crate::input::file::{File, files_in};
-use crate::input::table::{Grid, Row, text};
-use crate::system::Series;
-
-enum Contents {
-    Table(Frame<Vec<String>>),
-    Series(String, Frame<Series>),
-}
+use crate::input::faults::Faults;
+use crate::input::file::{File, extension, files_in, stem};
 
 pub fn read(folder: &Path, faults: &mut Faults) -> Network {
     let mut network = Network::default();
     let paths = faults.keep(files_in(folder)).unwrap_or_default();
-    let mut wanted = Vec::new();
-    for path in &paths {
-        let name = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".csv"));
-        let Some(name) = name else { continue };
-        let (list, attribute) = name.split_once('-').map_or((name, None), |(l, a)| (l, Some(a)));
-        let Some(list) = LISTS.into_iter().chain(["network"]).find(|&known| known == list) else {
-            continue;
-        };
+    let (mut tables, mut series, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+    for path in paths.iter().filter(|path| extension(path) == "csv") {
+        let Some((list, attribute)) = subject(&stem(path)) else { continue };
+        if !seen.insert((list, attribute.clone())) {
+            let message = "has another file's name in another spelling; remove one";
+            faults.add(Fault::new(message).in_file(path));
+        }
         match attribute {
             Some(attribute) if attribute.ends_with("-pw") => {
                 faults
                     .add(piecewise_refusal(list, attribute.trim_end_matches("-pw")).in_file(path));
             }
-            Some(attribute) if !is_varying(attribute) => {
-                network.unopened.insert((list, attribute.to_owned()));
-            }
-            _ => wanted.push((path, list, attribute)),
+            Some(attribute) if is_varying(&attribute) => series.push((&**path, (list, attribute))),
+            Some(attribute) => _ = network.unopened.insert((list, attribute)),
+            None => tables.push((&**path, list)),
         }
     }
-    let read = |&(path, list, attribute): &(&std::path::PathBuf, _, _)| {
-        let mut faults = Faults::default();
-        (list, read_file(path, attribute, &mut faults), faults)
+    let table = |file: &File, list: &&str, faults: &mut Faults| sheet::table(file, list, faults);
+    network.tables.extend(read_each(tables, table, &mut network.sources, faults));
+    // Series are recognised by the names in the tables.
+    if !faults.is_empty() {
+        return network;
+    }
+    let frame = |file: &File, (list, _): &(&str, String), faults: &mut Faults| {
+        let names = network.tables.get(*list).and_then(|table| table.columns.values().next());
+        sheet::series(file, &names.into_iter().flatten().map(String::as_str).collect(), faults)
     };
-    for (list, contents, own_faults) in wanted.par_iter().map(read).collect::<Vec<_>>() {
-        faults.absorb(own_faults);
-        let Some((source, contents)) = faults.keep(contents) else { continue };
-        network.sources.push(source);
-        match contents {
-            Contents::Table(table) => _ = network.tables.insert(list, table),
-            Contents::Series(attribute, frame) => {
-                network.series.entry(list).or_default().insert(attribute, frame);
-            }
-        }
+    for ((list, attribute), frame) in read_each(series, frame, &mut network.sources, faults) {
+        network.series.entry(list).or_default().insert(attribute, frame);
     }
+    network.sources.sort_by(|one, other| one.path.cmp(&other.path));
     let header = network.tables.remove("network");
     network.name = header.and_then(|header| header.columns.get("name")?.first().cloned());
     network
 }
 
-fn read_file(
-    path: &Path,
-    attribute: Option<&str>,
+/// The list that a file's stem names, and the attribute if it holds series.
+fn subject(stem: &str) -> Option<(&'static str, Option<String>)> {
+    let list = |name| LISTS.into_iter().chain(["network"]).find(|it| letters(it) == letters(name));
+    if let Some(list) = list(stem) {
+        return Some((list, None));
+    }
+    stem.match_indices('-').find_map(|(at, _)| {
+        let attribute = &stem[at + 1..];
+        let attribute = headers::attribute(attribute).unwrap_or_else(|| attribute.to_lowercase());
+        Some((list(&stem[..at])?, Some(attribute)))
+    })
+}
+
+/// Parses files side by side, and gives each readable one's contents with its label.
+fn read_each<Label: Send + Sync, Contents: Send>(
+    files: Vec<(&Path, Label)>,
+    parse: impl Fn(&File, &Label, &mut Faults) -> Result<Contents, Fault> + Sync,
+    sources: &mut Vec<Source>,
     faults: &mut Faults,
-) -> Result<(Source, Contents), Fault> {
-    let file = File::read(path)?;
-    let (source, contents) = rayon::join(|| file.source(), || parse(&file, attribute, faults));
-    Ok((source, contents.map_err(|fault| fault.in_file(path))?))
-}
-
-fn parse(file: &File, attribute: Option<&str>, faults: &mut Faults) -> Result<Contents, Fault> {
-    let text = text::decode(file, None, faults)?;
-    let grid = Grid::from_text(&text, &|key| ["name", "bus", "snapshot"].contains(&key))?;
-    let mut rows = grid.rows();
-    let header = rows.next().ok_or_else(|| Fault::new("is empty; give it a header row"))?;
-    let rows: Vec<Row> = rows.collect();
-    if let Some(row) = rows.iter().find(|row| row.width != header.width) {
-        let (found, wanted) = (row.width, header.width);
-        let message = format!("{found} cells under a header of {wanted}; give one for each column");
-        return Err(Fault::new(message).at_row(row.line));
-    }
-    // The first column of a series only numbers the rows.
-    let mut names = IndexMap::new();
-    for (column, name) in header.cells().enumerate().skip(usize::from(attribute.is_some())) {
-        if names.insert(name.to_owned(), column).is_some() {
-            return Err(Fault::new("occurs twice; remove one").at_row(header.line).in_column(name));
-        }
-    }
-    let lines = rows.iter().map(|row| row.line).collect();
-    let (origin, length) = (Origin::Csv { file: file.path.clone(), lines }, rows.len());
-    let Some(attribute) = attribute else {
-        let cells = |column| rows.iter().map(|row| row.cell(column).to_owned()).collect();
-        let columns = names.into_iter().map(|(name, column)| (name, cells(column))).collect();
-        return Ok(Contents::Table(Frame { origin, length, columns }));
+) -> Vec<(Label, Contents)> {
+    let read = |(path, label): (&Path, Label)| {
+        let mut faults = Faults::default();
+        let result = File::read(path).and_then(|file| {
+            let (source, contents) =
+                rayon::join(|| file.source(), || parse(&file, &label, &mut faults));
+            Ok((source, contents.map_err(|fault| fault.in_file(path))?))
+        });
+        (label, result, faults)
     };
-    let columns = names.into_keys().zip(numbers(file, header, &rows, faults)).collect();
-    Ok(Contents::Series(attribute.to_owned(), Frame { origin, length, columns }))
-}
-
-/// Every column but the first. Cells are parsed in the order in which they lie in memory.
-fn numbers(file: &File, header: Row, rows: &[Row], faults: &mut Faults) -> Vec<Series> {
-    let parse_row = |row: &Row| row.cells().skip(1).map(parse_number).collect();
-    let parsed: Vec<Option<Vec<f64>>> = rows.par_iter().map(parse_row).collect();
-    for (row, _) in rows.iter().zip(&parsed).filter(|(_, values)| values.is_none()) {
-        for (cell, name) in row.cells().zip(header.cells()).skip(1) {
-            if parse_number(cell).is_none() {
-                let message = || format!("{} is not a number; write one such as 0.5", quoted(cell));
-                faults.add_at(&file.path, row.line, name, message);
-            }
+    let mut found = Vec::new();
+    for (label, result, own_faults) in files.into_par_iter().map(read).collect::<Vec<_>>() {
+        faults.absorb(own_faults);
+        if let Some((source, contents)) = faults.keep(result) {
+            sources.push(source);
+            found.push((label, contents));
         }
     }
-    let value =
-        |row: usize, column: usize| parsed[row].as_ref().map_or(f64::NAN, |row| row[column]);
-    let series = |column| Series::from_fn(rows.len(), |row| value(row, column));
-    (0..header.width - 1).into_par_iter().map(series).collect()
+    found
 }

@@ -8,10 +8,12 @@ mod capacity;
 mod component;
 mod constraints;
 mod folder;
+mod headers;
 mod netcdf;
 mod network;
 mod one_port;
 mod operation;
+mod sheet;
 mod timeline;
 mod types;
 

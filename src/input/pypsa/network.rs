@@ -30,7 +30,7 @@ pub const LISTS: [&str; 15] = [
 
 /// The inputs that may vary in time, without the number of a port. Other series are results, or
 /// matter only to the AC power flow, and are not opened.
-const VARYING: [&str; 26] = [
+pub const VARYING: [&str; 26] = [
     "p_set",
     "p_min_pu",
     "p_max_pu",

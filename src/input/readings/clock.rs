@@ -86,9 +86,9 @@ impl Clock {
             let instants = days.into_iter().flatten().map(|day| i64::from(day) * DAY + time);
             // A stamp that ends a step may have the offset of its start.
             let mut offsets = instants.flat_map(|at| [at, at - HOUR]).map(|at| zone.offset_at(at));
-            stamp.is_abbreviated && offsets.all(|offset| offset != stamp.offset)
+            offsets.all(|offset| offset != stamp.offset)
         };
-        if self.stamps.iter().any(is_unlike) {
+        if self.stamps.iter().filter(|stamp| stamp.is_abbreviated).any(is_unlike) {
             self.stamps.iter_mut().filter(|it| it.is_abbreviated).for_each(|it| it.offset = None);
         }
     }
@@ -191,6 +191,9 @@ impl Clock {
                     ));
                 }
             }
+        }
+        if doubled.is_empty() && skipped == 0 {
+            return Ok(starts);
         }
         let falls = locals.windows(2).filter(|pair| pair[1] < pair[0]).count();
         let runs_backwards = falls > locals.windows(2).filter(|pair| pair[1] > pair[0]).count();

@@ -1,11 +1,12 @@
 //! What one cell says about a date and a time, however it is spelt.
 
-use chrono::{NaiveDate, NaiveTime};
+use chrono::{Datelike, NaiveDate};
 
 use super::zone::offset_named;
 use crate::input::faults::quoted;
 
 pub const DAY: i64 = 86_400;
+const DAYS_TO_1970: i32 = 719_163;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stamp {
@@ -55,7 +56,8 @@ impl Stamp {
             return None;
         };
         let two = |at: usize, below: i64| {
-            let [tens, ones] = [at, at + 1].map(|at| i64::from(text[at].wrapping_sub(b'0')));
+            let digit = |at: usize| i64::from(text[at].wrapping_sub(b'0'));
+            let (tens, ones) = (digit(at), digit(at + 1));
             Some(tens * 10 + ones).filter(|&value| ones < 10 && value < below)
         };
         let date = days(two(0, 100)? * 100 + two(2, 100)?, two(5, 13)?, two(8, 32)?)?;
@@ -137,7 +139,7 @@ impl Stamp {
 
 pub fn days(year: i64, month: i64, day: i64) -> Option<i32> {
     let date = NaiveDate::from_ymd_opt(year as i32, month as u32, day as u32)?;
-    Some((date.and_time(NaiveTime::MIN).and_utc().timestamp() / DAY) as i32)
+    Some(date.num_days_from_ce() - DAYS_TO_1970)
 }
 
 #[derive(Clone, Copy)]

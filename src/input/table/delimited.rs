@@ -17,6 +17,10 @@ impl Grid {
         grid.separator = Some(separator);
         grid.lacks_last_line_end = !text.ends_with(['\n', '\r']);
 
+        if text.contains('\n') && !text.contains('"') {
+            return grid.with_unquoted(text, separator);
+        }
+
         let bytes = text.as_bytes();
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
@@ -47,6 +51,27 @@ impl Grid {
         }
         Err(Fault::new("a quotation mark is never closed; is the file cut off?").at_row(line))
     }
+
+    /// A short cut for text without quotation marks, where every separator ends a cell.
+    fn with_unquoted(mut self, text: &str, separator: u8) -> Result<Self, Fault> {
+        let bytes = text.as_bytes();
+        let ends_cell = |&byte: &u8| byte == separator || byte == b'\n' || byte == b'\r';
+        let (mut start, mut line, mut is_first) = (0, 1, true);
+        while start <= bytes.len() {
+            let length = bytes[start..].iter().position(ends_cell);
+            let end = length.map_or(bytes.len(), |length| start + length);
+            let (cell, ends_row) = (&text[start..end], bytes.get(end) != Some(&separator));
+            if !(is_first && ends_row && (cell.is_empty() || cell.starts_with("```"))) {
+                self.push_cell(clean(cell), false);
+                if ends_row {
+                    self.end_row(line).map_err(Fault::new)?;
+                }
+            }
+            line += usize::from(bytes.get(end) == Some(&b'\n'));
+            (start, is_first) = (end + 1, ends_row);
+        }
+        Ok(self)
+    }
 }
 
 fn clean(cell: &str) -> &str {
@@ -71,6 +96,8 @@ fn find_separator(text: &str, is_known: &dyn Fn(&str) -> bool) -> u8 {
     let most_known = |&separator: &u8| {
         let known = |line: &&str| {
             let cells = line.split(char::from(separator)).take(200);
+            // A key drops punctuation, and so would hide another separator at a cell's edge.
+            let cells = cells.filter(|cell| !cell.starts_with(';') && !cell.ends_with(';'));
             cells.filter(|cell| cell.len() < 100 && is_known(&key(cell))).count()
         };
         lines.iter().take(HEADER_SEARCH_ROWS).map(known).max().unwrap_or(0)

@@ -1,5 +1,6 @@
 //! Tests that look at the system which the readers make. `tests/it` has those of the commands.
 
+mod foreign_forms;
 mod fuzz;
 mod manual;
 mod meaning;
