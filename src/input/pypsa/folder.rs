@@ -41,7 +41,8 @@ pub fn read(folder: &Path, faults: &mut Faults) -> Network {
     }
     let frame = |file: &File, (list, _): &(&str, String), faults: &mut Faults| {
         let names = network.tables.get(*list).and_then(|table| table.columns.values().next());
-        sheet::series(file, &names.into_iter().flatten().map(String::as_str).collect(), faults)
+        let names = names.into_iter().flatten().filter(|name| !name.is_empty());
+        sheet::series(file, &names.map(String::as_str).collect(), faults)
     };
     for ((list, attribute), frame) in read_each(series, frame, &mut network.sources, faults) {
         network.series.entry(list).or_default().insert(attribute, frame);

@@ -51,6 +51,7 @@ fn ambiguous_forms_of_a_pypsa_folder_are_refused() {
         ("name;bus;p_nom\ng;a;1,200\n", DEMAND, "decimals or thousands"),
         ("name,bus,p_nom,\ng,a,1,5\n", DEMAND, "values but no header"),
         ("bus,p_nom\na,5\n", DEMAND, "add a name column"),
+        (GENERATORS, ",town,town\n0,1,2\n1,3,4\n", "occurs twice"),
         (GENERATORS, "town\n10\n30\n", "no column numbers the snapshots"),
     ] {
         let found = network(generators, ("loads-p_set.csv", demand));
