@@ -44,8 +44,9 @@ def measure(command: Command, cap_seconds: float) -> Measurement:
 
 
 def median_run(command: Command, cap_seconds: float) -> Measurement:
-    """The median of three runs, or of fifteen if one takes less than a second."""
+    """The median of fifteen runs if one takes under a second, of three under twenty, else one."""
     runs = [measure(command, cap_seconds)]
-    runs += [measure(command, cap_seconds) for _ in range(14 if runs[0].seconds < 1 else 2)]
+    more = 14 if runs[0].seconds < 1 else 2 if runs[0].seconds < 20 else 0
+    runs += [measure(command, cap_seconds) for _ in range(more)]
     middle = statistics.median_low(run.seconds for run in runs)
     return next(run for run in runs if run.seconds == middle)

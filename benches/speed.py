@@ -75,6 +75,10 @@ def table(header: list[str], rows: list[list[str]]) -> None:
 
 
 def beside_peers(bench: Bench, names: list[str], peers_at_once: int) -> None:
+    pairs = [(name, peer) for name in reversed(names) for peer in reversed(CASES[name].peers)]
+    with ThreadPoolExecutor(peers_at_once) as pool:
+        runs = list(pool.map(lambda pair: bench.peer(CASES[pair[0]], pair[1]), pairs))
+
     ours = {name: bench.ours(CASES[name].path, CASES[name].gap) for name in names}
     table(
         ["Case", "Gap", "Seconds", "MB", "Objective"],
@@ -84,10 +88,6 @@ def beside_peers(bench: Bench, names: list[str], peers_at_once: int) -> None:
             for name, run in ours.items()
         ],
     )
-    pairs = [(name, peer) for name in reversed(names) for peer in reversed(CASES[name].peers)]
-    with ThreadPoolExecutor(peers_at_once) as pool:
-        runs = list(pool.map(lambda pair: bench.peer(CASES[pair[0]], pair[1]), pairs))
-
     rows = []
     for (name, peer), run in reversed(list(zip(pairs, runs, strict=True))):
         # Time that a peer spent waiting for a core does not count against it.
@@ -162,10 +162,10 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.binary.resolve(), Path(scratch), arguments.cap_seconds)
-        for name in (name for name in STUDIES if name in names):
-            STUDIES[name](bench)
         if cases := [name for name in CASES if name in names]:
             beside_peers(bench, cases, arguments.peers_at_once)
+        for name in (name for name in STUDIES if name in names):
+            STUDIES[name](bench)
 
 
 if __name__ == "__main__":
