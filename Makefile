@@ -1,7 +1,7 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build test test-slow test-pypsa test-slurm lint tools
+.PHONY: run build test test-slow test-pypsa test-slurm bench lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
@@ -16,12 +16,19 @@ test: tools
 test-slow: tools
 	cargo test --release --locked -- --ignored --test-threads 1
 
-# Compares the PyPSA reader and writer with PyPSA itself, which it installs in .venv-pypsa.
-test-pypsa: build
-	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv
-	[ -d .venv-pypsa ] || python3 -m venv .venv-pypsa
-	.venv-pypsa/bin/pip install --quiet 'pypsa==1.4.*'
+# Compares the PyPSA reader and writer with PyPSA itself.
+test-pypsa: build .venv-pypsa/installed
 	.venv-pypsa/bin/python scripts/compare_pypsa.py target/release/gridplan
+
+# Takes over an hour. `make bench CASES="germany-choice threads"` runs a part.
+bench: build .venv-pypsa/installed
+	.venv-pypsa/bin/python benches/speed.py $(CASES)
+
+.venv-pypsa/installed:
+	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv
+	python3 -m venv .venv-pypsa
+	.venv-pypsa/bin/pip install --quiet 'pypsa==1.4.*' pyarrow
+	touch $@
 
 # Needs root: starts a one-node Slurm on loopback, runs a batch through it, and stops it.
 test-slurm: build

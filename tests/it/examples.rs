@@ -31,7 +31,6 @@ fn germany_runs_from_the_command_that_init_prints() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn nine_bus_runs() {
     let case = Case::empty();
     run_example(&case, "nine-bus", "here", "").exits(0).says(&["Capacity by year"]);

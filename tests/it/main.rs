@@ -3,6 +3,7 @@
 mod bad_input;
 mod batch;
 mod batch_faults;
+mod decomposition;
 mod examples;
 mod exchange;
 mod model;

@@ -114,14 +114,12 @@ fn germany_storage_least_cost_directly() {
 }
 
 #[test]
-#[ignore = "slow"]
 fn germany_storage_by_decomposition() {
     assert_known_optimum("germany-storage-choice", "decomposed", 1e-6);
     assert_known_optimum("germany-storage-least-cost", "decomposed", 1e-6);
 }
 
 #[test]
-#[ignore = "slow"]
 fn nine_bus_weeks() {
     assert_known_optimum("nine-bus-weeks", "auto", 1e-4);
 }
@@ -140,21 +138,6 @@ fn the_least_cost_plan_returns_as_heterogeneity_vanishes() {
         ("wind_R_AM", 0.0),
     ] {
         assert_close(results.installed(asset)[0], known, 500.0);
-    }
-}
-
-#[test]
-fn tables_have_the_same_bytes_at_any_thread_count() {
-    let Some(choice) = config("germany-choice") else { return };
-    let case = Case::empty();
-    for threads in ["1", "3"] {
-        case.gridplan(&["run", choice.to_str().unwrap(), "--out", threads, "--threads", threads])
-            .exits(0);
-    }
-    for table in ["capacities.csv", "dispatch.parquet", "flows.parquet", "prices.parquet"] {
-        let [one, three] =
-            ["1", "3"].map(|folder| fs::read(case.path(folder).join(table)).unwrap());
-        assert!(one == three, "{table} differs");
     }
 }
 

@@ -49,9 +49,13 @@ fn for_systems(seeds: std::ops::Range<u64>, check: impl Fn(u64, &str)) {
 
 fn methods_agree(seeds: std::ops::Range<u64>) {
     let (count, infeasible) = (seeds.clone().count(), std::cell::Cell::new(0));
+    let handed_over = std::cell::Cell::new(0);
     for_systems(seeds, |_, text| {
         let case = sketch(text);
-        match (solved(&case, "direct"), solved(&case, "decomposed")) {
+        let (direct, parts) = (solved(&case, "direct"), solved(&case, "decomposed"));
+        let is_direct = parts.as_ref().is_some_and(|parts| parts.summary["method"] == "direct");
+        handed_over.set(handed_over.get() + usize::from(is_direct));
+        match (direct, parts) {
             (None, None) => infeasible.set(infeasible.get() + 1),
             (Some(direct), Some(parts)) if parts.summary["status"] == "optimal" => {
                 assert_same(direct.objective(), parts.objective());
@@ -64,6 +68,8 @@ fn methods_agree(seeds: std::ops::Range<u64>) {
         }
     });
     assert!((1..count / 2).contains(&infeasible.get()), "{infeasible:?} are infeasible");
+    // Agreement would mean little if the direct method gave both answers.
+    assert!(handed_over.get() <= count / 10, "{handed_over:?} were handed to the direct method");
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod shape;
 mod side;
 mod stencil;
 mod top;
+mod top_program;
 
 use super::lagrangian;
 use crate::optimizer::{Attempt, Control, Solution, Staged, Unsolved};
@@ -45,8 +46,9 @@ struct Damping {
 }
 
 impl Scale {
+    /// Large, because scarce hours and binding policies have duals far above a usual cost.
     fn first_product(self) -> f64 {
-        self.magnitude * self.cost
+        100.0 * self.magnitude * self.cost
     }
 
     fn damping(self, product: f64) -> Damping {
@@ -117,11 +119,14 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
 /// Finds the next direction, and how far to go along it.
 fn next_step(newton: &mut Newton, products: f64, only_centre: bool) -> Step {
     let straight = newton.complete();
-    let shrunk = 1.0 + straight.change_in_products(straight.step(1.0)) / products;
+    let step = straight.step(1.0);
+    let shrunk = 1.0 + straight.change_in_products(step) / products;
+    // A direction that is blocked at once has a huge second-order term that means nothing.
+    let second_order = (20.0 * step.primal.min(step.dual)).min(1.0);
     let mean = products / newton.side_count();
     newton.correct(match only_centre {
         true => Aim { centre: mean, second_order: 0.0 },
-        false => Aim { centre: mean * shrunk.powi(3).clamp(1e-4, 1.0), second_order: 1.0 },
+        false => Aim { centre: mean * shrunk.powi(3).clamp(1e-4, 1.0), second_order },
     });
     newton.complete().step(STEP_SHARE)
 }
