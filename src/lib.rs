@@ -31,6 +31,7 @@ mod optimizer;
 mod output;
 mod solution;
 mod solve;
+mod studies;
 mod synthetic;
 mod system;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Fault};
-use crate::input::Loaded;
+use crate::input::{Loaded, Source};
 
 /// What was run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -26,16 +26,20 @@ pub struct InputFile {
 
 impl Provenance {
     pub fn of(loaded: &Loaded) -> Result<Self, Error> {
-        let path = resolve(&loaded.input)?;
+        Self::new(&loaded.input, &loaded.overrides, &loaded.sources)
+    }
+
+    pub fn new(input: &Path, overrides: &[String], sources: &[Source]) -> Result<Self, Error> {
+        let path = resolve(input)?;
         let home = path.parent().unwrap_or(&path);
-        let files = loaded.sources.iter().map(|source| {
+        let files = sources.iter().map(|source| {
             let path = relative_path(home, &resolve(&source.path)?);
             Ok(InputFile { path, sha256: source.sha256.clone() })
         });
         let mut files: Vec<InputFile> = files.collect::<Result<_, Error>>()?;
         files.sort_by(|a, b| a.path.cmp(&b.path));
         files.dedup();
-        Ok(Self { path, relative_path: None, overrides: loaded.overrides.clone(), files })
+        Ok(Self { path, relative_path: None, overrides: overrides.to_vec(), files })
     }
 }
 

@@ -13,6 +13,8 @@ mod profiles_import;
 mod profiles_show;
 mod progress;
 mod run;
+#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
+mod study;
 mod verify;
 
 use std::process::ExitCode;

@@ -62,7 +62,7 @@ impl Solving {
     }
 }
 
-fn gap(text: &str) -> Result<f64, &'static str> {
+pub fn gap(text: &str) -> Result<f64, &'static str> {
     let gap = text.parse().ok().filter(|gap| (0.0..1.0).contains(gap));
     gap.ok_or("give a share from 0 to below 1, such as 1e-4")
 }

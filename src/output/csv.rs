@@ -2,6 +2,57 @@
 
 use std::borrow::Cow;
 
+use super::folder::Draft;
+use crate::analysis::exact;
+use crate::error::Error;
+
+/// Made from text, a number, or an option of either. It is safe to write as it is.
+#[derive(Clone, Debug, Default)]
+pub struct Cell(String);
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self(text_cell(text).into_owned())
+    }
+}
+
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self(exact(number))
+    }
+}
+
+impl From<usize> for Cell {
+    fn from(count: usize) -> Self {
+        Self(count.to_string())
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map(Into::into).unwrap_or_default()
+    }
+}
+
+impl Draft<'_> {
+    /// Writes a table, each of whose rows is as long as the header.
+    pub fn csv<Row: IntoIterator<Item = Cell>>(
+        &self,
+        name: &str,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Row>,
+    ) -> Result<(), Error> {
+        self.file(name, |file| {
+            let mut table = ::csv::Writer::from_writer(file);
+            table.write_record(header.iter().map(|&title| Cell::from(title).0))?;
+            for row in rows {
+                table.write_record(row.into_iter().map(|cell| cell.0))?;
+            }
+            table.flush()
+        })
+    }
+}
+
 /// The cell to write for a user's text: with an apostrophe in front if it would start a formula.
 /// The table reader takes the apostrophe off again. Numbers are written as they are.
 pub fn text_cell(text: &str) -> Cow<'_, str> {

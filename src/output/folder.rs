@@ -14,15 +14,15 @@ use rustix::fs::{Access, CWD, RenameFlags, access, renameat_with};
 use crate::error::{Error, Fault};
 
 /// A kind of folder that this program writes.
-pub struct FolderKind {
+pub struct FolderKind<'a> {
     /// For messages.
-    pub noun: &'static str,
+    pub noun: &'a str,
     /// Every file that such a folder can hold.
-    pub files: &'static [&'static str],
+    pub files: &'a [&'a str],
     pub recognises: fn(&Path) -> bool,
 }
 
-impl FolderKind {
+impl FolderKind<'_> {
     /// Refuses a target that holds anything but an earlier folder of this kind.
     pub fn check_target(&self, target: &Path) -> Result<(), Error> {
         let refuse = |reason: &str| {
@@ -88,7 +88,7 @@ pub fn write_error(path: &Path) -> impl Fn(io::Error) -> Error {
 
 /// A folder that is being written. Others who write to the same target wait until it is dropped.
 pub struct Draft<'a> {
-    kind: &'a FolderKind,
+    kind: &'a FolderKind<'a>,
     /// Absolute, with links resolved.
     pub target: PathBuf,
     workspace: PathBuf,
@@ -118,7 +118,8 @@ impl<'a> Draft<'a> {
         name: &str,
         write: impl FnOnce(File) -> io::Result<()>,
     ) -> Result<(), Error> {
-        debug_assert!(self.kind.files.contains(&name));
+        // An earlier file of an unlisted name would be taken for the user's, and replace this one.
+        assert!(self.kind.files.contains(&name), "{name} is not listed for this folder");
         let file = File::create(self.workspace.join("new").join(name));
         file.and_then(write).map_err(write_error(&self.target.join(name)))
     }

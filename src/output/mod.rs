@@ -1,6 +1,7 @@
 //! Result folders, exports and the HTML report.
 
 pub mod capacities;
+#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 pub mod csv;
 pub mod examples;
 pub mod folder;
@@ -13,3 +14,5 @@ pub mod report;
 pub mod result;
 pub mod scenario;
 pub mod shell;
+#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
+pub mod study;

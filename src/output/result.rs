@@ -27,7 +27,7 @@ pub const RESULT: FolderKind = FolderKind {
         "storage.parquet",
         "storage_starts.parquet",
     ],
-    recognises: |folder| peek(folder).is_some_and(|summary| summary.program == PROGRAM),
+    recognises: |folder| peek(folder).is_some_and(|summary| summary.study.is_none()),
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,13 +39,15 @@ pub enum Detail {
 
 /// The part of a summary that every version has.
 #[derive(serde::Deserialize)]
-struct Heading {
+pub(super) struct Heading {
     program: String,
+    pub study: Option<String>,
     objective: Option<f64>,
 }
 
-fn peek(folder: &Path) -> Option<Heading> {
-    serde_json::from_slice(&std::fs::read(folder.join(summary::FILE)).ok()?).ok()
+pub(super) fn peek(folder: &Path) -> Option<Heading> {
+    let heading = serde_json::from_slice(&std::fs::read(folder.join(summary::FILE)).ok()?).ok();
+    heading.filter(|heading: &Heading| heading.program == PROGRAM)
 }
 
 /// Whether the folder is a result with a plan.
@@ -103,7 +105,7 @@ fn write_annual(
     draft.file(summary::FILE, |file| write_json(file, summary))
 }
 
-fn write_json(file: File, summary: &Summary) -> io::Result<()> {
+pub(super) fn write_json(file: File, summary: &impl serde::Serialize) -> io::Result<()> {
     let mut out = BufWriter::new(file);
     serde_json::to_writer_pretty(&mut out, summary)?;
     out.write_all(b"\n")?;

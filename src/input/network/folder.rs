@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::columns::{BUSES, LAYOUTS, Layout};
-use super::sheet::Sheet;
+use super::sheet::{OtherColumns, Sheet};
 use crate::error::Fault;
 use crate::input::Source;
 use crate::input::faults::Faults;
@@ -136,7 +136,9 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, layout: &'static Layout, path: PathBuf, table: Result<Table, Fault>) {
-        let sheet = table.and_then(|table| Sheet::parse(layout, &table, self.dialect, self.faults));
+        let sheet = table.and_then(|table| {
+            Sheet::parse(layout, &table, self.dialect, OtherColumns::Refused, self.faults)
+        });
         let unread = || Sheet { is_whole: false, ..Sheet::empty(layout, path) };
         self.sheets.push(self.faults.keep(sheet).unwrap_or_else(unread));
     }

@@ -14,8 +14,7 @@ pub use edits::is_edit;
 pub use folder::Sheets;
 use indexmap::IndexMap;
 use record::{Context, FaultyRows, Record};
-pub use sheet::parse_word;
-use sheet::{Sheet, Value};
+pub use sheet::{OtherColumns, Sheet, Value, parse_word};
 
 use super::faults::{Faults, hint, quoted};
 use super::profiles::Profiles;

@@ -25,6 +25,15 @@ pub enum Value {
     Profile(Reference),
 }
 
+/// What becomes of columns that the layout does not name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OtherColumns {
+    Refused,
+    /// With a warning for one that looks like a slip for an absent column.
+    #[allow(dead_code)] // Until the first study uses it.
+    Ignored,
+}
+
 #[derive(Debug)]
 pub struct Sheet {
     pub layout: &'static Layout,
@@ -46,11 +55,12 @@ impl Sheet {
         layout: &'static Layout,
         table: &Table,
         dialect: Dialect,
+        others: OtherColumns,
         faults: &mut Faults,
     ) -> Result<Self, Fault> {
-        limits::check(table.rows().len(), limits::COMPONENTS, "rows in a network table")
+        limits::check(table.rows().len(), limits::COMPONENTS, "rows in a table")
             .map_err(|message| Fault::new(message).in_file(&table.path))?;
-        let found = match_header(layout, table, faults);
+        let found = match_header(layout, table, others, faults);
         let holds_numbers = |kind| matches!(kind, Kind::Number(_) | Kind::Varying(_));
         let numeric = found.iter().filter(|(_, column)| holds_numbers(column.kind));
         let mark = table.decimal_mark(&numeric.map(|&(at, _)| at).collect::<Vec<_>>(), dialect)?;
@@ -86,6 +96,7 @@ impl Sheet {
 fn match_header(
     layout: &Layout,
     table: &Table,
+    others: OtherColumns,
     faults: &mut Faults,
 ) -> Vec<(usize, &'static Column)> {
     let header = table.header();
@@ -99,16 +110,27 @@ fn match_header(
                 fail("appears twice; keep one".to_owned());
             }
             Some(column) => found.push((at, column)),
-            None if name == NOTES => {}
+            None if name == NOTES || others == OtherColumns::Ignored => {}
             None => {
                 let hint = hint(&name, layout.columns().map(|column| column.name).chain([NOTES]));
                 fail(format!("unknown column; {hint}"));
             }
         }
     }
-    for column in layout.columns().filter(|column| column.empty == Empty::Required) {
-        if !found.iter().any(|(_, other)| other.name == column.name) {
+    let is_found = |column: &Column| found.iter().any(|(_, other)| other.name == column.name);
+    for column in layout.columns().filter(|column| !is_found(column)) {
+        let is_slip = |title: &&str| {
+            let name = key(title);
+            layout.columns().all(|known| known.name != name)
+                && strsim::damerau_levenshtein(&name, column.name) <= (column.name.len() / 4).min(2)
+        };
+        if column.empty == Empty::Required {
             faults.add_at(&table.path, header.line, column.name, || "is missing; add it".into());
+        } else if others == OtherColumns::Ignored
+            && let Some(title) = header.cells().find(is_slip)
+        {
+            let warning = Fault::new(format!("is not read; did you mean \"{}\"?", column.name));
+            faults.warn(warning.in_file(&table.path).at_row(header.line).in_column(title));
         }
     }
     // pandas and R write row numbers into a first column without a name.
@@ -134,14 +156,14 @@ fn gives_units(row: Row, columns: &[(usize, &Column)]) -> bool {
     })
 }
 
-/// A row that says "Total" where it should name a bus or an asset, and lacks another such name.
+/// A row that says "Total" where it should name a bus or an asset, and lacks a required cell.
 fn is_sum(row: Row, columns: &[(usize, &Column)]) -> bool {
     let texts = columns.iter().filter(|(_, column)| column.kind == Kind::Text);
-    let lacks_name = texts
-        .clone()
+    let lacks_cell = columns
+        .iter()
         .any(|&(at, column)| column.empty == Empty::Required && row.cell(at).is_empty());
     let mut filled = texts.map(|&(at, _)| row.cell(at)).filter(|text| !text.is_empty());
-    lacks_name && filled.next().is_some_and(is_total) && filled.next().is_none()
+    lacks_cell && filled.next().is_some_and(is_total) && filled.next().is_none()
 }
 
 /// Whether `typed` is the column's unit or the start of it, as `€` and `EUR/MW` are of `$/MW/year`.

@@ -27,16 +27,22 @@ pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
     let document = Document::read(&file, &settings)?;
-    let format = document.get("format").required();
-    if let Some(version) = format.number(Bounds::Count).filter(|&it| it != FORMAT as f64) {
-        let message = format!("is {version}, but this version of gridplan reads format {FORMAT}");
-        return Err(document.fault("format", message).into());
-    }
+    check_format(&document)?;
     document.check_keys(&keys::names(keys::TOP));
     let mut sources = vec![file.source()];
     let system = read_system(&document, &edits, &mut sources);
     let warnings = document.into_faults().finish()?;
     Ok(Loaded { system, input: path.to_owned(), overrides: overrides.to_vec(), sources, warnings })
+}
+
+/// Nothing else in a file of another format can be judged.
+pub fn check_format(document: &Document) -> Result<(), Error> {
+    let format = document.get("format").required();
+    if let Some(version) = format.number(Bounds::Count).filter(|&it| it != FORMAT as f64) {
+        let message = format!("is {version}, but this version of gridplan reads format {FORMAT}");
+        return Err(document.fault("format", message).into());
+    }
+    Ok(())
 }
 
 /// Goes on after a fault for as long as that can show more of them.

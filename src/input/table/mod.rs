@@ -80,7 +80,7 @@ impl Table {
             |(row, column)| {
                 let message = format!(
                     "{} may have decimals or thousands; write it without thousands marks, or set \
-                     decimal_mark in the scenario",
+                     decimal_mark in the scenario or study",
                     quoted(row.cell(column))
                 );
                 let fault = Fault::new(message).in_file(&self.path).at_row(row.line);

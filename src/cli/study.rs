@@ -1,0 +1,114 @@
+//! What the commands of all studies share.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::{Exit, console, progress, run};
+use crate::error::Error;
+use crate::input::file::stem;
+use crate::input::study::Origin;
+use crate::optimizer::Control;
+use crate::output::study::{self, Findings};
+use crate::solution::use_threads;
+
+/// The arguments of a command that takes a study file.
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Study {
+    /// The study file
+    #[arg(value_name = "STUDY.toml")]
+    study: PathBuf,
+    /// Override a key of the study file
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    #[command(flatten)]
+    delivery: Delivery,
+}
+
+/// The arguments of any command that writes [`Findings`].
+#[derive(clap::Args)]
+pub struct Delivery {
+    /// The result folder [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print the summary as JSON instead of tables
+    #[arg(long)]
+    json: bool,
+}
+
+/// The further arguments of a study that solves.
+#[derive(clap::Args)]
+pub struct Limits {
+    /// The relative gap to prove [default: 1e-6, or 1e-4 with whole numbers]
+    #[arg(long, value_name = "G", value_parser = run::gap)]
+    pub gap: Option<f64>,
+    /// Stop the whole study after this long, with what has been found so far
+    #[arg(long, value_name = "SECONDS", value_parser = run::seconds)]
+    pub time_limit: Option<Duration>,
+}
+
+impl Study {
+    pub fn run<Input, F: Findings>(
+        &self,
+        load: impl FnOnce(&Path, &[String]) -> Result<(Origin, Input), Error>,
+        work: impl FnOnce(Input) -> Result<F, Error>,
+    ) -> Result<Exit, Error> {
+        self.delivery.run(&stem(&self.study), || load(&self.study, &self.overrides), work)
+    }
+}
+
+impl Delivery {
+    /// Finds every fault in the input and the result folder before the work starts. That folder is
+    /// `results/{label}` by default.
+    pub fn run<Input, F: Findings>(
+        &self,
+        label: &str,
+        load: impl FnOnce() -> Result<(Origin, Input), Error>,
+        work: impl FnOnce(Input) -> Result<F, Error>,
+    ) -> Result<Exit, Error> {
+        if let Some(threads) = self.threads {
+            use_threads(threads.into())?;
+        }
+        let folder = self.out.clone().unwrap_or_else(|| Path::new("results").join(label));
+        let (mut origin, input) = match (load(), study::check_target::<F>(&folder)) {
+            (Err(Error::Input(faults)), Err(Error::Input(more))) => {
+                return Err(Error::Input([faults, more].concat()));
+            }
+            (loaded, target) => target.and(loaded)?,
+        };
+        console::warn(&origin.warnings);
+
+        let start = Instant::now();
+        let findings = work(input)?;
+        let seconds = start.elapsed().as_secs_f64();
+        let warnings = findings.warnings();
+        console::warn(&warnings);
+        origin.warnings.extend(warnings);
+
+        let summary = study::write(&folder, &origin, &findings, seconds)?;
+        let status = findings.status();
+        let ending = status.map_or("done", |status| status.name());
+        console::note(format!("{label}: {ending}; wrote {}", folder.display()));
+        if self.json {
+            console::print_json(&summary)?;
+        } else {
+            console::print_tables(&findings.tables())?;
+        }
+        Ok(status.map_or(Exit::Done, Exit::from))
+    }
+}
+
+impl Limits {
+    /// Starts the clock and listens for Ctrl-C, so it is called once.
+    pub fn control(&self, default_gap: f64) -> Result<Control, Error> {
+        Ok(Control {
+            gap: self.gap.unwrap_or(default_gap),
+            deadline: self.time_limit.map(|limit| Instant::now() + limit),
+            interrupt: progress::interrupt_flag("stopping with what has been found so far")?,
+            observer: None,
+        })
+    }
+}

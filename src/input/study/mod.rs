@@ -1,0 +1,124 @@
+//! The file of a study, and the files that it names.
+
+mod rows;
+
+use std::cell::{RefCell, RefMut};
+use std::path::{Path, PathBuf};
+
+pub use rows::{Row, check_unique};
+
+use super::faults::Faults;
+use super::file::{File, stem};
+pub use super::network::OtherColumns;
+use super::network::Sheet;
+use super::network::columns::Layout;
+use super::scenario::document::{Document, Entry};
+use super::scenario::{check_format, dialect};
+use super::table::{Dialect, Table};
+use super::{Source, limits};
+use crate::error::Error;
+
+/// Every study file may have these.
+const COMMON_KEYS: [&str; 4] = ["format", "name", "encoding", "decimal_mark"];
+
+/// Defines a table for [`StudyFile::table`]: each column's name, unit, `Kind`, and `Empty`. The
+/// variants of those two and of `Bounds` need no import.
+macro_rules! columns {
+    ($layout:ident: $($name:literal, $unit:literal, $kind:expr, $empty:expr;)*) => {
+        const $layout: $crate::input::network::columns::Layout = {
+            use $crate::input::network::columns::{Column, Empty::*, Group, Kind::*, Layout};
+            #[allow(unused_imports)]
+            use $crate::system::Bounds::*;
+            const COLUMNS: &[Column] =
+                &[$(Column { name: $name, unit: $unit, kind: $kind, empty: $empty, meaning: "" }),*];
+            Layout { name: "", groups: &[&Group { title: "", columns: COLUMNS }] }
+        };
+    };
+}
+pub(crate) use columns;
+
+/// What a study was made from.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub name: String,
+    /// The path that was given.
+    pub input: PathBuf,
+    pub overrides: Vec<String>,
+    /// Every file that was read.
+    pub sources: Vec<Source>,
+    pub warnings: Vec<String>,
+}
+
+/// Faults are gathered while it is read, and [`finish`](Self::finish) reports them all.
+pub struct StudyFile {
+    document: Document,
+    pub dialect: Dialect,
+    origin: RefCell<Origin>,
+}
+
+impl StudyFile {
+    /// `keys` are the study's own top-level keys.
+    pub fn open(path: &Path, overrides: &[String], keys: &[&str]) -> Result<Self, Error> {
+        let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
+        let document = Document::read(&file, overrides)?;
+        check_format(&document)?;
+        document.check_keys(&[&COMMON_KEYS, keys].concat());
+        let origin = Origin {
+            name: document.get("name").text().unwrap_or_else(|| stem(path)),
+            input: path.to_owned(),
+            overrides: overrides.to_vec(),
+            sources: vec![file.source()],
+            warnings: Vec::new(),
+        };
+        let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
+        Ok(Self { document, dialect, origin: origin.into() })
+    }
+
+    pub fn get(&self, key: &str) -> Entry<'_> {
+        self.document.get(key)
+    }
+
+    /// Let go of it before the next key or cell is read.
+    pub fn faults(&self) -> RefMut<'_, Faults> {
+        self.document.faults()
+    }
+
+    /// Reads a file and records its hash, or reports why it cannot.
+    pub fn read(&self, path: &Path) -> Option<File> {
+        let file = self.faults().keep(File::read(path))?;
+        self.record([file.source()]);
+        Some(file)
+    }
+
+    /// Records files that were read in another way, such as a scenario's.
+    pub fn record(&self, sources: impl IntoIterator<Item = Source>) {
+        self.origin.borrow_mut().sources.extend(sources);
+    }
+
+    /// The rows of the table that `entry` names. There are none if it is not given, or after a
+    /// fault in the whole table; a table without rows is such a fault.
+    pub fn table(
+        &self,
+        entry: &Entry,
+        layout: &'static Layout,
+        others: OtherColumns,
+    ) -> Vec<Row<'_>> {
+        let Some(file) = entry.path().and_then(|path| self.read(&path)) else { return Vec::new() };
+        let is_known = |name: &str| layout.columns().any(|column| column.name == name);
+        let faults = &mut *self.faults();
+        let sheet = Table::read(&file, self.dialect, &is_known, faults)
+            .and_then(|table| Sheet::parse(layout, &table, self.dialect, others, faults));
+        let Some(mut sheet) = faults.keep(sheet) else { return Vec::new() };
+        rows::drop_total(&mut sheet, faults);
+        if sheet.rows.is_empty() {
+            faults.add(file.fault("has no rows under its header; add some"));
+        }
+        Row::all(sheet, &self.document)
+    }
+
+    /// Fails with every fault that was found.
+    pub fn finish(self) -> Result<Origin, Error> {
+        let warnings = self.document.into_faults().finish()?;
+        Ok(Origin { warnings, ..self.origin.into_inner() })
+    }
+}
