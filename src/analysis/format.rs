@@ -22,6 +22,12 @@ pub fn number(value: f64, decimals: usize) -> String {
     text + fraction
 }
 
+/// To three digits or all whole ones, for a sentence or a label: 0.0123, 4.5, 12,345.
+pub fn significant(value: f64) -> String {
+    let text = number(value, (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+}
+
 /// Every digit, for a table: tiny numbers with an exponent, and zero without a sign.
 pub fn exact(value: f64) -> String {
     if value != 0.0 && value.abs() < 1e-4 {
@@ -45,7 +51,7 @@ pub fn count(amount: usize, noun: &str) -> String {
 /// A multiple of a unit in which a table's largest figure is easy to read.
 pub struct Unit {
     pub name: String,
-    size: f64,
+    pub size: f64,
     decimals: usize,
 }
 

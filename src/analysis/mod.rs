@@ -12,5 +12,5 @@ pub mod summary;
 pub mod tables;
 pub mod verify;
 
-pub use format::{count, exact, number};
+pub use format::{Unit, count, exact, number, significant};
 pub use stretch::{Stretch, stretches};

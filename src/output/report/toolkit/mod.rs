@@ -1,0 +1,16 @@
+//! A page, and the figures that go on it as SVG. It knows no power systems beyond their colours.
+
+mod axis;
+mod bars;
+mod chart;
+mod colours;
+mod map;
+mod page;
+mod svg;
+mod ticks;
+
+pub use axis::Axis;
+pub use bars::Bars;
+pub use chart::Chart;
+pub use map::{Map, Paint};
+pub use page::Page;
