@@ -22,7 +22,12 @@ pub enum CostKind {
     Transport,
     LoadShedding,
     ProductionCredit,
+    CapacityPayment,
     Constant,
+    /// What generators ask above their costs. It steers the plan, and stays with them.
+    BidMargins,
+    /// Minus the value of shed load above the price cap, which the market does not see.
+    PriceCap,
     /// Minus the value that investors place on their own sites. No money changes hands.
     Entropy,
 }
@@ -39,7 +44,7 @@ pub enum AssetClass {
 }
 
 impl CostKind {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 17] = [
         Self::InvestmentConventional,
         Self::InvestmentVariable,
         Self::InvestmentStorage,
@@ -52,9 +57,17 @@ impl CostKind {
         Self::Transport,
         Self::LoadShedding,
         Self::ProductionCredit,
+        Self::CapacityPayment,
         Self::Constant,
+        Self::BidMargins,
+        Self::PriceCap,
         Self::Entropy,
     ];
+
+    /// False for the terms of the objective that nobody bears.
+    pub fn is_borne(self) -> bool {
+        !matches!(self, Self::BidMargins | Self::PriceCap | Self::Entropy)
+    }
 
     /// Its name in result files.
     pub fn key(self) -> &'static str {
@@ -71,14 +84,17 @@ impl CostKind {
             Self::Transport => "transport",
             Self::LoadShedding => "load_shedding",
             Self::ProductionCredit => "production_credit",
+            Self::CapacityPayment => "capacity_payment",
             Self::Constant => "constant",
+            Self::BidMargins => "bid_margins",
+            Self::PriceCap => "price_cap",
             Self::Entropy => "entropy",
         }
     }
 }
 
 impl AssetClass {
-    fn of(system: &System, asset: AssetId) -> Self {
+    pub fn of(system: &System, asset: AssetId) -> Self {
         match asset {
             AssetId::Generator(index) => {
                 let generator = &system.generators[index];
@@ -108,8 +124,9 @@ impl AssetClass {
 #[derive(Default)]
 pub struct Ledger {
     pub by_kind: BTreeMap<CostKind, f64>,
-    /// Without the entropy term.
+    /// Only what is borne.
     pub by_class: BTreeMap<AssetClass, f64>,
+    pub by_asset: BTreeMap<(AssetId, CostKind), f64>,
 }
 
 impl Ledger {
@@ -127,21 +144,29 @@ impl Ledger {
             return;
         }
         *self.by_kind.entry(kind).or_default() += cost;
-        if kind != CostKind::Entropy {
+        if kind.is_borne() {
             *self.by_class.entry(class).or_default() += cost;
         }
     }
 
-    /// A · (K − existing) + fixed_cost · K − s · max · H(K / max).
+    fn charge(&mut self, system: &System, asset: AssetId, kind: CostKind, cost: f64) {
+        self.book(AssetClass::of(system, asset), kind, cost);
+        if cost != 0.0 {
+            *self.by_asset.entry((asset, kind)).or_default() += cost;
+        }
+    }
+
+    /// A · (K − existing) + (fixed_cost − payment) · K − s · max · H(K / max).
     fn book_capacity(&mut self, system: &System, asset: AssetId, year: i32, installed: f64) {
         let (class, capacity) = (AssetClass::of(system, asset), system.asset(asset).capacity);
         if installed.is_infinite() {
             return;
         }
-        self.book(class, CostKind::Fixed, capacity.fixed_cost * installed);
+        self.charge(system, asset, CostKind::Fixed, capacity.fixed_cost * installed);
+        self.charge(system, asset, CostKind::CapacityPayment, -capacity.payment * installed);
         let Some(expansion) = &capacity.expansion else { return };
         let new = installed - capacity.existing_in(year);
-        self.book(class, class.investment(), expansion.annual_cost * new);
+        self.charge(system, asset, class.investment(), expansion.annual_cost * new);
         if let Some(scale) = system.choice_scale(capacity) {
             let value = scale * expansion.max * entropy(installed / expansion.max);
             self.book(class, CostKind::Entropy, -value);
@@ -153,29 +178,37 @@ impl Ledger {
         for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate()
         {
             let asset = AssetId::Generator(index);
-            let class = AssetClass::of(system, asset);
+            let per_mwh = |rate: f64| stretch.money(&rate.into(), &run.output);
             let co2_cost = &generator.co2 * system.economics.co2_price;
-            let credit = Series::constant(-generator.production_credit);
             let operation = &generator.operation;
-            self.book(class, CostKind::Generation, running_cost(stretch, operation, run));
-            self.book(class, CostKind::Co2, stretch.money(&co2_cost, &run.output));
-            self.book(class, CostKind::ProductionCredit, stretch.money(&credit, &run.output));
-            self.book(class, CostKind::Commitment, commitment_cost(stretch, asset, operation, run));
+            for (kind, cost) in [
+                (CostKind::Generation, running_cost(stretch, operation, run)),
+                (CostKind::Co2, stretch.money(&co2_cost, &run.output)),
+                (CostKind::ProductionCredit, per_mwh(-generator.production_credit)),
+                (CostKind::BidMargins, per_mwh(generator.bid_margin)),
+                (CostKind::Commitment, commitment_cost(stretch, asset, operation, run)),
+            ] {
+                self.charge(system, asset, kind, cost);
+            }
         }
         for (index, (link, run)) in system.links.iter().zip(&plan.links).enumerate() {
-            let (class, operation) = (AssetClass::Network, &link.operation);
-            let commitment = commitment_cost(stretch, AssetId::Link(index), operation, run);
-            self.book(class, CostKind::Transport, running_cost(stretch, operation, run));
-            self.book(class, CostKind::Commitment, commitment);
+            let (asset, operation) = (AssetId::Link(index), &link.operation);
+            let commitment = commitment_cost(stretch, asset, operation, run);
+            self.charge(system, asset, CostKind::Transport, running_cost(stretch, operation, run));
+            self.charge(system, asset, CostKind::Commitment, commitment);
         }
         for index in 0..system.storage.len() {
             let cost = storage_cost(stretch, index);
-            self.book(AssetClass::Storage, CostKind::StorageOperation, cost);
+            self.charge(system, AssetId::Storage(index), CostKind::StorageOperation, cost);
         }
-        let lost_load = Series::constant(system.economics.value_of_lost_load.unwrap_or(0.0));
+        let price = system.economics.shedding_price().unwrap_or(0.0);
+        let value = system.economics.value_of_lost_load.unwrap_or(price);
         for shed in &plan.shed {
-            let cost = stretch.money(&lost_load, shed);
-            self.book(AssetClass::UnmetLoad, CostKind::LoadShedding, cost);
+            for (kind, rate) in
+                [(CostKind::LoadShedding, value), (CostKind::PriceCap, price - value)]
+            {
+                self.book(AssetClass::UnmetLoad, kind, stretch.money(&rate.into(), shed));
+            }
         }
     }
 }

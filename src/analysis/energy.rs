@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::stretch::{Stretch, stretches_of_year};
+pub use crate::system::peak_demand;
 use crate::system::{AssetId, Plan, Series, System};
 
 /// generation + discharge − charge + net import + shed = demand.
@@ -124,12 +125,4 @@ pub fn emissions(system: &System, plan: &Plan, year: usize) -> f64 {
         runs.map(|(generator, run)| stretch.energy_times(&generator.co2, &run.output)).sum()
     };
     stretches_of_year(system, plan, year).map(of).sum()
-}
-
-/// The highest system-wide demand in any modelled step of the year, in MW.
-pub fn peak_demand(system: &System, year: usize) -> f64 {
-    let year = &system.timeline.years[year];
-    let rows = year.periods.iter().flat_map(|period| period.rows.clone());
-    let demand = |row| system.loads.iter().map(|load| load.demand.at(row)).sum::<f64>();
-    rows.map(|row| year.load_factor * demand(row)).fold(f64::NEG_INFINITY, f64::max)
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::accounts::{AssetClass, CostKind, Ledger};
 use super::energy::{self, Region, Transport};
 use super::indicators::Strain;
+use super::market::MarketFigures;
 use super::policies::{PolicyFigures, policy_figures};
 use crate::system::{AssetId, Plan, System};
 
@@ -18,6 +19,8 @@ pub struct Figures {
     /// Present values that add up to the objective.
     pub costs: Option<BTreeMap<CostKind, f64>>,
     pub indicators: Option<Indicators>,
+    /// Earlier versions did not write it.
+    pub economics: Option<MarketFigures>,
     pub policies: Vec<PolicyFigures>,
     /// The most that can stand, by technology and bus. `None` is unlimited.
     pub potential_mw: IndexMap<String, IndexMap<String, Option<f64>>>,
@@ -27,7 +30,7 @@ pub struct Figures {
 /// Over the whole horizon: each model year counts for the calendar years that it stands for.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Indicators {
-    /// The objective without the entropy term.
+    /// The objective without the terms that nobody bears.
     pub discounted_cost: f64,
     pub cost_by_asset_class: BTreeMap<AssetClass, f64>,
     pub cost_share_by_asset_class: BTreeMap<AssetClass, f64>,
@@ -71,6 +74,7 @@ impl Figures {
         Self {
             indicators: Some(Indicators::of(&costs, &years)),
             costs: Some(costs),
+            economics: Some(MarketFigures::of(system, plan, &years)),
             policies: policy_figures(system, plan),
             potential_mw: potentials(system),
             years,
@@ -118,7 +122,7 @@ impl Indicators {
         let over_horizon = |of: fn(&YearFigures) -> f64| -> f64 {
             years.iter().map(|year| year.calendar_years * of(year)).sum()
         };
-        let money = costs.iter().filter(|(kind, _)| **kind != CostKind::Entropy);
+        let money = costs.iter().filter(|(kind, _)| kind.is_borne());
         Self {
             discounted_cost: money.map(|(_, cost)| cost).sum(),
             cost_share_by_asset_class: shares.filter(|(_, share)| share.is_finite()).collect(),

@@ -3,10 +3,8 @@
 use super::energy::peak_demand;
 use super::format::number;
 use super::stretch::{Stretch, stretches, stretches_of_year};
+pub use crate::system::PRECISION;
 use crate::system::{AssetId, Plan, Series, System};
-
-/// Plans are feasible to about this share of the system's largest power.
-pub const PRECISION: f64 = 1e-6;
 
 /// The MW below which a quantity is solver noise.
 pub fn power_noise(system: &System, plan: &Plan) -> f64 {

@@ -1,10 +1,14 @@
 //! Figures from a plan, and the check of a result against its inputs.
 
 mod accounts;
+pub mod economics;
 mod energy;
 mod figures;
 mod format;
 mod indicators;
+mod instruments;
+mod market;
+mod market_tables;
 mod policies;
 pub mod provenance;
 mod stretch;

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::energy::peak_demand;
+use super::indicators::{Strain, power_noise};
 use super::stretch::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Measure, Plan, Policy, Sense, Series, System};
+use crate::system::{AssetId, Measure, Plan, Policy, Sense, Series, System, hours_of_year};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PolicyFigures {
@@ -18,6 +19,9 @@ pub struct PolicyFigures {
     pub limit: Option<f64>,
     /// The cost of tightening the limit by one `unit`.
     pub shadow_price: f64,
+    /// What the price is paid for, where that is not `unit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shadow_price_per: Option<String>,
     /// Whether the price is that of the continuous relaxation of a model with whole numbers.
     pub from_relaxation: bool,
 }
@@ -42,6 +46,7 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
             sense: sense.to_owned(),
             limit: Some(limit).filter(|limit| limit.is_finite()),
             shadow_price,
+            shadow_price_per: (policy.measure == Measure::LossOfLoad).then(|| "MW".to_owned()),
             from_relaxation: plan.has_whole_numbers && policy.measure.limits_investment(),
         }
     };
@@ -62,6 +67,7 @@ pub fn value_and_limit(system: &System, plan: &Plan, policy: &Policy) -> (f64, f
         Measure::CapacityMargin => {
             (1.0 + policy.limit) * over_years(&|year| peak_demand(system, year))
         }
+        Measure::LossOfLoad => policy.limit * over_years(&|year| hours_of_year(system, year)),
         _ => policy.limit,
     };
     (over_years(&|year| measure(system, plan, policy, year)), limit)
@@ -71,6 +77,9 @@ fn measure(system: &System, plan: &Plan, policy: &Policy, year: usize) -> f64 {
     let stretches = || stretches_of_year(system, plan, year);
     if policy.measure == Measure::UnservedEnergy {
         return stretches().map(|stretch| stretch.energy(&stretch.total(&stretch.plan.shed))).sum();
+    }
+    if policy.measure == Measure::LossOfLoad {
+        return Strain::of_year(system, plan, year, power_noise(system, plan)).unmet_load;
     }
     let of_member = |asset: AssetId| {
         let installed = plan.years[year].capacities[&asset];

@@ -6,6 +6,7 @@ use super::accounts::{AssetClass, CostKind};
 use super::energy::Region;
 use super::figures::{Indicators, YearFigures};
 use super::format::{Unit, number};
+use super::market_tables::market_tables;
 use super::summary::Summary;
 
 /// More buses than this do not fit across a page.
@@ -51,6 +52,7 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
         let [by_region, by_year, balances, transport, policies] = by_result;
         let (costs, shares) = (costs(&planned), shares(&planned));
         tables.extend([by_region, by_year, costs, shares, balances, transport, policies]);
+        tables.extend(market_tables(results));
     }
     tables.retain(|table| !table.rows.is_empty());
     tables
@@ -71,7 +73,7 @@ impl Table {
     }
 
     /// The second column, which names the result.
-    fn drop_result_column(&mut self) {
+    pub fn drop_result_column(&mut self) {
         for row in self.rows.iter_mut().chain([&mut self.header]) {
             row.remove(1);
         }
@@ -83,7 +85,7 @@ fn cells(labels: &[&str], figures: impl IntoIterator<Item = String>) -> Vec<Stri
     labels.iter().map(|&label| label.to_owned()).chain(figures).collect()
 }
 
-fn or_dash(figure: Option<String>) -> String {
+pub fn or_dash(figure: Option<String>) -> String {
     figure.unwrap_or_else(|| "-".to_owned())
 }
 
@@ -218,11 +220,14 @@ fn costs(results: &[Planned]) -> Table {
         });
         table.add(&[label], costs.iter().map(|&cost| unit.show(cost)).chain(change));
     };
+    let mut has_subtotal = false;
     for kind in CostKind::ALL {
         let costs = sum_of(&|other| other == kind);
         if costs.iter().any(|&cost| cost != 0.0) {
-            if kind == CostKind::Entropy {
-                add("Total deterministic cost", sum_of(&|other| other != kind));
+            if !kind.is_borne() && !std::mem::replace(&mut has_subtotal, true) {
+                let is_market = matches!(kind, CostKind::BidMargins | CostKind::PriceCap);
+                let label = if is_market { "Total cost borne" } else { "Total deterministic cost" };
+                add(label, sum_of(&CostKind::is_borne));
             }
             add(cost_label(kind), costs);
         }
@@ -244,8 +249,11 @@ fn cost_label(kind: CostKind) -> &'static str {
         CostKind::StorageOperation => "Storage operation",
         CostKind::Transport => "Transport",
         CostKind::LoadShedding => "Load shedding",
-        CostKind::ProductionCredit => "Production credit",
+        CostKind::ProductionCredit => "Production credit, less taxes",
+        CostKind::CapacityPayment => "Capacity payment",
         CostKind::Constant => "Constant",
+        CostKind::BidMargins => "Bid margins",
+        CostKind::PriceCap => "Less lost load above the price cap",
         CostKind::Entropy => "Less the entropy value",
     }
 }
@@ -339,10 +347,11 @@ fn policies(results: &[Planned]) -> Table {
             let (unit, limit) = (&policy.unit, policy.limit.unwrap_or(f64::INFINITY));
             let price = number(policy.shadow_price, 2);
             let source = if policy.from_relaxation { " (from the relaxation)" } else { "" };
+            let priced = policy.shadow_price_per.as_ref().unwrap_or(unit);
             let figures = [
                 format!("{} {unit}", number(policy.value, 1)),
                 format!("{} {}", policy.sense, number(limit, 1)),
-                format!("{price} {}/{unit}{source}", result.summary.currency),
+                format!("{price} {}/{priced}{source}", result.summary.currency),
             ];
             table.add(&[&policy.name, result.label, &years], figures);
         }

@@ -1,7 +1,7 @@
 //! Supply meets demand at every bus. The other families add their injections to these rows.
 //!
 //! ```text
-//! Σ injections + shed = load      0 ≤ shed ≤ load, at the value of lost load
+//! Σ injections + shed = load      0 ≤ shed ≤ load, at the value of lost load or the price cap
 //! ```
 
 use super::Operation;
@@ -19,7 +19,7 @@ pub fn add(operation: &mut Operation) {
         let row = StepRow::new(format!("bus \"{}\"", bus.name), vec![], demand.clone());
         operation.span.add_row(StepRow { kind: RowKind::Balance, ..row });
 
-        let value = system.economics.value_of_lost_load.filter(|_| demand.max() > 0.0);
+        let value = system.economics.shedding_price().filter(|_| demand.max() > 0.0);
         let shed = value.map(|value| {
             let most = if demand.min() < 0.0 { demand.map(|mw| mw.max(0.0)) } else { demand };
             let shed =

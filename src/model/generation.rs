@@ -3,7 +3,7 @@
 //! ```text
 //! min_output · K ≤ p ≤ max_output · K
 //! −ramp_down · K ≤ p[t] − p[t−1] ≤ ramp_up · K       from a period's second step
-//! cost = hours · ((variable_cost + co2_price · co2 − credit) · p + quadratic_cost · p²)
+//! cost = hours · ((variable_cost + co2_price · co2 − credit + margin) · p + quadratic_cost · p²)
 //! ```
 //!
 //! A link takes p from one bus and gives efficiency · p to each of its outputs.
@@ -16,8 +16,7 @@ use crate::system::{self, AssetId, BusId, Link, Series};
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
     for (index, generator) in system.generators.iter().enumerate() {
-        let carbon = &generator.co2 * system.economics.co2_price;
-        let surcharge = carbon.plus(&(-generator.production_credit).into());
+        let surcharge = generator.surcharge(system.economics.co2_price);
         let id = AssetId::Generator(index);
         let columns = add_dispatch(operation, id, &generator.operation, &surcharge);
         if let Some(output) = columns.output {

@@ -3,7 +3,7 @@
 //! ```text
 //! K[a,y] = existing[a,y] + Σ built[a,y′]      over y′ ≤ y with y − y′ < lifetime
 //! min[a] ≤ K[a,y] ≤ max[a]                    built ≥ 0, in whole units where there is a unit
-//! cost   = Σ_y W_y · (A · (K − existing) + fixed_cost · K)
+//! cost   = Σ_y W_y · (A · (K − existing) + (fixed_cost − payment) · K)
 //! ```
 
 use std::collections::BTreeMap;
@@ -80,8 +80,8 @@ fn vintages(
                 let new = total.clone() - capacity.existing_in(year.label);
                 top.add_cost(year.weight * expansion.annual_cost * new);
             }
-            if capacity.fixed_cost != 0.0 {
-                top.add_cost(year.weight * capacity.fixed_cost * total.clone());
+            if capacity.net_fixed_cost() != 0.0 {
+                top.add_cost(year.weight * capacity.net_fixed_cost() * total.clone());
             }
             Vintage { built_bound: top.bound(&built), total_bound: top.bound(&total), built, total }
         });

@@ -40,6 +40,7 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model of the years that follow `earlier` up to `end`, given what those built.
     pub fn new(system: &'a System, earlier: &[YearPlan], end: usize) -> Result<Self, Fault> {
+        policy::check(system)?;
         let years = earlier.len()..end;
         let mut top = Builder::default();
         if years.start == 0 {

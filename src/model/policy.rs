@@ -11,8 +11,17 @@ use std::ops::Range;
 use good_lp::{Expression, constraint};
 
 use super::{Investment, Operation};
+use crate::error::Fault;
 use crate::optimizer::{Builder, RowKind, Total};
 use crate::system::{AssetId, Measure, Policy, Sense, Series, System};
+
+/// A loss-of-load probability is no row: `solve` turns it into one, in several programs.
+pub fn check(system: &System) -> Result<(), Fault> {
+    let found = system.policies.iter().find(|policy| policy.measure == Measure::LossOfLoad);
+    let message = "a loss-of-load probability takes several programs, and here there is only one; \
+                   use a capacity-margin or unserved-energy policy";
+    found.map_or(Ok(()), |it| Err(Fault::new(message).in_column(format!("policies.{}", it.name))))
+}
 
 /// Returns the row of each policy whose years are all among `years`. Rows are written as at most
 /// or exactly, so that minus the dual is the cost of tightening.

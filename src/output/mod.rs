@@ -3,6 +3,7 @@
 pub mod capacities;
 #[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 pub mod csv;
+mod economics;
 pub mod examples;
 pub mod folder;
 pub mod generated;

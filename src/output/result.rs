@@ -7,7 +7,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind};
-use super::{capacities, hourly, report::report};
+use super::{capacities, economics, hourly, report::report};
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
 use crate::analysis::tables::Labelled;
@@ -20,6 +20,7 @@ pub const RESULT: FolderKind = FolderKind {
         summary::FILE,
         "report.html",
         "capacities.csv",
+        "economics.csv",
         "dispatch.parquet",
         "flows.parquet",
         "prices.parquet",
@@ -58,7 +59,8 @@ pub fn holds_plan(folder: &Path) -> bool {
 /// Whether every file that the summary implies has content. A power cut can leave files empty.
 pub fn is_complete(folder: &Path, summary: &Summary) -> bool {
     let hourly = hourly::TABLES.iter().map(|(name, _)| *name).filter(|_| summary.has_hourly_tables);
-    let mut files = hourly.chain(summary.objective.map(|_| "capacities.csv"));
+    let economics = summary.figures.economics.as_ref().map(|_| "economics.csv");
+    let mut files = hourly.chain(summary.objective.map(|_| "capacities.csv")).chain(economics);
     files.all(|name| folder.join(name).metadata().is_ok_and(|file| file.len() > 0))
 }
 
@@ -99,6 +101,7 @@ fn write_annual(
 ) -> Result<(), Error> {
     if let Some(plan) = plan {
         draft.file("capacities.csv", |file| capacities::write(file, system, plan))?;
+        draft.file("economics.csv", |file| economics::write(file, system, plan))?;
     }
     let page = report(&summary.name, &[Labelled { label: "", summary }]);
     draft.file("report.html", |mut file| file.write_all(page.as_bytes()))?;

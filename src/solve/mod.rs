@@ -5,6 +5,7 @@ mod diagnosis;
 mod direct;
 mod elastic;
 mod options;
+mod reliability;
 mod strategy;
 mod tidy;
 
@@ -25,6 +26,15 @@ const DEFAULT_WHOLE_NUMBER_GAP: f64 = 1e-4;
 /// Plans the system. An infeasible or unbounded case is an outcome, not an error.
 pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
     let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let stopper = control(options, deadline, false);
+    reliability::meet(system, &stopper, |system| solve_years(system, options, deadline))
+}
+
+fn solve_years(
+    system: &System,
+    options: &Options,
+    deadline: Option<Instant>,
+) -> Result<Outcome, Error> {
     let years = system.timeline.years.len();
     let mut plan = Plan { shadow_prices: vec![0.0; system.policies.len()], ..Plan::default() };
     let mut outcome = Outcome {
@@ -74,12 +84,12 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
 
 /// Finds the faults that show only once the model is written.
 pub fn check(system: &System) -> Result<(), Error> {
-    Ok(Model::whole(system).map(drop)?)
+    Ok(Model::whole(&reliability::first_trial(system)).map(drop)?)
 }
 
 /// The variables, constraints and nonzeros of the whole program, as a general solver gets it.
 pub fn model_size(system: &System) -> Result<[usize; 3], Error> {
-    let flat = Model::whole(system)?.program.flatten();
+    let flat = Model::whole(&reliability::first_trial(system))?.program.flatten();
     Ok([flat.columns.len(), flat.limits.len(), flat.rows().map(|row| row.terms.len()).sum()])
 }
 

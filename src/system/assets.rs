@@ -51,8 +51,19 @@ pub struct Generator {
     pub operation: Operation,
     /// Tonnes per MWh generated.
     pub co2: Series,
-    /// Paid to the generator per MWh.
+    /// Paid to the generator per MWh, less taxes.
     pub production_credit: f64,
+    /// Per MWh: what it asks above its running cost.
+    pub bid_margin: f64,
+    /// Whether it counts in the renewable share of a result, where the input says.
+    pub renewable: Option<bool>,
+}
+
+impl Generator {
+    /// What its bid per MWh holds besides the variable cost.
+    pub fn surcharge(&self, co2_price: f64) -> Series {
+        (&self.co2 * co2_price).plus(&(self.bid_margin - self.production_credit).into())
+    }
 }
 
 /// How a generator or a link may run, with p its output or its flow at the sending end.

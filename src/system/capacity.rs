@@ -17,6 +17,8 @@ pub struct Capacity {
     pub closures: Vec<(i32, f64)>,
     /// Per year, on existing and new capacity alike. Zero if `existing` is infinite.
     pub fixed_cost: f64,
+    /// The capacity payment that the owner gets, likewise.
+    pub payment: f64,
     pub expansion: Option<Expansion>,
 }
 
@@ -58,6 +60,11 @@ impl Capacity {
     /// Capacity that stands in every year and cannot grow.
     pub fn fixed(existing: f64) -> Self {
         Self { existing, ..Self::default() }
+    }
+
+    /// What the owner pays a year for keeping one MW.
+    pub fn net_fixed_cost(&self) -> f64 {
+        self.fixed_cost - self.payment
     }
 
     /// Whether `year` lies between the existing capacity's commissioning and its retirement.

@@ -122,6 +122,7 @@ impl Check<'_> {
         if capacity.existing.is_infinite() {
             let message = "cannot apply to unlimited existing capacity; leave it empty";
             self.require(capacity.fixed_cost == 0.0, "fixed_cost_per_mw", message);
+            self.require(capacity.payment == 0.0, "capacity_payment_per_mw", message);
             self.require(capacity.expansion.is_none(), "max_mw", message);
         }
         let Some(expansion) = &capacity.expansion else { return };
@@ -152,6 +153,7 @@ impl Check<'_> {
 
     fn generator(&mut self, generator: &Generator) {
         self.series("co2_t_per_mwh", &generator.co2, Bounds::Finite);
+        self.number("bid_margin_per_mwh", generator.bid_margin, Bounds::NotNegative);
         self.operation(&generator.operation, &generator.capacity);
     }
 
@@ -272,10 +274,21 @@ impl Check<'_> {
     fn policy(&mut self, policy: &Policy) {
         let message = "a myopic plan cannot meet a limit over several years; give one for each";
         self.require(!self.is_myopic() || policy.years.len() == 1, "over", message);
-        let can_shed = self.system.economics.value_of_lost_load.is_some();
+        let can_shed = self.system.economics.shedding_price().is_some();
         let message = "no load can go unserved without economics.value_of_lost_load; give one";
-        self.require(can_shed || policy.measure != Measure::UnservedEnergy, "kind", message);
-        if matches!(policy.measure, Measure::Capacity | Measure::CapacityMargin) {
+        let limits_shedding =
+            matches!(policy.measure, Measure::UnservedEnergy | Measure::LossOfLoad);
+        self.require(can_shed || !limits_shedding, "kind", message);
+        if policy.measure == Measure::LossOfLoad {
+            let message = "a loss-of-load probability is a ceiling; give max_probability";
+            self.require(policy.sense == Sense::AtMost, "kind", message);
+            let message = "a loss-of-load probability holds in each year; drop it";
+            self.require(matches!(policy.years[..], [(_, 1.0)]), "over", message);
+            let credits = || policy.members.iter().map(|member| member.1);
+            let is_firm = credits().count() > 0 && credits().all(|credit| credit > 0.0);
+            self.require(is_firm, "technologies", "needs members, each with a firm credit above 0");
+        }
+        if policy.measure.is_priced_per_mw() {
             for &(id, _) in &policy.members {
                 let asset = self.system.asset(id);
                 if asset.capacity.existing.is_infinite() {

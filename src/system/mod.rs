@@ -45,10 +45,18 @@ pub struct Economics {
     /// Already part of each year's weight and each annuity.
     pub discount_rate: f64,
     pub co2_price: f64,
-    /// `None` means that load must be met.
     pub value_of_lost_load: Option<f64>,
+    /// The market pays no more per MWh than this to avoid shedding load.
+    pub price_cap: Option<f64>,
     /// A present value that no decision changes, added to the objective.
     pub constant_cost: f64,
+}
+
+impl Economics {
+    /// The price at which load is shed. `None` means that load must be met.
+    pub fn shedding_price(&self) -> Option<f64> {
+        self.value_of_lost_load.into_iter().chain(self.price_cap).reduce(f64::min)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -109,6 +117,21 @@ impl System {
         Asset { name, technology, bus, capacity }
     }
 
+    pub fn capacity_mut(&mut self, id: AssetId) -> &mut Capacity {
+        match id {
+            AssetId::Generator(index) => &mut self.generators[index].capacity,
+            AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+                let storage = &mut self.storage[index];
+                match (id, &mut storage.energy) {
+                    (AssetId::StorageEnergy(_), Energy::Apart(energy)) => energy,
+                    _ => &mut storage.power,
+                }
+            }
+            AssetId::Line(index) => &mut self.lines[index].capacity,
+            AssetId::Link(index) => &mut self.links[index].capacity,
+        }
+    }
+
     /// The logit scale s = h · A per MW and year, for an asset that the choice model covers.
     pub fn choice_scale(&self, capacity: &Capacity) -> Option<f64> {
         let expansion = capacity.expansion.as_ref()?;
@@ -116,4 +139,19 @@ impl System {
         let applies = self.investment_model == InvestmentModel::Choice && expansion.max > 0.0;
         (applies && scale > 0.0).then_some(scale)
     }
+}
+
+/// The highest system-wide demand in any modelled step of the year, in MW.
+pub fn peak_demand(system: &System, year: usize) -> f64 {
+    let year = &system.timeline.years[year];
+    let rows = year.periods.iter().flat_map(|period| period.rows.clone());
+    let demand = |row| system.loads.iter().map(|load| load.demand.at(row)).sum::<f64>();
+    rows.map(|row| year.load_factor * demand(row)).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// The hours for which a year's energy counts.
+pub fn hours_of_year(system: &System, year: usize) -> f64 {
+    let Timeline { years, energy_hours, .. } = &system.timeline;
+    let hours = |period: &Period| period.rows.clone().map(|row| energy_hours.at(row)).sum::<f64>();
+    years[year].periods.iter().map(|period| period.weight * hours(period)).sum()
 }

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::AssetId;
 
+/// Plans are feasible to about this share of the system's largest power.
+pub const PRECISION: f64 = 1e-6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]

@@ -34,6 +34,9 @@ pub enum Measure {
     CapacityMargin,
     /// Money, not discounted: Σ multiplier · capex · built.
     CapitalOutlay,
+    /// Hours in which load is shed, against `limit` · the hours of its one year. It is met by a
+    /// floor on Σ multiplier · installed capacity, and its shadow price is that of the floor.
+    LossOfLoad,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,16 +49,21 @@ pub enum Sense {
 impl Measure {
     /// Whether it limits what is built, as opposed to how it runs.
     pub fn limits_investment(self) -> bool {
-        matches!(self, Self::Capacity | Self::CapacityMargin | Self::CapitalOutlay)
+        self.is_priced_per_mw() || self == Self::CapitalOutlay
     }
 
-    /// The unit of the sum, and so what its shadow price is paid for.
+    pub fn is_priced_per_mw(self) -> bool {
+        matches!(self, Self::Capacity | Self::CapacityMargin | Self::LossOfLoad)
+    }
+
+    /// The unit of the sum.
     pub fn unit(self, currency: &str) -> &str {
         match self {
             Self::Emissions => "t",
             Self::Energy | Self::RenewableShare | Self::UnservedEnergy => "MWh",
             Self::Capacity | Self::CapacityMargin => "MW",
             Self::CapitalOutlay => currency,
+            Self::LossOfLoad => "h",
         }
     }
 }

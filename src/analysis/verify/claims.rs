@@ -55,6 +55,7 @@ fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
     let Subject { system, plan, tolerance } = *subject;
     let per_mw = |year: usize| match policy.measure {
         Measure::Capacity | Measure::CapacityMargin => 1.0,
+        Measure::LossOfLoad => 0.0,
         Measure::CapitalOutlay => {
             let members = policy.members.iter();
             let expansions =
@@ -71,16 +72,16 @@ fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
 }
 
 pub fn check_figures(subject: &Subject, summary: &Summary, noise: f64, audit: &mut Verification) {
-    let figures = Figures::of(subject.system, subject.plan, noise);
+    let mut figures = Figures::of(subject.system, subject.plan, noise);
+    // A result of an earlier version has fewer figures, and fewer kinds of cost.
+    figures.economics = figures.economics.filter(|_| summary.figures.economics.is_some());
     let (total, gross) = figures.net_and_gross_cost();
     let check = audit.family("costs");
     let tolerance = 1e-9 * gross.max(1.0);
     check.equal(subject.plan.objective, total, tolerance, || "the objective".into());
     for (kind, &cost) in figures.costs.iter().flatten() {
         let claimed = summary.figures.costs.as_ref().and_then(|costs| costs.get(kind).copied());
-        check.equal(claimed.unwrap_or(f64::NAN), cost, tolerance, || {
-            format!("costs.{}", kind.key())
-        });
+        check.equal(claimed.unwrap_or(0.0), cost, tolerance, || format!("costs.{}", kind.key()));
     }
     let check = audit.family("summary figures");
     match (serde_json::to_value(&summary.figures), serde_json::to_value(&figures)) {

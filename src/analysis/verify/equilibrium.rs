@@ -14,7 +14,7 @@ use super::{Subject, Verification};
 use crate::analysis::indicators::PRECISION;
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::summary::Summary;
-use crate::system::{AssetId, Expansion, Foresight, Sense};
+use crate::system::{AssetId, Expansion, Foresight, Measure, Sense};
 
 /// How far a share may lie from the logit.
 const SHARE: f64 = 1e-3;
@@ -55,7 +55,9 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
         "what plants, links and loads would gain by running otherwise at these prices".into()
     });
     for (policy, &price) in system.policies.iter().zip(&plan.shadow_prices) {
+        // Hours come in whole steps, so a loss-of-load limit can bind with some to spare.
         if policy.sense == Sense::Exactly
+            || policy.measure == Measure::LossOfLoad
             || (plan.has_whole_numbers && policy.measure.limits_investment())
         {
             continue;
@@ -109,7 +111,7 @@ impl Judge<'_> {
                     && system.choice_scale(capacity).is_none()
                     && !self.has_relaxed_price(id);
                 let charges = is_free.then(|| market.charges(id))?;
-                let annual = expansion.annual_cost + capacity.fixed_cost + charges.per_mw;
+                let annual = expansion.annual_cost + capacity.net_fixed_cost() + charges.per_mw;
                 let outlay = expansion.capex * charges.per_outlay;
                 cost += year.weight * (annual * installed.total + outlay * installed.built);
             }
@@ -145,7 +147,7 @@ impl Judge<'_> {
         let over_life = |of: &dyn Fn(usize) -> f64| -> f64 {
             alive.iter().map(|&year| years[year].weight * of(year)).sum()
         };
-        let annual_cost = expansion.annual_cost + asset.capacity.fixed_cost;
+        let annual_cost = expansion.annual_cost + asset.capacity.net_fixed_cost();
         let outlay =
             years[first].weight * expansion.capex * self.markets[first].charges(id).per_outlay;
         let profit = over_life(&|year| {

@@ -3,6 +3,7 @@
 mod audit;
 mod capacity;
 mod claims;
+mod economics;
 mod equilibrium;
 mod inputs;
 mod network;
@@ -57,6 +58,7 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
     storage::check(&subject, &mut audit);
     claims::check_policies(&subject, &mut audit);
     claims::check_figures(&subject, &summary, noise, &mut audit);
+    economics::check(folder, &subject, &summary, &mut audit);
     if summary.status == Status::Optimal {
         equilibrium::check(&subject, &summary, &mut audit);
     }

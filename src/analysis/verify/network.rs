@@ -39,7 +39,7 @@ fn check_balances(stretch: &Stretch, tolerance: f64, audit: &mut Verification) {
             add(link.from, efficiency, backward);
         }
     }
-    let may_shed = system.economics.value_of_lost_load.is_some();
+    let may_shed = system.economics.shedding_price().is_some();
     for (index, (bus, demand)) in system.buses.iter().zip(stretch.demand()).enumerate() {
         let check = audit.family("balances");
         for (step, &demand) in demand.iter().enumerate() {

@@ -32,24 +32,33 @@ pub fn read(folder: &Path, system: &System, check: &mut Check) -> Vec<Capacities
     years
 }
 
+/// Visits each row of a result's table with its line, and its cells in the order of `columns`.
+pub fn each_row(
+    path: &Path,
+    columns: &[&str],
+    mut visit: impl FnMut(usize, &[&str]),
+) -> Result<(), String> {
+    let text = std::fs::read_to_string(path).map_err(|error| error.to_string())?;
+    let grid = Grid::from_text(&text, &|name| columns.contains(&name))
+        .map_err(|fault| fault.to_string())?;
+    let mut rows = grid.rows();
+    let header = rows.next().ok_or("it is empty")?;
+    let position = |name: &&str| {
+        header.cells().position(|cell| cell == *name).ok_or(format!("it has no column {name}"))
+    };
+    let positions: Vec<usize> = columns.iter().map(position).collect::<Result<_, _>>()?;
+    for row in rows {
+        visit(row.line, &positions.iter().map(|&at| row.cell(at)).collect::<Vec<_>>());
+    }
+    Ok(())
+}
+
 fn fill(
     path: &Path,
     system: &System,
     years: &mut [Capacities],
     check: &mut Check,
 ) -> Result<(), String> {
-    let text = std::fs::read_to_string(path).map_err(|error| error.to_string())?;
-    let grid = Grid::from_text(&text, &|name| COLUMNS.contains(&name))
-        .map_err(|fault| fault.to_string())?;
-    let mut rows = grid.rows();
-    let header = rows.next().ok_or("it is empty")?;
-    let mut positions = [0; COLUMNS.len()];
-    for (position, name) in positions.iter_mut().zip(COLUMNS) {
-        *position = header
-            .cells()
-            .position(|cell| cell == name)
-            .ok_or(format!("it has no column {name}"))?;
-    }
     let powers = || system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
     let labels = |id: AssetId| {
         let asset = system.asset(id);
@@ -57,14 +66,14 @@ fn fill(
     };
     let assets: HashMap<[&str; 4], AssetId> = powers().map(|id| (labels(id), id)).collect();
 
-    for row in rows {
-        let [name, kind, technology, bus, year, amounts @ ..] = positions.map(|at| row.cell(at));
-        let fault = |fault: &str| format!("{FILE}, row {}: {name:?} in {year} {fault}", row.line);
+    each_row(path, &COLUMNS, |line, cells| {
+        let cells: [&str; COLUMNS.len()] = std::array::from_fn(|at| cells[at]);
+        let [name, kind, technology, bus, year, amounts @ ..] = cells;
+        let fault = |fault: &str| format!("{FILE}, row {line}: {name:?} in {year} {fault}");
         let year = system.timeline.years.iter().position(|at| year.parse() == Ok(at.label));
         let Some((&id, year)) = assets.get(&[name, kind, technology, bus].map(str::trim)).zip(year)
         else {
-            check.fail(fault("is not in the model"));
-            continue;
+            return check.fail(fault("is not in the model"));
         };
         let [built, total, built_mwh, total_mwh] =
             amounts.map(|cell| cell.parse().unwrap_or(f64::NAN));
@@ -75,7 +84,7 @@ fn fill(
         let earlier = years[year].insert(id, Installed { built, total });
         check.require(earlier.is_none(), || fault("appears twice"));
 
-        let AssetId::Storage(index) = id else { continue };
+        let AssetId::Storage(index) = id else { return };
         if let Energy::Duration(hours) = system.storage[index].energy {
             for (energy, power) in [(built_mwh, built), (total_mwh, total)] {
                 let due = share_of(hours, power);
@@ -87,7 +96,7 @@ fn fill(
             check.require(is_sound(built_mwh, total_mwh, id), || fault("lacks a number of MWh"));
             years[year].insert(id, Installed { built: built_mwh, total: total_mwh });
         }
-    }
+    })?;
     for (year, capacities) in system.timeline.years.iter().zip(years) {
         for id in powers() {
             let name = system.asset(id).name;

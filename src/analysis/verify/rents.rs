@@ -5,22 +5,14 @@ use std::collections::BTreeMap;
 use super::Subject;
 use super::operation::{operated, share_of};
 use crate::analysis::accounts::storage_cost;
+use crate::analysis::instruments::{Charges, Levies};
 use crate::analysis::stretch::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Dispatch, Energy, Measure, Operation, Reach, Sense, Series};
-
-/// What the policies charge an asset in one year, in that year's money.
-#[derive(Clone, Copy, Default)]
-pub struct Charges {
-    pub per_tonne: f64,
-    pub per_mwh: f64,
-    pub per_mw: f64,
-    pub per_outlay: f64,
-}
+use crate::system::{AssetId, Dispatch, Energy, Operation, Reach, Series};
 
 /// One year's earnings.
 #[derive(Default)]
 pub struct Market {
-    charges: BTreeMap<AssetId, Charges>,
+    levies: Levies,
     /// What one more MW would earn over its running costs, for assets where prices tell.
     pub rents: BTreeMap<AssetId, f64>,
     /// What power and energy earn together, for stores in which they are sized apart.
@@ -35,42 +27,19 @@ impl Market {
     /// `reach` is the most MW that an asset of unlimited size is taken to move.
     pub fn of_year(subject: &Subject, year: usize, reach: f64) -> Self {
         let Subject { system, plan, .. } = *subject;
-        let mut market = Self::default();
-        let mut per_mwh_shed = 0.0;
-        for (policy, &shadow_price) in system.policies.iter().zip(&plan.shadow_prices) {
-            let Some(&(_, weight)) = policy.years.iter().find(|at| at.0 == year) else { continue };
-            let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
-            let to_year = if policy.years.len() == 1 {
-                1.0
-            } else {
-                weight / system.timeline.years[year].weight
-            };
-            let price = sign * shadow_price * to_year;
-            if policy.measure == Measure::UnservedEnergy {
-                per_mwh_shed += price;
-            }
-            for &(asset, multiplier) in &policy.members {
-                let charges = market.charges.entry(asset).or_default();
-                *match policy.measure {
-                    Measure::Emissions => &mut charges.per_tonne,
-                    Measure::Capacity | Measure::CapacityMargin => &mut charges.per_mw,
-                    Measure::CapitalOutlay => &mut charges.per_outlay,
-                    _ => &mut charges.per_mwh,
-                } += multiplier * price;
-            }
-        }
+        let mut market = Self { levies: Levies::of_year(system, plan, year), ..Self::default() };
         for stretch in stretches_of_year(system, plan, year) {
             for (id, operation, run) in operated(&stretch) {
                 market.add_operated(&stretch, id, operation, run, reach);
             }
             (0..system.storage.len()).for_each(|store| market.add_store(&stretch, store, reach));
-            market.add_loads(&stretch, per_mwh_shed);
+            market.add_loads(&stretch);
         }
         market
     }
 
     pub fn charges(&self, asset: AssetId) -> Charges {
-        self.charges.get(&asset).copied().unwrap_or_default()
+        self.levies.on(asset)
     }
 
     /// What one more MW of output earns in each step, over the year: forward, and backward.
@@ -88,7 +57,8 @@ impl Market {
                 AssetId::Generator(index) => {
                     let generator = &system.generators[index];
                     let co2 = generator.co2.at(row);
-                    let price = prices[generator.bus.0][step] + generator.production_credit;
+                    let price = prices[generator.bus.0][step] + generator.production_credit
+                        - generator.bid_margin;
                     (
                         price - system.economics.co2_price * co2,
                         charges.per_tonne * co2 + charges.per_mwh,
@@ -183,15 +153,17 @@ impl Market {
         self.add_average(id, earned, stretch.installed(id), reach);
     }
 
-    fn add_loads(&mut self, stretch: &Stretch, per_mwh_shed: f64) {
+    fn add_loads(&mut self, stretch: &Stretch) {
         let (system, plan) = (stretch.system, stretch.plan);
         for (bus, demand) in stretch.demand().iter().enumerate() {
             for (step, row) in stretch.rows().enumerate() {
                 let hours = stretch.weight() * system.timeline.cost_hours.at(row);
                 let price = plan.prices[bus][step];
                 self.turnover += hours * (price * demand[step]).abs();
-                let Some(lost_load) = system.economics.value_of_lost_load else { continue };
-                let charge = stretch.weight() * system.timeline.energy_hours.at(row) * per_mwh_shed;
+                let Some(lost_load) = system.economics.shedding_price() else { continue };
+                let charge = stretch.weight()
+                    * system.timeline.energy_hours.at(row)
+                    * self.levies.per_mwh_shed;
                 let margin = hours * (price - lost_load) - charge;
                 let best = if margin > 0.0 { demand[step].max(0.0) } else { 0.0 };
                 self.forgone += margin * (best - plan.shed[bus][step]);

@@ -1,12 +1,15 @@
 //! One row to one load or asset.
 
 use super::capacity::{self, Side};
+use super::cost_parts::Fuel;
 use super::record::Record;
 use crate::system::*;
 
 /// What the scenario says about all assets.
 pub struct Defaults {
     pub discount_rate: f64,
+    /// Whether the costs of new capacity are read where nothing can be built.
+    pub charges_existing: bool,
     pub step_hours: Series,
     pub storage_starts_empty: bool,
     pub reach: Reach,
@@ -37,14 +40,19 @@ pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
     let name = name(record);
     let mut operation = operation(record, defaults);
     operation.max_output = operation.max_output.times(&record.series("profile"));
+    let fuel = Fuel::read(record);
+    operation.variable_cost = operation.variable_cost.plus(&fuel.cost);
     Generator {
         technology: technology(record, &name),
         name,
         bus: record.bus("bus"),
-        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        capacity: capacity::read(record, Side::Power, defaults),
         operation,
-        co2: record.series("co2_t_per_mwh"),
-        production_credit: record.number("production_credit_per_mwh"),
+        co2: record.series("co2_t_per_mwh").plus(&fuel.co2),
+        production_credit: record.number("production_credit_per_mwh")
+            - record.number("tax_per_mwh"),
+        bid_margin: record.number("bid_margin_per_mwh"),
+        renewable: record.flag("renewable"),
     }
 }
 
@@ -60,13 +68,13 @@ pub fn storage(record: &mut Record, defaults: &Defaults) -> Storage {
     }
     let energy = match record.given("duration_hours") {
         Some(hours) => Energy::Duration(hours),
-        None => Energy::Apart(capacity::read(record, Side::Energy, defaults.discount_rate)),
+        None => Energy::Apart(capacity::read(record, Side::Energy, defaults)),
     };
     Storage {
         technology: technology(record, &name),
         name,
         bus: record.bus("bus"),
-        power: capacity::read(record, Side::Power, defaults.discount_rate),
+        power: capacity::read(record, Side::Power, defaults),
         energy,
         max_charge: record.series("max_charge_share"),
         max_discharge: record.series("max_discharge_share"),
@@ -92,7 +100,7 @@ pub fn line(record: &mut Record, defaults: &Defaults) -> Line {
         technology: technology(record, "line"),
         from: record.bus("from_bus"),
         to: record.bus("to_bus"),
-        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        capacity: capacity::read(record, Side::Power, defaults),
         reactance: record.number("reactance_pu"),
         phase_shift: record.number("phase_shift_degrees").to_radians(),
         max_forward: record.series("max_forward_share"),
@@ -107,7 +115,7 @@ pub fn link(record: &mut Record, defaults: &Defaults) -> Link {
         technology: technology(record, "link"),
         from: record.bus("from_bus"),
         outputs: vec![(record.bus("to_bus"), record.series("efficiency"))],
-        capacity: capacity::read(record, Side::Power, defaults.discount_rate),
+        capacity: capacity::read(record, Side::Power, defaults),
         operation: operation(record, defaults),
         two_way: record.flag("one_way") != Some(true),
     }

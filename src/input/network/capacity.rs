@@ -2,6 +2,7 @@
 
 use super::columns::energy_column;
 use super::record::Record;
+use super::{Defaults, cost_parts};
 use crate::system::{Capacity, Expansion, annuity_factor};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,12 +17,12 @@ impl Side {
     }
 
     /// A store's energy shares the years and the interest rate of its power, unless it has its own.
-    fn shared(self, record: &mut Record, column: &'static str) -> Option<f64> {
+    pub fn shared(self, record: &mut Record, column: &'static str) -> Option<f64> {
         record.given(self.column(column)).or_else(|| record.given(column))
     }
 }
 
-pub fn read(record: &mut Record, side: Side, discount_rate: f64) -> Capacity {
+pub fn read(record: &mut Record, side: Side, defaults: &Defaults) -> Capacity {
     let commission = side.shared(record, "commission_year").filter(|&year| year > f64::MIN);
     let retire = side.shared(record, "retire_year").or_else(|| {
         commission.and_then(|year| Some(year + side.shared(record, "lifetime_years")?.ceil()))
@@ -34,14 +35,17 @@ pub fn read(record: &mut Record, side: Side, discount_rate: f64) -> Capacity {
             format!("{end} is not after commissioning in {first}"),
         );
     }
+    let existing = record.number(side.column("existing_mw"));
+    let is_charged = defaults.charges_existing && existing > 0.0 && existing.is_finite();
     let capacity = Capacity {
-        existing: record.number(side.column("existing_mw")),
+        existing,
         commission_year: commission.map(|year| year as i32),
         retire_year: retire.filter(|year| year.is_finite()).map(|year| year as i32),
         closures: Vec::new(),
         fixed_cost: record.number(side.column("fixed_cost_per_mw")),
-        expansion: (record.given(side.column("max_mw")))
-            .map(|max| expansion(record, side, max, discount_rate)),
+        payment: if side == Side::Power { record.number("capacity_payment_per_mw") } else { 0.0 },
+        expansion: (record.given(side.column("max_mw")).or(is_charged.then_some(existing)))
+            .map(|max| expansion(record, side, max, defaults.discount_rate)),
     };
     if capacity.existing == 0.0 && capacity.expansion.is_some() {
         let remedy = "applies to existing capacity only, and there is none; to limit builds use \
@@ -65,13 +69,14 @@ fn expansion(record: &mut Record, side: Side, max: f64, discount_rate: f64) -> E
     let capex = record.number(side.column("capex_per_mw"));
     let mut annual_cost = record.number(side.column("annual_cost_per_mw"));
     let interest_rate = side.shared(record, "interest_rate").unwrap_or(discount_rate);
-    if capex > 0.0 {
+    let investment = cost_parts::investment(record, side, capex, interest_rate, lifetime_years);
+    if investment != 0.0 {
         if lifetime_years.is_infinite() && interest_rate <= 0.0 && !record.is_faulty() {
             let message = "would cost nothing, spread over an endless life without interest; give \
                            lifetime_years";
             record.fail(side.column("capex_per_mw"), message);
         }
-        annual_cost += capex * annuity_factor(interest_rate, lifetime_years);
+        annual_cost += investment * annuity_factor(interest_rate, lifetime_years);
     }
     let first = side.shared(record, "first_build_year").map_or(i32::MIN, |year| year as i32);
     let last = side.shared(record, "last_build_year").map_or(i32::MAX, |year| year as i32);

@@ -81,7 +81,7 @@ pub const BOUNDARIES: &[&str] = &["cyclic", "empty"];
 pub const REACHES: &[&str] = &["period", "calendar", "horizon"];
 
 /// For each capacity column, the one that says the same of a store's energy.
-pub const ENERGY_COLUMNS: [(&str, &str); 15] = [
+pub const ENERGY_COLUMNS: &[(&str, &str)] = &[
     ("existing_mw", "existing_mwh"),
     ("commission_year", "energy_commission_year"),
     ("retire_year", "energy_retire_year"),
@@ -91,6 +91,8 @@ pub const ENERGY_COLUMNS: [(&str, &str); 15] = [
     ("unit_mw", "unit_mwh"),
     ("annual_cost_per_mw", "annual_cost_per_mwh"),
     ("capex_per_mw", "capex_per_mwh"),
+    ("reinvestment_per_mw", "reinvestment_per_mwh"),
+    ("investment_subsidy_per_mw", "investment_subsidy_per_mwh"),
     ("outlay_per_mw", "outlay_per_mwh"),
     ("lifetime_years", "energy_lifetime_years"),
     ("interest_rate", "energy_interest_rate"),
@@ -126,6 +128,13 @@ group! { GENERATOR, "generators.csv":
     "profile", "share", Varying(Share), Is(1.0), "The share of the capacity that is available";
     "co2_t_per_mwh", "t/MWh", Varying(Finite), Is(0.0), "Emissions per MWh generated";
     "production_credit_per_mwh", "$/MWh", Number(Finite), Is(0.0), "Paid to the generator";
+    "tax_per_mwh", "$/MWh", Number(Finite), Is(0.0), "Paid by the generator; results count it against the credit";
+    "fuel_price_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "Per MWh of fuel; adds to the variable cost";
+    "fuel_co2_t_per_mwh", "t/MWh", Varying(Finite), Is(0.0), "Per MWh of fuel, in place of `co2_t_per_mwh`";
+    "heat_credit_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "Earned per MWh of heat, which is all the fuel that does not become power";
+    "efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh generated per MWh of fuel, for the three columns above";
+    "bid_margin_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "What it asks above its running cost";
+    "renewable", "", Flag, Means("it follows a profile and emits nothing, or a `renewable-share` policy counts it"), "For the renewable share in results only";
 }
 
 group! { STORE, "storage.csv":
@@ -191,11 +200,18 @@ group! { CAPACITY, "Capacity columns":
     "commission_year", "", Number(Year), Means("always"), "The first year with it";
     "retire_year", "", Number(Year), Means("`commission_year` + `lifetime_years`, or never"), "The first year without it";
     "fixed_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On existing and new capacity alike";
+    "capacity_payment_per_mw", "$/MW/year", Number(Finite), Is(0.0), "Paid to the owner, likewise";
     "max_mw", "MW", Number(NotNegativeOrUnlimited), Means("nothing can be built"), "Ceiling on the total";
     "min_mw", "MW", Number(NotNegative), Is(0.0), "Floor on the total, in each year in which a build can be alive";
     "unit_mw", "MW", Number(Positive), Means("any size"), "Builds come in whole units of this size";
     "annual_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On new capacity";
     "capex_per_mw", "$/MW", Number(NotNegative), Is(0.0), "On new capacity, paid as an annuity over its lifetime";
+    "construction_years", "years", Number(NotNegative), Is(0.0), "The capex is paid evenly over so many years before the start, with interest";
+    "payment_schedule", "", Text, Means("`construction_years`"), "In place of that, the capex of each year up to the start, as shares or percentages: `20 30 50`";
+    "construction_interest_rate", "share", Number(Rate), Means("`interest_rate`"), "For either";
+    "reinvestment_per_mw", "$/MW", Number(NotNegative), Is(0.0), "Paid once in a build's life";
+    "reinvestment_after_years", "years", Number(NotNegative), Means("no reinvestment"), "When, counted from the start";
+    "investment_subsidy_per_mw", "$/MW", Number(Finite), Is(0.0), "Received at the start; it lowers the annuity";
     "outlay_per_mw", "$/MW", Number(NotNegative), Means("`capex_per_mw`"), "What a build takes from a capital budget; not a cost";
     "lifetime_years", "years", Number(PositiveOrUnlimited), Is(f64::INFINITY), "A build of 2025 with 25 years is last there in 2049";
     "interest_rate", "share", Number(Rate), Means("the discount rate"), "For the annuity";
@@ -212,6 +228,8 @@ group! { ENERGY, "Energy columns":
     "unit_mwh", "MWh", Number(Positive), Means("any size"), "As `unit_mw`";
     "annual_cost_per_mwh", "$/MWh/year", Number(Finite), Is(0.0), "As `annual_cost_per_mw`";
     "capex_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "As `capex_per_mw`";
+    "reinvestment_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "As `reinvestment_per_mw`";
+    "investment_subsidy_per_mwh", "$/MWh", Number(Finite), Is(0.0), "As `investment_subsidy_per_mw`";
     "outlay_per_mwh", "$/MWh", Number(NotNegative), Means("`capex_per_mwh`"), "As `outlay_per_mw`";
     "energy_heterogeneity", "share", Number(NotNegative), Is(0.0), "As `heterogeneity`";
     "energy_commission_year", "", Number(Year), Means("`commission_year`"), "Where it differs from the power's";

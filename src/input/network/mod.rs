@@ -3,6 +3,7 @@
 mod assets;
 mod capacity;
 pub mod columns;
+mod cost_parts;
 mod edits;
 mod folder;
 mod record;

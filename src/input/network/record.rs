@@ -12,8 +12,18 @@ use crate::input::profiles::{Profiles, Reference};
 use crate::system::{Bounds, BusId, Series};
 
 /// Columns that may stay filled in while an empty ceiling switches building off.
-const HARMLESS_IF_UNUSED: [&str; 6] =
-    ["unit_", "annual_cost_", "capex_", "lifetime_years", "interest_rate", "heterogeneity"];
+const HARMLESS_IF_UNUSED: &[&str] = &[
+    "construction_",
+    "payment_schedule",
+    "reinvestment_",
+    "investment_subsidy_",
+    "unit_",
+    "annual_cost_",
+    "capex_",
+    "lifetime_years",
+    "interest_rate",
+    "heterogeneity",
+];
 
 /// Tables and lines with a fault. Checks of the whole system would only repeat it.
 pub type FaultyRows = HashSet<(&'static str, usize)>;

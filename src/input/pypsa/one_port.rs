@@ -33,7 +33,7 @@ impl<'a> Mapping<'a> {
             capacity,
             operation,
             co2: per_output(&component, factor),
-            production_credit: 0.0,
+            ..Generator::default()
         });
     }
 

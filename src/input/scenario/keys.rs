@@ -31,6 +31,7 @@ keys! { ECONOMICS:
     "discount_rate", "0", "Per year; 0.05 is 5 %";
     "co2_price", "0", "Per tonne";
     "value_of_lost_load", "load must be met", "Per MWh";
+    "price_cap", "none", "Per MWh: load is shed at this price, if it is below the value of lost load";
     "constant_cost", "0", "A present value that no decision changes, added to the objective";
 }
 
@@ -71,6 +72,7 @@ keys! { REPRESENTATIVE:
 
 keys! { INVESTMENT:
     "model", "`\"least-cost\"`", "Or `\"choice\"`: assets with a `heterogeneity` are built by logit shares";
+    "setup", "`\"additions\"`", "Or `\"green-field\"`: existing generators and stores are left out. Or `\"given-fleet\"`: nothing is built, and what exists bears the costs of new capacity";
 }
 
 keys! { POLICY:

@@ -5,12 +5,14 @@ mod horizon;
 pub mod keys;
 mod periods;
 pub mod policies;
+mod setup;
 mod time;
 
 use std::path::Path;
 
 use chrono::{DateTime, Datelike};
 use document::{Document, Entry};
+use setup::Setup;
 
 use super::file::{File, stem};
 use super::network::columns::BOUNDARIES;
@@ -49,7 +51,8 @@ pub fn check_format(document: &Document) -> Result<(), Error> {
 fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::Source>) -> System {
     let section = |name: &str, keys| document.get(name).table(&keys::names(keys));
     let (horizon, time) = (section("horizon", keys::HORIZON), section("time", keys::TIME));
-    let model = section("investment", keys::INVESTMENT).get("model");
+    let investment = section("investment", keys::INVESTMENT);
+    let (model, setup) = (investment.get("model"), Setup::read(&investment.get("setup")));
     let is_choice = model.word(&["least-cost", "choice"]) == Some("choice");
     let is_myopic = horizon.get("foresight").word(&["perfect", "myopic"]) == Some("myopic");
     let mut system = System {
@@ -83,12 +86,14 @@ fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::S
     let has_calendar = representative.is_given() || time.get("calendar").is_given();
     let defaults = Defaults {
         discount_rate,
+        charges_existing: setup == Setup::GivenFleet,
         step_hours: system.timeline.step_hours.clone(),
         storage_starts_empty: time.get("storage_boundary").word(BOUNDARIES) == Some("empty"),
         reach: if has_calendar { Reach::Calendar } else { Reach::Period },
     };
     let faulty =
         network::build(&mut system, &sheets, &defaults, &mut profiles, &mut document.faults());
+    setup.apply(&mut system);
     if middle.is_some() && !time.get("periods").is_given() {
         periods::choose_representative(&representative, &mut system);
     }
@@ -134,6 +139,7 @@ fn economics(table: &Entry) -> Economics {
         discount_rate: table.get("discount_rate").number(Bounds::Rate).unwrap_or(0.0),
         co2_price: table.get("co2_price").number(Bounds::NotNegative).unwrap_or(0.0),
         value_of_lost_load: table.get("value_of_lost_load").number(Bounds::NotNegative),
+        price_cap: table.get("price_cap").number(Bounds::NotNegative),
         constant_cost: table.get("constant_cost").number(Bounds::Finite).unwrap_or(0.0),
     }
 }
@@ -146,6 +152,7 @@ fn warn_of_surprises(document: &Document, system: &System, model: &Entry) {
     {
         model.warn("no asset has a heterogeneity above 0, so this is the least-cost plan");
     }
+    setup::warn_of_high_bids(&document.get("economics").get("price_cap"), system);
     let timeline = &system.timeline;
     let growth = document.get("horizon").get("load_growth");
     if growth.is_given() && timeline.years.len() == 1 {

@@ -22,11 +22,12 @@ const fn kind(name: &'static str, measure: Measure, unit: &'static str, bounds: 
     Kind { name, measure, unit, bounds }
 }
 
-pub const KINDS: [Kind; 7] = [
+pub const KINDS: [Kind; 8] = [
     kind("co2-cap", Measure::Emissions, "t", Bounds::Finite),
     kind("renewable-share", Measure::RenewableShare, "share", Bounds::NotNegative),
     kind("capacity-margin", Measure::CapacityMargin, "margin", Bounds::Finite),
     kind("unserved-energy", Measure::UnservedEnergy, "mwh", Bounds::NotNegative),
+    kind("loss-of-load", Measure::LossOfLoad, "probability", Bounds::Share),
     kind("capital-budget", Measure::CapitalOutlay, "outlay", Bounds::NotNegative),
     kind("capacity-limit", Measure::Capacity, "mw", Bounds::Finite),
     kind("energy-limit", Measure::Energy, "mwh", Bounds::Finite),
@@ -34,10 +35,16 @@ pub const KINDS: [Kind; 7] = [
 pub const SENSES: [(&str, Sense); 3] =
     [("max", Sense::AtMost), ("min", Sense::AtLeast), ("exact", Sense::Exactly)];
 const CREDIT: &str = "production-credit";
+const PAYMENT: &str = "capacity-payment";
+const MARGIN: &str = "bid-margin";
+/// The kinds that have no limit, each with the key of the rate that it adds to its members'.
+const RATES: [(&str, &str); 3] =
+    [(CREDIT, "credit_per_mwh"), (PAYMENT, "payment_per_mw"), (MARGIN, "margin_per_mwh")];
 const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
 
 pub fn read(policies: &Entry, system: &mut System) {
-    let names: Vec<&str> = KINDS.iter().map(|kind| kind.name).chain([CREDIT]).collect();
+    let names: Vec<&str> =
+        KINDS.iter().map(|kind| kind.name).chain(RATES.map(|rate| rate.0)).collect();
     for (name, policy) in policies.entries() {
         let Some(word) = policy.get("kind").required().word(&names) else { continue };
         match KINDS.iter().find(|kind| kind.name == word) {
@@ -45,18 +52,23 @@ pub fn read(policies: &Entry, system: &mut System) {
                 let limits = limits(name, policy, kind, system);
                 system.policies.extend(limits.unwrap_or_default());
             }
-            None => credit(policy, system),
+            None => rate(policy, word, system),
         }
     }
 }
 
-fn credit(policy: Entry, system: &mut System) {
-    let policy = policy.table(&["kind", "credit_per_mwh", "technologies", "assets"]);
-    let credit = policy.get("credit_per_mwh").required().number(Bounds::Finite).unwrap_or(0.0);
-    for (id, multiplier) in members(&policy, Measure::Energy, system) {
-        if let AssetId::Generator(index) = id {
-            system.generators[index].production_credit += credit * multiplier;
-        }
+fn rate(policy: Entry, word: &str, system: &mut System) {
+    let key = RATES.iter().find(|(name, _)| *name == word).map_or("", |(_, key)| key);
+    let policy = policy.table(&["kind", key, "technologies", "assets"]);
+    let bounds = if word == MARGIN { Bounds::NotNegative } else { Bounds::Finite };
+    let rate = policy.get(key).required().number(bounds).unwrap_or(0.0);
+    let measure = if word == PAYMENT { Measure::Capacity } else { Measure::Energy };
+    for (id, multiplier) in members(&policy, measure, system) {
+        *match (word, id) {
+            (CREDIT, AssetId::Generator(index)) => &mut system.generators[index].production_credit,
+            (MARGIN, AssetId::Generator(index)) => &mut system.generators[index].bid_margin,
+            _ => &mut system.capacity_mut(id).payment,
+        } += rate * multiplier;
     }
 }
 

@@ -39,12 +39,17 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
         ("reactance_pu", "0.125"),
         ("efficiency", "0.75"),
         ("injection_mw", "0"),
+        ("fuel_price_per_mwh", "3"),
     ]);
     row.retain(|name, _| layout.columns().any(|known| known.name == *name));
     match column {
         "duration_hours" => {
             row.retain(|name, _| !name.contains("mwh"));
             row.insert("duration_hours", "4");
+        }
+        "construction_interest_rate" => _ = row.insert("construction_years", "3"),
+        "reinvestment_per_mw" | "reinvestment_per_mwh" | "reinvestment_after_years" => {
+            row.extend([("reinvestment_per_mw", "9"), ("reinvestment_after_years", "9")]);
         }
         "scale" => _ = row.insert("demand_mw", "3"),
         "one_way" => _ = row.remove("commitment_unit_mw"),
@@ -59,6 +64,7 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
         ("bus" | "name" | "technology", _) => vec!["B"],
         ("link" | "asset", _) => vec!["other"],
         ("max_mw" | "max_mwh", _) => vec!["128"],
+        ("payment_schedule", _) => vec!["40 60"],
         ("reach", _) => vec!["horizon"],
         ("min_output_share" | "max_output_share" | "max_level_share", _) => vec!["0.5", "p/x"],
         (_, Kind::Word(words)) => vec![words[1]],
@@ -127,7 +133,9 @@ fn every_setting_changes_the_system_and_survives_writing() {
         "economics.discount_rate = 0.07",
         "economics.co2_price = 80",
         "economics.constant_cost = -12.5",
+        "economics.price_cap = 7",
         "investment.model = 'choice'",
+        "investment.setup = 'given-fleet'",
         "horizon.end_year = 2041",
         "horizon.load_growth = 0.01",
         "horizon.foresight = 'myopic'",
@@ -151,6 +159,8 @@ fn every_setting_changes_the_system_and_survives_writing() {
         "policies.p = { kind = 'renewable-share', min_share = 0.5, technologies = { gas = 2 } }",
         "policies.p = { kind = 'capacity-margin', min_margin = 0.1, assets = { gas = 0.9 } }",
         "policies.p = { kind = 'unserved-energy', max_mwh = 1 }",
+        "policies.p = { kind = 'loss-of-load', max_probability = 0.1, assets = ['gas'] }",
+        "policies.p = { kind = 'capacity-payment', payment_per_mw = 3, assets = ['gas'] }",
         "policies.p = { kind = 'capital-budget', max_outlay = 1 }",
         "policies.p = { kind = 'capacity-limit', exact_mw = 1, storage_energy = ['cavern'] }",
         "policies.p = { kind = 'energy-limit', min_mwh = 1, assets = ['gas'] }",

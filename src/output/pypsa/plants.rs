@@ -17,7 +17,7 @@ impl Network<'_> {
             let row = Row::default().text("bus", &self.buses[load.bus.0]).series("p_set", demand);
             self.add("loads", &load.name, row);
         }
-        let Some(cost) = system.economics.value_of_lost_load else { return };
+        let Some(cost) = system.economics.shedding_price() else { return };
         let unserved =
             system.policies.iter().map(|policy| policy.measure == Measure::UnservedEnergy);
         let carrier =
@@ -38,8 +38,7 @@ impl Network<'_> {
 
     pub(super) fn add_generator(&mut self, index: usize) {
         let (id, generator) = (AssetId::Generator(index), &self.system.generators[index]);
-        let levies = (&generator.co2 * self.system.economics.co2_price)
-            .plus(&(-generator.production_credit).into());
+        let levies = generator.surcharge(self.system.economics.co2_price);
         let variable_cost = generator.operation.variable_cost.plus(&levies);
         let operation = Operation { variable_cost, ..generator.operation.clone() };
         let bus = self.buses[generator.bus.0].clone();

@@ -8,6 +8,10 @@ impl Network<'_> {
     pub(super) fn add_policy(&mut self, index: usize) {
         let policy = &self.system.policies[index];
         let added = match policy.measure {
+            Measure::LossOfLoad => {
+                let what = format!("the policy `{}`, a loss-of-load probability", policy.name);
+                return self.refuse(&what, "use a capacity-margin or unserved-energy policy");
+            }
             Measure::CapitalOutlay => Err("a capital budget"),
             Measure::Capacity | Measure::CapacityMargin => self.add_capacity_policy(policy),
             _ => self.add_energy_policy(index),
@@ -50,7 +54,7 @@ impl Network<'_> {
             row = row.text("investment_period", self.axis.start_of(first));
         }
         let mut counts_something = policy.measure == Measure::UnservedEnergy
-            && system.economics.value_of_lost_load.is_some();
+            && system.economics.shedding_price().is_some();
         for &(id, multiplier) in &policy.members {
             let AssetId::Generator(generator) = id else { continue };
             let (co2, is_co2) =

@@ -36,9 +36,10 @@ pub struct Extension {
 impl Sizing {
     pub fn new(capacity: &Capacity, years: &[Year]) -> Self {
         let mut sizing = Self { parts: existing_parts(capacity, years), ..Self::default() };
-        if capacity.fixed_cost != 0.0 {
+        if capacity.net_fixed_cost() != 0.0 {
             let upkeep = |year: &Year| year.weight * capacity.existing_in(year.label);
-            sizing.constant_cost = capacity.fixed_cost * years.iter().map(upkeep).sum::<f64>();
+            sizing.constant_cost =
+                capacity.net_fixed_cost() * years.iter().map(upkeep).sum::<f64>();
         }
         if let Some(expansion) = &capacity.expansion {
             sizing.add_vintages(capacity, expansion, years);
@@ -79,7 +80,7 @@ impl Sizing {
                 min: alone.map(|year| room(year).0).fold(0.0, f64::max),
                 max: life.clone().map(|year| room(year).1).fold(f64::INFINITY, f64::min),
                 unit: expansion.unit,
-                cost: expansion.annual_cost + capacity.fixed_cost,
+                cost: expansion.annual_cost + capacity.net_fixed_cost(),
             });
             let suffix = format!(" built {}", years[built].label);
             self.parts.push(Part { suffix, years: life, existing: 0.0, extension });

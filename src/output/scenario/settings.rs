@@ -48,6 +48,7 @@ fn economics(economics: &Economics) -> Table {
         ("discount_rate", unless(0.0, economics.discount_rate)),
         ("co2_price", unless(0.0, economics.co2_price)),
         ("value_of_lost_load", economics.value_of_lost_load.map(Value::from)),
+        ("price_cap", economics.price_cap.map(Value::from)),
         ("constant_cost", unless(0.0, economics.constant_cost)),
     ])
 }

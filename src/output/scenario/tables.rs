@@ -134,6 +134,8 @@ impl Writer<'_> {
                 let mut row = self.asset_row(&columns::GENERATORS, id, name, "bus");
                 row.series("co2_t_per_mwh", &generator.co2);
                 row.number("production_credit_per_mwh", generator.production_credit);
+                row.number("bid_margin_per_mwh", generator.bid_margin);
+                generator.renewable.inspect(|flag| row.text("renewable", &flag.to_string()));
                 let available = &generator.operation.max_output;
                 let is_share = available.min() >= 0.0 && available.max() <= 1.0;
                 row.series(if is_share { "profile" } else { "max_output_share" }, available);
@@ -244,6 +246,9 @@ impl Row<'_> {
         let column = |name| if power.is_some() { energy_column(name) } else { name };
         self.put(column("existing_mw"), capacity.existing);
         self.number(column("fixed_cost_per_mw"), capacity.fixed_cost);
+        if power.is_none() {
+            self.number("capacity_payment_per_mw", capacity.payment);
+        }
         let inherited = power.map_or(Years::NONE, Years::of);
         let own = Years::of(capacity);
         for (at, name) in Years::COLUMNS.into_iter().enumerate() {

@@ -46,6 +46,13 @@ group! { generators, "generators plant existing_mw=20",
     "+profile=1|0.5|1": 1000 => 2000,
     "+co2_t_per_mwh=0.5 \n economics.co2_price = 10": 1000 => 1000 + 40 * 5,
     "+production_credit_per_mwh=2": 1000 => 1000 - 40 * 2,
+    "+tax_per_mwh=2": 1000 => 1000 + 40 * 2,
+    "+bid_margin_per_mwh=3": 1000 => 1000 + 40 * 3,
+    "+fuel_price_per_mwh=3|5|1": 1000 => 1000 + 30 + 100 + 10,
+    "fuel_price_per_mwh=3 +efficiency=0.25": 1120 => 1000 + 40 * 12,
+    "efficiency=0.25 fuel_price_per_mwh=3 +heat_credit_per_mwh=2": 1480 => 1480 - 120 * 2,
+    "efficiency=0.25 fuel_price_per_mwh=0 +fuel_co2_t_per_mwh=0.2 \n economics.co2_price = 10": 1000 => 1000 + 160 * 2,
+    "+capacity_payment_per_mw=7": 1000 => 1000 - 20 * 7,
     "+variable_cost_per_mwh=3|5|1": 1000 => 1000 + 30 + 100 + 10,
     // The marginal cost, 10 p, reaches the backup's at 10 MW.
     "+quadratic_cost_per_mw2_hour=5": 1000 => 3 * 500 + 2000,
@@ -70,6 +77,12 @@ group! { building, "generators new max_mw=inf",
     "capex_per_mw=1500 lifetime_years=10 +capex_per_mw=2000": 3500 => 4000,
     "capex_per_mw=1500 lifetime_years=10 +lifetime_years=12": 3500 => 3250,
     "capex_per_mw=1500 lifetime_years=10 +interest_rate=0.1": 3500 => 15_000.0 * ANNUITY + 2000.0,
+    "{PLANT} +investment_subsidy_per_mw=300": 3500 => 3200,
+    "{PLANT} reinvestment_after_years=5 +reinvestment_per_mw=300": 3500 => 3800,
+    "{PLANT} interest_rate=0.1 reinvestment_per_mw=121 reinvestment_after_years=1 +reinvestment_after_years=2": 16_100.0 * ANNUITY + 2000.0 => 16_000.0 * ANNUITY + 2000.0,
+    "{PLANT} construction_interest_rate=0.2 construction_years=1 +construction_years=2": 3800 => 750 * 264 / 100 + 2000,
+    "{PLANT} construction_years=1 +construction_interest_rate=0.2": 3500 => 3800,
+    "{PLANT} construction_interest_rate=0.2 payment_schedule=100 +payment_schedule=25;75": 3800 => 540 + 1350 + 2000,
     "annual_cost_per_mw=150 +first_build_year=2031 \n {TWO_YEARS}": 7000 => 8500,
     "annual_cost_per_mw=150 lifetime_years=1 +last_build_year=2030 \n {TWO_YEARS}": 7000 => 8500,
     "annual_cost_per_mw=150 outlay_per_mw=1 +outlay_per_mw=3 \n {BUDGET}": 3500 => 600 + 3800,
@@ -139,11 +152,14 @@ group! { energy, "generators sun existing_mw=30 profile=1|0|0
     "{TANK} +energy_first_build_year=2031 \n {TWO_YEARS}": 5600 => 6800,
     "{TANK} lifetime_years=1 +energy_last_build_year=2030 \n {TWO_YEARS}": 5600 => 6800,
     "{BOUGHT} +capex_per_mwh=500": 2800 => 3000,
+    "{BOUGHT} +investment_subsidy_per_mwh=100": 2800 => 2600,
+    "{BOUGHT} reinvestment_after_years=5 +reinvestment_per_mwh=100": 2800 => 3000,
     "{BOUGHT} +energy_lifetime_years=20": 2800 => 2400,
     "{BOUGHT} +energy_interest_rate=0.1": 2800 => 8000.0 * ANNUITY + 2000.0,
     "max_mwh=10 annual_cost_per_mwh=100 +energy_heterogeneity=0.1 \n {CHOICE}": 4000 => 4000.0 - 100.0 * LN_2,
 }
 
+const PLANT: &str = "capex_per_mw=1500 lifetime_years=10";
 const TANK: &str = "max_mwh=inf annual_cost_per_mwh=40";
 const BOUGHT: &str = "max_mwh=inf capex_per_mwh=400 lifetime_years=10";
 const BUDGET: &str = "policies.budget = { kind = 'capital-budget', max_outlay = 12 }";
@@ -202,6 +218,7 @@ fn every_column_in_the_manual_has_a_case() {
         "link",
         "asset",
         "technology",
+        "renewable",
         "latitude",
         "longitude",
     ];

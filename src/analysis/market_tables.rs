@@ -1,0 +1,108 @@
+//! The market figures of one or more results, as tables for people.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::format::{Unit, number};
+use super::instruments::Instrument;
+use super::market::{Market, MarketFigures};
+use super::tables::{Labelled, Table, or_dash};
+
+struct Priced<'a> {
+    label: &'a str,
+    currency: &'a str,
+    figures: &'a MarketFigures,
+}
+
+pub fn market_tables(results: &[Labelled]) -> Vec<Table> {
+    let priced = results.iter().filter_map(|&Labelled { label, summary }| {
+        let figures = summary.figures.economics.as_ref()?;
+        Some(Priced { label, currency: &summary.currency, figures })
+    });
+    let priced: Vec<Priced> = priced.collect();
+    let currencies: IndexSet<&str> = priced.iter().map(|result| result.currency).collect();
+    let currency = match currencies.len() {
+        0 => return Vec::new(),
+        1 => currencies[0],
+        _ => "in each one's currency",
+    };
+    let mut by_result = [profits(&priced, currency), instruments(&priced)];
+    if results.len() == 1 {
+        by_result.iter_mut().for_each(Table::drop_result_column);
+    }
+    std::iter::once(system(&priced, currency)).chain(by_result).collect()
+}
+
+fn system(results: &[Priced], currency: &str) -> Table {
+    let columns = results.iter().map(|result| result.label);
+    let mut table = Table::new("Market, in the average year", &[""], columns);
+    let markets = || results.iter().map(|result| &result.figures.average);
+    let money = Unit::money(markets().map(|it| it.consumer_payments), currency);
+    let mut add = |label: String, figure: &dyn Fn(&Market) -> Option<String>| {
+        table.add(&[&label], markets().map(|market| or_dash(figure(market))));
+    };
+    let price = |price: Option<f64>| Some(number(price?, 2));
+    add("Mean price per MWh".into(), &|it| price(it.mean_price_per_mwh));
+    add("Consumers' price per MWh".into(), &|it| price(it.consumer_price_per_mwh));
+    add("Loss-of-load probability, %".into(), &|it| {
+        Some(number(100.0 * it.loss_of_load_probability?, 3))
+    });
+    let unit = Unit::energy(markets().map(|it| it.unserved_energy_mwh));
+    add(format!("Unserved energy, {}", unit.name), &|it| Some(unit.show(it.unserved_energy_mwh)));
+    let unit = Unit::energy(markets().map(|it| it.curtailment_mwh));
+    add(format!("Curtailment, {}", unit.name), &|it| Some(unit.show(it.curtailment_mwh)));
+    add("Renewable share of demand, %".into(), &|it| Some(number(100.0 * it.renewable_share?, 1)));
+    add(format!("Congestion rent, {}", money.name), &|it| Some(money.show(it.congestion_rent)));
+    let values = results.iter().map(|result| money.show(result.figures.net_present_value));
+    table.add(&[&format!("Net present value of all years' profits, {}", money.name)], values);
+    table
+}
+
+fn profits(results: &[Priced], currency: &str) -> Table {
+    let mut by_technology: IndexMap<&str, Vec<_>> = IndexMap::new();
+    let mut years = IndexSet::new();
+    for result in results {
+        let Some(last) = result.figures.years.last() else { continue };
+        years.insert(last.year.to_string());
+        let active =
+            last.technologies.iter().filter(|(_, it)| it.hours_run > 0.0 || it.cost >= 1.0);
+        for (name, sum) in active {
+            by_technology.entry(name).or_default().push((result.label, sum));
+        }
+    }
+    let sums = || by_technology.values().flatten().map(|(_, sum)| sum);
+    let money = Unit::money(sums().flat_map(|sum| [sum.revenue, sum.cost]), currency);
+    let year = if years.len() == 1 { &years[0] } else { "each result's last year" };
+    let columns = ["Revenue", "Subsidies", "Cost", "Profit", "Cost per MWh", "Revenue per MWh"];
+    let title = format!("Profits in {year}, {}", money.name);
+    let mut table = Table::new(title, &["Technology", ""], columns);
+    for (name, sums) in &by_technology {
+        for (label, sum) in sums {
+            let totals =
+                [sum.revenue, sum.subsidies, sum.cost, sum.profit].map(|it| money.show(it));
+            let runs = sum.hours_run > 0.0 && sum.energy_mwh > 0.0;
+            let per_mwh = [sum.cost, sum.revenue]
+                .map(|total| or_dash(runs.then(|| number(total / sum.energy_mwh, 2))));
+            table.add(&[name, label], totals.into_iter().chain(per_mwh));
+        }
+    }
+    table
+}
+
+fn instruments(results: &[Priced]) -> Table {
+    let labels = ["Policy", "", "Year", "Instrument"];
+    let mut table = Table::new("What would deliver each policy", &labels, ["More", "In all"]);
+    for result in results {
+        for delivery in &result.figures.instruments {
+            let (name, unit) = match delivery.instrument {
+                Instrument::Co2Price => ("CO2 price", "t"),
+                Instrument::ProductionCredit => ("Production credit", "MWh"),
+                Instrument::CapacityPayment => ("Capacity payment", "MW/year"),
+                Instrument::ScarcityPrice => ("Price when load is shed", "MWh"),
+            };
+            let show = |price: f64| format!("{} {}/{unit}", number(price, 2), result.currency);
+            let labels = [&delivery.policy, result.label, &delivery.year.to_string(), name];
+            table.add(&labels, [show(delivery.amount), or_dash(delivery.total.map(show))]);
+        }
+    }
+    table
+}

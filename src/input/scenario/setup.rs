@@ -1,0 +1,58 @@
+//! The kind of study: what becomes of existing capacity, and whether all bids can be accepted.
+
+use super::document::Entry;
+use crate::input::faults::quoted;
+use crate::system::{AssetId, Capacity, System};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setup {
+    Additions,
+    GreenField,
+    GivenFleet,
+}
+
+impl Setup {
+    pub fn read(entry: &Entry) -> Self {
+        match entry.word(&["additions", "green-field", "given-fleet"]) {
+            Some("green-field") => Self::GreenField,
+            Some("given-fleet") => Self::GivenFleet,
+            _ => Self::Additions,
+        }
+    }
+
+    /// Unlimited capacity stands for something outside the plan, such as imports, and stays.
+    pub fn apply(self, system: &mut System) {
+        for id in system.asset_ids().collect::<Vec<_>>() {
+            let capacity = system.capacity_mut(id);
+            let is_grid = matches!(id, AssetId::Line(_) | AssetId::Link(_));
+            match self {
+                _ if capacity.existing.is_infinite() => {}
+                Self::GreenField if !is_grid => {
+                    let Capacity { fixed_cost, payment, expansion, .. } = std::mem::take(capacity);
+                    *capacity = Capacity { fixed_cost, payment, expansion, ..Capacity::default() };
+                }
+                Self::GivenFleet => {
+                    let expansion = capacity.expansion.take();
+                    capacity.fixed_cost += expansion.map_or(0.0, |it| it.annual_cost);
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+pub fn warn_of_high_bids(entry: &Entry, system: &System) {
+    let Some(cap) = system.economics.price_cap else { return };
+    let mut high = system.generators.iter().filter(|generator| {
+        let surcharge = generator.surcharge(system.economics.co2_price);
+        generator.operation.variable_cost.plus(&surcharge).max() >= cap
+    });
+    if let Some(first) = high.next() {
+        let others = high.count();
+        let others = if others == 0 { String::new() } else { format!(" and {others} more") };
+        entry.warn(format!(
+            "is not above the bid of {}{others}; load is shed before such a plant runs",
+            quoted(&first.name)
+        ));
+    }
+}
