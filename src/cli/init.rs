@@ -33,7 +33,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     }
     example.write(&folder)?;
     console::note(format!(
-        "wrote {}; its profiles are generated, not measured. Run it with:",
+        "wrote {}; its data is generated or invented, not measured. Run it with:",
         folder.display()
     ));
     let inside = |path: &str| folder.join(path).display().to_string();

@@ -7,13 +7,13 @@ mod console;
 mod export;
 mod import;
 mod init;
+mod phaseout;
 mod profiles;
 mod profiles_generate;
 mod profiles_import;
 mod profiles_show;
 mod progress;
 mod run;
-#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 mod study;
 mod verify;
 
@@ -55,6 +55,8 @@ enum Command {
     Batch(batch::Arguments),
     #[command(name = crate::batch::worker::COMMAND, hide = true)]
     BatchWorker,
+    /// Choose the sites that replace retiring plants, for each limit on open sites
+    Phaseout(phaseout::Arguments),
     /// Work with time series
     #[command(subcommand)]
     Profiles(profiles::Command),
@@ -102,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Export(arguments) => export::execute(&arguments),
         Command::Batch(arguments) => batch::execute(&arguments),
         Command::BatchWorker => batch::serve(),
+        Command::Phaseout(arguments) => phaseout::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

@@ -12,7 +12,6 @@ mod profiles;
 mod pypsa;
 pub mod readings;
 pub mod scenario;
-#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 pub mod study;
 pub mod table;
 #[cfg(test)]

@@ -48,6 +48,21 @@ impl Highs {
         self.model.num_cols() - 1
     }
 
+    /// Adds a column from 0 up, with its coefficients in rows that exist.
+    pub fn add_column_in_rows(
+        &mut self,
+        cost: f64,
+        terms: &[(usize, f64)],
+    ) -> Result<(), Unsolved> {
+        let rows = terms.iter().map(|&(row, _)| index(row)).collect::<Result<Vec<_>, _>>()?;
+        let values: Vec<f64> = terms.iter().map(|&(_, value)| value).collect();
+        let (count, rows, values) = (index(terms.len())?, rows.as_ptr(), values.as_ptr());
+        // SAFETY: both arrays have `count` entries, and live to the end of this function.
+        let status =
+            unsafe { Highs_addCol(self.pointer(), cost, 0.0, f64::INFINITY, count, rows, values) };
+        if status == kHighsStatusError { Err(refused("a column")) } else { Ok(()) }
+    }
+
     pub fn row_count(&self) -> usize {
         self.model.num_rows()
     }

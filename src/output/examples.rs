@@ -41,6 +41,13 @@ pub const EXAMPLES: &[Example] = &[
         needs: &["networks/nine-bus", "profiles/germany-generated"],
     },
     Example {
+        name: "phaseout",
+        about: "Which wind, solar or hybrid sites replace eight invented coal plants, and when",
+        subcommand: "phaseout",
+        inputs: &["configs/phaseout.toml"],
+        needs: &["networks/phaseout"],
+    },
+    Example {
         name: "sweep",
         about: "CO2 price against heterogeneity for Germany, as a batch",
         subcommand: "batch",

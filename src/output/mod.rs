@@ -1,7 +1,6 @@
 //! Result folders, exports and the HTML report.
 
 pub mod capacities;
-#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 pub mod csv;
 mod economics;
 pub mod examples;
@@ -15,5 +14,4 @@ pub mod report;
 pub mod result;
 pub mod scenario;
 pub mod shell;
-#[allow(dead_code, unused_imports, unused_macros)] // Until the first study uses it.
 pub mod study;

@@ -23,3 +23,5 @@
 //! // In `cli/total.rs`:
 //! arguments.study.run(total::load, |sizes| Ok(total::add_up(&sizes)))
 //! ```
+
+pub mod phaseout;

@@ -54,8 +54,9 @@ fn the_sweep_shows_jumps_without_heterogeneity_and_none_with_it() {
 #[test]
 fn every_listed_example_is_valid() {
     let case = Case::empty();
-    assert_eq!(case.gridplan(&["init"]).exits(0).stdout.lines().count(), 3);
-    case.gridplan(&["init", "nine-bus"]).exits(0);
+    for line in case.gridplan(&["init"]).exits(0).stdout.lines() {
+        case.gridplan(&["init", line.split(' ').next().unwrap()]).exits(0);
+    }
     case.gridplan(&["check", "nine-bus/configs/nine-bus-weeks.toml"]).exits(0).says(&["10 years"]);
     run_example(&case, "sweep", "sweep", "--dry-run").exits(0).says(&["44 scenarios"]);
     case.gridplan(&["init", "france"]).exits(2).says(&["germany"]);

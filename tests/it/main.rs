@@ -8,6 +8,7 @@ mod economics;
 mod examples;
 mod exchange;
 mod model;
+mod phaseout;
 mod profiles_import;
 mod results;
 mod saved_forms;

@@ -30,7 +30,6 @@ pub enum Value {
 pub enum OtherColumns {
     Refused,
     /// With a warning for one that looks like a slip for an absent column.
-    #[allow(dead_code)] // Until the first study uses it.
     Ignored,
 }
 

@@ -28,6 +28,11 @@ impl<'a> Row<'a> {
         self.sheet.rows[self.index].0
     }
 
+    /// Not so if the cell has a fault.
+    pub fn is_empty(&self, column: &str) -> bool {
+        *self.value(column) == Value::Empty
+    }
+
     pub fn text(&self, column: &str) -> &str {
         if let Value::Text(text) = self.value(column) { text } else { "" }
     }

@@ -1,0 +1,41 @@
+//! A linear program that gains columns between solves, for column generation.
+
+use super::highs::Highs;
+use super::{Attempt, Control, Program, Solution, Unsolved};
+
+pub struct Growing {
+    highs: Highs,
+}
+
+impl Growing {
+    /// Rows with these lower and upper limits, and no columns yet.
+    pub fn new(limits: impl IntoIterator<Item = (f64, f64)>) -> Result<Self, Unsolved> {
+        let mut program = Program::default();
+        for limits in limits {
+            program.add_row(limits, []);
+        }
+        let mut highs = Highs::new(&program)?;
+        // New columns leave the last basis feasible, which suits the primal simplex method.
+        highs.set_option("presolve", "off");
+        highs.set_option("simplex_strategy", 4);
+        Ok(Self { highs })
+    }
+
+    /// Adds a column from 0 up, with its coefficients by row.
+    pub fn add_column(&mut self, cost: f64, terms: &[(usize, f64)]) -> Result<(), Unsolved> {
+        self.highs.add_column_in_rows(cost, terms)
+    }
+
+    pub fn solve(&mut self, control: &Control) -> Attempt<Vec<f64>> {
+        let run = self.highs.run(control, false)?;
+        Ok(Solution {
+            primal: run.primal,
+            dual: run.dual,
+            objective: run.objective,
+            bound: run.bound,
+            stopped: run.stopped,
+            iterations: run.iterations,
+            algorithm: "HiGHS",
+        })
+    }
+}
