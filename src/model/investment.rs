@@ -67,9 +67,13 @@ fn vintages(
 ) -> Vec<Vintage> {
     let capacity = system.asset(id).capacity;
     let timeline = &system.timeline.years;
-    let amounts: Vec<(Expression, Expression)> = match &capacity.expansion {
-        Some(expansion) => Builds { system, id, expansion, earlier }.add(top, years),
-        None => {
+    let amounts: Vec<(Expression, Expression)> = match (&system.decided, &capacity.expansion) {
+        (Some(decided), _) => {
+            let installed = decided.capacities[years.clone()].iter().map(|year| year[&id]);
+            installed.map(|installed| (installed.built.into(), installed.total.into())).collect()
+        }
+        (None, Some(expansion)) => Builds { system, id, expansion, earlier }.add(top, years),
+        (None, None) => {
             let existing = years.clone().map(|year| capacity.existing_in(timeline[year].label));
             existing.map(|existing| (0.0.into(), existing.into())).collect()
         }

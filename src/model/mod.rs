@@ -32,7 +32,7 @@ pub struct Model<'a> {
     years: Range<usize>,
     investment: Investment,
     /// One for each span.
-    periods: Vec<Columns>,
+    pub periods: Vec<Columns>,
     /// For each policy, its row, if its years are among these.
     policy_rows: Vec<Option<usize>>,
 }

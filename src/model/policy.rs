@@ -5,6 +5,7 @@
 //! ```
 //!
 //! A renewable share multiplies its limit by demand, and a capacity margin (1 + limit) by the peak.
+//! Where an earlier plan has put a price on a policy, its measure is charged for, and has no row.
 
 use std::ops::Range;
 
@@ -32,6 +33,10 @@ pub fn add(
     operations: &mut [Operation],
     years: &Range<usize>,
 ) -> Vec<Option<usize>> {
+    let prices = system.decided.iter().flat_map(|decided| decided.policy_prices.iter().flatten());
+    for (policy, &price) in system.policies.iter().zip(prices) {
+        charge(operations, policy, system.policy_charge(policy, price));
+    }
     let mut add_row = |policy: &Policy| {
         let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
         let excess = sign * (invested(system, investment, policy) - limit(policy, operations));
@@ -56,8 +61,22 @@ pub fn add(
         }
         row
     };
-    let applies = |policy: &Policy| policy.years.iter().all(|(year, _)| years.contains(year));
+    let applies = |policy: &Policy| {
+        system.enforces(policy) && policy.years.iter().all(|(year, _)| years.contains(year))
+    };
     system.policies.iter().map(|policy| applies(policy).then(|| add_row(policy))).collect()
+}
+
+fn charge(operations: &mut [Operation], policy: &Policy, per_unit: f64) {
+    for &(year, weight) in &policy.years {
+        for operation in operations.iter_mut().filter(|o| o.columns.year == year) {
+            let hours = &energy_hours(operation) * (per_unit * weight);
+            for (column, by) in operated(operation, policy) {
+                let column = &mut operation.span.columns[column];
+                column.cost = column.cost.plus(&by.times(&hours));
+            }
+        }
+    }
 }
 
 /// The part of the measure that depends on what is built.

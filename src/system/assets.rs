@@ -57,6 +57,7 @@ pub struct Generator {
     pub bid_margin: f64,
     /// Whether it counts in the renewable share of a result, where the input says.
     pub renewable: Option<bool>,
+    pub outages: Outages,
 }
 
 impl Generator {
@@ -64,6 +65,17 @@ impl Generator {
     pub fn surcharge(&self, co2_price: f64) -> Series {
         (&self.co2 * co2_price).plus(&(self.bid_margin - self.production_credit).into())
     }
+}
+
+/// How a generator's units fail, each on its own. Planning takes no account of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outages {
+    /// The share of the time for which a unit is out.
+    pub rate: f64,
+    /// The capacity that fails at once, where commitment and builds do not say.
+    pub unit_mw: Option<f64>,
+    /// The mean length of an outage. Without it, each step is drawn on its own.
+    pub repair_hours: Option<f64>,
 }
 
 /// How a generator or a link may run, with p its output or its flow at the sending end.

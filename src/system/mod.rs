@@ -36,6 +36,8 @@ pub struct System {
     pub lines: Vec<Line>,
     pub links: Vec<Link>,
     pub policies: Vec<Policy>,
+    /// If present, nothing is left to build, and the system is only operated.
+    pub decided: Option<Decided>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -129,6 +131,24 @@ impl System {
             }
             AssetId::Line(index) => &mut self.lines[index].capacity,
             AssetId::Link(index) => &mut self.links[index].capacity,
+        }
+    }
+
+    /// Whether a policy is a limit. Once investment is decided, only those on operation can be.
+    pub fn enforces(&self, policy: &Policy) -> bool {
+        self.decided.as_ref().is_none_or(|decided| {
+            decided.policy_prices.is_none() && !policy.measure.limits_investment()
+        })
+    }
+
+    /// The present value that a policy's shadow price charges for one unit of its weighted sum.
+    pub fn policy_charge(&self, policy: &Policy, shadow_price: f64) -> f64 {
+        let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+        match policy.years[..] {
+            [(year, weight)] if weight != 0.0 => {
+                sign * shadow_price * self.timeline.years[year].weight / weight
+            }
+            _ => sign * shadow_price,
         }
     }
 

@@ -89,6 +89,15 @@ pub struct Installed {
     pub total: f64,
 }
 
+/// What an earlier plan has settled.
+#[derive(Clone, Debug)]
+pub struct Decided {
+    /// For each year, every asset.
+    pub capacities: Vec<BTreeMap<AssetId, Installed>>,
+    /// If present, each policy steers operation by this shadow price, and sets no limit.
+    pub policy_prices: Option<Vec<f64>>,
+}
+
 /// Operation. Outer lists follow the system's lists, inner ones the period's steps.
 #[derive(Clone, Debug, Default)]
 pub struct PeriodPlan {

@@ -53,6 +53,11 @@ pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
             - record.number("tax_per_mwh"),
         bid_margin: record.number("bid_margin_per_mwh"),
         renewable: record.flag("renewable"),
+        outages: Outages {
+            rate: record.number("forced_outage_rate"),
+            unit_mw: record.given("outage_unit_mw"),
+            repair_hours: record.given("repair_hours"),
+        },
     }
 }
 

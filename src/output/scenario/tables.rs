@@ -136,6 +136,9 @@ impl Writer<'_> {
                 row.number("production_credit_per_mwh", generator.production_credit);
                 row.number("bid_margin_per_mwh", generator.bid_margin);
                 generator.renewable.inspect(|flag| row.text("renewable", &flag.to_string()));
+                row.number("forced_outage_rate", generator.outages.rate);
+                row.option("outage_unit_mw", generator.outages.unit_mw);
+                row.option("repair_hours", generator.outages.repair_hours);
                 let available = &generator.operation.max_output;
                 let is_share = available.min() >= 0.0 && available.max() <= 1.0;
                 row.series(if is_share { "profile" } else { "max_output_share" }, available);

@@ -222,7 +222,9 @@ fn every_column_in_the_manual_has_a_case() {
         "latitude",
         "longitude",
     ];
-    let covered: BTreeSet<&str> = marked.chain(labels).collect();
+    // These leave a plan as it is, and have their cases with `dispatch`.
+    let outages = ["forced_outage_rate", "outage_unit_mw", "repair_hours"];
+    let covered: BTreeSet<&str> = marked.chain(labels).chain(outages).collect();
     let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/input.md");
     let manual = std::fs::read_to_string(manual).unwrap();
     let tables = manual.split("\n\n").filter(|block| block.contains("| Column | Unit | Values"));
