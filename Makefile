@@ -1,7 +1,7 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build test test-slow test-pypsa test-slurm bench lint tools
+.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
@@ -23,6 +23,10 @@ test-pypsa: build .venv-pypsa/installed
 # Takes over an hour. `make bench CASES="germany-choice threads"` runs a part.
 bench: build .venv-pypsa/installed
 	.venv-pypsa/bin/python benches/speed.py $(CASES)
+
+# A rolling year beside PyPSA's rolling horizon; takes minutes.
+bench-dispatch: build .venv-pypsa/installed
+	.venv-pypsa/bin/python benches/dispatch.py
 
 .venv-pypsa/installed:
 	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv

@@ -59,8 +59,8 @@ impl Scenario {
 /// The answer to a [`Scenario`]: a plan, or the reasons why there is none.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    loaded: Arc<Loaded>,
-    plan: Option<Plan>,
+    pub(crate) loaded: Arc<Loaded>,
+    pub(crate) plan: Option<Plan>,
     pub(crate) summary: Summary,
 }
 

@@ -69,6 +69,13 @@ impl CostKind {
         !matches!(self, Self::BidMargins | Self::PriceCap | Self::Entropy)
     }
 
+    /// Whether it depends on how the system runs.
+    pub fn is_operating(self) -> bool {
+        use CostKind::*;
+        let running = [Generation, Co2, Commitment, StorageOperation, Transport];
+        running.contains(&self) || [LoadShedding, ProductionCredit].contains(&self)
+    }
+
     /// Its name in result files.
     pub fn key(self) -> &'static str {
         match self {

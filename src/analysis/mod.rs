@@ -1,6 +1,8 @@
 //! Figures from a plan, and the check of a result against its inputs.
 
 mod accounts;
+pub mod dispatched;
+mod dispatched_tables;
 pub mod economics;
 mod energy;
 mod figures;
@@ -17,4 +19,6 @@ pub mod tables;
 pub mod verify;
 
 pub use format::{Unit, count, exact, number, significant};
+pub use indicators::power_noise;
+pub use policies::value_and_limit;
 pub use stretch::{Stretch, stretches};

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::dispatched::Dispatched;
 use super::figures::Figures;
 use super::indicators;
 use super::provenance::Provenance;
@@ -42,6 +43,9 @@ pub struct Summary {
     pub has_hourly_tables: bool,
     #[serde(flatten)]
     pub figures: Figures,
+    /// Only in a result of `dispatch`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dispatch: Option<Dispatched>,
     pub input: Provenance,
 }
 
@@ -74,6 +78,7 @@ impl Summary {
             has_whole_numbers: false,
             has_hourly_tables: false,
             figures: Figures::default(),
+            dispatch: None,
             input: Provenance::of(loaded)?,
         };
         let Some(plan) = &outcome.plan else { return Ok(summary) };

@@ -54,6 +54,9 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
         tables.extend([by_region, by_year, costs, shares, balances, transport, policies]);
         tables.extend(market_tables(results));
     }
+    if let [Labelled { summary, .. }] = results {
+        tables.splice(1..1, super::dispatched_tables::tables(summary));
+    }
     tables.retain(|table| !table.rows.is_empty());
     tables
 }

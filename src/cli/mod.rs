@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod compare;
 mod console;
+mod dispatch;
 mod export;
 mod import;
 mod init;
@@ -47,6 +48,8 @@ enum Command {
     Verify(verify::Arguments),
     /// Show results side by side
     Compare(compare::Arguments),
+    /// Operate a finished plan over every hour, with or without foresight
+    Dispatch(dispatch::Arguments),
     /// Write a PyPSA network or MATPOWER case as a scenario
     Import(import::Arguments),
     /// Write an input for PyPSA or for another solver
@@ -100,6 +103,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => run::execute(&arguments),
         Command::Verify(arguments) => verify::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
+        Command::Dispatch(arguments) => dispatch::execute(&arguments),
         Command::Import(arguments) => import::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
         Command::Batch(arguments) => batch::execute(&arguments),

@@ -11,7 +11,7 @@ use crate::analysis::tables::{Labelled, tables};
 use crate::error::{Error, Fault};
 use crate::output::report::{COMPARISON, write_comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
-use crate::solution::{Scenario, use_threads};
+use crate::solution::{Scenario, Solution, use_threads};
 use crate::solve::{Options, Solver};
 use crate::system::Method;
 
@@ -176,9 +176,18 @@ fn run(job: &Job, options: &Options, detail: Detail) -> Result<Summary, Error> {
     }
     let solution = scenario.solve(&options);
     bar.inspect(|bar| bar.finish_and_clear());
-    let solution = solution?;
+    deliver(label, solution?, scenario.warnings().len(), folder, detail)
+}
 
-    console::warn(&solution.warnings()[scenario.warnings().len()..]);
+/// Tells what has not been told of a solution, and writes it unless that would lose a plan.
+pub fn deliver(
+    label: &str,
+    solution: Solution,
+    known_warnings: usize,
+    folder: &Path,
+    detail: Detail,
+) -> Result<Summary, Error> {
+    console::warn(&solution.warnings()[known_warnings..]);
     let status = solution.status().name();
     solution.reasons().iter().for_each(|reason| console::note(format!("{status}: {reason}")));
     if solution.objective().is_none() && holds_plan(folder) {

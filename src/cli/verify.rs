@@ -23,7 +23,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     if arguments.json {
         let checks: Vec<_> = verification.checks().collect();
         console::print_json(
-            &serde_json::json!({ "passed": verification.passed(), "checks": checks }),
+            &serde_json::json!({ "passed": verification.passed(), "checks": checks, "not_checked": verification.omissions }),
         )?;
     } else {
         let mut table = Table::new("Checks", &[""], ["Tested", "Failed"]);
@@ -35,6 +35,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     for check in verification.checks() {
         check.examples.iter().for_each(|fault| console::note(format!("{}: {fault}", check.name)));
     }
+    verification.omissions.iter().for_each(|what| console::note(format!("not checked: {what}")));
     let summary = Summary::read(&arguments.result)?;
     let (folder, status) = (arguments.result.display(), summary.status.name());
     let (verdict, exit) = match (verification.passed(), summary.objective) {

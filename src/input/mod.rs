@@ -2,6 +2,7 @@
 
 pub mod faults;
 pub mod file;
+pub mod forecasts;
 mod foreign;
 pub mod import;
 pub mod limits;
@@ -46,12 +47,16 @@ pub struct Source {
 /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
 pub fn load(input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     let foreign = match file::extension(input).as_str() {
-        _ if input.is_dir() => pypsa::read(input)?,
-        "nc" => pypsa::read(input)?,
-        "m" => matpower::read(input)?,
-        _ => return scenario::load(input, overrides),
+        _ if is_scenario(input) => return scenario::load(input, overrides, &Default::default()),
+        "m" if !input.is_dir() => matpower::read(input)?,
+        _ => pypsa::read(input)?,
     };
     foreign.finish(input, overrides)
+}
+
+/// Whether an input is in the native format.
+pub fn is_scenario(input: &Path) -> bool {
+    !input.is_dir() && !["nc", "m"].contains(&file::extension(input).as_str())
 }
 
 /// Checks the limits on size and the invariants of a system that was read from a foreign `input`.

@@ -35,11 +35,15 @@ impl Reference {
         let (file, column) = (file.trim().to_owned(), column.trim().to_owned());
         (!file.is_empty() && !column.is_empty()).then_some(Self { file, column })
     }
+
+    pub fn name(&self) -> String {
+        format!("{}/{}", self.file, self.column)
+    }
 }
 
 impl fmt::Display for Reference {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "\"{}/{}\"", self.file, self.column)
+        write!(formatter, "\"{}\"", self.name())
     }
 }
 
@@ -63,6 +67,9 @@ pub struct Profiles {
     /// `None` a file whose faults are reported.
     files: IndexMap<String, Result<Option<Profile>, String>>,
     checked: HashMap<(Reference, Bounds), Option<Series>>,
+    /// Forecasts that stand in for a column: other columns, or values for its rows.
+    redirected: HashMap<Reference, Reference>,
+    replaced: HashMap<Reference, Vec<f64>>,
 }
 
 #[derive(Debug)]
@@ -169,10 +176,35 @@ impl Profiles {
         let key = (reference.clone(), bounds);
         if !self.checked.contains_key(&key) {
             let found = self.column(reference);
-            let series = found.and_then(|(profile, column)| profile.series(column, bounds, faults));
+            let series = found.and_then(|(profile, column)| match self.replaced.get(reference) {
+                Some(values) => {
+                    let values = values.iter().map(|&value| bounds.clip(value)).collect();
+                    profile.series(&Readout { values, ..column.clone() }, bounds, faults)
+                }
+                None => profile.series(column, bounds, faults),
+            });
             self.checked.insert(key.clone(), series);
         }
         self.checked[&key].clone()
+    }
+
+    /// For each row of an hourly column: its start, its value and the start of its step.
+    pub fn hours(&self, reference: &Reference) -> Option<impl Iterator<Item = (i64, f64, i64)>> {
+        let (Profile { readings, rows_per_step, .. }, column) = self.column(reference)?;
+        let rows = readings.starts.iter().zip(&column.values).enumerate();
+        let step = move |row: usize| readings.starts[row - row % rows_per_step];
+        (readings.step.is_none_or(|step| step == 3600))
+            .then(|| rows.map(move |(row, (&start, &value))| (start, value, step(row))))
+    }
+
+    /// Reads `other` wherever `reference` is asked for.
+    pub fn redirect(&mut self, reference: &Reference, other: &Reference) {
+        self.redirected.insert(reference.clone(), other.clone());
+    }
+
+    /// Gives a column other values, each moved into the bounds of the cell that asks for it.
+    pub fn replace(&mut self, reference: &Reference, values: Vec<f64>) {
+        self.replaced.insert(reference.clone(), values);
     }
 
     /// The unit that a column states, if that is of power or energy and does not come to MW.
@@ -202,6 +234,7 @@ impl Profiles {
     }
 
     fn column(&self, reference: &Reference) -> Option<(&Profile, &Readout)> {
+        let reference = self.redirected.get(reference).unwrap_or(reference);
         let profile = self.files.get(&reference.file)?.as_ref().ok()?.as_ref()?;
         Some((profile, profile.readings.columns.get(&reference.column)?))
     }

@@ -23,7 +23,7 @@ use crate::optimizer::{Builder, Staged};
 use crate::system::{System, YearPlan};
 use investment::Investment;
 use operation::Operation;
-use reading::Columns;
+pub use reading::Columns;
 
 /// The program of some years, and what is needed to read a plan from its solution.
 pub struct Model<'a> {

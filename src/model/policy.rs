@@ -18,7 +18,8 @@ use crate::system::{AssetId, Measure, Policy, Sense, Series, System};
 
 /// A loss-of-load probability is no row: `solve` turns it into one, in several programs.
 pub fn check(system: &System) -> Result<(), Fault> {
-    let found = system.policies.iter().find(|policy| policy.measure == Measure::LossOfLoad);
+    let mut enforced = system.policies.iter().filter(|policy| system.enforces(policy));
+    let found = enforced.find(|policy| policy.measure == Measure::LossOfLoad);
     let message = "a loss-of-load probability takes several programs, and here there is only one; \
                    use a capacity-margin or unserved-energy policy";
     found.map_or(Ok(()), |it| Err(Fault::new(message).in_column(format!("policies.{}", it.name))))

@@ -104,6 +104,41 @@ impl Highs {
         }
     }
 
+    /// Turns the `old` program, which it holds, into a `new` one of the same size.
+    pub fn change(&mut self, old: &Program, new: &Program) -> Result<(), Unsolved> {
+        let of_columns = |of: fn(&Column) -> f64| new.columns.iter().map(of).collect::<Vec<_>>();
+        let [costs, lower, upper] =
+            [of_columns(|it| it.cost), of_columns(|it| it.lower), of_columns(|it| it.upper)];
+        let (low, high): (Vec<f64>, Vec<f64>) = new.limits.iter().copied().unzip();
+        let (last_column, last_row) = (index(costs.len())? - 1, index(low.len())? - 1);
+        let highs = self.pointer();
+        // SAFETY: each array has one entry for each index of its range.
+        let mut statuses = unsafe {
+            vec![
+                Highs_changeColsCostByRange(highs, 0, last_column, costs.as_ptr()),
+                Highs_changeColsBoundsByRange(
+                    highs,
+                    0,
+                    last_column,
+                    lower.as_ptr(),
+                    upper.as_ptr(),
+                ),
+                Highs_changeRowsBoundsByRange(highs, 0, last_row, low.as_ptr(), high.as_ptr()),
+            ]
+        };
+        for (row, (old, new)) in old.rows().zip(new.rows()).enumerate() {
+            if old.terms != new.terms {
+                let dropped = old.terms.iter().map(|&(column, _)| (column, 0.0));
+                for (column, value) in dropped.chain(new.terms.iter().copied()) {
+                    let (row, column) = (index(row)?, index(column)?);
+                    // SAFETY: HiGHS checks the indices.
+                    statuses.push(unsafe { Highs_changeCoeff(highs, row, column, value) });
+                }
+            }
+        }
+        if statuses.contains(&kHighsStatusError) { Err(refused("a change")) } else { Ok(()) }
+    }
+
     /// Solves from the last basis and, if that goes wrong numerically, from nothing, and at last by
     /// the interior-point method.
     pub fn run(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {

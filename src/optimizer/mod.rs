@@ -6,11 +6,13 @@
 mod algebra;
 mod conic;
 mod control;
+mod excerpt;
 mod flatten;
 mod growing;
 mod highs;
 mod mps;
 mod program;
+mod resolver;
 mod staged;
 mod tangents;
 
@@ -20,6 +22,7 @@ pub use control::Control;
 pub use growing::Growing;
 pub use mps::write_mps;
 pub use program::{Column, Entropy, Program, Row};
+pub use resolver::Resolver;
 pub use staged::{Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total};
 pub use tangents::{Simplex, solve_with_highs};
 

@@ -2,6 +2,7 @@
 
 pub mod capacities;
 pub mod csv;
+mod dispatched;
 mod economics;
 pub mod examples;
 pub mod folder;

@@ -7,7 +7,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind};
-use super::{capacities, economics, hourly, report::report};
+use super::{capacities, dispatched, economics, hourly, report::report};
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
 use crate::analysis::tables::Labelled;
@@ -21,6 +21,8 @@ pub const RESULT: FolderKind = FolderKind {
         "report.html",
         "capacities.csv",
         "economics.csv",
+        dispatched::COMPARISON,
+        dispatched::OUTAGES,
         "dispatch.parquet",
         "flows.parquet",
         "prices.parquet",
@@ -80,6 +82,9 @@ pub fn write(
             return Err(Fault::new(message).in_file(folder).into());
         }
         summary.input.relative_path = Some(relative_path(&draft.target, &summary.input.path));
+        if let Some(plan) = summary.dispatch.as_mut().map(|dispatched| &mut dispatched.plan) {
+            plan.relative_path = Some(relative_path(&draft.target, &plan.path));
+        }
         let hourly = || match plan {
             Some(plan) if summary.has_hourly_tables => hourly::TABLES
                 .par_iter()
@@ -103,6 +108,7 @@ fn write_annual(
         draft.file("capacities.csv", |file| capacities::write(file, system, plan))?;
         draft.file("economics.csv", |file| economics::write(file, system, plan))?;
     }
+    summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
     let page = report(&summary.name, &[Labelled { label: "", summary }]);
     draft.file("report.html", |mut file| file.write_all(page.as_bytes()))?;
     draft.file(summary::FILE, |file| write_json(file, summary))

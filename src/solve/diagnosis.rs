@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use chrono::DateTime;
 
 use super::elastic::{Elastic, Miss};
+use super::{Solver, direct};
 use crate::model::Model;
 use crate::optimizer::{Attempt, Column, Control, RowKind, Staged, Unsolved, solve_with_highs};
 use crate::system::{Sense, Series, Status};
@@ -27,8 +28,22 @@ pub fn diagnose(
     Ok((!reasons.is_empty()).then_some((status, reasons)))
 }
 
-/// Finds the least that must be missed: of the balances with no policies, then of the policies,
-/// and only if neither can help, of anything else.
+/// Where an excerpt of the model's `span` is infeasible. `None` if that cannot be shown.
+pub fn diagnose_excerpt(
+    model: &Model,
+    excerpt: &Staged,
+    span: usize,
+    first_step: usize,
+) -> Option<Vec<String>> {
+    let solve =
+        |program: &Staged| direct::solve(program, Solver::Auto, &Control::unstoppable(1e-6));
+    let mut misses = least_missed(excerpt, &solve).ok().filter(|misses| !misses.is_empty())?;
+    for miss in &mut misses {
+        miss.place = miss.place.map(|(_, step)| (span, first_step + step));
+    }
+    Some(describe(model, &misses).into_iter().take(MAX_REASONS).collect())
+}
+
 fn infeasibilities(
     model: &Model,
     solve: &dyn Fn(&Staged) -> Attempt,
@@ -42,7 +57,15 @@ fn infeasibilities(
     if !crossed.is_empty() {
         return Ok(crossed);
     }
+    Ok(describe(model, &least_missed(program, solve)?))
+}
 
+/// Finds the least that must be missed: of the balances with no policies, then of the policies,
+/// and only if neither can help, of anything else.
+fn least_missed(
+    program: &Staged,
+    solve: &dyn Fn(&Staged) -> Attempt,
+) -> Result<Vec<Miss>, Unsolved> {
     let with_policies = without_costs(program);
     let mut without_policies = with_policies.clone();
     for (limits, (kind, _)) in without_policies.top.limits.iter_mut().zip(&program.row_names) {
@@ -74,7 +97,7 @@ fn infeasibilities(
     if misses.is_empty() && program.row_names.iter().any(|(kind, _)| kind.is_target()) {
         misses = least_misses(&with_policies, &|kind| kind.is_target().then_some(1.0))?;
     }
-    Ok(describe(model, &misses))
+    Ok(misses)
 }
 
 fn without_costs(program: &Staged) -> Staged {

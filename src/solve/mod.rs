@@ -1,18 +1,22 @@
 //! Strategies from a system to its plan.
 
+mod adequacy;
 mod decomposition;
 mod diagnosis;
 mod direct;
 mod elastic;
 mod options;
 mod reliability;
+mod rolling;
 mod strategy;
 mod tidy;
 
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use adequacy::Adequacy;
 pub use options::{Options, Progress, Solver};
+pub use rolling::{Cycle, Rolling, roll};
 
 use crate::error::{Error, Fault};
 use crate::model::Model;

@@ -78,6 +78,7 @@ fn searches(system: &System) -> Vec<Search<'_>> {
     let mut peak = None;
     let policies = system.policies.iter().enumerate();
     let policies = policies.filter(|(_, policy)| policy.measure == Measure::LossOfLoad);
+    let policies = policies.filter(|(_, policy)| system.enforces(policy));
     let search = |(index, policy)| Search {
         system,
         index,

@@ -24,4 +24,5 @@
 //! arguments.study.run(total::load, |sizes| Ok(total::add_up(&sizes)))
 //! ```
 
+pub mod dispatch;
 pub mod phaseout;

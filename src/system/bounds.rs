@@ -45,6 +45,15 @@ impl Bounds {
             Self::Longitude => value.abs() <= 360.0,
         }
     }
+
+    /// The nearest value that is not negative, or that is a share, where it has to be.
+    pub fn clip(self, value: f64) -> f64 {
+        match self {
+            Self::NotNegative => value.max(0.0),
+            Self::Share => value.clamp(0.0, 1.0),
+            _ => value,
+        }
+    }
 }
 
 /// Completes "it must be …".

@@ -4,6 +4,7 @@ mod bad_input;
 mod batch;
 mod batch_faults;
 mod decomposition;
+mod dispatch;
 mod economics;
 mod examples;
 mod exchange;

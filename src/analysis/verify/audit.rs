@@ -6,6 +6,8 @@ use std::fmt;
 #[derive(Clone, Debug, Default)]
 pub struct Verification {
     checks: Vec<Check>,
+    /// What could not be checked in this result, and why.
+    pub(crate) omissions: Vec<&'static str>,
 }
 
 /// One family of conditions, such as the balances of all buses in all steps.

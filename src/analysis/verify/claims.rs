@@ -28,7 +28,9 @@ pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) 
     let gap = summary.bound.map_or(f64::INFINITY, |bound| (objective - bound) / scale);
     check.within(gap, (0.0, f64::INFINITY), 0.0, || "the gap from objective and bound".into());
     check.equal(summary.gap.unwrap_or(f64::INFINITY), gap, 1e-12, || "the gap".into());
-    if summary.status == Status::Optimal {
+    let claims_least_cost =
+        summary.dispatch.as_ref().is_none_or(|it| !it.prices_policies && it.window_hours.is_none());
+    if summary.status == Status::Optimal && claims_least_cost {
         let rounding = ROUNDING * summary.figures.net_and_gross_cost().1.max(10.0) / scale;
         let target = summary.target_gap.unwrap_or(0.0);
         check.at_most(gap, target, rounding, || "the gap of an optimal result".into());
@@ -37,7 +39,7 @@ pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) 
 
 pub fn check_policies(subject: &Subject, audit: &mut Verification) {
     let check = audit.family("policies");
-    for policy in &subject.system.policies {
+    for policy in subject.system.policies.iter().filter(|it| subject.system.enforces(it)) {
         let (value, limit) = value_and_limit(subject.system, subject.plan, policy);
         let range = match policy.sense {
             Sense::AtMost => (f64::NEG_INFINITY, limit),

@@ -58,6 +58,7 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
         // Hours come in whole steps, so a loss-of-load limit can bind with some to spare.
         if policy.sense == Sense::Exactly
             || policy.measure == Measure::LossOfLoad
+            || !system.enforces(policy)
             || (plan.has_whole_numbers && policy.measure.limits_investment())
         {
             continue;
@@ -73,6 +74,9 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
         });
     }
 
+    if system.decided.is_some() {
+        return;
+    }
     let judge = Judge { subject, markets, reach, money, is_tight: gap <= TIGHT_GAP };
     for id in system.asset_ids() {
         let Some(expansion) = &system.asset(id).capacity.expansion else { continue };

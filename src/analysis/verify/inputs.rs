@@ -6,17 +6,16 @@ use super::Verification;
 use crate::analysis::provenance::{InputFile, Provenance};
 use crate::analysis::summary::Summary;
 use crate::error::{Error, Fault};
-use crate::input;
-use crate::system::System;
+use crate::input::{self, Loaded};
 
 /// The input may have moved with the result, or stayed where it was. An unchanged one is preferred.
-pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Result<System, Error> {
+pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Result<Loaded, Error> {
     let recorded = &summary.input;
     let beside = recorded.relative_path.as_ref().map(|path| folder.join(path));
     let mut first = None;
     for path in beside.iter().chain([&recorded.path]).filter(|path| path.exists()) {
         let found = input::load(path, &recorded.overrides)
-            .and_then(|loaded| Ok((Provenance::of(&loaded)?.files, loaded.system)));
+            .and_then(|loaded| Ok((Provenance::of(&loaded)?.files, loaded)));
         let is_unchanged = found.as_ref().is_ok_and(|(files, _)| *files == recorded.files);
         if is_unchanged || first.is_none() {
             first = Some(found);
@@ -26,7 +25,7 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
         }
     }
     let message = "the result's input is no longer there, nor has it moved with the result";
-    let (files, system) = first.ok_or_else(|| Fault::new(message).in_file(&recorded.path))??;
+    let (files, loaded) = first.ok_or_else(|| Fault::new(message).in_file(&recorded.path))??;
 
     let check = audit.family("input files");
     let is_among =
@@ -38,5 +37,5 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
     for file in files.iter().filter(|file| !is_among(&recorded.files, file)) {
         check.fail(format!("{} is new", file.path.display()));
     }
-    Ok(system)
+    Ok(loaded)
 }

@@ -3,6 +3,7 @@
 mod audit;
 mod capacity;
 mod claims;
+mod dispatch;
 mod economics;
 mod equilibrium;
 mod inputs;
@@ -17,6 +18,7 @@ mod storage;
 use std::path::Path;
 
 pub use audit::{Check, Verification};
+pub use dispatch::{Planned, capacity_faults};
 
 use super::indicators::power_noise;
 use super::stretch::{Stretch, stretches};
@@ -35,7 +37,7 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
     let folder = folder.as_ref();
     let summary = Summary::read(folder)?;
     let mut audit = Verification::default();
-    let system = &inputs::reload(folder, &summary, &mut audit)?;
+    let mut system = inputs::reload(folder, &summary, &mut audit)?.system;
     claims::check_status(folder, &summary, &mut audit);
     if summary.objective.is_none() {
         return Ok(audit);
@@ -44,9 +46,12 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
         let message = "was written without hourly tables, so it cannot be verified";
         return Err(Fault::new(message).in_file(folder).into());
     }
-    let Some(plan) = &read_plan::read(folder, system, &summary, &mut audit) else {
+    let Some(plan) = &read_plan::read(folder, &system, &summary, &mut audit) else {
         return Ok(audit);
     };
+    system.decided =
+        summary.dispatch.as_ref().map(|dispatched| dispatch::decided(dispatched, plan));
+    let system = &system;
 
     let noise = power_noise(system, plan);
     let subject = Subject { system, plan, tolerance: NOISE_MARGIN * noise };
@@ -55,11 +60,13 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
         network::check(&stretch, subject.tolerance, &mut audit);
         operation::check(&stretch, subject.tolerance, &mut audit);
     }
-    storage::check(&subject, &mut audit);
+    let in_windows = summary.dispatch.as_ref().is_some_and(|it| it.window_hours.is_some());
+    storage::check(&subject, !in_windows, &mut audit);
     claims::check_policies(&subject, &mut audit);
     claims::check_figures(&subject, &summary, noise, &mut audit);
     economics::check(folder, &subject, &summary, &mut audit);
-    if summary.status == Status::Optimal {
+    dispatch::check(folder, &subject, &summary, &mut audit);
+    if summary.status == Status::Optimal && !in_windows {
         equilibrium::check(&subject, &summary, &mut audit);
     }
     Ok(audit)

@@ -8,7 +8,7 @@ use super::operation::share_of;
 use crate::input::table::Grid;
 use crate::system::{AssetId, Energy, Installed, System};
 
-const FILE: &str = "capacities.csv";
+pub const FILE: &str = "capacities.csv";
 const COLUMNS: [&str; 9] = [
     "asset",
     "kind",

@@ -5,13 +5,14 @@ use super::{Subject, Verification, place};
 use crate::analysis::stretch::{Stretch, stretches};
 use crate::system::{AssetId, Energy, Reach, Storage, StorageDispatch};
 
-pub fn check(subject: &Subject, audit: &mut Verification) {
+/// Unless `cycles_close`, a cyclic store may end at another level than it starts.
+pub fn check(subject: &Subject, cycles_close: bool, audit: &mut Verification) {
     let Subject { system, plan, tolerance } = *subject;
     for (index, store) in system.storage.iter().enumerate() {
         let takes_part = |stretch: &Stretch| {
             store.defining_capacity().is_active(&system.timeline.years, stretch.year.label)
         };
-        let checker = Checker { store, index, tolerance };
+        let checker = Checker { store, index, tolerance, cycles_close };
         let (active, idle): (Vec<Stretch>, Vec<Stretch>) =
             stretches(system, plan).partition(takes_part);
         idle.iter().for_each(|stretch| checker.check_idle(stretch, audit));
@@ -46,6 +47,7 @@ struct Checker<'a> {
     index: usize,
     /// MW.
     tolerance: f64,
+    cycles_close: bool,
 }
 
 /// A period, and which of its occurrences.
@@ -116,7 +118,9 @@ impl Checker<'_> {
         let final_level = self.levels(last)[last.0.steps() - 1];
         let tolerance =
             |level: f64, hours: f64| self.tolerance * hours.max(1.0) + 1e-7 * level.abs();
-        let mut previous = boundary.initial_level.unwrap_or(final_level);
+        let own_start = self.run(&chain[0].0).start_levels[0];
+        let cyclic_start = if self.cycles_close { final_level } else { own_start };
+        let mut previous = boundary.initial_level.unwrap_or(cyclic_start);
         let mut suffers_loss = boundary.initial_level.is_none();
         if boundary.reach == Reach::Calendar && !suffers_loss {
             // All occurrences of a period lose alike, so this start is given before that loss.

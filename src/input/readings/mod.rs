@@ -4,7 +4,7 @@ mod clock;
 mod dates;
 mod layout;
 mod order;
-mod parquet;
+pub mod parquet;
 mod stamp;
 mod tabular;
 mod unit;

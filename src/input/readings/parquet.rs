@@ -136,7 +136,7 @@ fn arrays(builder: Builder, columns: &[usize]) -> Decoded<Vec<ArrayRef>> {
 }
 
 /// NaN where null.
-fn numbers(array: &ArrayRef) -> Decoded<Vec<f64>> {
+pub fn numbers(array: &ArrayRef) -> Decoded<Vec<f64>> {
     let plain = plain_type(array.data_type());
     if plain.is_temporal() {
         return Err("it holds times".into());
@@ -155,7 +155,7 @@ fn numbers(array: &ArrayRef) -> Decoded<Vec<f64>> {
 }
 
 /// Seconds since 1970, out of any range where null; and the offset, if they are instants.
-fn seconds(array: &ArrayRef) -> Decoded<(Vec<i64>, Option<i32>)> {
+pub fn seconds(array: &ArrayRef) -> Decoded<(Vec<i64>, Option<i32>)> {
     let plain = plain_type(array.data_type());
     let DataType::Timestamp(unit, zone) = plain else { return Err("it has no timestamps".into()) };
     let per_second: i64 = match unit {

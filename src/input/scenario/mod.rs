@@ -15,6 +15,7 @@ use document::{Document, Entry};
 use setup::Setup;
 
 use super::file::{File, stem};
+use super::forecasts::Outlook;
 use super::network::columns::BOUNDARIES;
 use super::network::{self, Defaults, Sheets};
 use super::table::{Dialect, text};
@@ -23,8 +24,11 @@ use crate::error::Error;
 use crate::system::*;
 
 pub const FORMAT: i64 = 1;
+/// The keys of `[time]` that say which steps stand for a year.
+pub const PERIOD_KEYS: [&str; 3] = ["periods", "calendar", "representative"];
 
-pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+/// The forecasts of `outlook` take the place of their profiles.
+pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Loaded, Error> {
     let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
@@ -32,7 +36,7 @@ pub fn load(path: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     check_format(&document)?;
     document.check_keys(&keys::names(keys::TOP));
     let mut sources = vec![file.source()];
-    let system = read_system(&document, &edits, &mut sources);
+    let system = read_system(&document, &edits, outlook, &mut sources);
     let warnings = document.into_faults().finish()?;
     Ok(Loaded { system, input: path.to_owned(), overrides: overrides.to_vec(), sources, warnings })
 }
@@ -47,8 +51,21 @@ pub fn check_format(document: &Document) -> Result<(), Error> {
     Ok(())
 }
 
+/// The overrides that take all periods out of a scenario, so that it runs through every step.
+pub fn without_periods(path: &Path, overrides: &[String]) -> Result<Vec<String>, Error> {
+    let settings: Vec<_> = overrides.iter().filter(|it| !network::is_edit(it)).cloned().collect();
+    let document = Document::read(&File::read_at_most(path, limits::SCENARIO_BYTES)?, &settings)?;
+    let given = PERIOD_KEYS.iter().filter(|key| document.get("time").get(key).is_given());
+    Ok(given.map(|key| format!("time.{key}=none")).collect())
+}
+
 /// Goes on after a fault for as long as that can show more of them.
-fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::Source>) -> System {
+fn read_system(
+    document: &Document,
+    edits: &[String],
+    outlook: &Outlook,
+    sources: &mut Vec<super::Source>,
+) -> System {
     let section = |name: &str, keys| document.get(name).table(&keys::names(keys));
     let (horizon, time) = (section("horizon", keys::HORIZON), section("time", keys::TIME));
     let investment = section("investment", keys::INVESTMENT);
@@ -70,7 +87,8 @@ fn read_system(document: &Document, edits: &[String], sources: &mut Vec<super::S
     let network = document.get("network").required().path();
     let mut sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
     sheets.edit(edits, &mut document.faults());
-    let mut profiles = time::read_profiles(document, &time, &given_periods, &sheets, dialect);
+    let mut profiles =
+        time::read_profiles(document, &time, &given_periods, &sheets, outlook, dialect);
     sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
 
     let discount_rate = system.economics.discount_rate;

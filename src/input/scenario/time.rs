@@ -4,6 +4,7 @@ use toml::Value;
 
 use super::document::{Document, Entry};
 use super::periods::{self, Given};
+use crate::input::forecasts::Outlook;
 use crate::input::network::Sheets;
 use crate::input::profiles::{Profiles, Reference, Steps};
 use crate::input::table::Dialect;
@@ -17,15 +18,18 @@ pub fn read_profiles(
     time: &Entry,
     periods: &[Given],
     sheets: &Sheets,
+    outlook: &Outlook,
     dialect: Dialect,
 ) -> Profiles {
     let own: Vec<Reference> =
         HOUR_KEYS.iter().filter_map(|key| reference(&time.get(key))).collect();
-    let references = sheets.sheets.iter().flat_map(|sheet| sheet.references()).chain(&own);
+    let in_network: Vec<_> = sheets.sheets.iter().flat_map(|sheet| sheet.references()).collect();
+    let references = in_network.iter().copied().chain(&own).chain(outlook.references());
     let steps = steps(&time.get("step_hours"));
     let folder = document.get("profiles").required();
     let Some(path) = folder.path() else { return Profiles::default() };
     let mut profiles = Profiles::read(&path, references, steps, dialect, &mut document.faults());
+    outlook.apply(&in_network, &mut profiles, &mut document.faults());
 
     if profiles.is_absent() {
         let step = if let Steps::Seconds(step) = steps { step } else { 3600 };

@@ -1,6 +1,6 @@
 //! Any system as a native scenario that reads back as the same system.
 
-mod settings;
+pub mod settings;
 mod tables;
 
 use std::fs::{self, File};

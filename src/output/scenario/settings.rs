@@ -68,7 +68,7 @@ fn horizon(system: &System) -> Table {
     ])
 }
 
-fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
+pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
     let Timeline { timestamps, step_hours, cost_hours, energy_hours, years } = timeline;
     // The step's length, if the timestamps show it.
     let regular = step_hours.as_constant().filter(|&hours| {

@@ -6,4 +6,4 @@ mod features;
 mod pitfalls;
 mod policies;
 mod properties;
-mod random;
+pub mod random;

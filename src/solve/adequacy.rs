@@ -1,0 +1,117 @@
+//! The least load that must go unserved when generators are partly out, whatever it costs.
+//!
+//! Most steps can be served without stores, and one pass over the period shows which. From a step
+//! that cannot, the period is followed step by step until the stores are full again. Each step
+//! first sheds as little, and then stores as much, as it can; no outage is known ahead.
+
+use super::Options;
+use super::strategy::Strategy;
+use crate::error::{Error, Fault};
+use crate::model::{Columns, Model};
+use crate::optimizer::{Bound, Control, Resolver, Span, Staged, Unsolved};
+use crate::system::{PeriodPlan, Series, System};
+
+/// What a stored MWh is worth beside a shed one: too little to shed for.
+const STORED: f64 = 1e-4;
+/// MWh at which an unlimited store counts as full.
+const PLENTY: f64 = 1e9;
+
+pub struct Adequacy {
+    /// For each period of each year.
+    with_stores: Vec<(Span, Columns)>,
+    without_stores: Vec<(Span, Columns)>,
+}
+
+impl Adequacy {
+    /// The system's investment is decided. Only cyclic stores tie its steps together.
+    pub fn new(system: &System) -> Result<Self, Fault> {
+        let without_stores = periods(&System { storage: vec![], ..system.clone() })?;
+        Ok(Self { with_stores: periods(system)?, without_stores })
+    }
+
+    /// The MW shed in each step of a period, in which each generator has this share of its
+    /// capacity. Stores start as they do in `operation`. Less than `noise` is nothing.
+    pub fn shed(
+        &self,
+        period: usize,
+        shares: &[Series],
+        operation: &PeriodPlan,
+        noise: f64,
+    ) -> Result<Vec<f64>, Error> {
+        let failed = |_| Error::Solver("a sample of outages could not be operated".into());
+        let (span, columns) = derated(&self.without_stores[period], shares);
+        let program = Staged { spans: vec![span], ..Staged::default() };
+        let strategy = Strategy::new(&program, &Options::default());
+        let solved = strategy.solve_aside(&program, &Control::unstoppable(1e-6)).map_err(failed)?;
+        let (span, values) = (&program.spans[0], &solved.primal.spans[0]);
+        let at = |step| columns.shed.iter().flatten().map(|&it| span.part(values, it)[step]).sum();
+        let mut shed: Vec<f64> = (0..span.steps).map(at).collect();
+
+        let (span, columns) = derated(&self.with_stores[period], shares);
+        if shed.iter().any(|&mw| mw > noise) && columns.storage.iter().any(Option::is_some) {
+            draw_on_stores(&span, columns, operation, noise, &mut shed).map_err(failed)?;
+        }
+        Ok(shed.into_iter().map(|mw| if mw > noise { mw } else { 0.0 }).collect())
+    }
+}
+
+/// The model's periods, with no cost but that of shedding and the worth of what is stored.
+fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
+    let Model { program, periods, .. } = Model::whole(system)?;
+    let recost = |(mut span, columns): (Span, Columns)| {
+        for column in &mut span.columns {
+            (column.cost, column.quadratic) = (Series::ZERO, Series::ZERO);
+        }
+        columns.shed.iter().flatten().for_each(|&shed| span.columns[shed].cost = Series::ONE);
+        for store in columns.storage.iter().flatten() {
+            let level = &mut span.columns[store.level];
+            level.cost = (-STORED).into();
+            if level.upper.constant.max().is_infinite() {
+                level.upper = Bound::fixed(PLENTY);
+            }
+        }
+        (span, columns)
+    };
+    Ok(program.spans.into_iter().zip(periods).map(recost).collect())
+}
+
+fn derated<'a>((span, columns): &'a (Span, Columns), shares: &[Series]) -> (Span, &'a Columns) {
+    let mut span = span.clone();
+    for (generator, share) in columns.generators.iter().zip(shares) {
+        if let Some(output) = generator.output {
+            span.columns[output].upper = span.columns[output].upper.times(share);
+        }
+    }
+    (span, columns)
+}
+
+/// Lowers what is `shed` without stores to what is shed with them.
+fn draw_on_stores(
+    span: &Span,
+    columns: &Columns,
+    operation: &PeriodPlan,
+    noise: f64,
+    shed: &mut [f64],
+) -> Result<(), Unsolved> {
+    let stores = columns.storage.iter().zip(&operation.storage);
+    let stores =
+        stores.filter_map(|(store, run)| Some((store.as_ref()?.level, run.start_levels[0])));
+    let mut levels: Vec<(usize, f64)> = stores.collect();
+    let mut settled = vec![0.0; span.columns.len() * span.steps];
+    let mut resolver = Resolver::default();
+    for (step, shed) in shed.iter_mut().enumerate() {
+        let is_full = |&(column, level): &(usize, f64)| {
+            (level - span.columns[column].upper.at(step, &[])).abs() <= noise
+        };
+        if *shed <= noise && levels.iter().all(is_full) {
+            continue;
+        }
+        let before = (step + span.steps - 1) % span.steps;
+        levels.iter().for_each(|&(column, level)| settled[column * span.steps + before] = level);
+        let program = Staged::excerpt(&(step..step + 1), |_| span, &settled).flatten();
+        let values = resolver.solve(program, &Control::unstoppable(0.0))?.primal;
+        levels.iter_mut().for_each(|(column, level)| *level = values[*column]);
+        *shed = columns.shed.iter().flatten().map(|&column| values[column]).sum();
+    }
+    Ok(())
+}

@@ -1,0 +1,286 @@
+//! Operation without foresight: each period of the one model, a window at a time.
+//!
+//! A window is solved together with the steps that it looks ahead to, and only its own are kept.
+//! Whatever the model ties to earlier steps (levels, units on, minimum times, ramps) is handed on,
+//! because those steps enter the window's rows with the values that were kept.
+//!
+//! With forecasts, the window is first scheduled on them. Then its steps are settled one by one:
+//! the rest of the window is solved again, with what happened in that step and the same forecasts
+//! for the later ones. Units stay on or off as scheduled, unless the step would go short.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use super::{Options, control, diagnosis, stop_cause, tidy};
+use crate::error::{Error, Fault};
+use crate::model::{Columns, Model};
+use crate::optimizer::{Column, Control, Program, Resolver, Solution, Span, Staged, Unsolved};
+use crate::system::{Method, Outcome, Plan, Status, System};
+
+pub struct Rolling<'a> {
+    pub window_steps: usize,
+    pub lookahead_steps: usize,
+    /// The system as each step is foreseen from the start of its own window, of the window before,
+    /// and so on; the last serves all earlier ones. Empty if what will happen is known.
+    pub outlooks: &'a [System],
+    /// For each period of each year.
+    pub cycles: &'a [Vec<Cycle>],
+}
+
+/// A cyclic store: it starts a period at a given level, and tries to end there.
+pub struct Cycle {
+    pub store: usize,
+    pub level: f64,
+    /// The present value for which it would rather end one MWh lower.
+    pub worth: f64,
+}
+
+/// The system's investment is decided, its policies are priced, and its periods stand alone.
+pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Outcome, Error> {
+    let model = Model::whole(system)?;
+    let program = &model.program;
+    let outlooks = rolling.outlooks.iter().map(|outlook| Ok(Model::whole(outlook)?.program));
+    let outlooks: Vec<Staged> = outlooks.collect::<Result<_, Fault>>()?;
+    let is_like =
+        |other: &Staged| other.spans.iter().zip(&program.spans).all(|(a, b)| a.is_like(b));
+    if !outlooks.iter().all(is_like) {
+        let message = "a forecast is zero throughout a period in which its profile is not, or the \
+                       other way round; check that it belongs to that profile";
+        return Err(Fault::new(message).into());
+    }
+    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let control = control(options, deadline, program.has_integers());
+    let windows = AtomicUsize::new(0);
+    let (primal, dual) = program.zero_points();
+    let algorithm = "HiGHS, window by window";
+    let mut solution = Solution { primal, dual, algorithm, ..Solution::default() };
+
+    let parts = solution.primal.spans.par_iter_mut().zip(&mut solution.dual.spans).enumerate();
+    let rolled = parts.with_max_len(1).map(|(index, (values, duals))| {
+        let actual = &program.spans[index];
+        // Where steps do not bear on each other, nothing is decided ahead.
+        let outlooks = outlooks.iter().filter(|_| actual.longest_lag() > 0);
+        let mut roller = Roller {
+            rolling,
+            actual,
+            outlooks: outlooks.map(|outlook| &outlook.spans[index]).collect(),
+            columns: &model.periods[index],
+            cycles: &rolling.cycles[index],
+            control: control.silent(control.gap),
+            noise: 1e-7 * program.magnitude(),
+            resolver: Resolver::default(),
+            values,
+            duals,
+        };
+        let report = || {
+            control.report("windows", windows.fetch_add(1, Ordering::Relaxed), f64::INFINITY);
+        };
+        roller.roll(report).map_err(|stuck| (index, stuck))
+    });
+    let stuck = rolled.collect::<Vec<_>>().into_iter().find_map(Result::err);
+
+    let mut outcome = Outcome {
+        status: Status::Optimal,
+        method: Method::Decomposed,
+        solver: algorithm.to_owned(),
+        iterations: windows.into_inner(),
+        plan: None,
+        reasons: vec![],
+    };
+    match stuck {
+        None => outcome.plan = Some(read(&model, rolling, solution)),
+        Some((_, Stuck { cause: Unsolved::Stopped, .. })) => {
+            outcome.status = Status::Limit;
+            outcome.reasons = vec![format!("{} before the last window.", stop_cause(&control))];
+        }
+        Some((span, Stuck { window, first_step, .. })) => {
+            outcome.status = Status::Infeasible;
+            outcome.reasons = diagnosis::diagnose_excerpt(&model, &window, span, first_step)
+                .ok_or_else(|| Error::Solver("a window could not be solved".into()))?;
+        }
+    }
+    Ok(outcome)
+}
+
+fn read(model: &Model, rolling: &Rolling, mut solution: Solution) -> Plan {
+    tidy::tidy(&model.program, &mut solution);
+    let mut years = model.read_years(&solution.primal, &solution.dual);
+    let periods = years.iter_mut().flat_map(|year| &mut year.periods);
+    for (period, cycles) in periods.zip(rolling.cycles) {
+        cycles
+            .iter()
+            .for_each(|cycle| period.storage[cycle.store].start_levels = vec![cycle.level]);
+    }
+    Plan {
+        objective: model.program.objective(&solution.primal),
+        bound: f64::NEG_INFINITY,
+        years,
+        shadow_prices: vec![0.0; model.system().policies.len()],
+        has_whole_numbers: model.program.has_integers(),
+    }
+}
+
+/// A window without a solution.
+struct Stuck {
+    cause: Unsolved,
+    window: Box<Staged>,
+    first_step: usize,
+}
+
+/// One period on its way.
+struct Roller<'a> {
+    rolling: &'a Rolling<'a>,
+    actual: &'a Span,
+    outlooks: Vec<&'a Span>,
+    columns: &'a Columns,
+    cycles: &'a [Cycle],
+    control: Control,
+    /// MW.
+    noise: f64,
+    resolver: Resolver,
+    /// What has been kept, for the whole span.
+    values: &'a mut [f64],
+    duals: &'a mut [f64],
+}
+
+/// The steps of a window and its lookahead, and how far time has come.
+#[derive(Clone)]
+struct View {
+    steps: Range<usize>,
+    /// Steps before this one have been kept.
+    now: usize,
+    /// Steps before this one are seen as they happen, and later ones as forecast.
+    known: usize,
+}
+
+type Solved = Solution<Vec<f64>>;
+
+impl Roller<'_> {
+    fn roll(&mut self, report: impl Fn()) -> Result<(), Stuck> {
+        let Rolling { window_steps, lookahead_steps, .. } = *self.rolling;
+        let steps = self.actual.steps;
+        // The first step of a cyclic store follows on the last.
+        for (column, cycle) in self.cyclic_levels().collect::<Vec<_>>() {
+            self.values[(column + 1) * steps - 1] = cycle;
+        }
+        for start in (0..steps).step_by(window_steps) {
+            report();
+            let end = steps.min(start + window_steps);
+            let seen = start..steps.min(end + lookahead_steps);
+            if self.outlooks.is_empty() {
+                let view = View { known: seen.end, steps: seen, now: start };
+                let solved = self.solve(&view, None)?;
+                self.keep(&view, &solved, start..end);
+            } else {
+                self.settle(View { steps: seen, now: start, known: start }, end)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The column of each cyclic store's level, and the level at which it starts.
+    fn cyclic_levels(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.cycles.iter().filter_map(|cycle| Some((self.level_column(cycle)?, cycle.level)))
+    }
+
+    fn level_column(&self, cycle: &Cycle) -> Option<usize> {
+        Some(self.columns.storage[cycle.store].as_ref()?.level)
+    }
+
+    fn settle(&mut self, mut view: View, end: usize) -> Result<(), Stuck> {
+        let mut schedule =
+            self.actual.has_integers().then(|| self.solve(&view, None)).transpose()?;
+        for now in view.steps.start..end {
+            (view.now, view.known) = (now, now + 1);
+            let held = self.solve(&view, schedule.as_ref());
+            let must_recommit = schedule.as_ref().is_some_and(|schedule| match &held {
+                Ok(held) => self.shed(&view, held) > self.shed(&view, schedule) + self.noise,
+                Err(stuck) => stuck.cause != Unsolved::Stopped,
+            });
+            let solved = match must_recommit {
+                true => schedule.insert(self.solve(&view, None)?).clone(),
+                false => held?,
+            };
+            self.keep(&view, &solved, now..now + 1);
+        }
+        Ok(())
+    }
+
+    /// MW in the present step.
+    fn shed(&self, view: &View, solved: &Solved) -> f64 {
+        let columns = self.columns.shed.iter().flatten();
+        columns.map(|&column| solved.primal[view.place(column, view.now)]).sum()
+    }
+
+    /// With a `schedule`, its whole numbers are held.
+    fn solve(&mut self, view: &View, schedule: Option<&Solved>) -> Result<Solved, Stuck> {
+        let source = |step: usize| {
+            if step < view.known {
+                return self.actual;
+            }
+            let windows_ahead = (step - view.steps.start) / self.rolling.window_steps;
+            self.outlooks[windows_ahead.min(self.outlooks.len() - 1)]
+        };
+        let window = Staged::excerpt(&view.steps, source, self.values);
+        let mut program = window.flatten();
+        for (at, column) in program.columns.iter_mut().enumerate().filter(|(_, it)| it.integer) {
+            if let Some(units) = schedule.map(|schedule| schedule.primal[at].round()) {
+                *column = Column::continuous(column.cost, units, units);
+            }
+        }
+        self.hold_past(view, &mut program);
+        if view.steps.end == self.actual.steps {
+            self.close_cycles(view, &mut program);
+        }
+        let solved = match self.resolver.solve(program, &self.control) {
+            _ if self.control.should_stop() => Err(Unsolved::Stopped),
+            solved => solved,
+        };
+        solved.map_err(|cause| {
+            let window = Staged::excerpt(&(view.now..view.steps.end), source, self.values).into();
+            Stuck { cause, window, first_step: view.now }
+        })
+    }
+
+    /// Kept steps stay in the program, so that it keeps its shape and its basis.
+    fn hold_past(&self, view: &View, program: &mut Program) {
+        for step in view.steps.start..view.now {
+            for column in 0..self.actual.columns.len() {
+                let value = self.actual.part(self.values, column)[step];
+                program.columns[view.place(column, step)] = Column::continuous(0.0, value, value);
+            }
+            for row in 0..self.actual.rows.len() {
+                program.limits[view.place(row, step)] = (f64::NEG_INFINITY, f64::INFINITY);
+            }
+        }
+    }
+
+    /// level[last] + deficit ≥ start level, with the deficit at the cycle's worth.
+    fn close_cycles(&self, view: &View, program: &mut Program) {
+        for cycle in self.cycles {
+            let Some(column) = self.level_column(cycle) else { continue };
+            let deficit = program.add_column(Column::continuous(cycle.worth, 0.0, f64::INFINITY));
+            let last = view.place(column, view.steps.end - 1);
+            program.add_row((cycle.level, f64::INFINITY), [(last, 1.0), (deficit, 1.0)]);
+        }
+    }
+
+    fn keep(&mut self, view: &View, solved: &Solved, steps: Range<usize>) {
+        let all_steps = self.actual.steps;
+        for (kept, found) in [(&mut *self.values, &solved.primal), (self.duals, &solved.dual)] {
+            for (index, kept) in kept.chunks_mut(all_steps).enumerate() {
+                steps.clone().for_each(|step| kept[step] = found[view.place(index, step)]);
+            }
+        }
+    }
+}
+
+impl View {
+    /// Where a step of a column or row is in the window's program.
+    fn place(&self, index: usize, step: usize) -> usize {
+        index * self.steps.len() + step - self.steps.start
+    }
+}
