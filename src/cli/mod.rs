@@ -15,6 +15,7 @@ mod profiles_import;
 mod profiles_show;
 mod progress;
 mod run;
+mod screening;
 mod study;
 mod verify;
 
@@ -60,6 +61,8 @@ enum Command {
     BatchWorker,
     /// Choose the sites that replace retiring plants, for each limit on open sites
     Phaseout(phaseout::Arguments),
+    /// Read the least-cost mix of one region from screening curves
+    Screening(study::Study),
     /// Work with time series
     #[command(subcommand)]
     Profiles(profiles::Command),
@@ -109,6 +112,7 @@ pub fn main() -> ExitCode {
         Command::Batch(arguments) => batch::execute(&arguments),
         Command::BatchWorker => batch::serve(),
         Command::Phaseout(arguments) => phaseout::execute(&arguments),
+        Command::Screening(arguments) => screening::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

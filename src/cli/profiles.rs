@@ -9,7 +9,7 @@ pub enum Command {
     Import(Box<profiles_import::Arguments>),
     /// Summarise a file of time series
     Show(profiles_show::Arguments),
-    /// Make up hourly load, solar and wind for the German example
+    /// Make up hourly load, solar and wind for the examples
     Generate(profiles_generate::Arguments),
 }
 

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use super::{Exit, console};
 use crate::error::Error;
 use crate::output::generated;
+use crate::synthetic::Country;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The folder for load.parquet, solar.parquet and wind.parquet
-    #[arg(long, value_name = "DIR", default_value = "profiles/germany-generated")]
-    out: PathBuf,
+    #[arg(long, value_enum, default_value = "germany")]
+    country: Country,
+    /// The folder for the Parquet files [default: profiles/COUNTRY-generated]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// The same seed gives the same weather
     #[arg(long, default_value_t = 2015)]
     seed: u64,
@@ -20,7 +23,9 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    generated::write(&arguments.out, arguments.seed, arguments.years)?;
-    console::note(format!("wrote generated profiles to {}", arguments.out.display()));
+    let usual = || format!("profiles/{:?}-generated", arguments.country).to_lowercase().into();
+    let out = arguments.out.clone().unwrap_or_else(usual);
+    generated::write(&out, arguments.country, arguments.seed, arguments.years)?;
+    console::note(format!("wrote generated profiles to {}", out.display()));
     Ok(Exit::Done)
 }

@@ -54,6 +54,34 @@ pub const EXAMPLES: &[Example] = &[
         inputs: &["configs/germany-sweep.toml"],
         needs: &["configs/germany-choice.toml", "networks/germany", "profiles/germany-generated"],
     },
+    Example {
+        name: "sweden",
+        about: "One region: a given fleet, least cost, a capped market and climate targets",
+        subcommand: "run",
+        inputs: &[
+            "configs/sweden-fleet.toml",
+            "configs/sweden-least-cost.toml",
+            "configs/sweden-market.toml",
+            "configs/sweden-targets.toml",
+        ],
+        needs: &[
+            "configs/sweden-base-case.toml",
+            "configs/recipes/sweden.toml",
+            "networks/sweden",
+            "profiles/sweden-generated",
+        ],
+    },
+    Example {
+        name: "screening",
+        about: "Screening curves, break-even hours and the mix on the duration curve",
+        subcommand: "screening",
+        inputs: &["configs/screening.toml"],
+        needs: &[
+            "configs/screening-system.toml",
+            "networks/screening",
+            "profiles/sweden-generated",
+        ],
+    },
 ];
 
 impl Example {

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMillisecondArray};
+use indexmap::IndexMap;
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, Encoding};
 use parquet::file::metadata::KeyValue;
@@ -14,7 +15,7 @@ use parquet::file::properties::WriterProperties;
 use super::folder::FolderKind;
 use super::long_table::io_error;
 use crate::error::Error;
-use crate::synthetic::{self, ByRegion, REGIONS};
+use crate::synthetic::{self, Country};
 
 const TITLE: &str = "# Generated profiles, not measurements";
 
@@ -26,35 +27,47 @@ const FOLDER: FolderKind = FolderKind {
     },
 };
 
-pub fn write(folder: &Path, seed: u64, years: u16) -> Result<(), Error> {
-    let command = format!("gridplan profiles generate --seed {seed} --years {years}");
+pub fn write(folder: &Path, country: Country, seed: u64, years: u16) -> Result<(), Error> {
+    let (flag, about) = match country {
+        Country::Germany => (
+            "",
+            "hourly load in MW, and solar and wind\n\
+             output as shares of capacity, for five German regions. The weather is random. Only each\n\
+             region's full-load hours and annual load, and the national peak, are set to those of the\n\
+             German study. Use them to try the program, not to draw conclusions about Germany.",
+        ),
+        Country::Sweden => (
+            " --country sweden",
+            "hourly load in MW,\n\
+             and wind output as a share of capacity. The weather is random. Only the mean and peak load and\n\
+             the wind's full-load hours are set to those of the Swedish compendium. Use them to try the\n\
+             program, not to draw conclusions about Sweden.",
+        ),
+    };
+    let command = format!("gridplan profiles generate{flag} --seed {seed} --years {years}");
     let label = format!("Generated, not measured: {command}");
-    let readme = format!(
-        "{TITLE}\n\n\
-         Made by `{command}`: hourly load in MW, and solar and wind\n\
-         output as shares of capacity, for five German regions. The weather is random. Only each\n\
-         region's full-load hours and annual load, and the national peak, are set to those of the\n\
-         German study. Use them to try the program, not to draw conclusions about Germany.\n"
-    );
+    let readme = format!("{TITLE}\n\nMade by `{command}`: {about}\n");
     FOLDER.write(folder, |draft| {
-        let profiles = synthetic::generate(seed, years);
-        for (name, columns) in [
-            ("load.parquet", &profiles.load),
-            ("solar.parquet", &profiles.solar),
-            ("wind.parquet", &profiles.wind),
-        ] {
-            draft.file(name, |file| write_table(file, &profiles.timestamps, columns, &label))?;
+        let profiles = synthetic::generate(country, seed, years);
+        for (kind, columns) in &profiles.values {
+            let write = |file| write_table(file, &profiles.timestamps, columns, &label);
+            draft.file(&format!("{kind}.parquet"), write)?;
         }
         draft.file("README.md", |mut file| file.write_all(readme.as_bytes()))
     })
 }
 
-fn write_table(file: File, timestamps: &[i64], columns: &ByRegion, label: &str) -> io::Result<()> {
+fn write_table(
+    file: File,
+    timestamps: &[i64],
+    columns: &IndexMap<&str, Vec<f64>>,
+    label: &str,
+) -> io::Result<()> {
     let times = TimestampMillisecondArray::from_iter_values(timestamps.iter().map(|at| at * 1000));
     let mut arrays: Vec<(&str, ArrayRef)> =
         vec![("timestamp", Arc::new(times.with_timezone("UTC")))];
-    for (region, values) in REGIONS.iter().zip(columns) {
-        arrays.push((region.name, Arc::new(Float64Array::from(values.clone()))));
+    for (region, values) in columns {
+        arrays.push((region, Arc::new(Float64Array::from(values.clone()))));
     }
     let batch = RecordBatch::try_from_iter(arrays).map_err(io::Error::other)?;
     let properties = WriterProperties::builder()

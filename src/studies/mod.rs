@@ -26,3 +26,4 @@
 
 pub mod dispatch;
 pub mod phaseout;
+pub mod screening;

@@ -25,7 +25,7 @@ pub fn generate(hours: &[NaiveDateTime], random: &mut impl Rng) -> ByRegion {
     })
 }
 
-fn usual_shape(utc: &NaiveDateTime) -> f64 {
+pub fn usual_shape(utc: &NaiveDateTime) -> f64 {
     let local = utc.and_utc().with_timezone(&Berlin);
     let hour = f64::from(local.hour()) + 0.5;
     let after = |time: f64, width: f64| 1.0 / (1.0 + ((time - hour) / width).exp());

@@ -9,7 +9,7 @@ use crate::support::{Case, Ran, assert_close, read_numbers, read_rows, shared};
 const REGIONS: [&str; 5] = ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"];
 
 /// Writes an example, and gives the last line that `init` prints to a shell.
-fn run_example(case: &Case, name: &str, folder: &str, more: &str) -> Ran {
+pub fn run_example(case: &Case, name: &str, folder: &str, more: &str) -> Ran {
     let printed = case.gridplan(&["init", name, folder]).exits(0).stdout;
     let programs = Path::new(env!("CARGO_BIN_EXE_gridplan")).parent().unwrap();
     let mut shell = Command::new("/bin/sh");

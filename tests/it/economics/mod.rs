@@ -4,6 +4,8 @@
 mod accounts;
 mod compendium;
 mod markets;
+mod screening;
+mod sweden;
 
 use crate::support::Results;
 
