@@ -59,6 +59,7 @@ pub struct Technology {
     pub subsidies: f64,
     pub cost: f64,
     pub profit: f64,
+    pub instrument_income: f64,
 }
 
 /// What a [`Market`] is worked out from, all of which adds up over years.
@@ -197,6 +198,7 @@ fn technologies(system: &System, accounts: &Accounts) -> IndexMap<String, Techno
         sum.subsidies += account.subsidies;
         sum.cost += account.cost();
         sum.profit += account.profit();
+        sum.instrument_income += account.instrument_income;
     }
     technologies
 }

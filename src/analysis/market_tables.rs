@@ -74,6 +74,8 @@ fn profits(results: &[Priced], currency: &str) -> Table {
     let year = if years.len() == 1 { &years[0] } else { "each result's last year" };
     let columns = ["Revenue", "Subsidies", "Cost", "Profit", "Cost per MWh", "Revenue per MWh"];
     let title = format!("Profits in {year}, {}", money.name);
+    let has_instruments = results.iter().any(|result| !result.figures.instruments.is_empty());
+    let columns = columns.into_iter().chain(has_instruments.then_some("Profit with instruments"));
     let mut table = Table::new(title, &["Technology", ""], columns);
     for (name, sums) in &by_technology {
         for (label, sum) in sums {
@@ -82,7 +84,8 @@ fn profits(results: &[Priced], currency: &str) -> Table {
             let runs = sum.hours_run > 0.0 && sum.energy_mwh > 0.0;
             let per_mwh = [sum.cost, sum.revenue]
                 .map(|total| or_dash(runs.then(|| number(total / sum.energy_mwh, 2))));
-            table.add(&[name, label], totals.into_iter().chain(per_mwh));
+            let paid = has_instruments.then(|| money.show(sum.profit + sum.instrument_income));
+            table.add(&[name, label], totals.into_iter().chain(per_mwh).chain(paid));
         }
     }
     table

@@ -1,6 +1,6 @@
 //! `gridplan screening`, beside the compendium's example 3.4 and the optimiser.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::compendium::linear_curves;
