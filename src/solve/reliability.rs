@@ -226,15 +226,18 @@ impl Search<'_> {
     fn refusal(&self) -> String {
         let Failure { firm_mw, shortfall_mw } =
             self.failure.expect("a floor rises only after a failure");
-        let cause = if self.is_hopeless() {
-            "more of them does not help"
-        } else {
-            "they cannot grow by that much"
+        let cause = match self.is_hopeless() {
+            true => "the cheapest of its members are built without end, and that does not help. \
+                     Count only those that can serve the shortage, or limit unserved energy instead"
+                .to_owned(),
+            false => format!(
+                "its members cannot grow from {firm_mw:.1} firm MW by enough to cover a shortage \
+                 of {shortfall_mw:.1} MW"
+            ),
         };
+        let year = self.system.timeline.years[self.year()].label;
         format!(
-            "In {}, policy \"{}\" cannot be met: with {firm_mw:.1} firm MW of its members, load is \
-             shed too often by {shortfall_mw:.1} MW or more, and {cause}.",
-            self.system.timeline.years[self.year()].label,
+            "In {year}, policy \"{}\" cannot be met by a capacity payment: {cause}.",
             self.policy.name
         )
     }
