@@ -129,6 +129,17 @@ def growth(bench: Bench) -> None:
     table(["Case", "One year, s", "Ten years, s", "Ratio", "One year, MB", "Ten years, MB"], rows)
 
 
+def weather(bench: Bench) -> None:
+    """Forty generated weather years in one choice plan, beside Clarabel on one real year."""
+    case, folder = CASES["germany-choice"], bench.scratch / "profiles-40"
+    measure([bench.binary, "profiles", "generate", "--years", "40", "--out", folder], 600)
+    flags = ("--set", f"profiles={json.dumps(str(folder))}", "--set", "time.weather_years=all")
+    ours, peer = bench.ours(case.path, case.gap, *flags), bench.peer(case, "Clarabel")
+    seconds = min(peer.seconds, peer.cpu_seconds)
+    row = [f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}", f"{seconds:.1f}"]
+    table(["Forty years, s", "MB", "Clarabel, one year, s"], [row])
+
+
 def building(bench: Bench) -> None:
     ours = median_run([bench.binary, "check", RTS, "--model-size"], bench.cap_seconds)
     peer = measure([*PYPSA, RTS, "--build-only"], bench.cap_seconds)
@@ -142,6 +153,7 @@ def building(bench: Bench) -> None:
 STUDIES: dict[str, Callable[[Bench], None]] = {
     "threads": threads,
     "growth": growth,
+    "weather": weather,
     "building": building,
 }
 

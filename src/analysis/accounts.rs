@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::stretch::{Stretch, stretches_of_year};
+use super::tastes::tastes;
 use crate::system::{AssetId, Dispatch, Operation, Plan, Series, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -28,6 +29,10 @@ pub enum CostKind {
     BidMargins,
     /// Minus the value of shed load above the price cap, which the market does not see.
     PriceCap,
+    /// What aversion to dear futures adds.
+    RiskPremium,
+    /// Minus investors' mean preference for what they build.
+    Preference,
     /// Minus the value that investors place on their own sites. No money changes hands.
     Entropy,
 }
@@ -44,7 +49,7 @@ pub enum AssetClass {
 }
 
 impl CostKind {
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 19] = [
         Self::InvestmentConventional,
         Self::InvestmentVariable,
         Self::InvestmentStorage,
@@ -61,12 +66,14 @@ impl CostKind {
         Self::Constant,
         Self::BidMargins,
         Self::PriceCap,
+        Self::RiskPremium,
+        Self::Preference,
         Self::Entropy,
     ];
 
     /// False for the terms of the objective that nobody bears.
     pub fn is_borne(self) -> bool {
-        !matches!(self, Self::BidMargins | Self::PriceCap | Self::Entropy)
+        self < Self::BidMargins
     }
 
     /// Whether it depends on how the system runs.
@@ -95,6 +102,8 @@ impl CostKind {
             Self::Constant => "constant",
             Self::BidMargins => "bid_margins",
             Self::PriceCap => "price_cap",
+            Self::RiskPremium => "risk_premium",
+            Self::Preference => "preference",
             Self::Entropy => "entropy",
         }
     }
@@ -138,12 +147,26 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn of_year(system: &System, plan: &Plan, year: usize) -> Self {
+        let mut ledger = Self::of_capacity(system, plan, year);
+        stretches_of_year(system, plan, year).for_each(|stretch| ledger.book_operation(&stretch));
+        ledger
+    }
+
+    pub fn of_capacity(system: &System, plan: &Plan, year: usize) -> Self {
         let mut ledger = Self::default();
         for (&asset, installed) in &plan.years[year].capacities {
             ledger.book_capacity(system, asset, system.timeline.years[year].label, installed.total);
         }
-        stretches_of_year(system, plan, year).for_each(|stretch| ledger.book_operation(&stretch));
+        for (asset, taste) in tastes(system, plan, year) {
+            let class = AssetClass::of(system, asset);
+            ledger.book(class, CostKind::Preference, -taste.preference);
+            ledger.book(class, CostKind::Entropy, -taste.entropy);
+        }
         ledger
+    }
+
+    pub fn borne(&self) -> f64 {
+        self.by_class.values().sum()
     }
 
     fn book(&mut self, class: AssetClass, kind: CostKind, cost: f64) {
@@ -163,7 +186,7 @@ impl Ledger {
         }
     }
 
-    /// A · (K − existing) + (fixed_cost − payment) · K − s · max · H(K / max).
+    /// A · (K − existing) + (fixed_cost − payment) · K.
     fn book_capacity(&mut self, system: &System, asset: AssetId, year: i32, installed: f64) {
         let (class, capacity) = (AssetClass::of(system, asset), system.asset(asset).capacity);
         if installed.is_infinite() {
@@ -174,13 +197,9 @@ impl Ledger {
         let Some(expansion) = &capacity.expansion else { return };
         let new = installed - capacity.existing_in(year);
         self.charge(system, asset, class.investment(), expansion.annual_cost * new);
-        if let Some(scale) = system.choice_scale(capacity) {
-            let value = scale * expansion.max * entropy(installed / expansion.max);
-            self.book(class, CostKind::Entropy, -value);
-        }
     }
 
-    fn book_operation(&mut self, stretch: &Stretch) {
+    pub fn book_operation(&mut self, stretch: &Stretch) {
         let (system, plan) = (stretch.system, stretch.plan);
         for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate()
         {
@@ -218,14 +237,6 @@ impl Ledger {
             }
         }
     }
-}
-
-/// H(π) = −π ln π − (1−π) ln(1−π).
-pub fn entropy(share: f64) -> f64 {
-    if share <= 0.0 || share >= 1.0 {
-        return 0.0;
-    }
-    -share * share.ln() - (1.0 - share) * (-share).ln_1p()
 }
 
 /// variable_cost · p + quadratic_cost · p², in each direction.

@@ -89,7 +89,8 @@ pub fn accounts(system: &System, plan: &Plan) -> Vec<Accounts> {
     let of_year = |year: usize| {
         let mut accounts = Accounts::new();
         for stretch in stretches_of_year(system, plan, year) {
-            book_plants(&stretch, noise, &mut accounts);
+            let levies = Levies::of_year(system, plan, year, stretch.future());
+            book_plants(&stretch, &levies, noise, &mut accounts);
             book_branches(&stretch, noise, &mut accounts);
         }
         book_costs(&Ledger::of_year(system, plan, year), &mut accounts);
@@ -106,23 +107,30 @@ pub fn labels(system: &System, id: AssetId, year: usize) -> [String; 5] {
         .map(str::to_owned)
 }
 
+/// Whose account an asset is in.
+pub fn owner(id: AssetId) -> AssetId {
+    if let AssetId::StorageEnergy(index) = id { AssetId::Storage(index) } else { id }
+}
+
 fn account_of(accounts: &mut Accounts, id: AssetId) -> &mut Account {
-    let owner = if let AssetId::StorageEnergy(index) = id { AssetId::Storage(index) } else { id };
-    accounts.entry(owner).or_default()
+    accounts.entry(owner(id)).or_default()
 }
 
 fn each_step(stretch: &Stretch, value: impl Fn(usize) -> f64) -> Vec<f64> {
     (0..stretch.steps()).map(value).collect()
 }
 
-fn book_plants(stretch: &Stretch, noise: f64, accounts: &mut Accounts) {
+fn book_plants(stretch: &Stretch, levies: &Levies, noise: f64, accounts: &mut Accounts) {
     let (system, plan) = (stretch.system, stretch.plan);
     for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate() {
         let (id, prices) = (AssetId::Generator(index), &plan.prices[generator.bus.0]);
         let account = account_of(accounts, id);
         let takings = each_step(stretch, |step| prices[step] * run.output[step]);
         account.trade(stretch, &run.output, &takings, noise);
-        account.emissions_t += stretch.energy_times(&generator.co2, &run.output);
+        let (tonnes, charges) = (stretch.energy_times(&generator.co2, &run.output), levies.on(id));
+        account.emissions_t += tonnes;
+        account.instrument_income -=
+            charges.per_tonne * tonnes + stretch.energy_times(&charges.per_mwh.into(), &run.output);
         let installed = stretch.installed(id);
         if AssetClass::of(system, id) == AssetClass::Variable && installed.is_finite() {
             let available = &stretch.local(&generator.operation.max_output) * installed;
@@ -183,7 +191,7 @@ fn book_costs(ledger: &Ledger, accounts: &mut Accounts) {
 }
 
 fn book_capacities(system: &System, plan: &Plan, year: usize, accounts: &mut Accounts) {
-    let levies = Levies::of_year(system, plan, year);
+    let levies = Levies::of_year(system, plan, year, 0);
     for (&id, installed) in &plan.years[year].capacities {
         let (account, charges) = (account_of(accounts, id), levies.on(id));
         if !matches!(id, AssetId::StorageEnergy(_)) {
@@ -192,9 +200,6 @@ fn book_capacities(system: &System, plan: &Plan, year: usize, accounts: &mut Acc
         let expansion = system.asset(id).capacity.expansion.as_ref();
         let outlay = expansion.map_or(0.0, |expansion| expansion.capex * installed.built);
         let standing = if charges.per_mw == 0.0 { 0.0 } else { charges.per_mw * installed.total };
-        account.instrument_income -= charges.per_tonne * account.emissions_t
-            + charges.per_mwh * account.energy_mwh
-            + charges.per_outlay * outlay
-            + standing;
+        account.instrument_income -= charges.per_outlay * outlay + standing;
     }
 }

@@ -120,9 +120,5 @@ pub fn transport(system: &System, plan: &Plan, year: usize) -> Vec<Transport> {
 
 /// Tonnes in the year.
 pub fn emissions(system: &System, plan: &Plan, year: usize) -> f64 {
-    let of = |stretch: Stretch| -> f64 {
-        let runs = system.generators.iter().zip(&stretch.plan.generators);
-        runs.map(|(generator, run)| stretch.energy_times(&generator.co2, &run.output)).sum()
-    };
-    stretches_of_year(system, plan, year).map(of).sum()
+    stretches_of_year(system, plan, year).map(|stretch| stretch.emissions()).sum()
 }

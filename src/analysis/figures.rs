@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::accounts::{AssetClass, CostKind, Ledger};
 use super::energy::{self, Region, Transport};
+use super::futures::{FutureFigures, future_figures, risk_premium};
 use super::indicators::Strain;
 use super::market::MarketFigures;
 use super::policies::{PolicyFigures, policy_figures};
@@ -58,6 +59,9 @@ pub struct YearFigures {
     pub installed_mw: IndexMap<String, Option<f64>>,
     pub regions: Vec<Region>,
     pub transport: Vec<Transport>,
+    /// With several futures, all other figures are their expectation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub futures: Vec<FutureFigures>,
 }
 
 impl Figures {
@@ -139,7 +143,11 @@ impl Indicators {
 impl YearFigures {
     fn of(system: &System, plan: &Plan, index: usize, noise: f64) -> Self {
         let year = &system.timeline.years[index];
-        let ledger = Ledger::of_year(system, plan, index);
+        let mut ledger = Ledger::of_year(system, plan, index);
+        let futures = future_figures(system, plan, index, noise);
+        if let Some(risk) = system.risk {
+            ledger.by_kind.insert(CostKind::RiskPremium, risk_premium(risk, &futures));
+        }
         let strain = Strain::of_year(system, plan, index, noise);
         let mut installed_mw = IndexMap::new();
         for (&id, installed) in &plan.years[index].capacities {
@@ -163,6 +171,7 @@ impl YearFigures {
             installed_mw,
             regions: energy::regions(system, plan, index),
             transport: energy::transport(system, plan, index),
+            futures,
         }
     }
 }

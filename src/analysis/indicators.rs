@@ -31,8 +31,7 @@ impl Strain {
         let mut strain = Self::default();
         for stretch in stretches_of_year(system, plan, year) {
             let shed = stretch.total(&stretch.plan.shed);
-            let unmet: Vec<f64> = shed.iter().map(|&mw| f64::from(mw > noise)).collect();
-            strain.unmet_load += stretch.energy(&unmet);
+            strain.unmet_load += stretch.hours_above(noise, &shed);
 
             let mut full = Congestion::new(stretch, noise);
             for (index, line) in system.lines.iter().enumerate() {

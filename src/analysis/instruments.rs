@@ -15,7 +15,7 @@ pub struct Charges {
     pub per_outlay: f64,
 }
 
-/// The charges of one year.
+/// The charges of one year in one future. Those on capacity are the same in all futures.
 #[derive(Default)]
 pub struct Levies {
     by_asset: BTreeMap<AssetId, Charges>,
@@ -23,9 +23,9 @@ pub struct Levies {
 }
 
 impl Levies {
-    pub fn of_year(system: &System, plan: &Plan, year: usize) -> Self {
+    pub fn of_year(system: &System, plan: &Plan, year: usize, future: usize) -> Self {
         let mut levies = Self::default();
-        for (policy, price) in prices(system, plan, year) {
+        for (policy, price) in prices(system, plan, year, future) {
             if policy.measure == Measure::UnservedEnergy {
                 levies.per_mwh_shed += price;
             }
@@ -47,18 +47,24 @@ impl Levies {
     }
 }
 
-/// The policies that hold in a year, each with its charge in that year's money.
+/// The policies that hold in a year of a future, each with its charge in that year's money.
 fn prices<'a>(
     system: &'a System,
     plan: &'a Plan,
     year: usize,
+    future: usize,
 ) -> impl Iterator<Item = (&'a Policy, f64)> {
     system.policies.iter().zip(&plan.shadow_prices).filter_map(move |(policy, shadow_price)| {
         let &(_, weight) = policy.years.iter().find(|at| at.0 == year)?;
         let is_floor = policy.sense == Sense::AtLeast || policy.measure == Measure::LossOfLoad;
         let to_year =
             if policy.years.len() == 1 { 1.0 } else { weight / system.timeline.years[year].weight };
-        Some((policy, if is_floor { -1.0 } else { 1.0 } * shadow_price * to_year))
+        let weighs = match policy.measure.limits_investment() {
+            true => 1.0,
+            false => plan.years[year].risk_factor(future),
+        };
+        let price = if is_floor { -1.0 } else { 1.0 } * shadow_price * to_year / weighs;
+        policy.counts_in(future).then_some((policy, price))
     })
 }
 
@@ -77,6 +83,9 @@ pub enum Instrument {
 pub struct Delivery {
     pub policy: String,
     pub year: i32,
+    /// Where it differs from one future to another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub future: Option<String>,
     pub instrument: Instrument,
     /// On top of what the scenario has; each member gets or pays it times its multiplier.
     pub amount: f64,
@@ -90,7 +99,14 @@ pub fn deliveries<'a>(
     year: usize,
 ) -> impl Iterator<Item = Delivery> {
     let economics = &system.economics;
-    prices(system, plan, year).filter_map(move |(policy, price)| {
+    let futures = 0..system.timeline.probabilities().len();
+    let prices = futures.flat_map(move |at| prices(system, plan, year, at).map(move |it| (at, it)));
+    prices.filter_map(move |(future, (policy, price))| {
+        let differs = policy.future.is_some()
+            || (system.risk.is_some() && !policy.measure.limits_investment());
+        if future > 0 && !differs {
+            return None;
+        }
         let (instrument, amount, present) = match policy.measure {
             Measure::CapitalOutlay => return None,
             Measure::Emissions => {
@@ -106,6 +122,12 @@ pub fn deliveries<'a>(
         Some(Delivery {
             policy: policy.name.clone(),
             year: system.timeline.years[year].label,
+            future: system
+                .timeline
+                .futures
+                .get(future)
+                .filter(|_| differs)
+                .map(|it| it.name.clone()),
             instrument,
             amount: amount + 0.0,
             total: present.map(|present| present + amount),

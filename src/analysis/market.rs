@@ -10,6 +10,7 @@ use super::economics::{Accounts, accounts};
 use super::figures::YearFigures;
 use super::instruments::{Delivery, deliveries};
 use super::stretch::stretches_of_year;
+use super::welfare::Welfare;
 use crate::system::{AssetId, Measure, Plan, Sense, Series, System, hours_of_year};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,6 +31,7 @@ pub struct YearMarket {
     #[serde(flatten)]
     pub market: Market,
     pub technologies: IndexMap<String, Technology>,
+    pub welfare: Welfare,
 }
 
 /// One calendar year. A ratio to nothing is `None`.
@@ -88,7 +90,14 @@ impl MarketFigures {
             horizon.add(&sums, figures.calendar_years);
             net_present_value += figures.present_value_weight * sums.profit;
             let technologies = technologies(system, &accounts);
-            years.push(YearMarket { year: figures.year, market: sums.market(), technologies });
+            let welfare =
+                Welfare::of_year((system, plan, index), &accounts, &renewables, sums.payments);
+            years.push(YearMarket {
+                year: figures.year,
+                market: sums.market(),
+                technologies,
+                welfare,
+            });
         }
         let names: IndexSet<&str> =
             renewables.iter().map(|&id| system.asset(id).technology).collect();

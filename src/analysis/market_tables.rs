@@ -5,7 +5,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::format::{Unit, number};
 use super::instruments::Instrument;
 use super::market::{Market, MarketFigures};
-use super::tables::{Labelled, Table, or_dash};
+use super::tables::{self, Labelled, Table, in_future, or_dash};
+use super::welfare::Welfare;
 
 struct Priced<'a> {
     label: &'a str,
@@ -25,11 +26,12 @@ pub fn market_tables(results: &[Labelled]) -> Vec<Table> {
         1 => currencies[0],
         _ => "in each one's currency",
     };
-    let mut by_result = [profits(&priced, currency), instruments(&priced)];
+    let mut by_result =
+        [profits(&priced, currency), instruments(&priced), investors(&priced, currency)];
     if results.len() == 1 {
         by_result.iter_mut().for_each(Table::drop_result_column);
     }
-    std::iter::once(system(&priced, currency)).chain(by_result).collect()
+    [system(&priced, currency), welfare(&priced, currency)].into_iter().chain(by_result).collect()
 }
 
 fn system(results: &[Priced], currency: &str) -> Table {
@@ -59,10 +61,8 @@ fn system(results: &[Priced], currency: &str) -> Table {
 
 fn profits(results: &[Priced], currency: &str) -> Table {
     let mut by_technology: IndexMap<&str, Vec<_>> = IndexMap::new();
-    let mut years = IndexSet::new();
     for result in results {
         let Some(last) = result.figures.years.last() else { continue };
-        years.insert(last.year.to_string());
         let active =
             last.technologies.iter().filter(|(_, it)| it.hours_run > 0.0 || it.cost >= 1.0);
         for (name, sum) in active {
@@ -71,9 +71,8 @@ fn profits(results: &[Priced], currency: &str) -> Table {
     }
     let sums = || by_technology.values().flatten().map(|(_, sum)| sum);
     let money = Unit::money(sums().flat_map(|sum| [sum.revenue, sum.cost]), currency);
-    let year = if years.len() == 1 { &years[0] } else { "each result's last year" };
     let columns = ["Revenue", "Subsidies", "Cost", "Profit", "Cost per MWh", "Revenue per MWh"];
-    let title = format!("Profits in {year}, {}", money.name);
+    let title = format!("Profits in {}, {}", last_year(results), money.name);
     let has_instruments = results.iter().any(|result| !result.figures.instruments.is_empty());
     let columns = columns.into_iter().chain(has_instruments.then_some("Profit with instruments"));
     let mut table = Table::new(title, &["Technology", ""], columns);
@@ -91,6 +90,51 @@ fn profits(results: &[Priced], currency: &str) -> Table {
     table
 }
 
+fn last_year(results: &[Priced]) -> String {
+    tables::last_year(results.iter().filter_map(|it| Some(it.figures.years.last()?.year)))
+}
+
+fn last_welfare<'a>(result: &Priced<'a>) -> Option<&'a Welfare> {
+    Some(&result.figures.years.last()?.welfare)
+}
+
+fn welfare(results: &[Priced], currency: &str) -> Table {
+    let all = || results.iter().filter_map(last_welfare);
+    // Consumers' surplus dwarfs the rest, which would then show as zeros.
+    let money = Unit::money(
+        all().flat_map(|it| it.parts().into_iter().skip(1).flat_map(|it| it.1)),
+        currency,
+    );
+    let title = format!("Welfare in {}, {}", last_year(results), money.name);
+    let mut table = Table::new(title, &["Surplus of"], results.iter().map(|it| it.label));
+    let mut rows = IndexMap::<&str, Vec<String>>::new();
+    for (label, surplus) in all().flat_map(|it| it.parts().into_iter().chain([("Total", it.total)]))
+    {
+        rows.entry(label).or_default().push(or_dash(surplus.map(|it| money.show(it))));
+    }
+    rows.into_iter().for_each(|(label, figures)| table.add(&[label], figures));
+    table
+}
+
+fn investors(results: &[Priced], currency: &str) -> Table {
+    let groups = || {
+        let with_label = results.iter().filter_map(|it| Some((it.label, last_welfare(it)?)));
+        with_label.flat_map(|(label, it)| it.investors.iter().map(move |group| (label, group)))
+    };
+    let money = Unit::money(groups().flat_map(|(_, (_, it))| [it.profit, it.surplus]), currency);
+    let title = format!("Investor groups in {}, {}", last_year(results), money.name);
+    let columns = ["MW", "GWh", "Profit", "Preference", "Entropy", "Surplus"];
+    let mut table = Table::new(title, &["Group", ""], columns);
+    for (label, (name, group)) in groups() {
+        let sizes = [group.installed_mw.unwrap_or(f64::INFINITY), group.energy_mwh / 1e3];
+        let values = [group.profit, group.preference_value, group.entropy_value, group.surplus];
+        let figures =
+            sizes.map(|it| number(it, 1)).into_iter().chain(values.map(|it| money.show(it)));
+        table.add(&[name, label], figures);
+    }
+    table
+}
+
 fn instruments(results: &[Priced]) -> Table {
     let labels = ["Policy", "", "Year", "Instrument"];
     let mut table = Table::new("What would deliver each policy", &labels, ["More", "In all"]);
@@ -103,7 +147,8 @@ fn instruments(results: &[Priced]) -> Table {
                 Instrument::ScarcityPrice => ("Price when load is shed", "MWh"),
             };
             let show = |price: f64| format!("{} {}/{unit}", number(price, 2), result.currency);
-            let labels = [&delivery.policy, result.label, &delivery.year.to_string(), name];
+            let year = in_future(delivery.year, delivery.future.as_deref());
+            let labels = [&delivery.policy, result.label, &year, name];
             table.add(&labels, [show(delivery.amount), or_dash(delivery.total.map(show))]);
         }
     }

@@ -7,6 +7,7 @@ pub mod economics;
 mod energy;
 mod figures;
 mod format;
+mod futures;
 mod indicators;
 mod instruments;
 mod market;
@@ -16,7 +17,9 @@ pub mod provenance;
 mod stretch;
 pub mod summary;
 pub mod tables;
+mod tastes;
 pub mod verify;
+mod welfare;
 
 pub use format::{Unit, count, exact, number, significant};
 pub use indicators::power_noise;

@@ -11,6 +11,9 @@ use crate::system::{AssetId, Measure, Plan, Policy, Sense, Series, System, hours
 pub struct PolicyFigures {
     pub name: String,
     pub years: Vec<i32>,
+    /// For a limit that holds in one of several futures.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub future: Option<String>,
     /// Of `value` and `limit`.
     pub unit: String,
     pub value: f64,
@@ -41,6 +44,7 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
                 .iter()
                 .map(|&(year, _)| system.timeline.years[year].label)
                 .collect(),
+            future: policy.future_name(&system.timeline).map(str::to_owned),
             unit: policy.measure.unit(&system.economics.currency).to_owned(),
             value,
             sense: sense.to_owned(),
@@ -56,10 +60,11 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
 /// Both sides of the policy's constraint, in the unit of its measure.
 pub fn value_and_limit(system: &System, plan: &Plan, policy: &Policy) -> (f64, f64) {
     let over_years = |of_year: &dyn Fn(usize) -> f64| -> f64 {
-        policy.years.iter().map(|&(year, weight)| weight * of_year(year)).sum()
+        let sum: f64 = policy.years.iter().map(|&(year, weight)| weight * of_year(year)).sum();
+        sum / policy.probability(&system.timeline)
     };
     let demand = |year| -> f64 {
-        let stretches = stretches_of_year(system, plan, year);
+        let stretches = counted(system, plan, policy, year);
         stretches.map(|stretch| stretch.energy(&stretch.total(&stretch.demand()))).sum()
     };
     let limit = match policy.measure {
@@ -73,8 +78,17 @@ pub fn value_and_limit(system: &System, plan: &Plan, policy: &Policy) -> (f64, f
     (over_years(&|year| measure(system, plan, policy, year)), limit)
 }
 
+fn counted<'a>(
+    system: &'a System,
+    plan: &'a Plan,
+    policy: &Policy,
+    year: usize,
+) -> impl Iterator<Item = Stretch<'a>> {
+    stretches_of_year(system, plan, year).filter(|stretch| policy.counts_in(stretch.future()))
+}
+
 fn measure(system: &System, plan: &Plan, policy: &Policy, year: usize) -> f64 {
-    let stretches = || stretches_of_year(system, plan, year);
+    let stretches = || counted(system, plan, policy, year);
     if policy.measure == Measure::UnservedEnergy {
         return stretches().map(|stretch| stretch.energy(&stretch.total(&stretch.plan.shed))).sum();
     }

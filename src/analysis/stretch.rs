@@ -49,6 +49,10 @@ impl Stretch<'_> {
         self.year.periods[self.period_index].weight
     }
 
+    pub fn future(&self) -> usize {
+        self.year.periods[self.period_index].future
+    }
+
     pub fn timestamps(&self) -> &[i64] {
         &self.system.timeline.timestamps[self.rows()]
     }
@@ -85,6 +89,17 @@ impl Stretch<'_> {
             None => values.iter().enumerate().map(|(step, value)| factor.at(step) * value).sum(),
         };
         self.weight() * sum
+    }
+
+    /// Tonnes a year.
+    pub fn emissions(&self) -> f64 {
+        let runs = self.system.generators.iter().zip(&self.plan.generators);
+        runs.map(|(generator, run)| self.energy_times(&generator.co2, &run.output)).sum()
+    }
+
+    /// The hours a year in which `values` exceed `floor`.
+    pub fn hours_above(&self, floor: f64, values: &[f64]) -> f64 {
+        self.energy(&values.iter().map(|&value| f64::from(value > floor)).collect::<Vec<_>>())
     }
 
     /// Net MW demanded at each bus in each step, after load growth.

@@ -41,17 +41,17 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
     let planned: Vec<Planned> = planned.collect();
     let mut tables = vec![overview(results)];
     if !planned.is_empty() {
-        let by_result =
-            [by_region, by_year, balances, transport, policies].map(|table| table(&planned));
+        let by_result = [by_region, by_year, futures, balances, transport, policies]
+            .map(|table| table(&planned));
         let by_result = by_result.map(|mut table| {
             if results.len() == 1 {
                 table.drop_result_column();
             }
             table
         });
-        let [by_region, by_year, balances, transport, policies] = by_result;
+        let [by_region, by_year, futures, balances, transport, policies] = by_result;
         let (costs, shares) = (costs(&planned), shares(&planned));
-        tables.extend([by_region, by_year, costs, shares, balances, transport, policies]);
+        tables.extend([by_region, by_year, costs, futures, shares, balances, transport, policies]);
         tables.extend(market_tables(results));
     }
     if let [Labelled { summary, .. }] = results {
@@ -96,9 +96,14 @@ fn megawatts(capacity: Option<&Option<f64>>) -> f64 {
     capacity.map_or(0.0, |capacity| capacity.unwrap_or(f64::INFINITY))
 }
 
+/// A year, with the future to which a figure belongs if there are several.
+pub fn in_future(year: impl ToString, future: Option<&str>) -> String {
+    future.iter().fold(year.to_string(), |year, future| format!("{year}, in {future}"))
+}
+
 /// The year of tables that show each result's last.
-fn last_year(results: &[Planned]) -> String {
-    let years: IndexSet<i32> = results.iter().map(|result| result.last.year).collect();
+pub fn last_year(years: impl Iterator<Item = i32>) -> String {
+    let years: IndexSet<i32> = years.collect();
     match years.first() {
         Some(year) if years.len() == 1 => year.to_string(),
         _ => "each result's last year".to_owned(),
@@ -147,7 +152,8 @@ fn by_region(results: &[Planned]) -> Table {
     }
     let totals = results.iter().flat_map(|result| result.last.installed_mw.values().flatten());
     let unit = Unit::power(totals.copied());
-    let title = format!("Capacity in {}, {}", last_year(results), unit.name);
+    let title =
+        format!("Capacity in {}, {}", last_year(results.iter().map(|it| it.last.year)), unit.name);
     let mut table = Table::new(title, &["Technology", ""], ["Total"].iter().chain(&buses));
     let mut add = |labels: &[&str], by_bus: IndexMap<&str, f64>| {
         let figures = buses.iter().map(|bus| by_bus.get(bus).copied().unwrap_or(0.0));
@@ -257,8 +263,47 @@ fn cost_label(kind: CostKind) -> &'static str {
         CostKind::Constant => "Constant",
         CostKind::BidMargins => "Bid margins",
         CostKind::PriceCap => "Less lost load above the price cap",
+        CostKind::RiskPremium => "Risk premium",
+        CostKind::Preference => "Less the mean preference",
         CostKind::Entropy => "Less the entropy value",
     }
+}
+
+fn futures(results: &[Planned]) -> Table {
+    let years = || {
+        results.iter().flat_map(|it| it.summary.figures.years.iter().map(move |year| (it, year)))
+    };
+    let all = || years().flat_map(|(_, year)| &year.futures);
+    let money = Unit::money(all().map(|it| it.cost), &results[0].summary.currency);
+    let (mass, energy) = (
+        Unit::mass(all().map(|it| it.emissions_t)),
+        Unit::energy(all().map(|it| it.unmet_load_mwh)),
+    );
+    let columns = [
+        "Probability",
+        "Risk-adjusted",
+        &format!("Cost, {}", money.name),
+        &format!("CO2, {}", mass.name),
+        &format!("Unserved, {}", energy.name),
+        "Hours short",
+    ];
+    let mut table = Table::new("Futures", &["Future", "", "Year"], columns);
+    for (result, year) in years() {
+        for it in &year.futures {
+            let chances = [it.probability, it.risk_adjusted_probability].map(|it| number(it, 3));
+            let outcomes = [
+                money.show(it.cost),
+                mass.show(it.emissions_t),
+                energy.show(it.unmet_load_mwh),
+                number(it.hours_with_unmet_load, 1),
+            ];
+            table.add(
+                &[&it.future, result.label, &year.year.to_string()],
+                chances.into_iter().chain(outcomes),
+            );
+        }
+    }
+    table
 }
 
 fn shares(results: &[Planned]) -> Table {
@@ -292,7 +337,11 @@ fn balances(results: &[Planned]) -> Table {
         technologies = ["Generation"].into();
     }
     let unit = Unit::energy(regions().map(|region| region.demand_mwh));
-    let title = format!("Energy balance in {}, {}", last_year(results), unit.name);
+    let title = format!(
+        "Energy balance in {}, {}",
+        last_year(results.iter().map(|it| it.last.year)),
+        unit.name
+    );
     let rest = ["Storage", "Net import", "Shed", "Demand", "Mean price per MWh"];
     let mut table = Table::new(title, &["Bus", ""], technologies.iter().chain(&rest));
     let mut by_bus: IndexMap<&str, Vec<(&str, &Region)>> = IndexMap::new();
@@ -320,7 +369,8 @@ fn transport(results: &[Planned]) -> Table {
         branches.fold([0.0; 2], |sum, at| [sum[0] + at.forward_mwh, sum[1] + at.backward_mwh])
     };
     let unit = Unit::energy(results.iter().flat_map(total));
-    let title = format!("Transport in {}, {}", last_year(results), unit.name);
+    let title =
+        format!("Transport in {}, {}", last_year(results.iter().map(|it| it.last.year)), unit.name);
     let labels = ["Branch", "", "From", "To"];
     let mut table = Table::new(title, &labels, ["Forward", "Backward", "Both"]);
     let mut rows: IndexMap<Option<&str>, Vec<_>> = IndexMap::new();
@@ -347,6 +397,7 @@ fn policies(results: &[Planned]) -> Table {
                 [first, .., last] => format!("{first} to {last}"),
                 years => years.iter().map(i32::to_string).collect(),
             };
+            let years = in_future(years, policy.future.as_deref());
             let (unit, limit) = (&policy.unit, policy.limit.unwrap_or(f64::INFINITY));
             let price = number(policy.shadow_price, 2);
             let source = if policy.from_relaxation { " (from the relaxation)" } else { "" };

@@ -1,6 +1,7 @@
 //! The command line: arguments in, one library call, printing.
 
 mod batch;
+mod calibrate;
 mod check;
 mod compare;
 mod console;
@@ -59,6 +60,8 @@ enum Command {
     Batch(batch::Arguments),
     #[command(name = crate::batch::worker::COMMAND, hide = true)]
     BatchWorker,
+    /// Estimate the choice model's parameters from observed capacities
+    Calibrate(study::Study),
     /// Choose the sites that replace retiring plants, for each limit on open sites
     Phaseout(phaseout::Arguments),
     /// Read the least-cost mix of one region from screening curves
@@ -111,6 +114,7 @@ pub fn main() -> ExitCode {
         Command::Export(arguments) => export::execute(&arguments),
         Command::Batch(arguments) => batch::execute(&arguments),
         Command::BatchWorker => batch::serve(),
+        Command::Calibrate(study) => calibrate::execute(&study),
         Command::Phaseout(arguments) => phaseout::execute(&arguments),
         Command::Screening(arguments) => screening::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),

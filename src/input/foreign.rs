@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Loaded, Source};
 use crate::error::{Error, Fault};
-use crate::system::{Capacity, Line, Period, Series, System, Year};
+use crate::system::{Capacity, Line, Period, Risk, Series, System, Year};
 
 /// A foreign file, mapped onto a system.
 pub struct Imported {
@@ -26,6 +26,11 @@ impl Imported {
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }
+        if self.system.risk.is_some_and(|risk| (risk.weight + risk.level).is_nan()) {
+            let message = "--set needs both risk.cvar_weight and risk.cvar_level";
+            return Err(Fault::new(message).in_file(input).into());
+        }
+        self.system.risk.take_if(|risk| risk.weight == 0.0);
         super::validate(&self.system, input)?;
         let Self { system, sources, warnings } = self;
         let (input, overrides) = (input.to_owned(), overrides.to_vec());
@@ -52,9 +57,17 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
             let value = number.filter(|&value| value > 0.0).ok_or("give a positive number")?;
             system.economics.value_of_lost_load = Some(value);
         }
+        key @ ("risk.cvar_weight" | "risk.cvar_level") => {
+            let share = number.filter(|share| (0.0..=1.0).contains(share)).ok_or("give a share")?;
+            if system.timeline.futures.is_empty() {
+                return Err("there is only one future here, and so no risk");
+            }
+            let risk = system.risk.get_or_insert(Risk { weight: f64::NAN, level: f64::NAN });
+            *if key == "risk.cvar_weight" { &mut risk.weight } else { &mut risk.level } = share;
+        }
         _ => {
             return Err("a PyPSA or MATPOWER input takes only name, economics.currency, \
-                        economics.co2_price and economics.value_of_lost_load; for other keys, \
+                        economics.co2_price, economics.value_of_lost_load and risk; for other keys, \
                         turn it into a scenario with `gridplan import`");
         }
     }
@@ -69,7 +82,7 @@ pub fn name_of(input: &Path) -> String {
 
 /// A year that is one unbroken period.
 pub fn whole_year(label: i32, rows: std::ops::Range<usize>) -> Year {
-    let periods = vec![Period { rows, weight: 1.0 }];
+    let periods = vec![Period { rows, weight: 1.0, future: 0 }];
     Year { label, length: 1.0, weight: 1.0, load_factor: 1.0, periods, calendar: Vec::new() }
 }
 

@@ -13,6 +13,7 @@ pub const BUSES: usize = 200_000;
 pub const COMPONENTS: usize = 1_000_000;
 pub const STEPS: usize = ROWS;
 pub const YEARS: usize = 200;
+pub const FUTURES: usize = 1_000;
 /// Buses and assets, times the steps of all years.
 pub const MODEL_SIZE: usize = 500_000_000;
 

@@ -1,7 +1,8 @@
-//! Investors who differ: the entropy term that makes the built share of a potential a logit.
+//! Investors who differ: the entropy term that makes the built share of a potential a logit, and
+//! their mean preference μ.
 //!
 //! ```text
-//! cost = − Σ_y W_y · s · max · H(K[a,y] / max)      s = heterogeneity · A
+//! cost = − Σ_y W_y · (s · max · H(K[a,y] / max) + μ · (K − existing))      s = heterogeneity · A
 //! H(π) = −π ln π − (1−π) ln(1−π)
 //! ```
 
@@ -14,14 +15,15 @@ use crate::system::System;
 pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &Range<usize>) {
     for id in system.asset_ids() {
         let capacity = system.asset(id).capacity;
-        let Some((scale, expansion)) =
-            system.choice_scale(capacity).zip(capacity.expansion.as_ref())
-        else {
-            continue;
-        };
-        for year in years.clone() {
-            let share = investment.of(id, year).total.clone() / expansion.max;
-            top.add_entropy(system.timeline.years[year].weight * scale * expansion.max, &share);
+        let Some(expansion) = &capacity.expansion else { continue };
+        for index in years.clone() {
+            let (year, total) = (&system.timeline.years[index], &investment.of(id, index).total);
+            let new = total.clone() - capacity.existing_in(year.label);
+            top.add_cost(-year.weight * system.preference(expansion) * new);
+            if let Some(scale) = system.choice_scale(capacity) {
+                let share = total.clone() / expansion.max;
+                top.add_entropy(year.weight * scale * expansion.max, &share, true);
+            }
         }
     }
 }

@@ -9,10 +9,12 @@ mod commitment;
 mod generation;
 mod grid;
 mod investment;
+mod land;
 mod operation;
 mod policy;
 mod power_flow;
 mod reading;
+mod risk;
 mod storage;
 mod storage_chain;
 
@@ -35,6 +37,7 @@ pub struct Model<'a> {
     pub periods: Vec<Columns>,
     /// For each policy, its row, if its years are among these.
     policy_rows: Vec<Option<usize>>,
+    tails: Vec<risk::Tail>,
 }
 
 impl<'a> Model<'a> {
@@ -48,6 +51,7 @@ impl<'a> Model<'a> {
         }
         let investment = Investment::new(&mut top, system, earlier, &years);
         choice::add(&mut top, system, &investment, &years);
+        land::add(&mut top, system, &investment, &years);
 
         let mut operations = Vec::new();
         for year in years.clone() {
@@ -64,9 +68,18 @@ impl<'a> Model<'a> {
         top.close_investment();
         storage_chain::add(&mut top, system, &investment, &mut operations);
         let policy_rows = policy::add(&mut top, system, &investment, &mut operations, &years);
+        let tails = risk::add(&mut top, system, &mut operations);
 
         let (spans, periods) = operations.into_iter().map(|o| (o.span, o.columns)).unzip();
-        Ok(Self { program: top.finish(spans), system, years, investment, periods, policy_rows })
+        Ok(Self {
+            program: top.finish(spans),
+            system,
+            years,
+            investment,
+            periods,
+            policy_rows,
+            tails,
+        })
     }
 
     pub fn system(&self) -> &'a System {

@@ -35,7 +35,7 @@ impl<'a> Operation<'a> {
 
     /// The present value of a cost per event in each step: W · weight · cost.
     pub fn per_event(&self, cost: &Series) -> Series {
-        &self.local(cost) * (self.year.weight * self.period.weight)
+        &self.local(cost).simplified() * (self.year.weight * self.period.weight)
     }
 
     /// The present value of a cost per hour in each step: W · weight · hours · cost.

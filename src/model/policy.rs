@@ -6,6 +6,7 @@
 //!
 //! A renewable share multiplies its limit by demand, and a capacity margin (1 + limit) by the peak.
 //! Where an earlier plan has put a price on a policy, its measure is charged for, and has no row.
+//! A policy that holds in one future has both sides multiplied by its probability.
 
 use std::ops::Range;
 
@@ -40,7 +41,8 @@ pub fn add(
     }
     let mut add_row = |policy: &Policy| {
         let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
-        let excess = sign * (invested(system, investment, policy) - limit(policy, operations));
+        let excess =
+            sign * (invested(system, investment, policy) - limit(system, policy, operations));
         let constraint = match policy.sense {
             Sense::Exactly => constraint!(excess == 0),
             Sense::AtMost | Sense::AtLeast => constraint!(excess <= 0),
@@ -51,7 +53,7 @@ pub fn add(
         };
         let row = top.constrain(kind, format!("policy \"{}\"", policy.name), constraint);
         for &(year, weight) in &policy.years {
-            for operation in operations.iter_mut().filter(|o| o.columns.year == year) {
+            for operation in operations.iter_mut().filter(|o| counts(policy, year, o)) {
                 let hours = &energy_hours(operation) * (sign * weight);
                 let terms = operated(operation, policy).into_iter();
                 let terms: Vec<_> = terms.map(|(column, by)| (column, by.times(&hours))).collect();
@@ -70,7 +72,7 @@ pub fn add(
 
 fn charge(operations: &mut [Operation], policy: &Policy, per_unit: f64) {
     for &(year, weight) in &policy.years {
-        for operation in operations.iter_mut().filter(|o| o.columns.year == year) {
+        for operation in operations.iter_mut().filter(|o| counts(policy, year, o)) {
             let hours = &energy_hours(operation) * (per_unit * weight);
             for (column, by) in operated(operation, policy) {
                 let column = &mut operation.span.columns[column];
@@ -117,8 +119,12 @@ fn operated(operation: &Operation, policy: &Policy) -> Vec<(usize, Series)> {
     terms.filter(|(_, counts)| !counts.is_zero()).collect()
 }
 
-fn limit(policy: &Policy, operations: &[Operation]) -> f64 {
-    let periods = |year: usize| operations.iter().filter(move |o| o.columns.year == year);
+fn counts(policy: &Policy, year: usize, operation: &Operation) -> bool {
+    operation.columns.year == year && policy.counts_in(operation.period.future)
+}
+
+fn limit(system: &System, policy: &Policy, operations: &[Operation]) -> f64 {
+    let periods = |year: usize| operations.iter().filter(move |o| counts(policy, year, o));
     let over_years = |of_year: &dyn Fn(usize) -> f64| -> f64 {
         policy.years.iter().map(|&(year, weight)| weight * of_year(year)).sum()
     };
@@ -132,7 +138,7 @@ fn limit(policy: &Policy, operations: &[Operation]) -> f64 {
             policy.limit * over_years(&|year| periods(year).map(energy).sum())
         }
         Measure::CapacityMargin => (1.0 + policy.limit) * over_years(&peak),
-        _ => policy.limit,
+        _ => policy.limit * policy.probability(&system.timeline),
     }
 }
 

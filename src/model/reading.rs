@@ -59,8 +59,14 @@ impl Model<'_> {
                 (id, Installed { built, total: vintage.total_bound.at(0, &primal.top) })
             });
             let spans = (0..self.periods.len()).filter(|&span| self.periods[span].year == year);
-            let periods = spans.map(|span| self.read_period(span, primal, dual));
-            YearPlan { capacities: capacities.collect(), periods: periods.collect() }
+            let tail = self.tails.iter().find(|tail| tail.year == year);
+            let mut plan = YearPlan {
+                capacities: capacities.collect(),
+                periods: Vec::new(),
+                risk_factors: tail.map(|tail| tail.risk_factors(dual)).unwrap_or_default(),
+            };
+            plan.periods = spans.map(|span| self.read_period(span, &plan, primal, dual)).collect();
+            plan
         };
         self.years.clone().map(read_year).collect()
     }
@@ -77,11 +83,11 @@ impl Model<'_> {
         prices.collect()
     }
 
-    /// The year's index and the timestamp of one step of a span.
-    pub fn time_of(&self, span: usize, step: usize) -> (usize, i64) {
+    /// The indices of the year and the future, and the timestamp, of one step of a span.
+    pub fn time_of(&self, span: usize, step: usize) -> ((usize, usize), i64) {
         let (columns, timeline) = (&self.periods[span], &self.system.timeline);
         let period = &timeline.years[columns.year].periods[columns.period];
-        (columns.year, timeline.timestamps[period.rows.start + step])
+        ((columns.year, period.future), timeline.timestamps[period.rows.start + step])
     }
 
     /// The index of the policy that a top row stands for.
@@ -89,7 +95,13 @@ impl Model<'_> {
         self.policy_rows.iter().position(|&own| own == Some(row))
     }
 
-    fn read_period(&self, index: usize, primal: &Point, dual: &Point) -> PeriodPlan {
+    fn read_period(
+        &self,
+        index: usize,
+        plan: &YearPlan,
+        primal: &Point,
+        dual: &Point,
+    ) -> PeriodPlan {
         let (system, columns, span) =
             (self.system, &self.periods[index], &self.program.spans[index]);
         let values = Values { span, x: &primal.spans[index], top: &primal.top };
@@ -98,7 +110,8 @@ impl Model<'_> {
 
         let year = &system.timeline.years[columns.year];
         let period = &year.periods[columns.period];
-        let hours = &system.timeline.cost_hours.slice(&period.rows) * (year.weight * period.weight);
+        let weight = year.weight * period.weight * plan.risk_factor(period.future);
+        let hours = &system.timeline.cost_hours.slice(&period.rows) * weight;
         let prices = (0..system.buses.len()).map(|bus| {
             let duals = span.part(&dual.spans[index], bus).iter().enumerate();
             // A step whose costs do not count has no price.

@@ -1,6 +1,7 @@
 //! Stores that carry their level from one period to another.
 //!
-//! Over the horizon, each period starts with the level at which the one before it ends.
+//! Over the horizon, each period starts with the level at which the one before it ends. Each
+//! future has a chain of its own.
 //!
 //! Through a calendar, period p runs once for each stretch d that it stands for, always with the
 //! same charge and discharge but from another start S[d]. With R[t] the share of a start that is
@@ -32,12 +33,15 @@ pub fn add(
             .iter_mut()
             .filter_map(|operation| Some((operation.columns.storage[index].clone()?, operation)))
             .collect();
-        match storage.boundary.reach {
-            Reach::Period => {}
-            Reach::Horizon => chain.through_horizon(&mut active),
-            Reach::Calendar => active
-                .chunk_by_mut(|(_, a), (_, b)| a.columns.year == b.columns.year)
-                .for_each(|year| chain.through_calendar(year, investment)),
+        active.sort_by_key(|(_, operation)| operation.period.future);
+        for future in active.chunk_by_mut(|(_, a), (_, b)| a.period.future == b.period.future) {
+            match storage.boundary.reach {
+                Reach::Period => {}
+                Reach::Horizon => chain.through_horizon(future),
+                Reach::Calendar => future
+                    .chunk_by_mut(|(_, a), (_, b)| a.columns.year == b.columns.year)
+                    .for_each(|year| chain.through_calendar(year, investment)),
+            }
         }
         for (columns, operation) in active {
             operation.columns.storage[index] = Some(columns);
@@ -68,13 +72,15 @@ impl Chain<'_> {
     }
 
     fn through_calendar(&mut self, periods: &mut [Stretch], investment: &Investment) {
-        let (year, year_index) = (periods[0].1.year, periods[0].1.columns.year);
-        let starts: Vec<Variable> =
-            (0..=year.calendar.len()).map(|_| self.level("start")).collect();
-        let (first, last) = (starts[0], starts[year.calendar.len()]);
+        let Operation { year, period, ref columns, .. } = *periods[0].1;
+        let year_index = columns.year;
+        let calendar: Vec<usize> =
+            year.calendar_of(period.future).iter().map(|index| index - columns.period).collect();
+        let starts: Vec<Variable> = (0..=calendar.len()).map(|_| self.level("start")).collect();
+        let (first, last) = (starts[0], starts[calendar.len()]);
         match self.storage.boundary.initial_level {
             Some(level) => {
-                let kept = retention(periods[year.calendar[0]].1, self.storage).at(0);
+                let kept = retention(periods[calendar[0]].1, self.storage).at(0);
                 self.require(constraint!(kept * first == level))
             }
             None => self.require(constraint!(first == last)),
@@ -93,7 +99,7 @@ impl Chain<'_> {
             let (spread, kept) = self.limit_highest(period);
             let left = kept.at(period.1.span.steps - 1);
             let days: Vec<usize> =
-                (0..year.calendar.len()).filter(|&d| year.calendar[d] == position).collect();
+                (0..calendar.len()).filter(|&d| calendar[d] == position).collect();
             for &day in &days {
                 self.require(constraint!(low <= starts[day]));
                 self.require(constraint!(starts[day] <= low + spread));

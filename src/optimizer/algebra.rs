@@ -55,17 +55,14 @@ impl Builder {
         }
     }
 
-    /// Adds the cost −`weight` · H(share), for a share with at most one variable.
-    pub fn add_entropy(&mut self, weight: f64, share: &Expression) {
-        let offset = share.constant();
+    /// Adds the cost of an [`Entropy`], for a share with at most one variable.
+    pub fn add_entropy(&mut self, weight: f64, share: &Expression, is_binary: bool) {
+        let fixed = Entropy { column: 0, weight, offset: share.constant(), slope: 0.0, is_binary };
         match self.only_term(share) {
             Some((column, slope)) => {
-                self.staged.top.entropies.push(Entropy { column, weight, offset, slope });
+                self.staged.top.entropies.push(Entropy { column, slope, ..fixed });
             }
-            None => {
-                let entropy = Entropy { column: 0, weight, offset, slope: 0.0 };
-                self.staged.top.constant += entropy.cost(0.0);
-            }
+            None => self.staged.top.constant += fixed.cost(0.0),
         }
     }
 

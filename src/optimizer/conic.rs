@@ -1,7 +1,7 @@
 //! Clarabel for programs without whole numbers: min ½ xᵀPx + qᵀx with b − Ax in a cone.
 //!
-//! An entropy H(π) is E₁ + E₂ with E₁ ≤ −π ln π and E₂ ≤ −(1−π) ln(1−π), and E ≤ −p ln p says that
-//! (E, p, 1) lies in the exponential cone {(x, y, z): y · exp(x/y) ≤ z}.
+//! An entropy has a column E ≤ −p ln p for each of its shares p, which says that (E, p, 1) lies in
+//! the exponential cone {(x, y, z): y · exp(x/y) ≤ z}.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
@@ -87,10 +87,9 @@ impl<'a> Conic<'a> {
     fn add_entropies(&mut self) {
         let mut next_column = self.program.columns.len();
         for entropy in &self.program.entropies {
-            let slope = entropy.slope * self.unit;
-            for (offset, slope) in [(entropy.offset, slope), (1.0 - entropy.offset, -slope)] {
+            for (offset, slope) in entropy.shares() {
                 self.rows.add_row((0.0, 0.0), [(next_column, -1.0)]);
-                self.rows.add_row((0.0, offset), [(entropy.column, -slope)]);
+                self.rows.add_row((0.0, offset), [(entropy.column, -slope * self.unit)]);
                 self.rows.add_row((0.0, 1.0), []);
                 self.cones.push(SupportedConeT::ExponentialConeT());
                 next_column += 1;
@@ -101,7 +100,8 @@ impl<'a> Conic<'a> {
     fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Unsolved> {
         let columns = &self.program.columns;
         let own = columns.iter().map(|column| column.cost * self.unit);
-        let entropies = self.program.entropies.iter().flat_map(|entropy| [-entropy.weight; 2]);
+        let entropies =
+            self.program.entropies.iter().flat_map(|it| it.shares().map(|_| -it.weight));
         let q: Vec<f64> = own.chain(entropies).map(|cost| cost / self.money).collect();
 
         let squared: Vec<usize> =

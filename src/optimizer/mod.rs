@@ -23,7 +23,9 @@ pub use growing::Growing;
 pub use mps::write_mps;
 pub use program::{Column, Entropy, Program, Row};
 pub use resolver::Resolver;
-pub use staged::{Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total};
+pub use staged::{
+    Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total, usual_cost,
+};
 pub use tangents::{Simplex, solve_with_highs};
 
 /// A feasible point with its duals, and how far from the optimum it can be.

@@ -30,14 +30,16 @@ pub struct Row<'a> {
     pub terms: &'a [(usize, f64)],
 }
 
-/// The cost −`weight` · H(π) of the share π = `offset` + `slope` · x, with H the binary entropy.
-/// The column's bounds keep π within [0, 1].
+/// The cost `weight` · π ln π of the share π = `offset` + `slope` · x, which the column's bounds
+/// keep within [0, 1].
 #[derive(Clone, Copy, Debug)]
 pub struct Entropy {
     pub column: usize,
     pub weight: f64,
     pub offset: f64,
     pub slope: f64,
+    /// Whether the rest, 1 − π, costs the same way. The sum is −`weight` times the binary entropy.
+    pub is_binary: bool,
 }
 
 impl Column {
@@ -54,19 +56,26 @@ impl Entropy {
     pub fn cost(&self, x: f64) -> f64 {
         let share = self.share(x);
         let p_ln_p = |p: f64| if p > 0.0 { p * p.ln() } else { 0.0 };
-        self.weight * (p_ln_p(share) + p_ln_p(1.0 - share))
+        self.weight * (p_ln_p(share) + if self.is_binary { p_ln_p(1.0 - share) } else { 0.0 })
     }
 
     /// The cost's derivative in x.
     pub fn marginal_cost(&self, x: f64) -> f64 {
         let share = self.inner_share(x);
-        self.weight * self.slope * (share / (1.0 - share)).ln()
+        let rest = if self.is_binary { 1.0 - share } else { 1.0 / std::f64::consts::E };
+        self.weight * self.slope * (share / rest).ln()
     }
 
     /// The cost's second derivative in x.
     pub fn curvature(&self, x: f64) -> f64 {
         let share = self.inner_share(x);
-        self.weight * self.slope.powi(2) / (share * (1.0 - share))
+        self.weight * self.slope.powi(2) / (share * if self.is_binary { 1.0 - share } else { 1.0 })
+    }
+
+    /// The offset and the slope of each share that costs.
+    pub fn shares(&self) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let rest = self.is_binary.then_some((1.0 - self.offset, -self.slope));
+        std::iter::once((self.offset, self.slope)).chain(rest)
     }
 
     fn inner_share(&self, x: f64) -> f64 {

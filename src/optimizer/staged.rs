@@ -291,13 +291,8 @@ impl Staged {
         (primal, zeros(self.top.limits.len(), |span| span.rows.len()))
     }
 
-    /// The median cost of the steps' columns that have one.
     pub fn usual_cost(&self) -> f64 {
-        let columns = self.spans.iter().flat_map(|span| &span.columns);
-        let costs = columns.map(|column| column.cost.max().max(-column.cost.min()));
-        let mut costs: Vec<f64> = costs.filter(|&cost| cost > 0.0).collect();
-        costs.sort_by(f64::total_cmp);
-        costs.get(costs.len() / 2).copied().unwrap_or(1.0)
+        usual_cost(self.spans.iter())
     }
 
     /// The size of a large value of a step's column: the largest right-hand side of a balance.
@@ -307,4 +302,13 @@ impl Staged {
         let largest = balances.flat_map(|row| row.rhs.values()).map(f64::abs).fold(0.0, f64::max);
         if largest > 0.0 { largest } else { 1.0 }
     }
+}
+
+/// The median cost of the steps' columns that have one.
+pub fn usual_cost<'a>(spans: impl Iterator<Item = &'a Span>) -> f64 {
+    let columns = spans.flat_map(|span| &span.columns);
+    let costs = columns.map(|column| column.cost.max().max(-column.cost.min()));
+    let mut costs: Vec<f64> = costs.filter(|&cost| cost > 0.0).collect();
+    costs.sort_by(f64::total_cmp);
+    costs.get(costs.len() / 2).copied().unwrap_or(1.0)
 }

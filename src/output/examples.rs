@@ -41,6 +41,32 @@ pub const EXAMPLES: &[Example] = &[
         needs: &["networks/nine-bus", "profiles/germany-generated"],
     },
     Example {
+        name: "investors",
+        about: "Households, cooperatives and utilities share Germany's solar and wind potential",
+        subcommand: "run",
+        inputs: &["configs/germany-investors.toml"],
+        needs: &["networks/germany-investors", "profiles/germany-generated"],
+    },
+    Example {
+        name: "weather-years",
+        about: "One German plan for four weather years, risk-neutral beside risk-averse",
+        subcommand: "run",
+        inputs: &["configs/germany-years.toml", "configs/germany-years-cvar.toml"],
+        needs: &["networks/germany", "profiles/germany-years-generated"],
+    },
+    Example {
+        name: "calibration",
+        about: "Heterogeneity and mean preference from made-up German capacities",
+        subcommand: "calibrate",
+        inputs: &["configs/calibration.toml"],
+        needs: &[
+            "configs/germany-choice.toml",
+            "networks/calibration",
+            "networks/germany",
+            "profiles/germany-generated",
+        ],
+    },
+    Example {
         name: "phaseout",
         about: "Which wind, solar or hybrid sites replace eight invented coal plants, and when",
         subcommand: "phaseout",

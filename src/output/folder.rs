@@ -118,10 +118,14 @@ impl<'a> Draft<'a> {
         name: &str,
         write: impl FnOnce(File) -> io::Result<()>,
     ) -> Result<(), Error> {
+        File::create(self.place(name)).and_then(write).map_err(write_error(&self.target.join(name)))
+    }
+
+    /// Where a file or a folder of this name is written.
+    pub fn place(&self, name: &str) -> PathBuf {
         // An earlier file of an unlisted name would be taken for the user's, and replace this one.
         assert!(self.kind.files.contains(&name), "{name} is not listed for this folder");
-        let file = File::create(self.workspace.join("new").join(name));
-        file.and_then(write).map_err(write_error(&self.target.join(name)))
+        self.workspace.join("new").join(name)
     }
 
     fn commit(&self) -> io::Result<()> {
@@ -146,10 +150,12 @@ impl<'a> Draft<'a> {
         for folder in [old, self.workspace.join("new")].iter().filter(|folder| folder.exists()) {
             for entry in fs::read_dir(folder)? {
                 let entry = entry?;
-                if self.kind.files.iter().any(|name| entry.file_name() == *name) {
-                    fs::remove_file(entry.path())?;
-                } else {
+                if self.kind.files.iter().all(|name| entry.file_name() != *name) {
                     fs::rename(entry.path(), self.target.join(entry.file_name()))?;
+                } else if entry.file_type()?.is_dir() {
+                    fs::remove_dir_all(entry.path())?;
+                } else {
+                    fs::remove_file(entry.path())?;
                 }
             }
             fs::remove_dir(folder)?;

@@ -105,7 +105,9 @@ fn storage_starts(file: File, system: &System, plan: &Plan) -> io::Result<()> {
 
 fn steps(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     let timeline = &system.timeline;
-    let mut table = LongTable::new(file, &[], &["step_hours", "energy_hours", "cost_hours"])?;
+    let futures = [("future", timeline.futures.iter().map(|it| it.name.as_str()).collect())];
+    let labels = if timeline.futures.is_empty() { &[][..] } else { &futures };
+    let mut table = LongTable::new(file, labels, &["step_hours", "energy_hours", "cost_hours"])?;
     for stretch in stretches(system, plan) {
         let weight = stretch.weight();
         let hours = [
@@ -116,7 +118,11 @@ fn steps(file: File, system: &System, plan: &Plan) -> io::Result<()> {
         .map(|(hours, weight)| {
             stretch.rows().map(|row| weight * hours.at(row)).collect::<Vec<_>>()
         });
-        table.add(&stretch, 0, &hours.each_ref().map(|hours| Some(hours.as_slice())))?;
+        table.add(
+            &stretch,
+            stretch.future(),
+            &hours.each_ref().map(|hours| Some(hours.as_slice())),
+        )?;
     }
     table.finish()
 }

@@ -124,7 +124,7 @@ fn describe(model: &Model, misses: &[Miss]) -> Vec<String> {
         let key = (row.kind == RowKind::Balance, year, &row.name, miss.amount > 0.0);
         groups.entry(key).or_default().push((step, time, miss.amount.abs()));
     }
-    for ((is_balance, year, name, is_short), steps) in groups {
+    for ((is_balance, (year, future), name, is_short), steps) in groups {
         let worst = steps.iter().map(|&(_, _, amount)| amount).fold(0.0, f64::max);
         let (year, amount) = (model.system().timeline.years[year].label, rounded(worst));
         let what = match (is_balance, is_short) {
@@ -142,7 +142,8 @@ fn describe(model: &Model, misses: &[Miss]) -> Vec<String> {
         if steps.len() > 3 {
             when += &format!(" and {} more steps", steps.len() - 3);
         }
-        reasons.push(format!("In {year}, {what}, at {when}."));
+        let future = of_future(model.system().timeline.futures.get(future).map(|it| &*it.name));
+        reasons.push(format!("In {year}{future}, {what}, at {when}."));
     }
     reasons
 }
@@ -153,6 +154,8 @@ fn describe_top(model: &Model, miss: &Miss) -> String {
     let Some(policy) = model.policy_of(miss.row).map(|index| &system.policies[index]) else {
         return format!("The {name} is missed by {amount}.");
     };
+    let amount = rounded(miss.amount.abs() / policy.probability(&system.timeline));
+    let future = of_future(policy.future_name(&system.timeline));
     let label = |position: usize| system.timeline.years[policy.years[position].0].label;
     let when = match policy.years.len() {
         1 => format!("In {}", label(0)),
@@ -161,7 +164,13 @@ fn describe_top(model: &Model, miss: &Miss) -> String {
     let side =
         if (miss.amount < 0.0) == (policy.sense == Sense::AtLeast) { "below" } else { "above" };
     let unit = policy.measure.unit(&system.economics.currency);
-    format!("{when}, {name} cannot be met: the nearest plan is {amount} {unit} {side} its limit.")
+    format!(
+        "{when}{future}, {name} cannot be met: the nearest plan is {amount} {unit} {side} its limit."
+    )
+}
+
+fn of_future(name: Option<&str>) -> String {
+    name.map_or_else(String::new, |name| format!(" of the future \"{name}\""))
 }
 
 /// To five significant digits.

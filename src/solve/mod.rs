@@ -70,6 +70,10 @@ fn solve_years(
             }
         };
         tidy::tidy(&model.program, &mut solution);
+        if system.risk.is_some() {
+            model.settle_risk(&mut solution.primal);
+            solution.objective = model.program.objective(&solution.primal);
+        }
         if let Some(reason) = shortfall(&solution, &control) {
             outcome.status = Status::Limit;
             outcome.reasons.push(reason);

@@ -25,5 +25,6 @@
 //! ```
 
 pub mod dispatch;
+pub mod calibration;
 pub mod phaseout;
 pub mod screening;

@@ -20,6 +20,8 @@ pub struct Capacity {
     /// The capacity payment that the owner gets, likewise.
     pub payment: f64,
     pub expansion: Option<Expansion>,
+    /// The group that owns it, for results.
+    pub investor: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +41,8 @@ pub struct Expansion {
     /// The model years in which it can be built.
     pub build_years: RangeInclusive<i32>,
     pub heterogeneity: f64,
+    /// μ: what investors value a new MW at each year, beyond its profit.
+    pub mean_preference: f64,
 }
 
 impl Default for Expansion {
@@ -52,6 +56,7 @@ impl Default for Expansion {
             lifetime_years: f64::INFINITY,
             build_years: i32::MIN..=i32::MAX,
             heterogeneity: 0.0,
+            mean_preference: 0.0,
         }
     }
 }

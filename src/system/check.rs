@@ -104,6 +104,13 @@ impl Check<'_> {
         self.require(!self.system.buses.is_empty(), "network", "has no buses");
         let ascends = timeline.years.is_sorted_by(|one, next| one.label < next.label);
         self.require(ascends && !timeline.years.is_empty(), "horizon.years", "must ascend");
+        if let Some(risk) = self.system.risk {
+            let message = "must be below 1, or it would not matter how the cheaper futures are run; \
+                           use 0.99";
+            self.require(risk.weight < 1.0, "risk.cvar_weight", message);
+            let message = "must be below 1; 0.9 means the dearest tenth of the futures";
+            self.require(risk.level < 1.0, "risk.cvar_level", message);
+        }
         for year in &timeline.years {
             self.number("horizon.year_weights", year.weight, Bounds::Positive);
             self.number("horizon.load_factors", year.load_factor, Bounds::NotNegative);
@@ -163,6 +170,10 @@ impl Check<'_> {
         self.ordered("min_output_share", &operation.min_output, &operation.max_output);
         self.series("variable_cost_per_mwh", &operation.variable_cost, Bounds::Finite);
         self.series("quadratic_cost_per_mw2_hour", &operation.quadratic_cost, Bounds::NotNegative);
+        let is_linear = self.system.risk.is_none() || operation.quadratic_cost.is_zero();
+        let message =
+            "cannot go with risk.cvar_weight; split the plant into parts with linear costs";
+        self.require(is_linear, "quadratic_cost_per_mw2_hour", message);
         if capacity.existing.is_infinite() {
             let is_forced = operation.min_output.max() > 0.0 || operation.max_output.min() < 0.0;
             self.require(!is_forced, "min_output_share", "forces a share of unlimited capacity");

@@ -6,16 +6,21 @@ mod assets;
 mod bounds;
 mod capacity;
 mod check;
+mod futures;
+mod land;
 mod plan;
 mod policy;
 mod representative;
 mod series;
 mod timeline;
+mod varying;
 
 pub use assets::*;
 pub use bounds::Bounds;
 pub use capacity::*;
 pub use check::{Subject, Violation};
+pub use futures::{Future, Risk, normalised};
+pub use land::Land;
 pub use plan::*;
 pub use policy::*;
 pub use series::Series;
@@ -28,6 +33,8 @@ pub struct System {
     pub economics: Economics,
     pub investment_model: InvestmentModel,
     pub foresight: Foresight,
+    /// `None` is risk-neutral.
+    pub risk: Option<Risk>,
     pub timeline: Timeline,
     pub buses: Vec<Bus>,
     pub loads: Vec<Load>,
@@ -35,6 +42,7 @@ pub struct System {
     pub storage: Vec<Storage>,
     pub lines: Vec<Line>,
     pub links: Vec<Link>,
+    pub land: Vec<Land>,
     pub policies: Vec<Policy>,
     /// If present, nothing is left to build, and the system is only operated.
     pub decided: Option<Decided>,
@@ -158,6 +166,24 @@ impl System {
         let scale = expansion.heterogeneity * expansion.annual_cost;
         let applies = self.investment_model == InvestmentModel::Choice && expansion.max > 0.0;
         (applies && scale > 0.0).then_some(scale)
+    }
+
+    /// μ per MW and year, which counts only in the choice model.
+    pub fn preference(&self, expansion: &Expansion) -> f64 {
+        match self.investment_model {
+            InvestmentModel::Choice => expansion.mean_preference,
+            InvestmentModel::LeastCost => 0.0,
+        }
+    }
+
+    /// Whether the choice model makes any difference.
+    pub fn has_choice(&self) -> bool {
+        let is_chosen = |capacity: &Capacity| {
+            self.choice_scale(capacity).is_some()
+                || capacity.expansion.as_ref().is_some_and(|it| self.preference(it) != 0.0)
+        };
+        self.asset_ids().any(|id| is_chosen(self.asset(id).capacity))
+            || self.land.iter().any(|land| self.land_scale(land).is_some())
     }
 }
 

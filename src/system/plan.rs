@@ -81,6 +81,15 @@ pub struct YearPlan {
     pub capacities: BTreeMap<AssetId, Installed>,
     /// One for each period of the year.
     pub periods: Vec<PeriodPlan>,
+    /// With aversion to risk: for each future, the weight that the optimum gives it over its
+    /// probability. Investment breaks even under those weights. Empty otherwise.
+    pub risk_factors: Vec<f64>,
+}
+
+impl YearPlan {
+    pub fn risk_factor(&self, future: usize) -> f64 {
+        self.risk_factors.get(future).copied().unwrap_or(1.0)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,6 +1,6 @@
 //! Limits on the system as a whole.
 
-use super::AssetId;
+use super::{AssetId, Timeline};
 
 /// One constraint: Σ over `years` of weight · measure(year), compared with a limit.
 #[derive(Clone, Debug)]
@@ -15,6 +15,24 @@ pub struct Policy {
     pub years: Vec<(usize, f64)>,
     /// The assets that count, each with a multiplier.
     pub members: Vec<(AssetId, f64)>,
+    /// For a limit on operation: the one future in which it holds, or `None` for the expectation.
+    pub future: Option<usize>,
+}
+
+impl Policy {
+    pub fn counts_in(&self, future: usize) -> bool {
+        self.future.is_none_or(|own| own == future)
+    }
+
+    /// The probability of the futures in which it counts.
+    pub fn probability(&self, timeline: &Timeline) -> f64 {
+        self.future.map_or(1.0, |future| timeline.probabilities()[future])
+    }
+
+    /// The name of its future, if it is one of several.
+    pub fn future_name<'a>(&self, timeline: &'a Timeline) -> Option<&'a str> {
+        Some(&timeline.futures.get(self.future?)?.name)
+    }
 }
 
 /// Energy and emissions count with the period's weight times the step's `energy_hours`.

@@ -33,6 +33,7 @@ impl System {
         let period = |&stretch: &usize| Period {
             rows: stretch * steps..rows.min((stretch + 1) * steps),
             weight: stands_for.iter().filter(|&&other| other == stretch).count() as f64,
+            future: 0,
         };
         let index = |stretch: &usize| chosen.partition_point(|other| other < stretch);
         for year in &mut self.timeline.years {

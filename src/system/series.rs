@@ -65,6 +65,12 @@ impl Series {
         Self { scale: self.scale, values }
     }
 
+    /// A constant, if all values are the same.
+    pub fn simplified(self) -> Self {
+        let first = self.at(0);
+        if self.values().all(|value| value == first) { first.into() } else { self }
+    }
+
     pub fn map(&self, function: impl Fn(f64) -> f64) -> Self {
         self.zip(&Self::ZERO, |value, _| function(value))
     }

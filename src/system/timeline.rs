@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Series;
+use super::{Future, Series};
 
 /// Every [`Series`] of a system has one value per *row*, that is per entry of `timestamps`.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,8 @@ pub struct Timeline {
     pub energy_hours: Series,
     /// At least one, ascending.
     pub years: Vec<Year>,
+    /// Empty if the future is known.
+    pub futures: Vec<Future>,
 }
 
 #[derive(Clone, Debug)]
@@ -29,10 +31,10 @@ pub struct Year {
     pub weight: f64,
     /// Multiplies every load.
     pub load_factor: f64,
-    /// At least one.
+    /// At least one for each future, in the order of the futures.
     pub periods: Vec<Period>,
     /// For storage linked across the year: the index of the period that stands for each stretch
-    /// of the calendar, in order. Empty if periods stand alone.
+    /// of the calendar, in order, future by future. Empty if periods stand alone.
     pub calendar: Vec<usize>,
 }
 
@@ -41,8 +43,10 @@ pub struct Year {
 pub struct Period {
     /// Not empty.
     pub rows: Range<usize>,
-    /// How often the period occurs in a year. It scales costs and emissions, never Δ. Positive.
+    /// How often the period is expected in a year. It scales costs and emissions, never Δ. Positive.
     pub weight: f64,
+    /// An index into the timeline's futures; 0 if there are none.
+    pub future: usize,
 }
 
 /// W = Σ (1+r)^−k over `length` calendar years, the first of them `offset` years after the start.

@@ -3,6 +3,7 @@
 mod bad_input;
 mod batch;
 mod batch_faults;
+mod calibration;
 mod decomposition;
 mod dispatch;
 mod economics;

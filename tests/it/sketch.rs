@@ -27,6 +27,7 @@ pub fn sketch(text: &str) -> Case {
         let key = match table {
             "by_products" => "link",
             "retirements" => "asset",
+            "investors" => "investor",
             _ => "name",
         };
         let mut cells = IndexMap::from([(key, name.to_owned())]);

@@ -1,6 +1,8 @@
-//! K[y] = existing[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling.
+//! K[y] = existing[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling,
+//! and within its land.
 
 use super::{Subject, Verification};
+use crate::system::AssetId;
 
 /// How far from a whole number of units a quantity may lie.
 pub const WHOLE: f64 = 1e-5;
@@ -34,5 +36,15 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
                 audit.family("whole units").equal(built, whole, WHOLE * unit, || what("built"));
             }
         }
+    }
+    for (land, (year, year_plan)) in
+        system.land.iter().flat_map(|it| years().map(move |at| (it, at)))
+    {
+        let area = |of: &dyn Fn(AssetId) -> f64| {
+            land.uses.iter().map(|&(id, density)| of(id) / density).sum()
+        };
+        let used = area(&|id| year_plan.capacities[&id].total);
+        let what = || format!("the used area of {:?} in {year}", land.name);
+        audit.family("land").at_most(used, land.area, area(&|_| tolerance), what);
     }
 }

@@ -3,38 +3,49 @@
 //! One more MW built in year b is worth, over the years y that it lives,
 //!
 //! ```text
-//! V = Σ W_y · (rent_y − A − fixed_cost − policy charges − s · ln(π_y / (1 − π_y)))
+//! V = Σ W_y · (rent_y + μ − A − fixed_cost − policy charges − s · ln(π_y / (1 − π_y)))
 //! ```
 //!
 //! V is zero if something is built, and not positive otherwise, unless a floor or ceiling binds.
 //! With s = 0 that is zero profit; with one year and s > 0, π = 1 / (1 + exp(−profit / s)).
 
 use super::rents::Market;
-use super::{Subject, Verification};
+use super::{Subject, Verification, risk};
 use crate::analysis::indicators::PRECISION;
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::summary::Summary;
-use crate::system::{AssetId, Expansion, Foresight, Measure, Sense};
+use crate::system::{AssetId, Foresight, Measure, Sense};
 
 /// How far a share may lie from the logit.
-const SHARE: f64 = 1e-3;
+pub const SHARE: f64 = 1e-3;
 /// A profit this small against the annual cost is zero.
-const PROFIT: f64 = 1e-3;
+pub const PROFIT: f64 = 1e-3;
 /// As heterogeneity vanishes, no price is exact enough to fix a share; then this profit is zero.
-const CHOICE_PROFIT: f64 = 1e-4;
+pub const CHOICE_PROFIT: f64 = 1e-4;
 /// The gap from which on shares are judged in money too.
 const TIGHT_GAP: f64 = 1e-6;
 /// How many gaps' worth of money the prices may be off.
 const GAP_MARGIN: f64 = 10.0;
 
-struct Judge<'a> {
-    subject: &'a Subject<'a>,
+pub struct Judge<'a> {
+    pub subject: &'a Subject<'a>,
     markets: Vec<Market>,
     /// The system's size in MW.
     reach: f64,
     /// The present value that the gap leaves open.
-    money: f64,
+    pub money: f64,
     is_tight: bool,
+}
+
+/// One asset's build of one year. Money is per MW, as a present value over its life.
+pub struct Build {
+    /// The years of its life.
+    pub alive: Vec<usize>,
+    pub profit: f64,
+    pub cost: f64,
+    /// The MW by which it could grow and shrink.
+    pub room_up: f64,
+    pub room_down: f64,
 }
 
 pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
@@ -66,7 +77,7 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
         let (value, limit) = value_and_limit(system, plan, policy);
         let weight = if let [(year, _)] = policy.years[..] { years[year].weight } else { 1.0 };
         let idle = if price > 0.0 { price * (value - limit).abs() } else { -price * value.abs() };
-        check.at_most(weight * idle, 0.0, money, || {
+        check.at_most(weight * policy.probability(&system.timeline) * idle, 0.0, money, || {
             format!(
                 "the worth of the slack in policy {:?} at its shadow price of {price}",
                 policy.name
@@ -78,11 +89,11 @@ pub fn check(subject: &Subject, summary: &Summary, audit: &mut Verification) {
         return;
     }
     let judge = Judge { subject, markets, reach, money, is_tight: gap <= TIGHT_GAP };
-    for id in system.asset_ids() {
-        let Some(expansion) = &system.asset(id).capacity.expansion else { continue };
-        if expansion.unit.is_none() && !judge.has_relaxed_price(id) {
-            (0..years.len()).for_each(|built| judge.check_build(id, expansion, built, audit));
-        }
+    risk::check(subject, money, audit);
+    for built in 0..years.len() {
+        let free_standing = system.asset_ids().filter(|&id| !system.stands_on_land(id));
+        free_standing.for_each(|id| judge.check_build(id, built, audit));
+        system.land.iter().for_each(|land| judge.check_land(land, built, audit));
     }
     for store in 0..system.storage.len() {
         if let Some((earned, cost)) = judge.joint_account(store) {
@@ -115,7 +126,8 @@ impl Judge<'_> {
                     && system.choice_scale(capacity).is_none()
                     && !self.has_relaxed_price(id);
                 let charges = is_free.then(|| market.charges(id))?;
-                let annual = expansion.annual_cost + capacity.net_fixed_cost() + charges.per_mw;
+                let annual = expansion.annual_cost + capacity.net_fixed_cost() + charges.per_mw
+                    - system.preference(expansion);
                 let outlay = expansion.capex * charges.per_outlay;
                 cost += year.weight * (annual * installed.total + outlay * installed.built);
             }
@@ -131,45 +143,60 @@ impl Judge<'_> {
             && limits.any(|policy| policy.members.iter().any(|member| member.0 == id))
     }
 
-    fn check_build(
-        &self,
-        id: AssetId,
-        expansion: &Expansion,
-        first: usize,
-        audit: &mut Verification,
-    ) {
+    /// `None` where prices do not tell what a build earns.
+    pub fn build(&self, id: AssetId, first: usize) -> Option<Build> {
         let Subject { system, plan, .. } = *self.subject;
         let (years, asset) = (&system.timeline.years, system.asset(id));
+        let expansion = asset.capacity.expansion.as_ref();
+        let expansion = expansion.filter(|it| it.unit.is_none() && !self.has_relaxed_price(id))?;
         let horizon = if system.foresight == Foresight::Myopic { first + 1 } else { years.len() };
         let alive =
             (first..horizon).filter(|&at| expansion.is_alive(years[first].label, years[at].label));
         let alive: Vec<usize> = alive.collect();
         if alive.is_empty() || alive.iter().any(|&at| !self.markets[at].rents.contains_key(&id)) {
-            return;
+            return None;
         }
         let installed = |year: usize| plan.years[year].capacities[&id].total;
-        let over_life = |of: &dyn Fn(usize) -> f64| -> f64 {
-            alive.iter().map(|&year| years[year].weight * of(year)).sum()
-        };
+        let over_life = |of: &dyn Fn(usize) -> f64| self.over(&alive, of);
         let annual_cost = expansion.annual_cost + asset.capacity.net_fixed_cost();
         let outlay =
             years[first].weight * expansion.capex * self.markets[first].charges(id).per_outlay;
         let profit = over_life(&|year| {
             let market = &self.markets[year];
-            market.rents[&id] - annual_cost - market.charges(id).per_mw
+            market.rents[&id] + system.preference(expansion)
+                - annual_cost
+                - market.charges(id).per_mw
         }) - outlay;
         let cost = over_life(&|_| annual_cost.abs());
 
-        // The MW by which the build could grow and shrink.
         let least = |of: &dyn Fn(usize) -> f64, start: f64| {
             alive.iter().map(|&at| of(at)).fold(start, f64::min)
         };
         let room_up = least(&|at| expansion.max - installed(at), self.reach);
         let room_down =
             least(&|at| installed(at) - expansion.min, plan.years[first].capacities[&id].built);
+        Some(Build { alive, profit, cost, room_up, room_down })
+    }
+
+    /// A present value.
+    pub fn over(&self, years: &[usize], of: &dyn Fn(usize) -> f64) -> f64 {
+        let all = &self.subject.system.timeline.years;
+        years.iter().map(|&year| all[year].weight * of(year)).sum()
+    }
+
+    fn check_build(&self, id: AssetId, first: usize, audit: &mut Verification) {
+        let Subject { system, plan, .. } = *self.subject;
+        let asset = system.asset(id);
+        let (Some(Build { alive, profit, cost, room_up, room_down }), Some(expansion)) =
+            (self.build(id, first), &asset.capacity.expansion)
+        else {
+            return;
+        };
+        let installed = |year: usize| plan.years[year].capacities[&id].total;
+        let over_life = |of: &dyn Fn(usize) -> f64| self.over(&alive, of);
         let gain = |value: f64| value.abs() * if value > 0.0 { room_up } else { room_down };
 
-        let (name, year) = (asset.name, years[first].label);
+        let (name, year) = (asset.name, system.timeline.years[first].label);
         let Some(scale) = system.choice_scale(asset.capacity) else {
             let holds = profit.abs() <= PROFIT * cost || gain(profit) <= self.money;
             audit.family("zero profit").require(holds, || {
@@ -186,7 +213,7 @@ impl Judge<'_> {
         let too_much = room_down > margin && value(-SHARE) < 0.0;
         let holds = !(too_little || too_much)
             || value(0.0).abs() <= CHOICE_PROFIT * cost
-            || (!self.is_tight && self.is_near_in_money(&value, expansion.max));
+            || self.is_near_in_money(&value, expansion.max);
         audit.family("logit shares").require(holds, || {
             let share = installed(first) / expansion.max;
             let due = 1.0 / (1.0 + (-profit / over_life(&|_| scale)).exp());
@@ -194,12 +221,12 @@ impl Judge<'_> {
         });
     }
 
-    /// Whether no change of the share gains more than the gap leaves open. V falls with the share,
-    /// so a shift gains at least its MW times V at its end.
-    fn is_near_in_money(&self, value: &dyn Fn(f64) -> f64, potential: f64) -> bool {
+    /// Whether the gap is loose, and no change of the share gains more than it leaves open. V falls
+    /// with the share, so a shift gains at least its MW times V at its end.
+    pub fn is_near_in_money(&self, value: &dyn Fn(f64) -> f64, potential: f64) -> bool {
         let shifts = (0..10).map(|doublings| SHARE * f64::from(1 << doublings));
         let mut gains =
             shifts.flat_map(|shift| [shift, -shift]).map(|shift| shift * potential * value(shift));
-        !gains.any(|gain| gain > self.money)
+        !self.is_tight && !gains.any(|gain| gain > self.money)
     }
 }

@@ -7,12 +7,14 @@ mod dispatch;
 mod economics;
 mod equilibrium;
 mod inputs;
+mod land;
 mod network;
 mod operation;
 mod read_capacities;
 mod read_hourly;
 mod read_plan;
 mod rents;
+mod risk;
 mod storage;
 
 use std::path::Path;

@@ -29,13 +29,20 @@ pub fn read(
 
     let mut years = Vec::new();
     let mut first_step = 0;
-    for (year, capacities) in system.timeline.years.iter().zip(capacities) {
+    for (index, (year, capacities)) in system.timeline.years.iter().zip(capacities).enumerate() {
+        let futures = summary.figures.years.get(index).into_iter().flat_map(|year| &year.futures);
+        let risk_factors = futures.filter(|_| system.risk.is_some());
+        let risk_factors = risk_factors.map(|it| it.risk_adjusted_probability / it.probability);
         let periods = year.periods.iter().zip(1..).map(|(period, number)| {
             let steps = first_step..first_step + period.rows.len();
             first_step = steps.end;
             tables.period(system, steps, [year.label.into(), number])
         });
-        years.push(YearPlan { capacities, periods: periods.collect() });
+        years.push(YearPlan {
+            capacities,
+            periods: periods.collect(),
+            risk_factors: risk_factors.collect(),
+        });
     }
     let plan = Plan {
         objective: summary.objective?,

@@ -27,8 +27,15 @@ impl Market {
     /// `reach` is the most MW that an asset of unlimited size is taken to move.
     pub fn of_year(subject: &Subject, year: usize, reach: f64) -> Self {
         let Subject { system, plan, .. } = *subject;
-        let mut market = Self { levies: Levies::of_year(system, plan, year), ..Self::default() };
+        // Investors who avoid risk weigh each future by more or less than its probability.
+        let mut weighted = system.timeline.years[year].clone();
+        for period in &mut weighted.periods {
+            period.weight *= plan.years[year].risk_factor(period.future);
+        }
+        let mut market = Self::default();
         for stretch in stretches_of_year(system, plan, year) {
+            let stretch = Stretch { year: &weighted, ..stretch };
+            market.levies = Levies::of_year(system, plan, year, stretch.future());
             for (id, operation, run) in operated(&stretch) {
                 market.add_operated(&stretch, id, operation, run, reach);
             }

@@ -13,31 +13,35 @@ pub fn check(subject: &Subject, cycles_close: bool, audit: &mut Verification) {
             store.defining_capacity().is_active(&system.timeline.years, stretch.year.label)
         };
         let checker = Checker { store, index, tolerance, cycles_close };
-        let (active, idle): (Vec<Stretch>, Vec<Stretch>) =
+        let (mut active, idle): (Vec<Stretch>, Vec<Stretch>) =
             stretches(system, plan).partition(takes_part);
         idle.iter().for_each(|stretch| checker.check_idle(stretch, audit));
         active.iter().for_each(|stretch| checker.check_power(stretch, audit));
-        match store.boundary.reach {
-            Reach::Period => active.iter().for_each(|&at| checker.check_chain(&[(at, 0)], audit)),
-            Reach::Horizon => {
-                let chain: Vec<_> = active.iter().map(|&stretch| (stretch, 0)).collect();
-                checker.check_chain(&chain, audit);
-            }
-            Reach::Calendar => {
-                for year in active.chunk_by(|a, b| a.year_index == b.year_index) {
-                    let calendar = &year[0].year.calendar;
-                    let visit = |(position, &period): (usize, &usize)| {
-                        (
-                            year[period],
-                            calendar[..position].iter().filter(|&&at| at == period).count(),
-                        )
-                    };
-                    checker.check_chain(
-                        &calendar.iter().enumerate().map(visit).collect::<Vec<_>>(),
-                        audit,
-                    );
-                }
-            }
+        active.sort_by_key(Stretch::future);
+        for future in active.chunk_by(|a, b| a.future() == b.future()) {
+            chains(store.boundary.reach, future)
+                .iter()
+                .for_each(|it| checker.check_chain(it, audit));
+        }
+    }
+}
+
+/// The runs of periods through which a store carries its level, within one future.
+fn chains<'a>(reach: Reach, stretches: &[Stretch<'a>]) -> Vec<Vec<Visit<'a>>> {
+    let first_visits = stretches.iter().map(|&stretch| (stretch, 0));
+    let through_calendar = |year: &[Stretch<'a>]| {
+        let calendar = year[0].year.calendar_of(year[0].future());
+        let visit = |(position, &period): (usize, &usize)| {
+            let before = calendar[..position].iter().filter(|&&at| at == period).count();
+            (year[period - year[0].period_index], before)
+        };
+        calendar.iter().enumerate().map(visit).collect()
+    };
+    match reach {
+        Reach::Period => first_visits.map(|visit| vec![visit]).collect(),
+        Reach::Horizon => vec![first_visits.collect()],
+        Reach::Calendar => {
+            stretches.chunk_by(|a, b| a.year_index == b.year_index).map(through_calendar).collect()
         }
     }
 }

@@ -87,6 +87,7 @@ impl<'a> Case<'a> {
             cost_hours: Series::ONE,
             energy_hours: Series::ONE,
             years: vec![foreign::whole_year(1970, 0..1)],
+            futures: Vec::new(),
         };
         let economics = Economics { currency: "USD".into(), ..Economics::default() };
         let system = System { timeline, economics, ..System::default() };

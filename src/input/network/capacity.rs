@@ -46,6 +46,7 @@ pub fn read(record: &mut Record, side: Side, defaults: &Defaults) -> Capacity {
         payment: if side == Side::Power { record.number("capacity_payment_per_mw") } else { 0.0 },
         expansion: (record.given(side.column("max_mw")).or(is_charged.then_some(existing)))
             .map(|max| expansion(record, side, max, defaults.discount_rate)),
+        investor: record.text("investor").map(str::to_owned),
     };
     if capacity.existing == 0.0 && capacity.expansion.is_some() {
         let remedy = "applies to existing capacity only, and there is none; to limit builds use \
@@ -92,5 +93,6 @@ fn expansion(record: &mut Record, side: Side, max: f64, discount_rate: f64) -> E
         lifetime_years,
         build_years: first..=last,
         heterogeneity: record.number(side.column("heterogeneity")),
+        mean_preference: record.number(side.column("mean_preference_per_mw")),
     }
 }

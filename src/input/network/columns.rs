@@ -73,9 +73,21 @@ pub const LINKS: Layout =
     Layout { name: "links", groups: &[&LINK, &CAPACITY, &OPERATION, &COMMITMENT] };
 pub const BY_PRODUCTS: Layout = Layout { name: "by_products", groups: &[&BY_PRODUCT] };
 pub const RETIREMENTS: Layout = Layout { name: "retirements", groups: &[&RETIREMENT] };
+pub const INVESTORS: Layout = Layout { name: "investors", groups: &[&INVESTOR] };
+pub const LAND: Layout = Layout { name: "land", groups: &[&PLOT] };
 
-pub const LAYOUTS: [&Layout; 8] =
-    [&BUSES, &LOADS, &GENERATORS, &STORAGE, &LINES, &LINKS, &BY_PRODUCTS, &RETIREMENTS];
+pub const LAYOUTS: [&Layout; 10] = [
+    &BUSES,
+    &LOADS,
+    &GENERATORS,
+    &STORAGE,
+    &LINES,
+    &LINKS,
+    &BY_PRODUCTS,
+    &RETIREMENTS,
+    &INVESTORS,
+    &LAND,
+];
 
 pub const BOUNDARIES: &[&str] = &["cyclic", "empty"];
 pub const REACHES: &[&str] = &["period", "calendar", "horizon"];
@@ -99,6 +111,7 @@ pub const ENERGY_COLUMNS: &[(&str, &str)] = &[
     ("first_build_year", "energy_first_build_year"),
     ("last_build_year", "energy_last_build_year"),
     ("heterogeneity", "energy_heterogeneity"),
+    ("mean_preference_per_mw", "mean_preference_per_mwh"),
 ];
 
 pub fn energy_column(power_column: &'static str) -> &'static str {
@@ -138,6 +151,8 @@ group! { GENERATOR, "generators.csv":
     "forced_outage_rate", "share", Number(Share), Is(0.0), "The share of the time for which each unit is out. Only [`dispatch`](dispatch.md#forced-outages) uses this and the next two";
     "outage_unit_mw", "MW", Number(Positive), Means("`commitment_unit_mw`, or else `unit_mw`, or else all"), "The capacity that fails at once";
     "repair_hours", "h", Number(Positive), Means("each step is drawn on its own"), "The mean length of an outage";
+    "land", "", Text, Means("it competes for none"), "The row of land.csv on which it stands";
+    "mw_per_km2", "MW/km²", Number(Positive), Means("required with `land`"), "How densely it stands there";
 }
 
 group! { STORE, "storage.csv":
@@ -198,6 +213,22 @@ group! { RETIREMENT, "retirements.csv":
     "closed_mwh", "MWh", Number(NotNegative), Is(0.0), "The same for energy that is sized apart";
 }
 
+group! { INVESTOR, "investors.csv":
+    "investor", "", Text, Required, "The group's name";
+    "asset", "", Text, Means("`technology`"), "The generator or store whose potential it shares";
+    "technology", "", Text, Means("`asset`"), "All generators and stores of this technology that have no rows of their own";
+    "share", "share", Number(PositiveShare), Required, "Of the potential and of the existing capacity; an asset's shares add up to 1";
+    "interest_rate", "share", Number(Rate), Means("the asset's"), "For the annuity of `capex_per_mw`";
+    "heterogeneity", "share", Number(NotNegative), Means("the asset's"), "As in the capacity columns";
+    "mean_preference_per_mw", "$/MW/year", Number(Finite), Means("the asset's"), "Likewise";
+}
+
+group! { PLOT, "land.csv":
+    "name", "", Text, Required, "Unique among its rows";
+    "area_km2", "km²", Number(Positive), Required, "All uses together fit into it";
+    "choice_scale_per_km2", "$/km²/year", Number(NotNegative), Is(0.0), "The logit scale of its owners' choice among the uses";
+}
+
 group! { CAPACITY, "Capacity columns":
     "existing_mw", "MW", Number(NotNegativeOrUnlimited), Is(0.0), "Capacity that stands without being built";
     "commission_year", "", Number(Year), Means("always"), "The first year with it";
@@ -221,6 +252,8 @@ group! { CAPACITY, "Capacity columns":
     "first_build_year", "", Number(Year), Means("any"), "The first year in which it can be built";
     "last_build_year", "", Number(Year), Means("any"), "The last such year";
     "heterogeneity", "share", Number(NotNegative), Is(0.0), "The choice model's logit scale, as a share of the annual cost";
+    "mean_preference_per_mw", "$/MW/year", Number(Finite), Is(0.0), "In the choice model: what investors value new capacity at, beyond its profit";
+    "investor", "", Text, Means("no group"), "Groups assets in the table of surpluses";
 }
 
 group! { ENERGY, "Energy columns":
@@ -235,6 +268,7 @@ group! { ENERGY, "Energy columns":
     "investment_subsidy_per_mwh", "$/MWh", Number(Finite), Is(0.0), "As `investment_subsidy_per_mw`";
     "outlay_per_mwh", "$/MWh", Number(NotNegative), Means("`capex_per_mwh`"), "As `outlay_per_mw`";
     "energy_heterogeneity", "share", Number(NotNegative), Is(0.0), "As `heterogeneity`";
+    "mean_preference_per_mwh", "$/MWh/year", Number(Finite), Is(0.0), "As `mean_preference_per_mw`";
     "energy_commission_year", "", Number(Year), Means("`commission_year`"), "Where it differs from the power's";
     "energy_retire_year", "", Number(Year), Means("`retire_year`"), "Likewise";
     "energy_lifetime_years", "years", Number(PositiveOrUnlimited), Means("`lifetime_years`"), "Likewise";

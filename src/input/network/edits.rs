@@ -45,11 +45,7 @@ impl Sheet {
             )
         })?;
         let rows = self.select(rows)?;
-        let at = self.position(name).unwrap_or_else(|| {
-            self.columns.push(column);
-            self.rows.iter_mut().for_each(|(_, values)| values.push(Value::Empty));
-            self.columns.len() - 1
-        });
+        let at = self.add_column(name);
         if !scales {
             let value = parse(value.trim(), column)?;
             rows.into_iter().for_each(|row| self.rows[row].1[at] = value.clone());
@@ -66,29 +62,6 @@ impl Sheet {
         } else {
             Err("none of those rows has a number there to scale".into())
         }
-    }
-
-    fn position(&self, column: &str) -> Option<usize> {
-        self.columns.iter().position(|other| other.name == column)
-    }
-
-    fn text(&self, row: usize, column: &str) -> Option<&str> {
-        let value = &self.rows[row].1[self.position(column)?];
-        if let Value::Text(text) = value { Some(text) } else { None }
-    }
-
-    /// The rows of tables without names go by the asset that they belong to.
-    fn name(&self, row: usize) -> Option<&str> {
-        ["name", "asset", "link"].iter().find_map(|column| self.text(row, column))
-    }
-
-    fn technology(&self, row: usize) -> Option<&str> {
-        self.text(row, "technology").or_else(|| match self.layout.name {
-            "generators" | "storage" => self.name(row),
-            "lines" => Some("line"),
-            "links" => Some("link"),
-            _ => None,
-        })
     }
 
     fn select(&self, selector: &str) -> Result<Vec<usize>, String> {

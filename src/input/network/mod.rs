@@ -2,10 +2,13 @@
 
 mod assets;
 mod capacity;
+mod cells;
 pub mod columns;
 mod cost_parts;
 mod edits;
 mod folder;
+mod investors;
+mod land;
 mod record;
 mod sheet;
 
@@ -34,6 +37,7 @@ pub fn build<'a>(
     let buses =
         buses.map(|names| names.into_iter().map(|(name, at)| (name, BusId(at.1))).collect());
     unique_names(&[sheets.of(&LOADS)], faults);
+    let land = unique_names(&[sheets.of(&LAND)], faults);
     let assets = [&GENERATORS, &STORAGE, &LINES, &LINKS].map(|layout| sheets.of(layout));
     let kinds = [AssetId::Generator, AssetId::Storage, AssetId::Line, AssetId::Link];
     let ids: Option<IndexMap<&str, AssetId>> = unique_names(&assets, faults).map(|names| {
@@ -43,7 +47,13 @@ pub fn build<'a>(
     let mut context = Context { profiles, faults, buses, faulty: FaultyRows::new() };
     system.buses = context.each_row(sheets.of(&BUSES), assets::bus);
     system.loads = context.each_row(sheets.of(&LOADS), assets::load);
-    system.generators = context.each_row(assets[0], |row| assets::generator(row, defaults));
+    system.land = context.each_row(sheets.of(&LAND), land::read);
+    context.each_row(assets[0], |row| {
+        let mut generator = assets::generator(row, defaults);
+        let id = AssetId::Generator(system.generators.len());
+        land::place(row, (id, &mut generator.capacity), land.as_ref(), &mut system.land);
+        system.generators.push(generator);
+    });
     system.storage = context.each_row(assets[1], |row| assets::storage(row, defaults));
     system.lines = context.each_row(assets[2], |row| assets::line(row, defaults));
     system.links = context.each_row(assets[3], |row| assets::link(row, defaults));

@@ -23,6 +23,7 @@ const HARMLESS_IF_UNUSED: &[&str] = &[
     "lifetime_years",
     "interest_rate",
     "heterogeneity",
+    "mean_preference_",
 ];
 
 /// Tables and lines with a fault. Checks of the whole system would only repeat it.

@@ -86,6 +86,7 @@ impl Mapping<'_> {
                 limit,
                 years: weights,
                 members,
+                future: (!measure.limits_investment()).then_some(0),
             });
         } else if !is_open {
             row.fault("constant", format!("is {limit}, which cannot be met; give a finite number"));
@@ -187,6 +188,7 @@ impl Mapping<'_> {
                         limit,
                         years: (0..self.system.timeline.years.len()).map(|y| (y, 1.0)).collect(),
                         members: vec![(entry.id, 1.0 / sign(entry))],
+                        future: Some(0),
                     });
                 } else if limit != open {
                     entry.row.fault(attribute, format!("is {limit}; give a finite number"));
@@ -220,6 +222,7 @@ impl Mapping<'_> {
                         limit,
                         years: years.iter().map(|&year| (year, 1.0)).collect(),
                         members,
+                        future: None,
                     });
                 }
             }

@@ -21,7 +21,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::Path;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::faults::Faults;
 use super::foreign::{self, Imported};
@@ -31,25 +31,38 @@ use component::{Component, FINITE, Reader};
 
 pub fn read(input: &Path) -> Result<Imported, Error> {
     let mut faults = Faults::default();
-    let fetch = if input.is_dir() { folder::read } else { netcdf::read };
-    let network = fetch(input, &mut faults);
+    let networks = match input.is_dir() {
+        true => vec![folder::read(input, &mut faults)],
+        false => netcdf::read(input, &mut faults),
+    };
     if !faults.is_empty() {
         return Err(faults.into_error());
     }
-    if network.tables.get("buses").is_none_or(|buses| buses.length == 0) {
+    let has_buses = |it: &&network::Network| it.tables.get("buses").is_some_and(|it| it.length > 0);
+    let Some(first) = networks.first().filter(has_buses) else {
         let message = "there are no buses; give a PyPSA network, a scenario file or a .m case";
         return Err(Fault::new(message).in_file(input).into());
+    };
+    // What is read twice is reported once.
+    let (mut seen, mut noted) = (HashSet::new(), IndexSet::new());
+    let mut systems = Vec::new();
+    for network in &networks {
+        let reader = Reader::new(network);
+        systems.push(Mapping::new(&reader).into_system());
+        let found = reader.faults.take().into_iter();
+        found.filter(|fault| seen.insert(fault.to_string())).for_each(|fault| faults.add(fault));
+        noted.extend(reader.warnings.take());
     }
-    let reader = Reader::new(&network);
-    let mut system = Mapping::new(&reader).into_system();
-    // A value that is read twice is reported once.
-    let mut seen = HashSet::new();
-    let found = reader.faults.take().into_iter();
-    found.filter(|fault| seen.insert(fault.to_string())).for_each(|fault| faults.add(fault));
-    let warnings = [faults.finish()?, reader.warnings.take()].concat();
-    let name = network.name.clone().filter(|name| !["", "Unnamed Network"].contains(&&**name));
+    let warnings = faults.finish()?.into_iter().chain(noted).collect();
+    let futures = networks.iter().filter_map(|network| network.future.clone());
+    let mut system = match first.future {
+        None => systems.remove(0),
+        Some(_) => System::of_futures(futures.zip(systems).collect())
+            .map_err(|message| Fault::new(message).in_file(input))?,
+    };
+    let name = first.name.clone().filter(|name| !["", "Unnamed Network"].contains(&&**name));
     system.name = name.unwrap_or_else(|| foreign::name_of(input));
-    Ok(Imported { system, warnings, sources: network.sources.clone() })
+    Ok(Imported { system, warnings, sources: first.sources.clone() })
 }
 
 /// A system being filled from a network.

@@ -1,5 +1,6 @@
 //! The tables of a network saved as NetCDF: `LIST_i` holds a list's names, `LIST_ATTRIBUTE` a
-//! column, and `LIST_t_ATTRIBUTE` a series for the components in `LIST_t_ATTRIBUTE_i`.
+//! column, and `LIST_t_ATTRIBUTE` a series for the components in `LIST_t_ATTRIBUTE_i`. In a
+//! stochastic network those have one more dimension, `scenario`.
 
 use std::path::Path;
 
@@ -12,33 +13,70 @@ use super::timeline::timestamp;
 use crate::error::Fault;
 use crate::input::faults::Faults;
 use crate::input::file::File;
-use crate::system::Series;
+use crate::system::{Future, Series, normalised};
 
-pub fn read(path: &Path, faults: &mut Faults) -> Network {
+/// The network of each scenario, or the only one.
+pub fn read(path: &Path, faults: &mut Faults) -> Vec<Network> {
     let read = |file: File| {
-        let network = file.decode("NetCDF", || {
+        let mut networks = file.decode("NetCDF", || {
             let decoded = NcFile::from_bytes(&file.bytes)?;
-            Ok(Dataset { path, file: &decoded, variables: decoded.variables()? }.network(faults))
+            let variables = decoded.variables()?;
+            Ok(Dataset { path, file: &decoded, variables, scenario: 0 }.networks(faults))
         })?;
-        Ok(Network { sources: vec![file.source()], ..network })
+        networks.iter_mut().for_each(|network| network.sources = vec![file.source()]);
+        Ok(networks)
     };
-    let network = File::read(path).and_then(read);
-    faults.keep(network).unwrap_or_default()
+    let networks = File::read(path).and_then(read);
+    faults.keep(networks).unwrap_or_default()
 }
 
+const SCENARIO: &str = "scenario";
+
+#[derive(Clone, Copy)]
 struct Dataset<'a> {
     path: &'a Path,
     file: &'a NcFile,
     variables: &'a [NcVariable],
+    /// Which is read, of variables that have that dimension.
+    scenario: usize,
 }
 
 impl Dataset<'_> {
-    fn network(&self, faults: &mut Faults) -> Network {
-        if self.find("scenario").or(self.find("scenario_weight")).is_some() {
-            let message = "stochastic networks are not supported; save one scenario on its own";
-            faults.add(Fault::new(message).in_file(self.path).in_column("scenario"));
-            return Network::default();
+    fn networks(&self, faults: &mut Faults) -> Vec<Network> {
+        let Some(names) = self.find(SCENARIO) else { return vec![self.network(faults)] };
+        let futures = faults.keep(self.futures(names).map_err(|fault| fault.in_file(self.path)));
+        let network = |(scenario, future)| Network {
+            future: Some(future),
+            ..Self { scenario, ..*self }.network(faults)
+        };
+        futures.into_iter().flatten().enumerate().map(network).collect()
+    }
+
+    fn futures(&self, names: &NcVariable) -> Result<Vec<Future>, Fault> {
+        let variable = self.find("scenario_weight").ok_or_else(|| misshapen(names))?;
+        let (names, weights) = (self.all_cells(names)?, self.numbers(variable)?);
+        let fault = |message: String| Fault::new(message).in_column(&variable.name);
+        if names.len() != weights.len() || !weights.iter().all(|&weight| weight > 0.0) {
+            return Err(fault("give each scenario a weight above 0".into()));
         }
+        let weights = normalised(&weights).map_err(|why| fault(format!("the weights {why}")))?;
+        let futures = names.into_iter().zip(weights);
+        Ok(futures.map(|(name, probability)| Future { name, probability }).collect())
+    }
+
+    /// This scenario's part of a variable's values.
+    fn own<T>(&self, variable: &NcVariable, values: Vec<T>) -> Vec<T> {
+        let Some(axis) = variable.dimensions.iter().position(|it| it.name == SCENARIO) else {
+            return values;
+        };
+        let sizes: Vec<usize> =
+            variable.dimensions.iter().map(|it| (it.size as usize).max(1)).collect();
+        let stride = sizes[..=axis].iter().fold(values.len(), |rest, size| rest / size).max(1);
+        let is_own = |at: usize| at / stride % sizes[axis] == self.scenario;
+        values.into_iter().enumerate().filter(|(at, _)| is_own(*at)).map(|(_, it)| it).collect()
+    }
+
+    fn network(&self, faults: &mut Faults) -> Network {
         let name = self.file.global_attribute("network_name").ok();
         let name = name.and_then(|name| name.value.as_string());
         let mut network = Network { name, ..Network::default() };
@@ -93,8 +131,10 @@ impl Dataset<'_> {
     fn series(&self, variable: &NcVariable) -> Result<Frame<Series>, Fault> {
         let index =
             self.find(&format!("{}_i", variable.name)).ok_or_else(|| misshapen(variable))?;
-        let (names, values) = (self.cells(index)?, self.numbers(variable)?);
-        let (length, step_stride, name_stride) = match &variable.dimensions[..] {
+        let (names, values) = (self.cells(index)?, self.own(variable, self.numbers(variable)?));
+        let dimensions: Vec<_> =
+            variable.dimensions.iter().filter(|it| it.name != SCENARIO).collect();
+        let (length, step_stride, name_stride) = match dimensions[..] {
             [steps, _] if steps.name == "snapshots" => (steps.size as usize, names.len(), 1),
             [_, steps] if steps.name == "snapshots" => {
                 (steps.size as usize, 1, steps.size as usize)
@@ -110,7 +150,12 @@ impl Dataset<'_> {
         };
         let prefix = format!("{}: ", variable.name);
         let origin = Origin::NetCdf { file: self.path.to_owned(), prefix };
-        Ok(Frame { origin, length, columns: names.into_iter().enumerate().map(column).collect() })
+        let mut columns: IndexMap<_, _> = names.into_iter().enumerate().map(column).collect();
+        // A series that only other scenarios have is saved as blanks.
+        if dimensions.len() < variable.dimensions.len() {
+            columns.retain(|_, series| !series.values().all(f64::is_nan));
+        }
+        Ok(Frame { origin, length, columns })
     }
 
     /// With fill values as NaN.
@@ -125,8 +170,12 @@ impl Dataset<'_> {
         Ok(values.iter().map(unpack).collect())
     }
 
-    /// The values as a CSV file would spell them, so that one mapping serves both.
     fn cells(&self, variable: &NcVariable) -> Result<Vec<String>, Fault> {
+        Ok(self.own(variable, self.all_cells(variable)?))
+    }
+
+    /// The values as a CSV file would spell them, so that one mapping serves both.
+    fn all_cells(&self, variable: &NcVariable) -> Result<Vec<String>, Fault> {
         if matches!(variable.dtype, NcType::String | NcType::Char) {
             let cells = self.file.read_variable_as_strings(&variable.name);
             return cells.map_err(|error| undecodable(variable, &error));

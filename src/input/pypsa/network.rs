@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use crate::error::Fault;
 use crate::input::Source;
-use crate::system::Series;
+use crate::system::{Future, Series};
 
 /// The tables that bear on an optimisation. Shunts, shapes and sub-networks do not.
 pub const LISTS: [&str; 15] = [
@@ -66,6 +66,8 @@ pub fn is_varying(attribute: &str) -> bool {
 #[derive(Default)]
 pub struct Network {
     pub name: Option<String>,
+    /// For one scenario of a stochastic network.
+    pub future: Option<Future>,
     /// By list.
     pub tables: BTreeMap<&'static str, Frame<Vec<String>>>,
     /// By list and attribute, with a column for each component. Blanks are NaN.

@@ -44,6 +44,7 @@ pub fn read<'a>(reader: &'a Reader<'a>) -> (Timeline, bool) {
         cost_hours: weights("objective", POSITIVE),
         energy_hours: weights("generators", AMOUNT),
         years,
+        futures: Vec::new(),
     };
     (timeline, has_periods)
 }

@@ -24,6 +24,8 @@ keys! { TOP:
     "time", "", "A table, below";
     "investment", "", "A table, below";
     "policies", "", "Tables, one for each policy";
+    "futures", "the future is known", "Tables, one for each future that the plan must serve";
+    "risk", "risk-neutral", "A table, below";
 }
 
 keys! { ECONOMICS:
@@ -49,6 +51,7 @@ keys! { TIME:
     "periods", "all of the profiles, weight 1", "A list of tables, below";
     "calendar", "periods stand alone", "Names of periods in the order of the year, through which storage carries its level";
     "representative", "", "A table, below: periods and calendar are chosen from the profiles";
+    "weather_years", "", "A list of calendar years of the profiles, or `\"all\"`: each is an equally likely future";
     "storage_boundary", "`\"cyclic\"`", "Or `\"empty\"`: stores start empty and end at most 10 % full";
     "step_hours", "the profiles' step", "A longer step, to which profiles are averaged; or `FILE/COLUMN` with the length of each row, and then the timestamps are mere labels";
     "cost_hours", "the step's length", "A number or `FILE/COLUMN`: the hours for which a step's costs count";
@@ -83,6 +86,18 @@ keys! { POLICY:
     "years", "all model years", "The model years in which it holds";
     "over", "`\"year\"`", "Or `\"horizon\"`: one limit on the sum over its years";
     "year_weights", "each year's length; 1 for a budget", "A table by year: the weights in that sum";
+    "futures", "required with several futures", "For a limit on operation: `\"each\"` or `\"expected\"`";
+}
+
+keys! { FUTURE:
+    "probability", "the same for all", "Those of all futures add up to 1";
+    "profiles", "the scenario's", "Another folder of profile files";
+    "set", "", "A list of overrides, as for `--set`";
+}
+
+keys! { RISK:
+    "cvar_weight", "required", "ω, below 1: the share of running costs that count at their CVaR, not at their mean";
+    "cvar_level", "required", "α, below 1: the CVaR is the mean over the dearest 1 − α of the probability";
 }
 
 pub fn names(keys: &[Key]) -> Vec<&'static str> {

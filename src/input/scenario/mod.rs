@@ -1,6 +1,7 @@
 //! A scenario file, with the network and profiles that it names, to a system.
 
 pub mod document;
+mod futures;
 mod horizon;
 pub mod keys;
 mod periods;
@@ -30,15 +31,48 @@ pub const PERIOD_KEYS: [&str; 3] = ["periods", "calendar", "representative"];
 /// The forecasts of `outlook` take the place of their profiles.
 pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Loaded, Error> {
     let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
+    let (document, edits) = open(&file, overrides)?;
+    if !document.get("futures").is_given() {
+        return read(&file, document, &edits, overrides, outlook);
+    }
+    let variants = futures::variants(&document);
+    let has_years = document.get("horizon").get("years").is_given();
+    let place = document.fault("futures", "");
+    document.into_faults().finish()?;
+    let joined = futures::join(variants, has_years, place, |own| {
+        let (document, edits) = open(&file, &[overrides, &own].concat())?;
+        read(&file, document, &edits, overrides, outlook)
+    })?;
+    Ok(Loaded { overrides: overrides.to_vec(), ..joined })
+}
+
+/// The file with its overrides, and those that are meant for the network.
+fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Error> {
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
-    let document = Document::read(&file, &settings)?;
+    let document = Document::read(file, &settings)?;
     check_format(&document)?;
     document.check_keys(&keys::names(keys::TOP));
+    Ok((document, edits))
+}
+
+fn read(
+    file: &File,
+    document: Document,
+    edits: &[String],
+    overrides: &[String],
+    outlook: &Outlook,
+) -> Result<Loaded, Error> {
     let mut sources = vec![file.source()];
-    let system = read_system(&document, &edits, outlook, &mut sources);
+    let system = read_system(&document, edits, outlook, &mut sources);
     let warnings = document.into_faults().finish()?;
-    Ok(Loaded { system, input: path.to_owned(), overrides: overrides.to_vec(), sources, warnings })
+    Ok(Loaded {
+        system,
+        input: file.path.clone(),
+        overrides: overrides.to_vec(),
+        sources,
+        warnings,
+    })
 }
 
 /// Nothing else in a file of another format can be judged.
@@ -72,7 +106,10 @@ fn read_system(
     let (model, setup) = (investment.get("model"), Setup::read(&investment.get("setup")));
     let is_choice = model.word(&["least-cost", "choice"]) == Some("choice");
     let is_myopic = horizon.get("foresight").word(&["perfect", "myopic"]) == Some("myopic");
+    let weather_years = time.get("weather_years");
+    let has_futures = weather_years.is_given() || document.get("futures").is_given();
     let mut system = System {
+        risk: futures::risk(&section("risk", keys::RISK), has_futures),
         name: document.get("name").text().unwrap_or_else(|| stem(&document.path)),
         economics: economics(&section("economics", keys::ECONOMICS)),
         investment_model: if is_choice { InvestmentModel::Choice } else { Default::default() },
@@ -81,12 +118,15 @@ fn read_system(
     };
     let representative = time.get("representative").table(&keys::names(keys::REPRESENTATIVE));
     representative.exclude(&time.get("periods"));
+    weather_years.exclude(&time.get("periods"));
+    weather_years.exclude(&representative);
     let given_periods = periods::given(&time);
 
     let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
     let network = document.get("network").required().path();
     let mut sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
     sheets.edit(edits, &mut document.faults());
+    sheets.split_among_investors(&mut document.faults());
     let mut profiles =
         time::read_profiles(document, &time, &given_periods, &sheets, outlook, dialect);
     sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
@@ -99,6 +139,9 @@ fn read_system(
         horizon::years(&horizon, discount_rate, middle.map_or(0, |at| at.year()));
     if middle.is_some() {
         periods::assign(&time, &given_periods, &profiles, &mut system.timeline);
+        if weather_years.is_given() {
+            futures::weather_years(&weather_years, &mut system.timeline);
+        }
     }
 
     let has_calendar = representative.is_given() || time.get("calendar").is_given();
@@ -116,7 +159,7 @@ fn read_system(
         periods::choose_representative(&representative, &mut system);
     }
     if sheets.sheets.iter().all(|sheet| sheet.is_whole) {
-        policies::read(&document.get("policies"), &mut system);
+        policies::read(&document.get("policies"), has_futures, &mut system);
     }
 
     if document.get("network").keep(limits::check_size(&system)).is_none() {
@@ -163,11 +206,8 @@ fn economics(table: &Entry) -> Economics {
 }
 
 fn warn_of_surprises(document: &Document, system: &System, model: &Entry) {
-    let mut capacities = system.asset_ids().map(|id| system.asset(id).capacity);
     let can_build = system.asset_ids().any(|id| system.asset(id).capacity.expansion.is_some());
-    if system.investment_model == InvestmentModel::Choice
-        && capacities.all(|capacity| system.choice_scale(capacity).is_none())
-    {
+    if system.investment_model == InvestmentModel::Choice && !system.has_choice() {
         model.warn("no asset has a heterogeneity above 0, so this is the least-cost plan");
     }
     setup::warn_of_high_bids(&document.get("economics").get("price_cap"), system);

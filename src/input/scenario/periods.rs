@@ -62,7 +62,7 @@ pub fn assign(time: &Entry, given: &[Given], profiles: &Profiles, timeline: &mut
         if calendar.is_given() {
             calendar.fail("orders named periods, but time.periods gives none");
         }
-        let whole = Period { rows: 0..timeline.timestamps.len(), weight: 1.0 };
+        let whole = Period { rows: 0..timeline.timestamps.len(), weight: 1.0, future: 0 };
         timeline.years.iter_mut().for_each(|year| year.periods = vec![whole.clone()]);
         return;
     }
@@ -81,7 +81,7 @@ pub fn assign(time: &Entry, given: &[Given], profiles: &Profiles, timeline: &mut
         for (year, places) in timeline.years.iter_mut().zip(&mut places) {
             if label.is_none_or(|label| label == year.label) {
                 places.insert(index, year.periods.len());
-                year.periods.push(Period { rows: rows.clone(), weight });
+                year.periods.push(Period { rows: rows.clone(), weight, future: 0 });
             }
         }
     }

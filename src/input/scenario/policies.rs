@@ -42,19 +42,39 @@ const RATES: [(&str, &str); 3] =
     [(CREDIT, "credit_per_mwh"), (PAYMENT, "payment_per_mw"), (MARGIN, "margin_per_mwh")];
 const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
 
-pub fn read(policies: &Entry, system: &mut System) {
+pub fn read(policies: &Entry, has_futures: bool, system: &mut System) {
     let names: Vec<&str> =
         KINDS.iter().map(|kind| kind.name).chain(RATES.map(|rate| rate.0)).collect();
     for (name, policy) in policies.entries() {
         let Some(word) = policy.get("kind").required().word(&names) else { continue };
         match KINDS.iter().find(|kind| kind.name == word) {
             Some(kind) => {
-                let limits = limits(name, policy, kind, system);
-                system.policies.extend(limits.unwrap_or_default());
+                let futures = futures(&policy.get("futures"), kind, has_futures, system);
+                for limit in limits(name, policy, kind, system).unwrap_or_default() {
+                    let each = futures.iter().map(|&future| Policy { future, ..limit.clone() });
+                    system.policies.extend(each);
+                }
             }
             None => rate(policy, word, system),
         }
     }
+}
+
+/// Where a policy holds: in the expectation, or in each future.
+fn futures(entry: &Entry, kind: &Kind, has_futures: bool, system: &System) -> Vec<Option<usize>> {
+    let word = entry.word(&["each", "expected"]);
+    if kind.measure.limits_investment() {
+        if entry.is_given() {
+            entry.fail(
+                "cannot go with this kind, which is met by what all futures share; remove it",
+            );
+        }
+    } else if word == Some("each") {
+        return (0..system.timeline.probabilities().len()).map(Some).collect();
+    } else if has_futures && !entry.is_given() {
+        entry.fail("is missing; write \"each\" for a limit in every future, or \"expected\" for one on the mean");
+    }
+    vec![None]
 }
 
 fn rate(policy: Entry, word: &str, system: &mut System) {
@@ -100,6 +120,7 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
         limit,
         years,
         members: members.clone(),
+        future: None,
     };
 
     if policy.get("over").word(&["year", "horizon"]) == Some("horizon") {

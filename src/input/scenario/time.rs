@@ -70,6 +70,7 @@ pub fn rows(document: &Document, time: &Entry, profiles: &mut Profiles) -> Timel
         step_hours,
         timestamps: profiles.timestamps.clone(),
         years: Vec::new(),
+        futures: Vec::new(),
     }
 }
 

@@ -15,7 +15,7 @@ use super::network::columns::Layout;
 use super::scenario::document::{Document, Entry};
 use super::scenario::{check_format, dialect};
 use super::table::{Dialect, Table};
-use super::{Source, limits};
+use super::{Loaded, Source, limits};
 use crate::error::Error;
 
 /// Every study file may have these.
@@ -72,6 +72,35 @@ impl StudyFile {
         };
         let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
         Ok(Self { document, dialect, origin: origin.into() })
+    }
+
+    /// For a study of the input that its key `scenario` names, which is `None` after a fault.
+    /// Overrides of keys that are not the study's own go to that input.
+    pub fn open_with_scenario(
+        path: &Path,
+        overrides: &[String],
+        keys: &[&str],
+    ) -> Result<(Self, Option<Loaded>), Error> {
+        let keys = [&["scenario"], keys].concat();
+        let (own, others): (Vec<_>, Vec<_>) = overrides.iter().cloned().partition(|text| {
+            let key = text.split(['.', '=']).next().unwrap_or_default().trim();
+            keys.contains(&key) || COMMON_KEYS.contains(&key)
+        });
+        let file = Self::open(path, &own, &keys)?;
+        file.origin.borrow_mut().overrides = overrides.to_vec();
+        let path = file.get("scenario").required().path();
+        let loaded = match path.map(|path| super::load(&path, &others)).transpose() {
+            Err(Error::Input(faults)) => {
+                faults.into_iter().for_each(|fault| file.faults().add(fault));
+                None
+            }
+            loaded => loaded?,
+        };
+        if let Some(loaded) = &loaded {
+            file.record(loaded.sources.iter().cloned());
+            loaded.warnings.iter().for_each(|warning| file.faults().warn(warning));
+        }
+        Ok((file, loaded))
     }
 
     pub fn get(&self, key: &str) -> Entry<'_> {

@@ -46,6 +46,7 @@ fn limit_table() -> String {
         ("Rows in a network table", limits::COMPONENTS),
         ("Buses", limits::BUSES),
         ("Model years", limits::YEARS),
+        ("Futures", limits::FUTURES),
         ("Buses and assets, times the steps of all years", limits::MODEL_SIZE),
     ];
     let rows = limits.map(|(things, limit)| format!("| {things} | {limit} |\n"));
@@ -64,6 +65,8 @@ fn the_manual_has_the_tables_of_the_code() {
         ("representative", keys::REPRESENTATIVE),
         ("investment", keys::INVESTMENT),
         ("policy", keys::POLICY),
+        ("future", keys::FUTURE),
+        ("risk", keys::RISK),
     ];
     let tables = (groups.map(|group| (group.title, column_table(group.columns))))
         .chain(keys.map(|(title, keys)| (title, key_table(keys))))

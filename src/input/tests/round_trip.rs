@@ -40,6 +40,7 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
         ("efficiency", "0.75"),
         ("injection_mw", "0"),
         ("fuel_price_per_mwh", "3"),
+        ("area_km2", "100"),
     ]);
     row.retain(|name, _| layout.columns().any(|known| known.name == *name));
     match column {
@@ -51,6 +52,7 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
         "reinvestment_per_mw" | "reinvestment_per_mwh" | "reinvestment_after_years" => {
             row.extend([("reinvestment_per_mw", "9"), ("reinvestment_after_years", "9")]);
         }
+        "land" | "mw_per_km2" => row.extend([("land", "1"), ("mw_per_km2", "4")]),
         "scale" => _ = row.insert("demand_mw", "3"),
         "one_way" => _ = row.remove("commitment_unit_mw"),
         _ => {}
@@ -90,6 +92,7 @@ fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
             "network/links.csv",
             "name,from_bus,to_bus,one_way\npipe,A,B,true\nother,A,B,true",
         )),
+        "generators" => files.push(("network/land.csv", "name,area_km2\n1,100\n2,100")),
         "retirements" => files.push((
             "network/storage.csv",
             "name,bus,existing_mw,existing_mwh\ncavern,A,8,80\nother,A,8,80",
@@ -101,7 +104,8 @@ fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
 
 #[test]
 fn every_column_changes_the_system_and_survives_writing() {
-    for layout in LAYOUTS {
+    // Investors become rows of the other tables.
+    for layout in LAYOUTS.into_iter().filter(|layout| layout.name != "investors") {
         for column in layout.columns() {
             let mut row = full_row(layout, column.name);
             let without = format!("{:?}", with_row(layout, &row));

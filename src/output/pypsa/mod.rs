@@ -132,7 +132,13 @@ impl<'a> Network<'a> {
 
     fn add_everything(&mut self) {
         let system = self.system;
-        if system.asset_ids().any(|id| system.choice_scale(system.asset(id).capacity).is_some()) {
+        if !system.timeline.futures.is_empty() {
+            self.refuse("several futures in a CSV folder", "export one at a time");
+        }
+        if system.land.iter().any(|land| land.uses.len() > 1) {
+            self.refuse("uses that compete for land", "give each a max_mw of its own");
+        }
+        if system.has_choice() {
             self.refuse("the choice model", "add --set investment.model=least-cost");
         }
         if system.foresight == Foresight::Myopic && system.timeline.years.len() > 1 {

@@ -19,8 +19,10 @@ pub fn text(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut P
         ("economics", economics(&system.economics)),
         ("investment", model),
         ("horizon", horizon(system)),
-        ("time", time(&system.timeline, profiles)),
-        ("policies", policies(system, names)),
+        ("time", time(&system.timeline.of_future(0), profiles)),
+        ("policies", policies(system, 0, names)),
+        ("risk", system.risk.map(risk).unwrap_or_default()),
+        ("futures", futures(system, names, profiles)),
     ];
     let mut root = table([
         ("format", Some(FORMAT.into())),
@@ -40,6 +42,25 @@ fn table<const N: usize>(entries: [(&str, Option<Value>); N]) -> Table {
 
 fn unless(default: f64, value: f64) -> Option<Value> {
     (value != default).then(|| value.into())
+}
+
+fn risk(risk: Risk) -> Table {
+    table([("cvar_weight", Some(risk.weight.into())), ("cvar_level", Some(risk.level.into()))])
+}
+
+/// The scenario itself has the steps and the policies of the first future.
+fn futures(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Profiles) -> Table {
+    let future = |(index, future): (usize, &Future)| {
+        let time = Value::from(time(&system.timeline.of_future(index), profiles));
+        let policies = Value::from(policies(system, index, names));
+        let set = vec![format!("time={time}"), format!("policies={policies}")];
+        let keys = [
+            ("probability", Some(future.probability.into())),
+            ("set", (index > 0).then(|| set.into())),
+        ];
+        (future.name.clone(), table(keys).into())
+    };
+    system.timeline.futures.iter().enumerate().map(future).collect()
 }
 
 fn economics(economics: &Economics) -> Table {
@@ -69,7 +90,7 @@ fn horizon(system: &System) -> Table {
 }
 
 pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
-    let Timeline { timestamps, step_hours, cost_hours, energy_hours, years } = timeline;
+    let Timeline { timestamps, step_hours, cost_hours, energy_hours, years, .. } = timeline;
     // The step's length, if the timestamps show it.
     let regular = step_hours.as_constant().filter(|&hours| {
         let is_even =
@@ -104,7 +125,7 @@ pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
         let first = periods.len();
         let name = |index: usize| Value::from(format!("P{}", first + index + 1));
         calendar.extend(year.calendar.iter().map(|&index| name(index)));
-        for (index, Period { rows, weight }) in year.periods.iter().enumerate() {
+        for (index, Period { rows, weight, .. }) in year.periods.iter().enumerate() {
             let start = regular.and_then(|_| DateTime::from_timestamp(timestamps[rows.start], 0));
             let count = |count: usize| start.is_none().then_some(Value::Integer(count as i64));
             periods.push(table([
@@ -130,9 +151,11 @@ pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
     ])
 }
 
-fn policies(system: &System, names: &BTreeMap<AssetId, String>) -> Table {
+fn policies(system: &System, future: usize, names: &BTreeMap<AssetId, String>) -> Table {
     let mut by_name = IndexMap::<&str, Vec<&Policy>>::new();
-    system.policies.iter().for_each(|policy| by_name.entry(&policy.name).or_default().push(policy));
+    for policy in system.policies.iter().filter(|policy| policy.counts_in(future)) {
+        by_name.entry(&policy.name).or_default().push(policy);
+    }
     let (mut tables, mut taken) = (Table::new(), HashSet::new());
     for (name, group) in by_name {
         let goes_on = |one: &&Policy, next: &&Policy| {
@@ -156,6 +179,7 @@ fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -
     let limit_key = format!("{}_{}", sense.expect("each sense has a prefix").0, kind.unit);
 
     let label = |year: usize| system.timeline.years[year].label.to_string();
+    let needs_futures = !system.timeline.futures.is_empty() && !first.measure.limits_investment();
     let is_yearly = matches!(first.years[..], [(_, 1.0)]);
     let limits: Table = run.iter().map(|it| (label(it.years[0].0), it.limit.into())).collect();
     let weights: Table = first.years.iter().map(|&(year, it)| (label(year), it.into())).collect();
@@ -171,6 +195,7 @@ fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -
     table([
         ("kind", Some(kind.name.into())),
         (&limit_key, Some(if is_yearly { limits.into() } else { first.limit.into() })),
+        ("futures", needs_futures.then(|| first.future.map_or("expected", |_| "each").into())),
         ("over", (!is_yearly).then(|| "horizon".into())),
         ("year_weights", (!is_yearly).then(|| weights.into())),
         ("assets", (first.measure != Measure::UnservedEnergy).then(|| members(false).into())),

@@ -54,6 +54,11 @@ impl Tables {
         let buses = system.buses.iter().map(|bus| unique(&bus.name, &mut taken)).collect();
         let mut writer = Writer { system, buses, tables: Vec::new(), profiles: Profiles::new() };
         writer.buses_and_loads();
+        for land in &system.land {
+            let mut row = writer.named_row(&columns::LAND, &land.name);
+            row.put("area_km2", land.area);
+            row.number("choice_scale_per_km2", land.scale);
+        }
         for (&id, name) in &names {
             writer.asset(id, name);
         }
@@ -139,6 +144,12 @@ impl Writer<'_> {
                 row.number("forced_outage_rate", generator.outages.rate);
                 row.option("outage_unit_mw", generator.outages.unit_mw);
                 row.option("repair_hours", generator.outages.repair_hours);
+                for land in &system.land {
+                    for &(_, density) in land.uses.iter().filter(|&&(other, _)| other == id) {
+                        row.text("land", &land.name);
+                        row.put("mw_per_km2", density);
+                    }
+                }
                 let available = &generator.operation.max_output;
                 let is_share = available.min() >= 0.0 && available.max() <= 1.0;
                 row.series(if is_share { "profile" } else { "max_output_share" }, available);
@@ -181,6 +192,7 @@ impl Writer<'_> {
         row.bus(bus, asset.bus);
         row.text("technology", asset.technology);
         row.capacity(asset.capacity, None);
+        row.text("investor", asset.capacity.investor.as_deref().unwrap_or_default());
         row
     }
 
@@ -269,6 +281,7 @@ impl Row<'_> {
         self.number(column("annual_cost_per_mw"), expansion.annual_cost);
         self.option(column("outlay_per_mw"), Some(expansion.capex).filter(|&capex| capex != 0.0));
         self.number(column("heterogeneity"), expansion.heterogeneity);
+        self.number(column("mean_preference_per_mw"), expansion.mean_preference);
     }
 
     fn operation(&mut self, operation: &Operation, step_hours: &Series) {

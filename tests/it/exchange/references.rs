@@ -57,6 +57,7 @@ references! {
     ac_dc_meshed_netcdf: "pypsa", "nc/ac-dc-meshed.nc", true;
     storage_hvdc: "pypsa", "storage-hvdc", true;
     storage_hvdc_netcdf: "pypsa", "nc/storage-hvdc.nc", true;
+    stochastic_netcdf: "pypsa", "nc/stochastic-network.nc", false;
     model_energy: "pypsa", "model-energy", true;
     scigrid: "pypsa", "scigrid-de", true;
     rts_week: "pypsa", "rts-expansion-168h", true;
@@ -72,23 +73,15 @@ references! {
     goc_2000: "matpower", "pglib_opf_case2000_goc", true;
 }
 
-const STOCHASTIC: &str = "nc/stochastic-network.nc";
-
 #[test]
 fn no_reference_is_left_out() {
     let Some(data) = shared("data") else { return };
     for folder in ["pypsa", "matpower"] {
         for row in read_rows(&data.join(folder).join("expected.csv")) {
             let name = row["case"].as_str();
-            assert!(COVERED.contains(&name) || name == STOCHASTIC, "{name} has no test");
+            assert!(COVERED.contains(&name), "{name} has no test");
         }
     }
-}
-
-#[test]
-fn a_stochastic_network_is_refused() {
-    let Some((input, _)) = reference("pypsa", STOCHASTIC) else { return };
-    Case::empty().gridplan(&["check", input.to_str().unwrap()]).exits(2).says(&["stochastic"]);
 }
 
 #[test]

@@ -12,6 +12,7 @@ const TOWN: &str = "loads town profile=10|30|10
                     generators backup existing_mw=inf variable_cost_per_mwh=100";
 const TWO_YEARS: &str = "horizon.years = [2030, 2031]";
 const CHOICE: &str = "investment.model = 'choice'";
+const FIELD: &str = "annual_cost_per_mw=150 land=field mw_per_km2=2";
 /// 0.1 / (1 − 1.1⁻¹⁰)
 const ANNUITY: f64 = 0.162_745_394_882_5;
 
@@ -88,6 +89,11 @@ group! { building, "generators new max_mw=inf",
     "annual_cost_per_mw=150 outlay_per_mw=1 +outlay_per_mw=3 \n {BUDGET}": 3500 => 600 + 3800,
     // With no profit, half is built.
     "max_mw=10 annual_cost_per_mw=300 +heterogeneity=0.1 \n {CHOICE}": 5000 => 5000.0 - 300.0 * LN_2,
+    "annual_cost_per_mw=150 +mean_preference_per_mw=20 \n {CHOICE}": 3500 => 3300,
+    "{FIELD} \n land field area_km2=2 +area_km2=4": 4400 => 3800,
+    "{FIELD} +mw_per_km2=1 \n land field area_km2=2": 4400 => 4700,
+    "{FIELD} +land=hill \n land field area_km2=2 \n land hill area_km2=4": 4400 => 3800,
+    "{FIELD} annual_cost_per_mw=300 \n land field area_km2=2 +choice_scale_per_km2=5 \n {CHOICE}": 5000 => 5000.0 - 10.0 * LN_2,
 }
 
 // The unit is too large for the first and last hour: it stops, starts and stops.
@@ -145,6 +151,7 @@ group! { energy, "generators sun existing_mw=30 profile=1|0|0
     "existing_mwh=10 +energy_retire_year=2031 \n {TWO_YEARS}": 6000 => 7000,
     "existing_mwh=10 \n retirements tank year=2031 closed_mwh=1 +closed_mwh=4 \n {TWO_YEARS}": 6100 => 6400,
     "{TANK} +annual_cost_per_mwh=60": 2800 => 3200,
+    "{TANK} +mean_preference_per_mwh=10 \n {CHOICE}": 2800 => 2600,
     "{TANK} +max_mwh=5": 2800 => 200 + 3500,
     "{TANK} +min_mwh=25": 2800 => 3000,
     "{TANK} +unit_mwh=12": 2800 => 2960,
@@ -219,6 +226,9 @@ fn every_column_in_the_manual_has_a_case() {
         "asset",
         "technology",
         "renewable",
+        "investor",
+        // Shares cannot change one at a time; `choice` tests them.
+        "share",
         "latitude",
         "longitude",
     ];

@@ -1,8 +1,10 @@
 //! The model, on systems small enough to work out by hand, and on random ones.
 
+mod choice;
 mod columns;
 mod failures;
 mod features;
+mod futures;
 mod pitfalls;
 mod policies;
 mod properties;

@@ -21,7 +21,28 @@ fn solved(case: &Case, method: &str) -> Option<Results> {
     let results = case.results("out");
     let costs = results.summary["costs"].as_object().unwrap().values();
     assert_total(costs.map(|cost| cost.as_f64().unwrap()).sum(), results.objective());
+    assert_surpluses_add_up(
+        &results,
+        &std::fs::read_to_string(case.path("scenario.toml")).unwrap(),
+    );
     Some(results)
+}
+
+/// Welfare is all demand at the value of lost load, less the costs.
+#[track_caller]
+fn assert_surpluses_add_up(results: &Results, scenario: &str) {
+    let value =
+        scenario.lines().find_map(|line| line.strip_prefix("economics.value_of_lost_load = "));
+    let Some(value) = value.map(|text| text.parse::<f64>().unwrap()) else { return };
+    for (index, year) in results.summary["years"].as_array().unwrap().iter().enumerate() {
+        let regions = year["regions"].as_array().unwrap().iter();
+        let demand: f64 = regions.map(|region| region["demand_mwh"].as_f64().unwrap()).sum();
+        let costs =
+            year["costs"].as_object().unwrap().iter().filter(|(kind, _)| *kind != "risk_premium");
+        let costs: f64 = costs.map(|(_, cost)| cost.as_f64().unwrap()).sum();
+        let total = results.number(&format!("/economics/years/{index}/welfare/total"));
+        assert_close(total, value * demand - costs, 1e-6 * value * demand.abs());
+    }
 }
 
 /// Infinite if there is no feasible plan.
@@ -107,8 +128,7 @@ fn one_more_option_never_costs_and_one_more_limit_never_saves() {
         "lines option from_bus=A to_bus=C reactance_pu=0.02 max_mw=20 unit_mw=10 annual_cost_per_mw=5",
         "links option from_bus=A to_bus=B max_mw=inf annual_cost_per_mw=5",
     ];
-    let limit =
-        "policies.more = { kind = 'energy-limit', technologies = ['fossil'], max_mwh = 30 }";
+    let limit = "policies.more = { kind = 'energy-limit', technologies = ['fossil'], max_mwh = 30, futures = 'each' }";
     for_systems(300..320, |seed, text| {
         let cost = optimum(text);
         assert_at_most(optimum(&format!("{text}\n{}", options[seed as usize % 4])), cost);

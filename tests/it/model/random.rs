@@ -32,6 +32,8 @@ pub fn system(seed: u64, style: Style) -> String {
         draw.branches(from, to);
     }
     draw.policies();
+    draw.owners();
+    draw.futures();
     if style.is_disguised {
         draw.lines.reverse();
     }
@@ -213,6 +215,46 @@ impl Draw {
             if self.one_in(3) {
                 self.cell("one_way", true);
             }
+        }
+    }
+
+    /// The wind plants compete for land, or belong to two groups.
+    fn owners(&mut self) {
+        let Style { money, power, .. } = self.style;
+        if !self.lines.iter().any(|line| line.contains("'choice'")) && !self.one_in(8) {
+            return;
+        }
+        if self.one_in(2) {
+            let (area, scale) = (20.0 * power, 40.0 * money);
+            self.lines.push(format!("land field area_km2={area} choice_scale_per_km2={scale}"));
+            for line in &mut self.lines {
+                *line = line.replace("heterogeneity=0.2", "land=field mw_per_km2=3");
+            }
+        } else if self.one_in(2) {
+            let taste = format!("mean_preference_per_mw={}", 8.0 * money);
+            self.lines.push(format!("investors homes technology=wind share=0.5 {taste}"));
+            self.lines.push("investors funds technology=wind share=0.5".into());
+        }
+    }
+
+    fn futures(&mut self) {
+        if !self.one_in(5) {
+            return;
+        }
+        let key = format!(", futures = '{}' }}", self.pick(&["each", "expected"]));
+        let is_on_operation = |line: &&mut String| {
+            ["co2-cap", "renewable-share", "unserved"].iter().any(|kind| line.contains(kind))
+        };
+        for line in self.lines.iter_mut().filter(is_on_operation) {
+            *line = format!("{}{key}", line.trim_end_matches('}'));
+        }
+        self.lines.push(
+            "futures.low = { probability = 0.7, set = ['loads.*.scale=0.6'] }
+             futures.dear = { probability = 0.3, set = ['generators.*.variable_cost_per_mwh*=2'] }"
+                .into(),
+        );
+        if !self.lines.iter().any(|line| line.contains("quadratic")) && self.one_in(2) {
+            self.lines.push("risk = { cvar_weight = 0.4, cvar_level = 0.6 }".into());
         }
     }
 

@@ -1,0 +1,170 @@
+//! Investor groups. Each becomes an asset of its own, "ASSET (GROUP)", with its share of the
+//! asset's sizes and with its own terms.
+
+use super::Sheets;
+use super::columns::{Column, GENERATORS, INVESTORS, STORAGE};
+use super::sheet::{Sheet, Value};
+use crate::input::faults::{Faults, hint, quoted};
+use crate::system::normalised;
+
+/// What a group can have of its own.
+const TERMS: [&str; 4] = ["investor", "interest_rate", "heterogeneity", "mean_preference_per_mw"];
+
+impl Sheets {
+    pub fn split_among_investors(&mut self, faults: &mut Faults) {
+        let is_split = |sheet: &Sheet| [GENERATORS.name, STORAGE.name].contains(&sheet.layout.name);
+        let (mut assets, others): (Vec<_>, Vec<_>) =
+            self.sheets.iter_mut().partition(|sheet| is_split(sheet));
+        let Some(groups) = others.iter().find(|it| it.layout.name == INVESTORS.name) else {
+            return;
+        };
+        let is_sound = |(_, values): &(usize, Vec<Value>)| !values.contains(&Value::Faulty);
+        let is_readable = ["investor", "share"].iter().all(|it| groups.position(it).is_some())
+            && groups.rows.iter().all(is_sound)
+            && assets.iter().all(|sheet| sheet.is_whole);
+        if is_readable {
+            let mut splitter = Splitter { groups, faults };
+            splitter.check_targets(&assets);
+            assets.iter_mut().for_each(|sheet| splitter.split(sheet));
+        }
+    }
+}
+
+struct Splitter<'a> {
+    groups: &'a Sheet,
+    faults: &'a mut Faults,
+}
+
+impl Splitter<'_> {
+    fn fail(&mut self, group: usize, column: &str, message: String) {
+        self.faults.add_at(&self.groups.path, self.groups.rows[group].0, column, || message);
+    }
+
+    fn check_targets(&mut self, assets: &[&mut Sheet]) {
+        let rows = || assets.iter().flat_map(|it| (0..it.rows.len()).map(move |row| (it, row)));
+        for group in 0..self.groups.rows.len() {
+            let (column, wanted, known): (_, _, indexmap::IndexSet<&str>) =
+                match ["asset", "technology"].map(|column| self.groups.text(group, column)) {
+                    [Some(name), None] => {
+                        ("asset", name, rows().filter_map(|(it, row)| it.name(row)).collect())
+                    }
+                    [None, Some(name)] => (
+                        "technology",
+                        name,
+                        rows().filter_map(|(it, row)| it.technology(row)).collect(),
+                    ),
+                    _ => {
+                        self.fail(group, "asset", "give either an asset or a technology".into());
+                        continue;
+                    }
+                };
+            if !known.contains(wanted) {
+                let hint = hint(wanted, known);
+                self.fail(
+                    group,
+                    column,
+                    format!("{} matches no generator or store; {hint}", quoted(wanted)),
+                );
+            }
+        }
+    }
+
+    fn split(&mut self, sheet: &mut Sheet) {
+        for column in TERMS.into_iter().chain(["technology"]) {
+            sheet.add_column(column);
+        }
+        let mut rows = Vec::new();
+        let mut reported = Vec::new();
+        for row in 0..sheet.rows.len() {
+            let of = |column: &str, label: Option<&str>| -> Vec<usize> {
+                let matches =
+                    |&group: &usize| label.is_some() && self.groups.text(group, column) == label;
+                (0..self.groups.rows.len()).filter(matches).collect()
+            };
+            let by_name = Some(of("asset", sheet.name(row))).filter(|groups| !groups.is_empty());
+            let groups = by_name.unwrap_or_else(|| of("technology", sheet.technology(row)));
+            let parts = match groups.is_empty() {
+                true => Ok(vec![sheet.rows[row].clone()]),
+                false => self.parts(sheet, row, &groups),
+            };
+            rows.extend(parts.unwrap_or_else(|(group, column, message)| {
+                if !reported.contains(&(group, column)) {
+                    reported.push((group, column));
+                    self.fail(group, column, message);
+                }
+                vec![sheet.rows[row].clone()]
+            }));
+        }
+        sheet.rows = rows;
+    }
+
+    /// One row for each group, or the group and the column at fault.
+    #[expect(clippy::type_complexity, reason = "a sheet's rows, or a fault with its place")]
+    fn parts(
+        &self,
+        sheet: &Sheet,
+        row: usize,
+        groups: &[usize],
+    ) -> Result<Vec<(usize, Vec<Value>)>, (usize, &'static str, String)> {
+        let name = sheet.name(row).unwrap_or_default();
+        let fault =
+            |group, column, problem: &str| (group, column, format!("{} {problem}", quoted(name)));
+        let share = |&group: &usize| match self.groups.value(group, "share") {
+            Value::Number(share) => *share,
+            _ => 0.0,
+        };
+        let shares = normalised(&groups.iter().map(share).collect::<Vec<_>>())
+            .map_err(|why| fault(groups[0], "share", &format!("has shares that {why}")))?;
+        let has = |column: &str| *sheet.value(row, column) != Value::Empty;
+        if has("land") {
+            let problem =
+                "competes for land; give each group a row of land.csv, and name it in `investor`";
+            return Err(fault(groups[0], "share", problem));
+        }
+        let part = |(&group, share): (&usize, f64)| {
+            let given = |column: &str| {
+                Some(self.groups.value(group, column)).filter(|it| **it != Value::Empty)
+            };
+            if given("interest_rate").is_some() && !has("capex_per_mw") && !has("capex_per_mwh") {
+                return Err(fault(
+                    group,
+                    "interest_rate",
+                    "has no capex_per_mw, so the rate would do nothing",
+                ));
+            }
+            let investor = self.groups.text(group, "investor").unwrap_or_default();
+            let cell = |(column, value): (&&Column, &Value)| match column.name {
+                "name" => Ok(Value::Text(format!("{name} ({investor})"))),
+                "technology" => Ok(Value::Text(sheet.technology(row).unwrap_or_default().into())),
+                term if TERMS.contains(&term) => Ok(given(term).unwrap_or(value).clone()),
+                _ => shared(column, value, share).ok_or_else(|| {
+                    fault(
+                        group,
+                        "share",
+                        &format!(
+                            "has a profile as its {}, which cannot be shared out",
+                            column.name
+                        ),
+                    )
+                }),
+            };
+            let (line, values) = &sheet.rows[row];
+            Ok((*line, sheet.columns.iter().zip(values).map(cell).collect::<Result<_, _>>()?))
+        };
+        groups.iter().zip(shares).map(part).collect()
+    }
+}
+
+/// A cell of a part of an asset: amounts shrink with it, but not the size of its units.
+fn shared(column: &Column, value: &Value, share: f64) -> Option<Value> {
+    let factor = match column.unit {
+        "MW" | "MWh" if !column.name.contains("unit_") => share,
+        "$/MW²/h" => share.recip(),
+        _ => return Some(value.clone()),
+    };
+    match value {
+        Value::Number(number) => Some(Value::Number(number * factor)),
+        Value::Profile(_) => None,
+        other => Some(other.clone()),
+    }
+}

@@ -1,0 +1,123 @@
+//! Every series of a system, for code that rearranges the rows. The patterns name all fields, so
+//! that a new one cannot be forgotten here.
+
+use super::*;
+
+impl System {
+    pub fn all_series(&mut self) -> Vec<&mut Series> {
+        let Timeline { step_hours, cost_hours, energy_hours, timestamps: _, years: _, futures: _ } =
+            &mut self.timeline;
+        let mut all = vec![step_hours, cost_hours, energy_hours];
+        all.extend(self.loads.iter_mut().map(|Load { demand, name: _, bus: _ }| demand));
+        for generator in &mut self.generators {
+            let Generator {
+                operation,
+                co2,
+                name: _,
+                technology: _,
+                bus: _,
+                capacity: _,
+                production_credit: _,
+                bid_margin: _,
+                renewable: _,
+                outages: _,
+            } = generator;
+            all.push(co2);
+            operation.add_series(&mut all);
+        }
+        self.storage.iter_mut().for_each(|storage| storage.add_series(&mut all));
+        for line in &mut self.lines {
+            let Line {
+                max_forward,
+                max_backward,
+                name: _,
+                technology: _,
+                from: _,
+                to: _,
+                capacity: _,
+                reactance: _,
+                phase_shift: _,
+                coupling: _,
+            } = line;
+            all.extend([max_forward, max_backward]);
+        }
+        for link in &mut self.links {
+            let Link {
+                outputs,
+                operation,
+                name: _,
+                technology: _,
+                from: _,
+                capacity: _,
+                two_way: _,
+            } = link;
+            all.extend(outputs.iter_mut().map(|(_, efficiency)| efficiency));
+            operation.add_series(&mut all);
+        }
+        all
+    }
+}
+
+impl Operation {
+    fn add_series<'a>(&'a mut self, all: &mut Vec<&'a mut Series>) {
+        let Self {
+            max_output,
+            min_output,
+            fixed_output,
+            variable_cost,
+            quadratic_cost,
+            ramp_up,
+            ramp_down,
+            commitment,
+        } = self;
+        all.extend([max_output, min_output, variable_cost, quadratic_cost]);
+        all.extend([fixed_output, ramp_up, ramp_down].into_iter().flatten());
+        if let Some(Commitment {
+            start_cost,
+            stop_cost,
+            standby_cost,
+            min_start,
+            min_stop,
+            unit_mw: _,
+            min_up_steps: _,
+            min_down_steps: _,
+            start_ramp: _,
+            stop_ramp: _,
+            on_before: _,
+            steps_before: _,
+        }) = commitment
+        {
+            all.extend([start_cost, stop_cost, standby_cost, min_start, min_stop]);
+        }
+    }
+}
+
+impl Storage {
+    fn add_series<'a>(&'a mut self, all: &mut Vec<&'a mut Series>) {
+        let Self {
+            max_charge,
+            max_discharge,
+            min_level,
+            max_level,
+            fixed_level,
+            charge_efficiency,
+            discharge_efficiency,
+            standing_loss,
+            inflow,
+            charge_cost,
+            discharge_cost,
+            spill_cost,
+            level_cost,
+            name: _,
+            technology: _,
+            bus: _,
+            power: _,
+            energy: _,
+            boundary: _,
+        } = self;
+        all.extend([max_charge, max_discharge, min_level, max_level, standing_loss, inflow]);
+        all.extend([charge_efficiency, discharge_efficiency]);
+        all.extend([charge_cost, discharge_cost, spill_cost, level_cost]);
+        all.extend(fixed_level);
+    }
+}
