@@ -24,16 +24,31 @@ pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &
                 investment.of(id, index).total.clone() / (density * land.area)
             };
             let mut shares: Vec<Expression> = land.uses.iter().map(share).collect();
-            let used = size * shares.iter().sum::<Expression>();
-            let Some(scale) = system.land_scale(land) else {
-                top.constrain(RowKind::InvestmentTarget, name, constraint!(used <= size));
-                continue;
+            let (used, scale) = (shares.iter().sum::<Expression>(), system.land_scale(land));
+            let vacant = match scale {
+                _ if system.decided.is_some() => 1.0 - used,
+                Some(_) => {
+                    let vacant =
+                        top.variable(variable().clamp(0, size).name(format!("vacant {name}")));
+                    top.constrain(
+                        RowKind::InvestmentTarget,
+                        name,
+                        constraint!(size * used + vacant == size),
+                    );
+                    vacant / size
+                }
+                None => {
+                    top.constrain(
+                        RowKind::InvestmentTarget,
+                        name,
+                        constraint!(size * used <= size),
+                    );
+                    continue;
+                }
             };
-            let vacant = top.variable(variable().clamp(0, size).name(format!("vacant {name}")));
-            top.constrain(RowKind::InvestmentTarget, name, constraint!(used + vacant == size));
-            shares.push(vacant / size);
+            shares.push(vacant);
             for share in &shares {
-                top.add_entropy(year.weight * scale * land.area, share, false);
+                top.add_entropy(year.weight * scale.unwrap_or(0.0) * land.area, share, false);
             }
         }
     }

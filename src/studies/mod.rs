@@ -24,7 +24,7 @@
 //! arguments.study.run(total::load, |sizes| Ok(total::add_up(&sizes)))
 //! ```
 
-pub mod dispatch;
 pub mod calibration;
+pub mod dispatch;
 pub mod phaseout;
 pub mod screening;

@@ -31,6 +31,38 @@ fn germany_runs_from_the_command_that_init_prints() {
 }
 
 #[test]
+fn the_examples_of_the_wider_choice_model_run() {
+    let case = Case::empty();
+    run_example(&case, "investors", "here", "").exits(0).says(&["Investor groups", "households"]);
+    case.gridplan(&["verify", "here/results/investors"]).exits(0);
+    run_example(&case, "calibration", "here", "").exits(0);
+    // The observations were made with these.
+    for (index, truth) in [0.15, -4000.0, 0.25, 6000.0].into_iter().enumerate() {
+        let results = case.results("here/results/calibration");
+        let figure = |key: &str| results.number(&format!("/estimates/{index}/{key}"));
+        assert_close(figure("estimate"), truth, 3.0 * figure("standard_error"));
+    }
+}
+
+#[test]
+fn aversion_to_risk_makes_the_dearest_weather_year_cheaper_and_the_mean_dearer() {
+    let case = Case::empty();
+    run_example(&case, "weather-years", "here", "").exits(0).says(&["Futures", "Risk premium"]);
+    let [neutral, averse] = ["", "-cvar"].map(|suffix| {
+        let folder = format!("here/results/weather-years/germany-years{suffix}");
+        case.gridplan(&["verify", &folder]).exits(0);
+        let results = case.results(&folder);
+        let costs =
+            (0..4).map(|future| results.number(&format!("/years/0/futures/{future}/running_cost")));
+        (
+            costs.fold(0.0, f64::max),
+            results.number("/indicators/discounted_cost") + results.number("/costs/entropy"),
+        )
+    });
+    assert!(averse.0 < neutral.0 && averse.1 > neutral.1, "{neutral:?} {averse:?}");
+}
+
+#[test]
 fn nine_bus_runs() {
     let case = Case::empty();
     run_example(&case, "nine-bus", "here", "").exits(0).says(&["Capacity by year"]);

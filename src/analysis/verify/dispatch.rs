@@ -57,7 +57,8 @@ fn hash(folder: &Path) -> Result<String, Fault> {
 
 /// Why the system could not have these capacities, if it could not.
 pub fn capacity_faults(system: &System, capacities: &Capacities) -> Vec<String> {
-    let years = capacities.iter().map(|it| YearPlan { capacities: it.clone(), periods: vec![] });
+    let years =
+        capacities.iter().map(|it| YearPlan { capacities: it.clone(), ..YearPlan::default() });
     let plan = &Plan { years: years.collect(), ..Plan::default() };
     let tolerance = super::NOISE_MARGIN * super::power_noise(system, plan);
     let mut audit = Verification::default();

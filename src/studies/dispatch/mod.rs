@@ -128,8 +128,10 @@ impl Dispatch {
             // The charges steered the operation, but are no cost; and the bound included them.
             for (policy, &price) in system.policies.iter().zip(prices).filter(|it| *it.1 != 0.0) {
                 let (value, limit) = value_and_limit(system, plan, policy);
-                plan.objective -= system.policy_charge(policy, price) * value;
-                charges += system.policy_charge(policy, price) * (value - limit);
+                let charge =
+                    system.policy_charge(policy, price) * policy.probability(&system.timeline);
+                plan.objective -= charge * value;
+                charges += charge * (value - limit);
             }
             (plan.bound, plan.shadow_prices) = (f64::NEG_INFINITY, prices.to_vec());
         }

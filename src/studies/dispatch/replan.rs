@@ -38,7 +38,10 @@ pub fn replan(
     report: impl Fn(&Round),
 ) -> Result<Option<Solution>, Error> {
     let path = planned.loaded.input.clone();
-    if !input::is_scenario(&path) || setting::covers_every_row(&planned.loaded.system) {
+    if !planned.loaded.system.timeline.futures.is_empty() {
+        let message = "has several futures, to which --replan cannot add hours; plan on all hours";
+        return Err(Fault::new(message).in_file(&path).into());
+    } else if !input::is_scenario(&path) || setting::covers_every_row(&planned.loaded.system) {
         let message = "was planned on every hour already, so --replan has none to add";
         return Err(Fault::new(message).in_file(&path).into());
     } else if setting::chooses_periods(request) {

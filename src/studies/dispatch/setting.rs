@@ -18,7 +18,9 @@ const MOST_HOURS_A_YEAR: f64 = 8820.0;
 pub fn load(planned: &Planned, request: &Request) -> Result<Loaded, Error> {
     let (path, plan) = (&planned.loaded.input, &planned.loaded.system);
     let mut overrides = overrides(planned, request);
-    let is_whole = covers_every_row(plan) && !sets(request, "profiles");
+    // A future keeps only the rows that it uses.
+    let is_whole =
+        covers_every_row(plan) && plan.timeline.futures.is_empty() && !sets(request, "profiles");
     if request.own_hours || chooses_periods(request) || is_whole || !input::is_scenario(path) {
         return input::load(path, &overrides);
     }
@@ -59,7 +61,15 @@ pub fn overrides(planned: &Planned, request: &Request) -> Vec<String> {
         }
         _ => None,
     };
-    overrides.iter().cloned().chain(year).chain(request.overrides.iter().cloned()).collect()
+    // Once all is built, each future is best run at its own least cost.
+    let risk = system.risk.map(|_| "risk.cvar_weight=0".to_owned());
+    overrides
+        .iter()
+        .cloned()
+        .chain(year)
+        .chain(risk)
+        .chain(request.overrides.iter().cloned())
+        .collect()
 }
 
 pub fn chooses_periods(request: &Request) -> bool {
@@ -170,10 +180,17 @@ fn policy_prices(system: &System, planned: &Planned) -> Result<Vec<f64>, Fault> 
     let price = |policy: &Policy| {
         if policy.measure.limits_investment() {
             return Ok(0.0);
+        } else if planned.loaded.system.risk.is_some() {
+            let message = "has a shadow price that includes aversion to risk, and cannot steer a dispatch; hold it as a limit under full foresight";
+            return Err(Fault::new(message).in_column(format!("policies.{}", policy.name)));
         }
         let years = || policy.years.iter().map(|&(year, _)| system.timeline.years[year].label);
         let mut known = planned.summary.figures.policies.iter();
-        let known = known.find(|it| it.name == policy.name && years().eq(it.years.iter().copied()));
+        let future = policy.future_name(&system.timeline);
+        let known = known.find(|it| {
+            (&it.name, it.future.as_deref()) == (&policy.name, future)
+                && years().eq(it.years.iter().copied())
+        });
         known.map(|it| it.shadow_price).ok_or_else(|| {
             let message = "was not in the plan, so it has no shadow price; plan with it, or hold \
                            it as a limit under full foresight";

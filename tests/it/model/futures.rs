@@ -96,6 +96,15 @@ fn no_store_carries_energy_from_one_future_to_another() {
 }
 
 #[test]
+fn a_risk_averse_plan_is_operated_in_each_future() {
+    let case = sketch(&format!("{TOWN}\nrisk = {{ cvar_weight = 0.1, cvar_level = 0.75 }}"));
+    case.solve(&[]);
+    case.gridplan(&["dispatch", "out", "--out", "run"]).exits(0);
+    case.gridplan(&["verify", "run"]).exits(0);
+    assert_total(case.results("run").number("/dispatch/operating_cost"), 0.25 * 2000.0);
+}
+
+#[test]
 fn futures_that_cannot_be_are_refused_with_their_place() {
     for (set, texts) in [
         ("futures.cold.probability=0.2", &["scenario.toml", "futures", "add up to 0.95"][..]),
