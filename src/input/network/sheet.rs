@@ -66,7 +66,8 @@ impl Sheet {
 
         let mut sheet = Self::empty(layout, table.path.clone());
         sheet.columns = found.iter().map(|&(_, column)| column).collect();
-        sheet.is_whole = sheet.columns.iter().any(|column| column.name == "name");
+        let has_names = layout.columns().any(|column| column.name == "name");
+        sheet.is_whole = !has_names || sheet.position("name").is_some();
         for (index, row) in table.rows().enumerate() {
             let is_last = index + 1 == table.rows().len();
             if index == 0 && gives_units(row, &found) || is_last && is_sum(row, &found) {

@@ -102,3 +102,11 @@ fn with_whole_units_the_price_of_building_comes_from_the_relaxation() {
         assert_eq!(results.summary["policies"][0]["from_relaxation"], true);
     });
 }
+
+#[test]
+fn policies_and_overrides_hold_beside_a_table_without_names() {
+    let system = format!("{FUELS}\nretirements bio year=2030 closed_mw=1");
+    prices(&system, "kind = 'co2-cap', max_t = 34", 800.0 + 6.0 * 50.0, &[50.0]);
+    let all_coal = ["--set", "retirements.bio.closed_mw=50", "--set", "retirements.bio.asset=coal"];
+    assert_all(&[sketch(&system).solve(&all_coal).objective()], &[40.0 * 50.0]);
+}
