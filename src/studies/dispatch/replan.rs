@@ -195,7 +195,7 @@ impl Sample {
                 for day in self.added() {
                     match year.periods[samples..].last_mut() {
                         Some(last) if last.rows.end == day.start => last.rows.end = day.end,
-                        _ => year.periods.push(Period { rows: day.clone(), weight }),
+                        _ => year.periods.push(Period { rows: day.clone(), weight, future: 0 }),
                     }
                 }
                 continue;
@@ -207,7 +207,7 @@ impl Sample {
                 *entry = periods.iter().position(|it| it.rows == *rows).unwrap_or(periods.len());
                 match periods.get_mut(*entry) {
                     Some(known) => known.weight += 1.0,
-                    None => periods.push(Period { rows: rows.clone(), weight: 1.0 }),
+                    None => periods.push(Period { rows: rows.clone(), weight: 1.0, future: 0 }),
                 }
             }
             year.periods = periods;
