@@ -17,6 +17,7 @@ mod profiles_show;
 mod progress;
 mod run;
 mod screening;
+mod sites;
 mod study;
 mod verify;
 
@@ -66,6 +67,8 @@ enum Command {
     Phaseout(phaseout::Arguments),
     /// Read the least-cost mix of one region from screening curves
     Screening(study::Study),
+    /// Screen maps for wind and solar sites, and make candidates of them
+    Sites(study::Study),
     /// Work with time series
     #[command(subcommand)]
     Profiles(profiles::Command),
@@ -117,6 +120,7 @@ pub fn main() -> ExitCode {
         Command::Calibrate(study) => calibrate::execute(&study),
         Command::Phaseout(arguments) => phaseout::execute(&arguments),
         Command::Screening(arguments) => screening::execute(&arguments),
+        Command::Sites(study) => sites::execute(&study),
         Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

@@ -42,9 +42,7 @@ impl File {
     }
 
     pub fn source(&self) -> Source {
-        let digest = Sha256::digest(&self.bytes);
-        let sha256 = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-        Source { path: self.path.clone(), sha256 }
+        source(&self.path, Sha256::new_with_prefix(&self.bytes))
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {
@@ -57,13 +55,39 @@ impl File {
         format: &str,
         decoder: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
     ) -> Result<T, Fault> {
-        let reason = match catch_quietly(decoder) {
-            Ok(Ok(value)) => return Ok(value),
-            Ok(Err(error)) => error.to_string(),
-            Err(_) => "its data is inconsistent".to_owned(),
-        };
-        Err(self.fault(format!("cannot be read as {format} ({reason}); is it damaged or cut off?")))
+        decode(&self.path, format, decoder)
     }
+}
+
+/// [`File::decode`], for a file that is not read as a whole.
+pub fn decode<T>(
+    path: &Path,
+    format: &str,
+    decoder: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
+) -> Result<T, Fault> {
+    let reason = match catch_quietly(decoder) {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(error)) => error.to_string(),
+        Err(_) => "its data is inconsistent".to_owned(),
+    };
+    let message = format!("cannot be read as {format} ({reason}); is it damaged or cut off?");
+    Err(Fault::new(message).in_file(path))
+}
+
+/// [`File::source`], for a file of any size.
+pub fn source_of(path: &Path) -> Result<Source, Fault> {
+    let unreadable = |error| Fault::new(format!("cannot be read: {error}")).in_file(path);
+    let mut file = std::fs::File::open(path).map_err(unreadable)?;
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 18]);
+    while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {
+        hasher.update(&buffer[..count]);
+    }
+    Ok(source(path, hasher))
+}
+
+fn source(path: &Path, hasher: Sha256) -> Source {
+    let sha256 = hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+    Source { path: path.to_owned(), sha256 }
 }
 
 /// Catches a panic without printing it. Panics anywhere else are printed as ever.

@@ -6,10 +6,10 @@ pub mod forecasts;
 mod foreign;
 pub mod import;
 pub mod limits;
-
+pub mod maps;
 mod matpower;
 pub mod network;
-mod profiles;
+pub mod profiles;
 mod pypsa;
 pub mod readings;
 pub mod scenario;

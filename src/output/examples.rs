@@ -9,8 +9,9 @@ use include_dir::{Dir, include_dir};
 use super::folder::{replace_file, write_error};
 use crate::error::{Error, Fault};
 
-static FOLDERS: [(&str, Dir); 3] = [
+static FOLDERS: [(&str, Dir); 4] = [
     ("configs", include_dir!("$CARGO_MANIFEST_DIR/configs")),
+    ("maps", include_dir!("$CARGO_MANIFEST_DIR/maps")),
     ("networks", include_dir!("$CARGO_MANIFEST_DIR/networks")),
     ("profiles", include_dir!("$CARGO_MANIFEST_DIR/profiles")),
 ];
@@ -107,6 +108,13 @@ pub const EXAMPLES: &[Example] = &[
             "networks/screening",
             "profiles/sweden-generated",
         ],
+    },
+    Example {
+        name: "sites",
+        about: "Wind and solar sites in generated maps, by Arnette's rules",
+        subcommand: "sites",
+        inputs: &["configs/highlands-wind.toml"],
+        needs: &["configs/highlands-solar.toml", "maps/highlands"],
     },
 ];
 

@@ -28,3 +28,4 @@ pub mod calibration;
 pub mod dispatch;
 pub mod phaseout;
 pub mod screening;
+pub mod siting;

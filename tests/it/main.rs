@@ -14,6 +14,7 @@ mod phaseout;
 mod profiles_import;
 mod results;
 mod saved_forms;
+mod sites;
 mod sketch;
 mod studies;
 mod support;

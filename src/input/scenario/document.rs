@@ -52,6 +52,21 @@ impl Document {
         Ok(Self { path: file.path.clone(), root, lines, overridden, faults: faults.into() })
     }
 
+    /// Puts defaults beneath the file's keys. A key that is `false` removes its default.
+    pub fn fill_in(&mut self, mut defaults: Table) {
+        fn cover(defaults: &mut Table, given: Table) {
+            for (key, value) in given {
+                match (defaults.get_mut(&key), value) {
+                    (Some(Value::Table(inner)), Value::Table(given)) => cover(inner, given),
+                    (Some(_), Value::Boolean(false)) => drop(defaults.remove(&key)),
+                    (_, value) => drop(defaults.insert(key, value)),
+                }
+            }
+        }
+        cover(&mut defaults, std::mem::take(&mut self.root));
+        self.root = defaults;
+    }
+
     /// The top-level table, which must have only the `known` keys.
     pub fn check_keys(&self, known: &[&str]) {
         let top = Entry { document: self, key: String::new(), value: None };

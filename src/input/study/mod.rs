@@ -103,6 +103,11 @@ impl StudyFile {
         Ok((file, loaded))
     }
 
+    /// See [`Document::fill_in`].
+    pub fn fill_in(&mut self, defaults: toml::Table) {
+        self.document.fill_in(defaults);
+    }
+
     pub fn get(&self, key: &str) -> Entry<'_> {
         self.document.get(key)
     }
