@@ -21,8 +21,8 @@ mod tastes;
 pub mod verify;
 mod welfare;
 
-pub use accounts::entropy;
 pub use format::{Unit, count, exact, number, significant};
 pub use indicators::power_noise;
 pub use policies::value_and_limit;
 pub use stretch::{Stretch, stretches};
+pub use tastes::entropy;

@@ -37,7 +37,7 @@ pub fn tastes(system: &System, plan: &Plan, year: usize) -> BTreeMap<AssetId, Ta
 }
 
 /// −Σ π ln π over the shares and what they leave.
-fn entropy(shares: &[f64]) -> f64 {
+pub fn entropy(shares: &[f64]) -> f64 {
     let used: f64 = shares.iter().sum();
     let rest = if used < 1.0 { (1.0 - used) * (-used).ln_1p() } else { 0.0 };
     -rest - shares.iter().filter(|&&it| it > 0.0).map(|it| it * it.ln()).sum::<f64>()

@@ -40,7 +40,7 @@ impl Region {
         for farm in farms {
             let width = farm.annual_mwh / total.annual_mwh;
             let excess = farm.cost_per_mwh() - total.cost_per_mwh();
-            covariance += excess * (entropy(share) - entropy(share + width));
+            covariance += excess * (entropy(&[share]) - entropy(&[share + width]));
             variance += excess * excess * width;
             share += width;
         }
