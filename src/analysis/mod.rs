@@ -21,6 +21,7 @@ mod tastes;
 pub mod verify;
 mod welfare;
 
+pub use energy::peak_demand;
 pub use format::{Unit, count, exact, number, significant};
 pub use indicators::power_noise;
 pub use policies::value_and_limit;

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::output::folder::write_error;
 
 /// Longer tables are cut short on the terminal.
-pub const MOST_ROWS: usize = 40;
+pub const MOST_ROWS: usize = 50;
 
 /// Prints a line of results. A reader that has left, such as `head`, is no error.
 pub fn print(text: impl Display) -> Result<(), Error> {

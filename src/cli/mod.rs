@@ -3,10 +3,12 @@
 mod batch;
 mod calibrate;
 mod check;
+mod cofire;
 mod compare;
 mod console;
 mod dispatch;
 mod export;
+mod frontier;
 mod import;
 mod init;
 mod phaseout;
@@ -15,6 +17,7 @@ mod profiles_generate;
 mod profiles_import;
 mod profiles_show;
 mod progress;
+mod ranges;
 mod run;
 mod screening;
 mod sites;
@@ -53,6 +56,12 @@ enum Command {
     Compare(compare::Arguments),
     /// Operate a finished plan over every hour, with or without foresight
     Dispatch(dispatch::Arguments),
+    /// Trace the efficient frontier of cost against CO2 for a scenario
+    Frontier(frontier::Arguments),
+    /// Find the least and the most of each technology in plans near the least cost
+    Ranges(ranges::Arguments),
+    /// Plan wind, solar and co-firing for a region: cost against emissions, policy by policy
+    Cofire(cofire::Arguments),
     /// Write a PyPSA network or MATPOWER case as a scenario
     Import(import::Arguments),
     /// Write an input for PyPSA or for another solver
@@ -113,6 +122,9 @@ pub fn main() -> ExitCode {
         Command::Verify(arguments) => verify::execute(&arguments),
         Command::Compare(arguments) => compare::execute(&arguments),
         Command::Dispatch(arguments) => dispatch::execute(&arguments),
+        Command::Frontier(arguments) => frontier::execute(&arguments),
+        Command::Ranges(arguments) => ranges::execute(&arguments),
+        Command::Cofire(arguments) => cofire::execute(&arguments),
         Command::Import(arguments) => import::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
         Command::Batch(arguments) => batch::execute(&arguments),

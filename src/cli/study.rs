@@ -1,6 +1,7 @@
 //! What the commands of all studies share.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Exit, console, progress, run};
@@ -10,6 +11,9 @@ use crate::input::study::Origin;
 use crate::optimizer::Control;
 use crate::output::study::{self, Findings};
 use crate::solution::use_threads;
+use crate::solve::{Options, Solver};
+use crate::studies::shared::variants::Solves;
+use crate::system::Method;
 
 /// The arguments of a command that takes a study file.
 #[derive(clap::Args)]
@@ -48,6 +52,18 @@ pub struct Limits {
     /// Stop the whole study after this long, with what has been found so far
     #[arg(long, value_name = "SECONDS", value_parser = run::seconds)]
     pub time_limit: Option<Duration>,
+}
+
+/// The further arguments of a study that solves a scenario many times.
+#[derive(clap::Args)]
+pub struct ManySolves {
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// The general solver behind the direct method
+    #[arg(long, value_enum, default_value_t)]
+    solver: Solver,
+    #[command(flatten)]
+    limits: Limits,
 }
 
 impl Study {
@@ -110,5 +126,22 @@ impl Limits {
             interrupt: progress::interrupt_flag("stopping with what has been found so far")?,
             observer: None,
         })
+    }
+
+    /// Like [`control`](Self::control), with a count of the reports that it gets.
+    pub fn counting_solves(&self, default_gap: f64) -> Result<Control, Error> {
+        let mut control = self.control(default_gap)?;
+        if let Some(bar) = progress::bar(0, "{spinner} {pos} solves, {elapsed}") {
+            control.observer = Some(Arc::new(move |_, _, _| bar.inc(1)));
+        }
+        Ok(control)
+    }
+}
+
+impl ManySolves {
+    pub fn start(&self) -> Result<Solves, Error> {
+        let Self { method, solver, ref limits } = *self;
+        let options = Options { method, solver, gap: limits.gap, ..Options::default() };
+        Ok(Solves { options, control: limits.counting_solves(1e-6)? })
     }
 }

@@ -16,7 +16,9 @@ pub struct Imported {
 impl Imported {
     /// Applies the `KEY=VALUE` overrides.
     pub fn finish(mut self, input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-        let faults: Vec<Fault> = overrides
+        let (policies, others): (Vec<String>, Vec<String>) =
+            overrides.iter().cloned().partition(|text| text.trim().starts_with("policies."));
+        let faults: Vec<Fault> = others
             .iter()
             .filter_map(|setting| {
                 let problem = apply(&mut self.system, setting).err()?;
@@ -31,6 +33,7 @@ impl Imported {
             return Err(Fault::new(message).in_file(input).into());
         }
         self.system.risk.take_if(|risk| risk.weight == 0.0);
+        super::scenario::add_policies(&mut self.system, input, &policies)?;
         super::validate(&self.system, input)?;
         let Self { system, sources, warnings } = self;
         let (input, overrides) = (input.to_owned(), overrides.to_vec());
@@ -67,8 +70,8 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
         }
         _ => {
             return Err("a PyPSA or MATPOWER input takes only name, economics.currency, \
-                        economics.co2_price, economics.value_of_lost_load and risk; for other keys, \
-                        turn it into a scenario with `gridplan import`");
+                        economics.co2_price, economics.value_of_lost_load, risk and new policies; \
+                        for other keys, turn it into a scenario with `gridplan import`");
         }
     }
     Ok(())

@@ -3,7 +3,7 @@
 pub mod faults;
 pub mod file;
 pub mod forecasts;
-mod foreign;
+pub mod foreign;
 pub mod import;
 pub mod limits;
 pub mod maps;
@@ -42,6 +42,16 @@ pub struct Source {
     pub path: PathBuf,
     /// Of the bytes that were read, in hexadecimal.
     pub sha256: String,
+}
+
+impl Loaded {
+    /// As if it had been loaded with one more override, which adds a policy.
+    pub fn with_policy(&self, setting: String) -> Result<Self, Error> {
+        let mut loaded = self.clone();
+        scenario::add_policies(&mut loaded.system, &self.input, std::slice::from_ref(&setting))?;
+        loaded.overrides.push(setting);
+        Ok(loaded)
+    }
 }
 
 /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.

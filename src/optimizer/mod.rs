@@ -13,6 +13,7 @@ mod highs;
 mod mps;
 mod program;
 mod resolver;
+mod rounding;
 mod staged;
 mod tangents;
 
@@ -23,6 +24,7 @@ pub use growing::Growing;
 pub use mps::write_mps;
 pub use program::{Column, Entropy, Program, Row};
 pub use resolver::Resolver;
+pub use rounding::solve_by_rounding;
 pub use staged::{
     Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total, usual_cost,
 };

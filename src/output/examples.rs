@@ -75,6 +75,24 @@ pub const EXAMPLES: &[Example] = &[
         needs: &["networks/phaseout"],
     },
     Example {
+        name: "frontier",
+        about: "Cost against CO2 for the German regions, with MiniMax compromises",
+        subcommand: "frontier",
+        inputs: &["configs/frontier.toml"],
+        needs: &[
+            "configs/germany-four-weeks.toml",
+            "networks/germany",
+            "profiles/germany-generated",
+        ],
+    },
+    Example {
+        name: "cofire",
+        about: "Wind, solar and co-firing in an invented region, under nine sets of policies",
+        subcommand: "cofire",
+        inputs: &["configs/cofire.toml"],
+        needs: &["networks/cofire"],
+    },
+    Example {
         name: "sweep",
         about: "CO2 price against heterogeneity for Germany, as a batch",
         subcommand: "batch",

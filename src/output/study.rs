@@ -43,6 +43,11 @@ pub trait Findings {
     fn report(&self, origin: &Origin) -> String;
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error>;
+
+    /// Called once the folder is in place.
+    fn write_subfolders(&self, _folder: &Path) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 #[derive(Serialize)]
@@ -92,6 +97,7 @@ pub fn write<F: Findings>(
             draft.file(summary::FILE, |file| write_json(file, &summary))
         })
     })?;
+    findings.write_subfolders(folder)?;
     Ok(summary)
 }
 

@@ -100,7 +100,7 @@ fn least_missed(
     Ok(misses)
 }
 
-fn without_costs(program: &Staged) -> Staged {
+pub fn without_costs(program: &Staged) -> Staged {
     let mut free = program.clone();
     free.top.constant = 0.0;
     free.top.entropies.clear();

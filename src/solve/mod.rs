@@ -5,6 +5,7 @@ mod decomposition;
 mod diagnosis;
 mod direct;
 mod elastic;
+pub mod limits;
 mod options;
 mod reliability;
 mod rolling;

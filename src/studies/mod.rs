@@ -25,7 +25,11 @@
 //! ```
 
 pub mod calibration;
+pub mod cofire;
 pub mod dispatch;
+pub mod frontier;
 pub mod phaseout;
+pub mod ranges;
 pub mod screening;
+pub mod shared;
 pub mod siting;

@@ -18,4 +18,5 @@ mod sites;
 mod sketch;
 mod studies;
 mod support;
+mod trade_offs;
 mod verify;

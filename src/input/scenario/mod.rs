@@ -93,6 +93,14 @@ pub fn without_periods(path: &Path, overrides: &[String]) -> Result<Vec<String>,
     Ok(given.map(|key| format!("time.{key}=none")).collect())
 }
 
+/// Adds the policies that overrides such as `policies.NAME.kind=co2-cap` spell out in full.
+pub fn add_policies(system: &mut System, input: &Path, overrides: &[String]) -> Result<(), Error> {
+    let no_file = File { path: input.to_owned(), bytes: Default::default() };
+    let document = Document::read(&no_file, overrides)?;
+    policies::read(&document.get("policies"), !system.timeline.futures.is_empty(), system);
+    document.into_faults().finish().map(drop)
+}
+
 /// Goes on after a fault for as long as that can show more of them.
 fn read_system(
     document: &Document,

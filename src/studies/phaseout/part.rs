@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use super::input::{Place, Pricing, Study};
 use super::problem::{Demand, Plan, Problem, Site};
+use crate::system::great_circle_km;
 
 const HOURS_PER_YEAR: f64 = 8760.0;
-const EARTH_RADIUS_KM: f64 = 6371.0;
 
 /// One period of one technology, or all its periods if they are cumulative.
 #[derive(Default)]
@@ -96,11 +96,7 @@ fn standing(rows: &[Place], period: usize, cumulative: bool) -> Vec<Place> {
     places
 }
 
-/// Along a great circle.
 fn distance_km(from: &Place, to: &Place) -> Option<f64> {
     let (from, to) = from.position.zip(to.position)?;
-    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let across = from.0.to_radians().cos() * to.0.to_radians().cos();
-    let sum = haversine(to.0 - from.0) + across * haversine(to.1 - from.1);
-    Some(2.0 * EARTH_RADIUS_KM * sum.sqrt().min(1.0).asin())
+    Some(great_circle_km(from, to))
 }

@@ -1,0 +1,32 @@
+//! The least that a system can emit, whatever that costs.
+
+use crate::error::Error;
+use crate::model::Model;
+use crate::optimizer::{Control, Unsolved};
+use crate::solve::Options;
+use crate::solve::diagnosis::without_costs;
+use crate::solve::strategy::Strategy;
+use crate::system::System;
+
+/// Minimises what the system's last policy counts, which is a cap on emissions. There is no answer
+/// if the solve was stopped.
+pub fn least_emissions(system: &System, control: &Control) -> Result<Option<f64>, Error> {
+    let model = Model::whole(system)?;
+    let is_cap = |row: usize| model.policy_of(row) == system.policies.len().checked_sub(1);
+    let mut program = without_costs(&model.program);
+    for span in &mut program.spans {
+        for total in span.totals.extract_if(.., |total| is_cap(total.row)) {
+            total.terms.into_iter().for_each(|(column, co2)| span.columns[column].cost = co2);
+        }
+    }
+    let strategy = Strategy::new(&program, &Options::default());
+    match strategy.solve_aside(&program, &control.silent(control.gap)) {
+        Ok(solution) => Ok((!solution.stopped).then_some(solution.objective)),
+        Err(Unsolved::Stopped) => Ok(None),
+        Err(Unsolved::NoOptimum) => Err(Error::Solver(
+            "emissions can fall without end; give each plant with negative emissions a max_mw"
+                .into(),
+        )),
+        Err(Unsolved::Failed(why)) => Err(Error::Solver(why)),
+    }
+}

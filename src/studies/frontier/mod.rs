@@ -1,0 +1,222 @@
+//! Cost against CO2 for any scenario, by a cap on the emissions of the whole horizon.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::shared::trade_off::{self, PointFigures, percent};
+use super::shared::variants::{self, Solves, Variants};
+use super::shared::write_records;
+use crate::analysis::tables::Table;
+use crate::analysis::{Unit, number};
+use crate::error::Error;
+use crate::input::study::{Origin, StudyFile};
+use crate::input::{self, Loaded};
+use crate::output::folder::Draft;
+use crate::output::report::{Axis, Bars, Chart, Page};
+use crate::output::study::Findings;
+use crate::solution::Solution;
+use crate::solve::limits::{self, Deviation, Frontier, Point, TradeOff, Wanted};
+use crate::system::Status;
+
+const POINTS: &str = "frontier.csv";
+const CAPACITIES: &str = "capacities.csv";
+
+pub struct Study {
+    scenario: Loaded,
+    wanted: Wanted,
+}
+
+pub struct Found {
+    currency: String,
+    deviation: Deviation,
+    frontier: Frontier<Arc<Solution>>,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    #[serde(flatten)]
+    figures: PointFigures<'a>,
+    emissions_t: Option<f64>,
+    cap_t: Option<f64>,
+    unmet_load_mwh: Option<f64>,
+    result: Option<String>,
+}
+
+/// An override whose key starts with `scenario.` is one for the scenario.
+pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
+    let for_scenario =
+        |setting: &String| setting.trim().strip_prefix("scenario.").map(String::from);
+    let own: Vec<String> =
+        overrides.iter().filter(|it| for_scenario(it).is_none()).cloned().collect();
+    let file =
+        StudyFile::open(path, &own, &[&["scenario", "caps_t"], &trade_off::KEYS[..]].concat())?;
+    let wanted = trade_off::read(&file, Deviation::Range, 7, Some(&file.get("caps_t")));
+    let settings: Vec<String> = overrides.iter().filter_map(for_scenario).collect();
+    let entry = file.get("scenario").required();
+    let scenario = match entry.path().map(|path| input::load(&path, &settings)).transpose() {
+        Err(Error::Input(faults)) => {
+            faults.into_iter().for_each(|fault| file.faults().add(fault));
+            None
+        }
+        loaded => loaded?,
+    };
+    if let Some(scenario) = &scenario {
+        file.record(scenario.sources.iter().cloned());
+        scenario.warnings.iter().for_each(|warning| file.faults().warn(warning));
+        file.faults().keep(variants::check_optimal(scenario));
+        if scenario.system.generators.iter().all(|generator| generator.co2.is_zero()) {
+            entry.fail("has no generator with emissions to trade against; give co2_t_per_mwh");
+        }
+    }
+    let origin = Origin { overrides: overrides.to_vec(), ..file.finish()? };
+    Ok((origin, Study { scenario: scenario.expect("a fault says why there is none"), wanted }))
+}
+
+pub fn trace(study: &Study, solves: &Solves) -> Result<Found, Error> {
+    let emissions = |solution: &Solution| {
+        solution.summary.figures.indicators.as_ref().map_or(0.0, |it| it.emissions_t)
+    };
+    let policy = toml::toml! { kind = "co2-cap" over = "horizon" futures = "expected" };
+    let base = &study.scenario;
+    let capped = Variants { base, solves, policy, unit: "t", sign: 1.0, measure: &emissions };
+    Ok(Found {
+        currency: base.system.economics.currency.clone(),
+        deviation: study.wanted.deviation,
+        frontier: limits::frontier(&capped, &study.wanted, &solves.control)?,
+    })
+}
+
+impl TradeOff for Variants<'_> {
+    const BREAKS_TIES: bool = false;
+
+    fn least_emissions(&self) -> Result<Option<f64>, Error> {
+        limits::least_emissions(&self.under(1.0)?.system, &self.solves.control)
+    }
+}
+
+impl Found {
+    fn rows(&self) -> Vec<Row<'_>> {
+        let rows = self.frontier.points.iter().map(|point| {
+            let indicators = point.plan().and_then(|it| it.summary.figures.indicators.as_ref());
+            Row {
+                figures: PointFigures::of(&self.frontier, point),
+                emissions_t: indicators.map(|it| it.emissions_t),
+                cap_t: point.cap,
+                unmet_load_mwh: indicators.map(|it| it.unmet_load_mwh),
+                result: point.plan().map(|_| variants::plan_path(&point.name)),
+            }
+        });
+        rows.collect()
+    }
+
+    fn plans(&self) -> impl Iterator<Item = (&Point<Arc<Solution>>, &Solution)> {
+        self.frontier.points.iter().filter_map(|point| Some((point, &**point.plan()?)))
+    }
+}
+
+impl Findings for Found {
+    const STUDY: &str = "frontier";
+    const FILES: &[&str] = &[POINTS, CAPACITIES];
+
+    fn status(&self) -> Option<Status> {
+        Some(self.frontier.status())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let points = self.frontier.points.iter();
+        let reasons = points.flat_map(|point| {
+            point.answer.reasons.iter().map(|reason| format!("{}: {reason}", point.name))
+        });
+        reasons.collect()
+    }
+
+    fn figures(&self) -> impl Serialize {
+        serde_json::json!({
+            "currency": self.currency,
+            "deviation": self.deviation,
+            "solves": self.frontier.solves,
+            "points": self.rows(),
+        })
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        let rows = self.rows();
+        // The last tonnes can cost thousands of times more than the rest.
+        let money = Unit::money(rows[0].figures.cost, &self.currency);
+        let mass = Unit::mass(rows.iter().filter_map(|row| row.emissions_t));
+        let energy = Unit::energy(rows.iter().filter_map(|row| row.unmet_load_mwh));
+        let columns = [
+            format!("cost, {}", money.name),
+            format!("CO2, {}", mass.name),
+            "cost deviation, %".into(),
+            "CO2 deviation, %".into(),
+            format!("unmet load, {}", energy.name),
+        ];
+        let mut table = Table::new("Cost against emissions", &["point"], columns);
+        for Row { figures, emissions_t, unmet_load_mwh, .. } in &rows {
+            let cells = [
+                figures.cost_or_status(|cost| money.show(cost)),
+                emissions_t.map(|it| mass.show(it)).unwrap_or_default(),
+                percent(figures.cost_deviation),
+                percent(figures.emissions_deviation),
+                unmet_load_mwh.map(|it| energy.show(it)).unwrap_or_default(),
+            ];
+            table.add(&[figures.point], cells);
+        }
+        vec![table]
+    }
+
+    fn report(&self, origin: &Origin) -> String {
+        let mut page = Page::new(&origin.name);
+        let cheapest = self.frontier.points[0].trial();
+        for point in self.frontier.points.iter().filter(|point| point.cap.is_none()) {
+            let Some((from, to)) = cheapest.zip(point.trial()) else { continue };
+            let saved = from.amount - to.amount;
+            if saved > 0.0 {
+                let mass = Unit::mass([saved]);
+                page.say(format!(
+                    "Beside the least-cost plan, `{}` avoids {} {} of CO2 at {} {} a tonne on average.",
+                    point.name,
+                    mass.show(saved),
+                    mass.name,
+                    number((to.cost - from.cost) / saved, 2),
+                    self.currency,
+                ));
+            }
+        }
+        origin.warnings.iter().fold(&mut page, |page, warning| page.note(warning));
+
+        let (x, y) = (Axis::mass("CO2"), Axis::money("Cost", &self.currency));
+        let mut chart = Chart::new("The efficient frontier", x, y);
+        trade_off::draw(&mut chart, "", &self.frontier, true);
+        let mut bars = Bars::new("Capacity in the last year", Axis::power("Installed"));
+        for (point, solution) in self.plans() {
+            let last_year = solution.summary.figures.years.last().into_iter();
+            for (technology, mw) in last_year.flat_map(|year| &year.installed_mw) {
+                mw.map(|mw| bars.add(&point.name, technology, mw));
+            }
+        }
+        page.wide_figure(&chart).wide_figure(&bars).tables(&self.tables()).finish()
+    }
+
+    fn write_files(&self, draft: &Draft) -> Result<(), Error> {
+        write_records(draft, POINTS, &self.rows())?;
+        let rows = self.plans().flat_map(|(point, solution)| {
+            solution.summary.figures.years.iter().flat_map(move |year| {
+                year.installed_mw.iter().map(move |(technology, mw)| {
+                    let (point, year) = (point.name.as_str(), f64::from(year.year));
+                    let mw = mw.unwrap_or(f64::INFINITY);
+                    [point.into(), year.into(), technology.as_str().into(), mw.into()]
+                })
+            })
+        });
+        draft.csv(CAPACITIES, &["point", "year", "technology", "installed_mw"], rows)
+    }
+
+    fn write_subfolders(&self, folder: &Path) -> Result<(), Error> {
+        let plans = self.plans().map(|(point, plan)| (variants::plan_path(&point.name), plan));
+        variants::write_plans(folder, &plans.collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,114 @@
+//! The keys and the results that all frontiers have, whatever their model.
+
+use serde::Serialize;
+
+use crate::analysis::number;
+use crate::input::limits;
+use crate::input::scenario::document::Entry;
+use crate::input::study::StudyFile;
+use crate::output::report::Chart;
+use crate::solve::limits::{Deviation, Frontier, Point, Wanted, Weights};
+use crate::system::{Bounds, Status};
+
+pub const KEYS: [&str; 3] = ["weights", "deviation", "points"];
+/// Of each kind on one frontier.
+const MOST_POINTS: usize = 1000;
+
+/// Reads [`KEYS`], and the caps if the study has a key for them.
+pub fn read(file: &StudyFile, deviation: Deviation, points: usize, caps: Option<&Entry>) -> Wanted {
+    let deviation = match file.get("deviation").word(&["target", "range"]) {
+        Some("target") => Deviation::Target,
+        Some(_) => Deviation::Range,
+        None => deviation,
+    };
+    let spaced = file.get("points");
+    let points = spaced.number(Bounds::Count).map_or(points, |count| count as usize);
+    spaced.keep(limits::check(points, MOST_POINTS, "points"));
+    let weights = match file.get("weights") {
+        given if given.is_given() => distinct(&given, read_weights),
+        _ => [(1.0, 1.0), (2.0, 1.0), (1.0, 2.0)]
+            .map(|(cost, emissions)| Weights { cost, emissions })
+            .to_vec(),
+    };
+    let caps = caps.map(|caps| distinct(caps, |cap| cap.number(Bounds::Finite)));
+    Wanted { weights, deviation, points, caps: caps.unwrap_or_default() }
+}
+
+fn read_weights(entry: &Entry) -> Option<Weights> {
+    let entry = entry.clone().table(&["cost", "emissions"]);
+    let [cost, emissions] =
+        ["cost", "emissions"].map(|key| entry.get(key).required().number(Bounds::Positive));
+    let (cost, emissions) = cost.zip(emissions)?;
+    if !(1e-6..=1e6).contains(&(cost / emissions)) {
+        entry.fail("has one weight over a million times the other; an anchor serves for that");
+    }
+    Some(Weights { cost, emissions })
+}
+
+fn distinct<T: PartialEq>(list: &Entry, read: impl Fn(&Entry) -> Option<T>) -> Vec<T> {
+    let (items, mut values) = (list.items(), Vec::new());
+    if list.keep(limits::check(items.len(), MOST_POINTS, "items")).is_none() {
+        return values;
+    }
+    for item in items {
+        match read(&item) {
+            Some(value) if values.contains(&value) => item.fail("is given twice; remove one"),
+            value => values.extend(value),
+        }
+    }
+    values
+}
+
+/// The columns that every frontier has, besides those whose unit is the model's.
+#[derive(Serialize)]
+pub struct PointFigures<'a> {
+    pub point: &'a str,
+    pub status: Status,
+    pub cost: Option<f64>,
+    /// No plan with as few emissions costs less.
+    cost_bound: Option<f64>,
+    cost_weight: Option<f64>,
+    emissions_weight: Option<f64>,
+    pub cost_deviation: Option<f64>,
+    pub emissions_deviation: Option<f64>,
+}
+
+impl<'a> PointFigures<'a> {
+    pub fn of<Plan>(frontier: &Frontier<Plan>, point: &'a Point<Plan>) -> Self {
+        let (trial, deviations) = (point.trial(), frontier.deviations(point));
+        Self {
+            point: &point.name,
+            status: point.answer.status,
+            cost: trial.map(|trial| trial.cost),
+            cost_bound: trial.map(|it| it.bound.min(it.cost)).filter(|bound| bound.is_finite()),
+            cost_weight: point.weights.map(|weights| weights.cost),
+            emissions_weight: point.weights.map(|weights| weights.emissions),
+            cost_deviation: deviations.map(|[cost, _]| cost),
+            emissions_deviation: deviations.map(|[_, emissions]| emissions),
+        }
+    }
+
+    /// For a table: its figure, or else why there is none.
+    pub fn cost_or_status(&self, show: impl Fn(f64) -> String) -> String {
+        match (self.cost, self.status) {
+            (Some(cost), Status::Optimal) => show(cost),
+            (Some(cost), status) => format!("({}) {}", status.name(), show(cost)),
+            (None, status) => status.name().to_owned(),
+        }
+    }
+}
+
+/// Empty for no value.
+pub fn percent(share: Option<f64>) -> String {
+    share.map(|share| number(100.0 * share, 2)).unwrap_or_default()
+}
+
+/// Draws cost against emissions.
+pub fn draw<Plan>(chart: &mut Chart, name: &str, frontier: &Frontier<Plan>, with_labels: bool) {
+    let place = |point: &Point<Plan>| point.trial().map(|trial| (trial.amount, trial.cost));
+    let places = frontier.points.iter().filter_map(place);
+    chart.line(name, places.clone()).points(name, places);
+    for point in frontier.points.iter().filter(|point| with_labels && point.cap.is_none()) {
+        place(point).map(|at| chart.label(&point.name, at));
+    }
+}
