@@ -42,7 +42,7 @@ pub fn count(amount: usize, noun: &str) -> String {
     let plural = match noun.strip_suffix('y') {
         _ if amount == 1 => noun.to_owned(),
         Some(stem) => format!("{stem}ies"),
-        None if noun.ends_with('s') => format!("{noun}es"),
+        None if noun.ends_with('s') || noun.ends_with("ch") => format!("{noun}es"),
         None => format!("{noun}s"),
     };
     format!("{} {plural}", number(amount as f64, 0))
@@ -84,6 +84,11 @@ impl Unit {
         let (size, name) = *fitting.unwrap_or(&multiples[0]);
         let decimals = if largest < 10.0 { 3 } else { decimals };
         Self { name: format!("{name}{suffix}").trim().to_owned(), size, decimals }
+    }
+
+    /// For a sentence: "137 GW".
+    pub fn say(&self, value: f64) -> String {
+        format!("{} {}", significant(value / self.size), self.name)
     }
 
     pub fn show(&self, value: f64) -> String {

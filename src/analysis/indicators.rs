@@ -34,25 +34,31 @@ impl Strain {
             strain.unmet_load += stretch.hours_above(noise, &shed);
 
             let mut full = Congestion::new(stretch, noise);
-            for (index, line) in system.lines.iter().enumerate() {
-                let flow = &stretch.plan.line_flows[index];
-                full.mark(AssetId::Line(index), &line.max_forward, flow, 1.0);
-                full.mark(AssetId::Line(index), &line.max_backward, flow, -1.0);
-            }
+            (0..system.lines.len()).for_each(|line| full.mark_line(line));
             strain.lines_at_limit += stretch.energy(&full.steps);
 
             let mut full = Congestion::new(stretch, noise);
-            for (index, link) in system.links.iter().enumerate() {
-                let (run, id) = (&stretch.plan.links[index], AssetId::Link(index));
-                for flow in std::iter::once(&run.output).chain(&run.backward) {
-                    full.mark(id, &link.operation.max_output, flow, 1.0);
-                }
-                full.mark(id, &-&link.operation.min_output, &run.output, -1.0);
-            }
+            (0..system.links.len()).for_each(|link| full.mark_link(link));
             strain.links_at_limit += stretch.energy(&full.steps);
         }
         strain
     }
+}
+
+/// The weighted hours of a year in which each line, and then each link, is at its limit.
+pub fn hours_at_limit(system: &System, plan: &Plan, year: usize, noise: f64) -> Vec<f64> {
+    let mut hours = vec![0.0; system.lines.len() + system.links.len()];
+    for stretch in stretches_of_year(system, plan, year) {
+        for (branch, hours) in hours.iter_mut().enumerate() {
+            let mut full = Congestion::new(stretch, noise);
+            match branch.checked_sub(system.lines.len()) {
+                None => full.mark_line(branch),
+                Some(link) => full.mark_link(link),
+            }
+            *hours += stretch.energy(&full.steps);
+        }
+    }
+    hours
 }
 
 /// One in each step in which some branch carries all that it can.
@@ -65,6 +71,21 @@ struct Congestion<'a> {
 impl<'a> Congestion<'a> {
     fn new(stretch: Stretch<'a>, noise: f64) -> Self {
         Self { stretch, noise, steps: vec![0.0; stretch.steps()] }
+    }
+
+    fn mark_line(&mut self, index: usize) {
+        let (line, flow) =
+            (&self.stretch.system.lines[index], &self.stretch.plan.line_flows[index]);
+        self.mark(AssetId::Line(index), &line.max_forward, flow, 1.0);
+        self.mark(AssetId::Line(index), &line.max_backward, flow, -1.0);
+    }
+
+    fn mark_link(&mut self, index: usize) {
+        let (link, run) = (&self.stretch.system.links[index], &self.stretch.plan.links[index]);
+        for flow in std::iter::once(&run.output).chain(&run.backward) {
+            self.mark(AssetId::Link(index), &link.operation.max_output, flow, 1.0);
+        }
+        self.mark(AssetId::Link(index), &-&link.operation.min_output, &run.output, -1.0);
     }
 
     fn mark(&mut self, asset: AssetId, share: &Series, flow: &[f64], direction: f64) {

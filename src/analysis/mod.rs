@@ -21,9 +21,11 @@ mod tastes;
 pub mod verify;
 mod welfare;
 
-pub use energy::peak_demand;
+pub use accounts::{AssetClass, CostKind};
+pub use energy::{Region, peak_demand};
+pub use figures::YearFigures;
 pub use format::{Unit, count, exact, number, significant};
-pub use indicators::power_noise;
+pub use indicators::{hours_at_limit, power_noise};
 pub use policies::value_and_limit;
-pub use stretch::{Stretch, stretches};
+pub use stretch::{Stretch, stretches, stretches_of_year};
 pub use tastes::entropy;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::system::{AssetId, PeriodPlan, Plan, Series, System, Year, YearPlan};
+use crate::system::{AssetId, PeriodPlan, Plan, Reach, Series, System, Year, YearPlan};
 
 #[derive(Clone, Copy)]
 pub struct Stretch<'a> {
@@ -120,6 +120,18 @@ impl Stretch<'_> {
             total.iter_mut().zip(row).for_each(|(total, value)| *total += value);
         }
         total
+    }
+
+    /// MWh in a solved plan's store; if linked through the calendar, in the first occurrence.
+    pub fn level(&self, store: usize) -> Vec<f64> {
+        let run = &self.plan.storage[store];
+        match (self.system.storage[store].boundary.reach, run.start_levels.first()) {
+            (Reach::Calendar, Some(start)) if self.year.calendar.contains(&self.period_index) => {
+                let changes = run.level.iter().zip(self.retention(store));
+                changes.map(|(change, kept)| change + start * kept).collect()
+            }
+            _ => run.level.clone(),
+        }
     }
 
     /// The share of a store's start level that is left at the end of each step.

@@ -103,6 +103,12 @@ impl Summary {
         Ok(summary)
     }
 
+    /// A dispatch in windows, or with priced policies, can end well without being least-cost.
+    pub fn claims_optimum(&self) -> bool {
+        let is_whole = |it: &Dispatched| !it.prices_policies && it.window_hours.is_none();
+        self.status == Status::Optimal && self.dispatch.as_ref().is_none_or(is_whole)
+    }
+
     pub fn default_gap(&self) -> f64 {
         if self.has_whole_numbers { 1e-4 } else { 1e-6 }
     }

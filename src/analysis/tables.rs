@@ -12,6 +12,8 @@ use super::summary::Summary;
 /// More buses than this do not fit across a page.
 const MOST_COLUMNS: usize = 12;
 
+pub const EACH_CURRENCY: &str = "in each one's currency";
+
 pub struct Table {
     pub title: String,
     pub header: Vec<String>,
@@ -28,17 +30,21 @@ pub struct Labelled<'a> {
 }
 
 /// A result that has a plan, with its last year.
-struct Planned<'a> {
-    label: &'a str,
-    summary: &'a Summary,
-    last: &'a YearFigures,
+pub struct Planned<'a> {
+    pub label: &'a str,
+    pub summary: &'a Summary,
+    pub last: &'a YearFigures,
 }
 
-pub fn tables(results: &[Labelled]) -> Vec<Table> {
+pub fn planned<'a>(results: &[Labelled<'a>]) -> Vec<Planned<'a>> {
     let planned = results.iter().filter_map(|&Labelled { label, summary }| {
         Some(Planned { label, summary, last: summary.figures.years.last()? })
     });
-    let planned: Vec<Planned> = planned.collect();
+    planned.collect()
+}
+
+pub fn tables(results: &[Labelled]) -> Vec<Table> {
+    let planned = planned(results);
     let mut tables = vec![overview(results)];
     if !planned.is_empty() {
         let by_result = [by_region, by_year, futures, balances, transport, policies]
@@ -108,6 +114,11 @@ pub fn last_year(years: impl Iterator<Item = i32>) -> String {
         Some(year) if years.len() == 1 => year.to_string(),
         _ => "each result's last year".to_owned(),
     }
+}
+
+pub fn shared_currency<'a>(results: &[Planned<'a>]) -> Option<&'a str> {
+    let first = &results.first()?.summary.currency;
+    results.iter().all(|result| result.summary.currency == *first).then_some(first)
 }
 
 fn overview(results: &[Labelled]) -> Table {
@@ -206,12 +217,11 @@ fn by_year(results: &[Planned]) -> Table {
 }
 
 fn costs(results: &[Planned]) -> Table {
-    let currencies: IndexSet<&str> =
-        results.iter().map(|result| result.summary.currency.as_str()).collect();
-    let currency = if currencies.len() == 1 { currencies[0] } else { "in each one's currency" };
+    let shared = shared_currency(results);
+    let currency = shared.unwrap_or(EACH_CURRENCY);
     let gross = results.iter().map(|result| result.summary.figures.net_and_gross_cost().1);
     let unit = Unit::money(gross, currency);
-    let compares = results.len() == 2 && currencies.len() == 1;
+    let compares = results.len() == 2 && shared.is_some();
     let columns = results.iter().map(|result| result.label);
     let columns = columns.chain(compares.then_some("First against second"));
     let mut table = Table::new(format!("Costs, present value, {}", unit.name), &[""], columns);
@@ -245,7 +255,7 @@ fn costs(results: &[Planned]) -> Table {
     table
 }
 
-fn cost_label(kind: CostKind) -> &'static str {
+pub fn cost_label(kind: CostKind) -> &'static str {
     match kind {
         CostKind::InvestmentConventional => "Investment, conventional",
         CostKind::InvestmentVariable => "Investment, variable renewables",

@@ -2,18 +2,19 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::store::{Ending, State, Store, Wanted};
 use super::sweep::{Sweep, Variant, plain};
-use super::{Task, tidy};
+use super::{Task, report, tidy};
 use crate::analysis::exact;
 use crate::analysis::summary::Summary;
 use crate::error::Error;
 use crate::output::csv::text_cell;
 use crate::output::folder::replace_file;
+use crate::output::report::FILE as REPORT;
 use crate::system::Status;
 
 pub const RESULTS: &str = "results.csv";
@@ -37,7 +38,8 @@ pub struct Totals {
     pub emissions_t: f64,
     pub costs: Vec<(&'static str, f64)>,
     /// In the last year, by technology.
-    installed_mw: IndexMap<String, Option<f64>>,
+    pub installed_mw: IndexMap<String, Option<f64>>,
+    pub currency: String,
 }
 
 impl Totals {
@@ -55,6 +57,7 @@ impl Totals {
                 .map(|(kind, cost)| (kind.key(), cost))
                 .collect(),
             installed_mw: summary.figures.years.pop()?.installed_mw,
+            currency: summary.currency,
         })
     }
 }
@@ -111,17 +114,24 @@ pub fn rows<'a>(
     rows
 }
 
+/// Such as "3 optimal" and "1 failed".
+pub fn statuses(rows: &[Row]) -> Vec<String> {
+    let mut counts: IndexMap<&str, usize> = IndexMap::new();
+    rows.iter().for_each(|row| *counts.entry(row.status_name()).or_default() += 1);
+    counts.iter().map(|(status, count)| format!("{count} {status}")).collect()
+}
+
 pub fn write(store: &Store, sweep: &Sweep, rows: &[Row]) -> Result<(), Error> {
     let path = |name: &str| store.folder.join(name);
     replace_file(&path(RESULTS), |file| write_results(file, sweep, rows))?;
+    replace_file(&path(REPORT), |mut file| file.write_all(report::page(sweep, rows).as_bytes()))?;
     replace_file(&path("costs.parquet"), |file| tidy::costs(file, rows))?;
     replace_file(&path("capacities.parquet"), |file| tidy::capacities(file, store, rows))
 }
 
 /// Empty where the scenario keeps the base's value.
 fn setting(variant: &Variant, key: &str) -> String {
-    let value = variant.settings.iter().find(|setting| setting.0 == key);
-    value.map_or_else(String::new, |(_, value)| match value.is_str() {
+    variant.setting(key).map_or_else(String::new, |value| match value.is_str() {
         true => text_cell(&plain(value)).into_owned(),
         false => plain(value),
     })

@@ -3,6 +3,7 @@
 pub mod collect;
 mod design;
 mod pool;
+mod report;
 pub mod resources;
 pub mod slurm;
 pub mod store;

@@ -40,7 +40,18 @@ pub struct Sweep {
     pub hourly: bool,
     /// Every key that some scenario sets.
     pub keys: IndexSet<String>,
+    /// The keys of `[sweep]`, `[sensitivity]` and `[samples]`.
+    pub varied: IndexMap<String, Variation>,
     pub variants: Vec<Variant>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variation {
+    /// In every combination with the others.
+    Grid,
+    /// One key at a time.
+    Alone,
+    Sampled,
 }
 
 /// One scenario: the base with some keys set.
@@ -53,6 +64,11 @@ pub struct Variant {
 }
 
 impl Variant {
+    /// `None` where the base's value is kept.
+    pub fn setting(&self, key: &str) -> Option<&Value> {
+        self.settings.iter().find(|setting| setting.0 == key).map(|(_, value)| value)
+    }
+
     /// As `--set` takes them.
     pub fn overrides(&self) -> Vec<String> {
         self.settings.iter().map(|(key, value)| format!("{key}={value}")).collect()
@@ -102,6 +118,13 @@ impl Sweep {
         if file.format != 1 {
             faults.push(format!("format {} is unknown; this version reads 1", file.format));
         }
+        let ranges = file.samples.as_ref().map(|samples| samples.ranges.clone());
+        let tables = [file.sweep.clone(), file.sensitivity.clone(), ranges].into_iter();
+        let varied = tables.zip([Variation::Grid, Variation::Alone, Variation::Sampled]);
+        let varied = varied.flat_map(|(table, how)| {
+            design::flatten(table.unwrap_or_default()).into_iter().map(move |(key, _)| (key, how))
+        });
+        let varied = varied.collect();
         let mut designs: Vec<Design> = Vec::new();
         designs.extend(file.scenarios.map(design::named));
         designs
@@ -141,6 +164,6 @@ impl Sweep {
         if let Some(twin) = variants.iter().find(|variant| !names.insert(&variant.name)) {
             return Err(vec![format!("the scenario {} occurs twice", twin.overrides().join(" "))]);
         }
-        Ok(Self { base, hourly: file.hourly.unwrap_or(true), keys, variants })
+        Ok(Self { base, hourly: file.hourly.unwrap_or(true), keys, varied, variants })
     }
 }

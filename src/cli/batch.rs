@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
 use clap::ValueEnum;
-use indexmap::IndexMap;
 
 use super::run::Solving;
 use super::{Exit, console, progress};
@@ -19,6 +18,7 @@ use crate::batch::sweep::{Sweep, Variant};
 use crate::batch::worker::{self, Order};
 use crate::batch::{Pool, Report, Shard, Task, validate};
 use crate::error::{Error, Fault};
+use crate::output::report;
 use crate::output::shell;
 use crate::solution::use_threads;
 
@@ -103,7 +103,11 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let exit = tally(&rows);
     if arguments.shard.is_none() {
         collect::write(&store, &sweep, &rows)?;
-        console::note(format!("wrote {}", store.folder.join(RESULTS).display()));
+        console::note(format!(
+            "wrote {} and {}",
+            store.folder.join(RESULTS).display(),
+            report::FILE
+        ));
         print_ranking(&rows)?;
     }
     Ok(exit)
@@ -180,10 +184,7 @@ fn solve(pool: &Pool, open: Vec<&Task>, total: usize) -> HashMap<String, Ending>
 }
 
 fn tally(rows: &[Row]) -> Exit {
-    let mut counts: IndexMap<&str, usize> = IndexMap::new();
-    rows.iter().for_each(|row| *counts.entry(row.status_name()).or_default() += 1);
-    let counts: Vec<String> =
-        counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
+    let counts = collect::statuses(rows);
     if !counts.is_empty() {
         console::note(counts.join(", "));
     }

@@ -7,12 +7,16 @@ use super::{Exit, console};
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Labelled, tables};
 use crate::error::Error;
+use crate::output::report::{self, comparison};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Result folders
     #[arg(required = true, value_name = "RESULT")]
     results: Vec<PathBuf>,
+    /// Also write the comparison with charts, as DIR/report.html
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// Print the summaries as a JSON list instead of tables
     #[arg(long)]
     json: bool,
@@ -21,13 +25,17 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let summaries = arguments.results.iter().map(|folder| Summary::read(folder));
     let summaries: Vec<Summary> = summaries.collect::<Result<_, _>>()?;
+    let labels = labels(&arguments.results);
+    let results = labels.iter().zip(&summaries).map(|(label, summary)| Labelled { label, summary });
+    let results: Vec<Labelled> = results.collect();
+    if let Some(out) = &arguments.out {
+        comparison::write(out, &results)?;
+        console::note(format!("wrote {}", out.join(report::FILE).display()));
+    }
     if arguments.json {
         console::print_json(&summaries)?;
         return Ok(Exit::Done);
     }
-    let labels = labels(&arguments.results);
-    let results = labels.iter().zip(&summaries).map(|(label, summary)| Labelled { label, summary });
-    let results: Vec<Labelled> = results.collect();
     for Labelled { label, summary } in &results {
         let notes = summary.reasons.iter().chain(&summary.warnings);
         notes.for_each(|note| console::note(format!("{label}: {note}")));

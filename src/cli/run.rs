@@ -9,7 +9,7 @@ use super::{Exit, complain, console, progress};
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Labelled, tables};
 use crate::error::{Error, Fault};
-use crate::output::report::{COMPARISON, write_comparison};
+use crate::output::report::{self, comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
 use crate::solution::{Scenario, Solution, use_threads};
 use crate::solve::{Options, Solver};
@@ -111,8 +111,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         return Ok(exit);
     }
     if jobs.len() > 1 {
-        write_comparison(parent, &results)?;
-        console::note(format!("wrote {}", parent.join(COMPARISON).display()));
+        comparison::write(parent, &results)?;
+        console::note(format!("wrote {}", parent.join(report::FILE).display()));
     }
     match (arguments.json, jobs.len()) {
         (true, 1) => console::print_json(&summaries[0])?,
@@ -129,6 +129,8 @@ fn prepare(arguments: &Arguments, parent: &Path) -> Result<Vec<Job>, Error> {
     if several && (RESULT.recognises)(parent) {
         let message = "is the result of a single run; give another place with --out";
         faults.push(Fault::new(message).in_file(parent));
+    } else if several {
+        faults.extend(comparison::check_target(parent).err());
     }
     for input in &arguments.inputs {
         let label = unused_label(input, &jobs);

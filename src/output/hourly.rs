@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io;
 
 use super::long_table::LongTable;
-use crate::analysis::{Stretch, stretches};
-use crate::system::{Plan, Reach, System};
+use crate::analysis::stretches;
+use crate::system::{Plan, System};
 
 type Writer = fn(File, &System, &Plan) -> io::Result<()>;
 
@@ -69,24 +69,12 @@ fn storage(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     let mut table = LongTable::new(file, &[("asset", store_names(system))], &values)?;
     for stretch in stretches(system, plan) {
         for (index, run) in stretch.plan.storage.iter().enumerate() {
-            let level = true_level(&stretch, index);
+            let level = stretch.level(index);
             let values = [&run.charge, &run.discharge, &run.spill, &level];
             table.add(&stretch, index, &values.map(|values| Some(values.as_slice())))?;
         }
     }
     table.finish()
-}
-
-/// For a store linked through the calendar, the level in the period's first occurrence.
-fn true_level(stretch: &Stretch, store: usize) -> Vec<f64> {
-    let run = &stretch.plan.storage[store];
-    match (stretch.system.storage[store].boundary.reach, run.start_levels.first()) {
-        (Reach::Calendar, Some(start)) if stretch.year.calendar.contains(&stretch.period_index) => {
-            let changes = run.level.iter().zip(stretch.retention(store));
-            changes.map(|(change, kept)| change + start * kept).collect()
-        }
-        _ => run.level.clone(),
-    }
 }
 
 fn storage_starts(file: File, system: &System, plan: &Plan) -> io::Result<()> {

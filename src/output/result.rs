@@ -7,10 +7,9 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind};
-use super::{capacities, dispatched, economics, hourly, report::report};
+use super::{capacities, dispatched, economics, hourly, report};
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
-use crate::analysis::tables::Labelled;
 use crate::error::{Error, Fault};
 use crate::system::{Plan, System};
 
@@ -18,7 +17,7 @@ pub const RESULT: FolderKind = FolderKind {
     noun: "result",
     files: &[
         summary::FILE,
-        "report.html",
+        report::FILE,
         "capacities.csv",
         "economics.csv",
         dispatched::COMPARISON,
@@ -109,8 +108,8 @@ fn write_annual(
         draft.file("economics.csv", |file| economics::write(file, system, plan))?;
     }
     summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
-    let page = report(&summary.name, &[Labelled { label: "", summary }]);
-    draft.file("report.html", |mut file| file.write_all(page.as_bytes()))?;
+    let page = report::of_run(system, plan, summary);
+    draft.file(report::FILE, |mut file| file.write_all(page.as_bytes()))?;
     draft.file(summary::FILE, |file| write_json(file, summary))
 }
 

@@ -12,6 +12,7 @@ mod exchange;
 mod model;
 mod phaseout;
 mod profiles_import;
+mod report;
 mod results;
 mod saved_forms;
 mod sites;

@@ -2,12 +2,26 @@
 
 use std::fmt;
 
+use crate::system::AssetId;
+
 /// What [`verify`](crate::verify) found.
 #[derive(Clone, Debug, Default)]
 pub struct Verification {
     checks: Vec<Check>,
     /// What could not be checked in this result, and why.
     pub(crate) omissions: Vec<&'static str>,
+    /// The options whose shares were checked, in the last year.
+    pub(crate) choices: Vec<Choice>,
+}
+
+/// Where an option stands on the logit curve.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub asset: AssetId,
+    /// The profit of one more MW at the plan's prices, divided by the logit scale.
+    pub scaled_profit: f64,
+    /// Of its potential; on shared land, of the area that no rival takes.
+    pub share: f64,
 }
 
 /// One family of conditions, such as the balances of all buses in all steps.

@@ -28,9 +28,7 @@ pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) 
     let gap = summary.bound.map_or(f64::INFINITY, |bound| (objective - bound) / scale);
     check.within(gap, (0.0, f64::INFINITY), 0.0, || "the gap from objective and bound".into());
     check.equal(summary.gap.unwrap_or(f64::INFINITY), gap, 1e-12, || "the gap".into());
-    let claims_least_cost =
-        summary.dispatch.as_ref().is_none_or(|it| !it.prices_policies && it.window_hours.is_none());
-    if summary.status == Status::Optimal && claims_least_cost {
+    if summary.claims_optimum() {
         let rounding = ROUNDING * summary.figures.net_and_gross_cost().1.max(10.0) / scale;
         let target = summary.target_gap.unwrap_or(0.0);
         check.at_most(gap, target, rounding, || "the gap of an optimal result".into());

@@ -10,7 +10,7 @@
 //! With s = 0 that is zero profit; with one year and s > 0, π = 1 / (1 + exp(−profit / s)).
 
 use super::rents::Market;
-use super::{Subject, Verification, risk};
+use super::{Choice, Subject, Verification, risk};
 use crate::analysis::indicators::PRECISION;
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::summary::Summary;
@@ -214,9 +214,13 @@ impl Judge<'_> {
         let holds = !(too_little || too_much)
             || value(0.0).abs() <= CHOICE_PROFIT * cost
             || self.is_near_in_money(&value, expansion.max);
+        let (share, scaled_profit) =
+            (installed(first) / expansion.max, profit / over_life(&|_| scale));
+        if first + 1 == plan.years.len() {
+            audit.choices.push(Choice { asset: id, scaled_profit, share });
+        }
         audit.family("logit shares").require(holds, || {
-            let share = installed(first) / expansion.max;
-            let due = 1.0 / (1.0 + (-profit / over_life(&|_| scale)).exp());
+            let due = 1.0 / (1.0 + (-scaled_profit).exp());
             format!("{name:?} has a share of {share} in {year}, but its profit over its life calls for {due}")
         });
     }

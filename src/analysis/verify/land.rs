@@ -7,12 +7,14 @@
 //!
 //! In one year, equal values give π_i ∝ exp(density_i · profit_i / s).
 
-use super::Verification;
 use super::equilibrium::{Build, CHOICE_PROFIT, Judge, PROFIT, SHARE};
+use super::{Choice, Verification};
 use crate::system::{AssetId, Land};
 
 /// One use, per km².
 struct Use<'a> {
+    /// `None` for land that is left vacant.
+    asset: Option<AssetId>,
     name: &'a str,
     /// In each year of the horizon.
     shares: Vec<f64>,
@@ -33,6 +35,7 @@ impl Judge<'_> {
             let build =
                 Build { alive, profit: density * profit, cost: density * cost, room_up, room_down };
             Some(Use {
+                asset: Some(id),
                 name: system.asset(id).name,
                 shares: by_year(&|year| share(plant, year)),
                 build,
@@ -41,10 +44,17 @@ impl Judge<'_> {
         let plants: Vec<Use> = land.uses.iter().filter_map(of_plant).collect();
         let vacant = by_year(&|year| 1.0 - land.uses.iter().map(|it| share(it, year)).sum::<f64>());
         for (index, plant) in plants.iter().enumerate() {
+            if let Some((asset, scale)) = plant.asset.zip(system.land_scale(land))
+                && first + 1 == years.len()
+            {
+                let scaled_profit = plant.build.profit / self.over(&plant.build.alive, &|_| scale);
+                let share = plant.shares[first] / (plant.shares[first] + vacant[first]);
+                audit.choices.push(Choice { asset, scaled_profit, share });
+            }
             let alive = plant.build.alive.clone();
             let room_down = alive.iter().map(|&year| vacant[year]).fold(1.0, f64::min);
             let build = Build { alive, profit: 0.0, cost: 0.0, room_up: 1.0, room_down };
-            let nothing = Use { name: "nothing", shares: vacant.clone(), build };
+            let nothing = Use { asset: None, name: "nothing", shares: vacant.clone(), build };
             let rivals = plants[..index].iter().filter(|it| it.build.alive == plant.build.alive);
             rivals.chain([&nothing]).for_each(|rival| self.check_pair(land, plant, rival, audit));
         }

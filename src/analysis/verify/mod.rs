@@ -17,9 +17,10 @@ mod rents;
 mod risk;
 mod storage;
 
+use std::borrow::Cow;
 use std::path::Path;
 
-pub use audit::{Check, Verification};
+pub use audit::{Check, Choice, Verification};
 pub use dispatch::{Planned, capacity_faults};
 
 use super::indicators::power_noise;
@@ -57,21 +58,39 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
 
     let noise = power_noise(system, plan);
     let subject = Subject { system, plan, tolerance: NOISE_MARGIN * noise };
-    capacity::check(&subject, &mut audit);
-    for stretch in stretches(system, plan) {
-        network::check(&stretch, subject.tolerance, &mut audit);
-        operation::check(&stretch, subject.tolerance, &mut audit);
-    }
-    let in_windows = summary.dispatch.as_ref().is_some_and(|it| it.window_hours.is_some());
-    storage::check(&subject, !in_windows, &mut audit);
-    claims::check_policies(&subject, &mut audit);
+    check_plan(&subject, &summary, &mut audit);
     claims::check_figures(&subject, &summary, noise, &mut audit);
     economics::check(folder, &subject, &summary, &mut audit);
     dispatch::check(folder, &subject, &summary, &mut audit);
-    if summary.status == Status::Optimal && !in_windows {
-        equilibrium::check(&subject, &summary, &mut audit);
-    }
     Ok(audit)
+}
+
+/// The checks of constraints and of the equilibrium, on a plan as the solver gave it.
+pub fn verify_solved(system: &System, plan: &Plan, summary: &Summary) -> Verification {
+    let mut as_written = Cow::Borrowed(plan);
+    for stretch in stretches(system, plan).filter(|at| !at.year.calendar.is_empty()) {
+        let period =
+            &mut as_written.to_mut().years[stretch.year_index].periods[stretch.period_index];
+        period.storage.iter_mut().enumerate().for_each(|(at, run)| run.level = stretch.level(at));
+    }
+    let tolerance = NOISE_MARGIN * power_noise(system, plan);
+    let mut audit = Verification::default();
+    check_plan(&Subject { system, plan: &as_written, tolerance }, summary, &mut audit);
+    audit
+}
+
+fn check_plan(subject: &Subject, summary: &Summary, audit: &mut Verification) {
+    capacity::check(subject, audit);
+    for stretch in stretches(subject.system, subject.plan) {
+        network::check(&stretch, subject.tolerance, audit);
+        operation::check(&stretch, subject.tolerance, audit);
+    }
+    let in_windows = summary.dispatch.as_ref().is_some_and(|it| it.window_hours.is_some());
+    storage::check(subject, !in_windows, audit);
+    claims::check_policies(subject, audit);
+    if summary.status == Status::Optimal && !in_windows {
+        equilibrium::check(subject, summary, audit);
+    }
 }
 
 /// A plan as its tables give it.

@@ -19,34 +19,19 @@
 //! as `wind` or `coal` have the same colour on every page. Empty figures, tables and sections are
 //! left out.
 
+mod annual;
+pub mod comparison;
+pub mod findings;
+mod investment;
+mod layout;
+mod network;
+mod operation;
+mod run;
 #[allow(dead_code)]
 mod toolkit;
 
-use std::io::Write;
-use std::path::Path;
-
+pub use run::of_run;
 #[allow(unused_imports)]
 pub use toolkit::{Axis, Bars, Chart, Map, Page, Paint};
 
-use super::folder::replace_file;
-use crate::analysis::tables::{Labelled, tables};
-use crate::error::Error;
-
-pub const COMPARISON: &str = "comparison.html";
-
-pub fn write_comparison(folder: &Path, results: &[Labelled]) -> Result<(), Error> {
-    let page = report("Comparison", results);
-    replace_file(&folder.join(COMPARISON), |mut file| file.write_all(page.as_bytes()))
-}
-
-pub fn report(title: &str, results: &[Labelled]) -> String {
-    let mut page = Page::new(title);
-    for Labelled { label, summary } in results {
-        let source = if results.len() > 1 { format!("{label}: ") } else { String::new() };
-        for note in summary.reasons.iter().chain(&summary.warnings) {
-            page.note(format!("{source}{note}"));
-        }
-    }
-    page.tables(&tables(results));
-    page.finish()
-}
+pub const FILE: &str = "report.html";

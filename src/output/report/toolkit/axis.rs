@@ -66,6 +66,11 @@ impl Axis {
         Self::new(label, Kind::Money(currency.to_owned()))
     }
 
+    /// The same unit under another label.
+    pub fn named(self, label: &str) -> Self {
+        Self { label: label.to_owned(), ..self }
+    }
+
     /// Reaches this value whatever the data.
     pub fn covering(mut self, value: f64) -> Self {
         self.covered.push(value);
@@ -118,6 +123,7 @@ pub fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     finite.reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
 }
 
+#[derive(Clone)]
 pub struct Scale {
     pub low: f64,
     pub high: f64,

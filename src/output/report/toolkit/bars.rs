@@ -45,6 +45,12 @@ impl Bars {
         self.add_within(row, "", series, value)
     }
 
+    /// Stacks these series in this order, before any others.
+    pub fn order<'a>(&mut self, series: impl IntoIterator<Item = &'a String>) -> &mut Self {
+        self.series.extend(series.into_iter().cloned());
+        self
+    }
+
     /// Gives the series a bar of its own, next to the row's others.
     pub fn add_beside(&mut self, row: &str, series: &str, value: f64) -> &mut Self {
         self.side_by_side = true;
@@ -81,7 +87,11 @@ impl Figure for Bars {
         };
         let seen: Vec<&String> = self.series.iter().filter(is_seen).collect();
         let entries: Vec<_> = seen.iter().map(|name| (name.as_str(), Symbol::Patch)).collect();
-        let head = Head::new(&self.title, width, &entries, colours);
+        let colours = colours.of(entries.iter().map(|(name, _)| *name));
+        // Rows that are named after their only series need no legend.
+        let is_plain =
+            groups().all(|(group, bars)| bars.values().flatten().all(|at| at.0 == group));
+        let head = Head::new(&self.title, width, if is_plain { &[] } else { &entries }, &colours);
 
         let widest = |names: &mut dyn Iterator<Item = &String>, most: f64| {
             names.map(|name| text_width(name)).fold(0.0, f64::max).min(most * width)
@@ -128,7 +138,7 @@ impl Figure for Bars {
                     }
                     @for (series, value, from) in parts.filter(|part| part.1 != 0.0) {
                         rect x=(Px(from)) y=(Px(y + 1.0)) width=(Px(x.at(value.abs()) - x.at(0.0)))
-                            height=(Px(pitch - 2.0)) fill=(head.colours.get(series)) {
+                            height=(Px(pitch - 2.0)) fill=(colours.get(series)) {
                             (tip(format!("{series} {} {}", x.figure(value), x.unit).trim()))
                         }
                     }
@@ -152,7 +162,7 @@ impl Figure for Bars {
         Some(head.above(body, bottom + Scale::FOOT))
     }
 
-    fn caption(&self) -> &str {
+    fn small_print(&self) -> &str {
         &self.caption
     }
 }

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::axis::{Axis, Scale, extent};
 use super::colours::{Colour, Colours};
-use super::svg::{Figure, Head, Point, Px, Symbol, labels, path, tip};
+use super::svg::{Figure, Head, PALE, Point, Px, Symbol, labels, path, tip};
 
 /// More points than this in one mark are drawn small, and without tips.
 const FEW_POINTS: usize = 200;
@@ -186,16 +186,18 @@ impl Figure for Chart {
 
         let column = (0.75 * (x.at(pitch.unwrap_or(0.0)) - x.at(0.0))).clamp(0.5, 56.0);
         let texts = self.labels.iter().filter(|(_, at)| (at.0 + at.1).is_finite());
+        let texts: Vec<_> =
+            texts.map(|(text, at)| (&**text, (x.at(at.0), y.at(at.1)), 7.0)).collect();
         let body = html! {
             (x.draw_below(top, bottom))
             (y.draw_left(left, right))
             @for mark in &self.marks { (mark.draw(&x, &y, head.colours.get(&mark.name), column)) }
-            (labels(texts.map(|(text, at)| (&**text, (x.at(at.0), y.at(at.1)), 7.0)), width))
+            (labels(&texts, width, (top - 8.0, bottom + 5.0)))
         };
         Some(head.above(body, bottom + Scale::FOOT))
     }
 
-    fn caption(&self) -> &str {
+    fn small_print(&self) -> &str {
         &self.caption
     }
 }
@@ -206,7 +208,8 @@ impl Shape {
             Self::Line | Self::ErrorBars => Symbol::Line,
             Self::Dashes => Symbol::Dashes,
             Self::Points => Symbol::Dot,
-            Self::Band | Self::Area | Self::Columns => Symbol::Patch,
+            Self::Band => Symbol::Pale,
+            Self::Area | Self::Columns => Symbol::Patch,
         }
     }
 }
@@ -217,7 +220,7 @@ impl Mark {
         let few = self.spans.len() <= FEW_POINTS;
         let value = |value: f64| {
             let colon = if self.name.is_empty() { "" } else { ": " };
-            html! { @if few { (tip(&format!("{}{colon}{} {}", self.name, y.figure(value), y.unit))) } }
+            html! { @if few { (tip(format!("{}{colon}{} {}", self.name, y.figure(value), y.unit).trim_end())) } }
         };
         html! {
             @match self.shape {
@@ -246,7 +249,7 @@ impl Mark {
                 Shape::Band | Shape::Area => path
                     d=(path((finite().map(|at| (x.at(at.0), y.at(at.2))))
                         .chain(finite().rev().map(|at| (x.at(at.0), y.at(at.1))))))
-                    fill=(colour) fill-opacity=[(self.shape == Shape::Band).then_some("0.22")] {
+                    fill=(colour) fill-opacity=[(self.shape == Shape::Band).then_some(PALE)] {
                     (tip(&self.name))
                 },
                 Shape::Columns => g fill=(colour) {

@@ -16,9 +16,10 @@ const PALETTE: [u32; 12] = [
 ];
 
 /// A name takes the colour of the first entry with a stem that starts one of the name's words.
-const KNOWN: [(&[&str], u32); 17] = [
+const KNOWN: [(&[&str], u32); 18] = [
     (&["unmet", "unserved", "shed"], 0xee3377),
-    (&["curtail"], 0xcccccc),
+    (&["curtail", "unlimited"], 0xc3c9d0),
+    (&["import"], 0x9aa5b1),
     (&["solar", "pv", "photovolt"], 0xeec42e),
     (&["offshore", "offwind"], 0x0072b2),
     (&["wind", "onwind", "onshore"], 0x56b4e9),
@@ -76,8 +77,12 @@ impl Colours {
     /// Distinct colours for the names. Those that have one here keep it.
     pub fn of<'a>(&self, names: impl IntoIterator<Item = &'a str>) -> Self {
         let mut names: Vec<&str> = names.into_iter().filter(|name| !name.is_empty()).collect();
-        names.sort_by_cached_key(|&name| (!self.0.contains_key(name), known(name).is_none()));
         let mut colours = Self::default();
+        // Marks without a name are grey only beside named ones.
+        if names.is_empty() {
+            colours.0.insert(String::new(), Colour(0x4477aa));
+        }
+        names.sort_by_cached_key(|&name| (!self.0.contains_key(name), known(name).is_none()));
         for name in names {
             if !colours.0.contains_key(name) {
                 let colour = self.0.get(name).copied().unwrap_or_else(|| colours.unused(name));

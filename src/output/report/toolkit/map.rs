@@ -64,6 +64,7 @@ pub struct Map {
     title: String,
     caption: String,
     in_degrees: bool,
+    is_diagram: bool,
     scale: Option<Axis>,
     entries: IndexMap<String, Symbol>,
     features: Vec<Feature>,
@@ -79,6 +80,11 @@ impl Map {
     /// Points are (easting, northing).
     pub fn in_metres(title: impl Into<String>) -> Self {
         Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Distances mean nothing, so there is no scale bar.
+    pub fn diagram(title: impl Into<String>) -> Self {
+        Self { is_diagram: true, ..Self::in_metres(title) }
     }
 
     /// Small print below the figure.
@@ -205,10 +211,11 @@ impl Figure for Map {
         let (across, up) = ((east - west) * km_x, (north - south) * km_y);
         let margin = 24.0;
         let most_height = (0.8 * width).min(560.0);
-        let pixels_per_km = ((width - 2.0 * margin) / across).min(most_height / up).min(1e4);
+        let pixels_per_km = ((width - 2.0 * margin) / across).min(most_height / up);
+        let pixels_per_km = if pixels_per_km.is_finite() { pixels_per_km } else { 1.0 };
         let place = |(x, y): Point| {
             let x = width / 2.0 + (x - (west + east) / 2.0) * km_x * pixels_per_km;
-            (x, head.bottom + margin / 2.0 + 4.0 + (north - y) * km_y * pixels_per_km)
+            (x, head.bottom + margin - 4.0 + (north - y) * km_y * pixels_per_km)
         };
         let bottom = place((west, south)).1 + margin + 6.0;
 
@@ -224,8 +231,8 @@ impl Figure for Map {
         let texts = self.labels.iter().map(|(text, at, gap)| (&**text, place(*at), *gap));
         let body = html! {
             @for feature in &self.features { (feature.draw(&place, &colour)) }
-            (labels(texts, width))
-            @if across + up > 0.0 {
+            (labels(&Vec::from_iter(texts), width, (head.bottom - 8.0, bottom)))
+            @if across + up > 0.0 && !self.is_diagram {
                 path d={ "M2 " (Px(bottom + 4.0)) "v5h" (Px(km * pixels_per_km)) "v-5" }
                     fill="none" stroke=(MUTED) {}
                 text x="2" y=(Px(bottom + 26.0)) fill=(MUTED) { (significant(km)) " km" }
@@ -241,7 +248,7 @@ impl Figure for Map {
         Some(head.above(body, bottom + if has_values { 9.0 + Scale::FOOT } else { 32.0 }))
     }
 
-    fn caption(&self) -> &str {
+    fn small_print(&self) -> &str {
         &self.caption
     }
 }

@@ -3,6 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::colours::Colours;
+use super::hourly::Hourly;
 use super::svg::{Figure, NARROW, WIDE};
 use crate::analysis::count;
 use crate::analysis::summary::VERSION;
@@ -10,7 +11,7 @@ use crate::analysis::tables::Table;
 
 /// A longer table starts folded.
 const OPEN_ROWS: usize = 30;
-const MOST_ROWS: usize = 2000;
+const MOST_ROWS: usize = 1000;
 
 const NO_NETWORK: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
@@ -71,6 +72,22 @@ impl Page {
             return self;
         };
         self.add(html! { figure.wide { (wide) (narrow) (caption(figure)) } })
+    }
+
+    /// Adds figures two abreast. An odd one out goes across the page.
+    pub fn figures(&mut self, figures: &[&dyn Figure]) -> &mut Self {
+        let drawn = figures.iter().filter_map(|&at| Some((at, at.draw(NARROW, &self.colours)?)));
+        for row in drawn.collect::<Vec<_>>().chunks(2) {
+            match row {
+                [(figure, _)] => self.wide_figure(*figure),
+                _ => self.add(html! { @for (figure, drawing) in row { figure { (drawing) (caption(*figure)) } } }),
+            };
+        }
+        self
+    }
+
+    pub fn hourly(&mut self, hourly: &Hourly) -> &mut Self {
+        self.add(hourly.figure(&self.colours))
     }
 
     pub fn table(&mut self, table: &Table) -> &mut Self {
@@ -161,8 +178,8 @@ impl Page {
     }
 }
 
-fn caption(figure: &dyn Figure) -> Markup {
-    html! { figcaption { span { (prose(figure.caption())) } button.save { "Save as SVG" } } }
+pub fn caption(figure: &dyn Figure) -> Markup {
+    html! { figcaption { span { (prose(figure.small_print())) } button.save { "Save as SVG" } } }
 }
 
 /// Text in which pairs of backticks mark code.

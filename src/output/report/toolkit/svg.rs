@@ -2,6 +2,7 @@
 //!
 //! Styles are attributes, so a saved figure looks the same in any program.
 
+use indexmap::IndexMap;
 use maud::{Markup, Render, html};
 
 use super::colours::Colours;
@@ -11,7 +12,10 @@ pub const WIDE: f64 = 990.0;
 pub const INK: &str = "#1f2933";
 pub const MUTED: &str = "#5a6572";
 pub const GRID: &str = "#e4e7eb";
-pub const LINE_HEIGHT: f64 = 17.0;
+/// The opacity of a band.
+pub const PALE: &str = "0.22";
+const LINE_HEIGHT: f64 = 17.0;
+const MOST_LABELS: usize = 200;
 const MOST_LEGEND_ENTRIES: usize = 24;
 
 pub type Point = (f64, f64);
@@ -19,7 +23,7 @@ pub type Point = (f64, f64);
 pub trait Figure {
     /// `None` if there is nothing to show.
     fn draw(&self, width: f64, colours: &Colours) -> Option<Markup>;
-    fn caption(&self) -> &str;
+    fn small_print(&self) -> &str;
 }
 
 /// How the legend shows a name.
@@ -29,6 +33,8 @@ pub enum Symbol {
     Line,
     Dashes,
     Dot,
+    Pale,
+    Blank,
 }
 
 /// A figure's title and legend, with the place where the rest may start.
@@ -46,16 +52,23 @@ impl Head {
         let lines = wrap(title, width / 1.22);
         let (mut x, mut y) = (0.0, LINE_HEIGHT * (lines.len() + 1) as f64 + 1.0);
         let mut legend: Vec<(&str, Symbol, String, Point)> = Vec::new();
+        let mut named: IndexMap<&str, Symbol> = IndexMap::new();
         for &(name, symbol) in entries.iter().filter(|(name, _)| !name.is_empty()) {
-            if legend.len() < MOST_LEGEND_ENTRIES && legend.iter().all(|entry| entry.0 != name) {
-                let text = shorten(name, width - 30.0);
-                let length = 21.0 + text_width(&text);
-                if x > 0.0 && x + length > width {
-                    (x, y) = (0.0, y + LINE_HEIGHT);
-                }
-                legend.push((name, symbol, text, (x, y)));
-                x += length + 12.0;
+            named.entry(name).or_insert(symbol);
+        }
+        let more = format!("and {} more", named.len().saturating_sub(MOST_LEGEND_ENTRIES));
+        if named.len() > MOST_LEGEND_ENTRIES {
+            named.truncate(MOST_LEGEND_ENTRIES);
+            named.insert(&more, Symbol::Blank);
+        }
+        for (name, symbol) in named {
+            let text = shorten(name, width - 30.0);
+            let length = 21.0 + text_width(&text);
+            if x > 0.0 && x + length > width {
+                (x, y) = (0.0, y + LINE_HEIGHT);
             }
+            legend.push((name, symbol, text, (x, y)));
+            x += length + 12.0;
         }
         let markup = html! {
             @for (index, line) in lines.iter().enumerate() {
@@ -66,8 +79,9 @@ impl Head {
             @for (name, symbol, text, (x, y)) in &legend {
                 @let colour = colours.get(name);
                 @match symbol {
-                    Symbol::Patch => rect x=(Px(x + 5.0)) y=(y - 10.0) width="11" height="11"
-                        fill=(colour) {},
+                    Symbol::Blank => {},
+                    Symbol::Patch | Symbol::Pale => rect x=(Px(x + 5.0)) y=(y - 10.0) width="11"
+                        height="11" fill=(colour) opacity=[(*symbol == Symbol::Pale).then_some(PALE)] {},
                     Symbol::Dot => circle cx=(Px(x + 11.0)) cy=(y - 4.0) r="4" fill=(colour) {},
                     _ => path d={ "M" (Px(*x)) " " (y - 4.0) "h17" } stroke=(colour)
                         stroke-width="2"
@@ -95,35 +109,45 @@ impl Head {
     }
 }
 
-/// Text that stays readable over other marks.
-pub fn label(text: &str, (x, y): Point, anchor: &str) -> Markup {
-    html! {
-        g transform={ "translate(" (Px(x)) " " (Px(y)) ")" } text-anchor=(anchor) font-size="11" {
-            text stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity="0.85" { (text) }
-            text { (text) }
-        }
-    }
-}
-
-/// Puts each text beside its point, on the first side where it fits and covers no earlier one.
-pub fn labels<'a>(texts: impl Iterator<Item = (&'a str, Point, f64)>, width: f64) -> Markup {
-    let mut taken: Vec<[f64; 3]> = Vec::new();
-    let placed = texts.filter_map(|(text, (x, y), gap)| {
+/// Puts each text a gap away from its point, on the first side where it lies within the figure's
+/// width and the given heights, and covers no point and no earlier text.
+pub fn labels(texts: &[(&str, Point, f64)], width: f64, (top, bottom): Point) -> Markup {
+    let dot = |&(_, (x, y), gap): &(&str, Point, f64)| {
+        [x - gap + 3.0, x + gap - 3.0, y - gap + 3.0, y + gap - 3.0]
+    };
+    let texts = &texts[..texts.len().min(MOST_LABELS)];
+    let mut taken: Vec<[f64; 4]> = texts.iter().map(dot).collect();
+    let placed = texts.iter().filter_map(|&(text, (x, y), gap)| {
         let text = shorten(text, 170.0);
         let length = text_width(&text) * 11.0 / 12.0;
         let (after, before, middle) = (x + gap, x - gap - length, x - length / 2.0);
-        let places =
-            [(after, y - 3.0), (before, y - 3.0), (middle, y + gap + 9.0), (middle, y - gap)];
-        let is_free = |&(left, y): &Point| {
-            let meets =
-                |at: &[f64; 3]| left < at[1] && at[0] < left + length && (y - at[2]).abs() < 11.0;
-            left >= 0.0 && left + length <= width && !taken.iter().any(meets)
-        };
-        let (left, y) = places.into_iter().find(is_free)?;
-        taken.push([left, left + length, y]);
-        Some(label(&text, (left + length / 2.0, y), "middle"))
+        let (above, below) = (y - gap - 1.0, y + gap + 8.0);
+        let beside = [y + 4.0, y - 5.0, y + 13.0].map(|y| [(after, y), (before, y)]);
+        let places = beside.into_iter().flatten().chain([
+            (middle, above),
+            (middle, below),
+            (middle, above - 11.0),
+        ]);
+        let mut boxes = places.map(|(left, y)| [left, left + length, y - 9.0, y + 2.0]);
+        let own = boxes.find(|a| {
+            let meets = |b: &[f64; 4]| a[0] < b[1] && b[0] < a[1] && a[2] < b[3] && b[2] < a[3];
+            a[0] >= 0.0
+                && a[1] <= width
+                && a[2] >= top
+                && a[3] <= bottom
+                && !taken.iter().any(meets)
+        })?;
+        taken.push(own);
+        Some((text, Px(own[0] + length / 2.0), Px(own[3] - 2.0)))
     });
-    html! { @for text in placed { (text) } }
+    html! {
+        @for (text, x, y) in placed {
+            g transform={ "translate(" (x) " " (y) ")" } text-anchor="middle" font-size="11" {
+                text stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity="0.85" { (text) }
+                text { (text) }
+            }
+        }
+    }
 }
 
 /// Shown under the pointer.

@@ -1,0 +1,180 @@
+//! The page of several results side by side. It needs only their summaries.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use indexmap::IndexSet;
+
+use super::annual::{self, installed, last_year, total};
+use super::findings::{cost_name, gap, list, mass, money, no_plan, paid_costs, percent, power};
+use super::{FILE, Page};
+use crate::analysis::significant;
+use crate::analysis::tables::{Labelled, Planned, planned, shared_currency, tables};
+use crate::error::{Error, Fault};
+use crate::output::folder::{replace_file, write_error};
+
+/// The same page, for scripts that look for it under this name.
+const COPY: &str = "comparison.html";
+/// Sentences name at most this many results.
+const MOST_NAMED: usize = 6;
+const TITLE: &str = "Comparison of ";
+
+/// Refuses a folder whose report is not a comparison.
+pub fn check_target(folder: &Path) -> Result<(), Fault> {
+    let file = folder.join(FILE);
+    match fs::read(&file) {
+        Ok(page) if !String::from_utf8_lossy(&page).contains(&format!("<title>{TITLE}")) => {
+            let message =
+                "is not a comparison, so it will not be replaced; give another place with --out";
+            Err(Fault::new(message).in_file(&file))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn write(folder: &Path, results: &[Labelled]) -> Result<(), Error> {
+    check_target(folder)?;
+    fs::create_dir_all(folder).map_err(write_error(folder))?;
+    let page = page(results);
+    let write = |name| replace_file(&folder.join(name), |mut file| file.write_all(page.as_bytes()));
+    [FILE, COPY].into_iter().try_for_each(write)
+}
+
+fn page(results: &[Labelled]) -> String {
+    let labels = results.iter().map(|result| result.label.to_owned());
+    let mut page = Page::new(format!("{TITLE}{}", list(labels, 3)));
+    let planned = planned(results);
+    if !planned.is_empty() {
+        let findings = [capacity(&planned), cost(&planned), grid(&planned), proof(&planned)];
+        findings.into_iter().filter(|text| !text.is_empty()).fold(&mut page, Page::say);
+        let years = planned.iter().flat_map(|result| &result.summary.figures.years);
+        let technologies = years.flat_map(|year| year.installed_mw.keys()).map(String::as_str);
+        page.keep_colours(technologies);
+        annual::capacity(&mut page, &planned, &[]);
+        annual::costs_and_energy(&mut page, &planned);
+    }
+    for Labelled { label, summary } in results {
+        if summary.objective.is_none() {
+            page.say(format!("{label} has no plan: {}.", no_plan(summary.status)));
+        }
+        for note in summary.reasons.iter().chain(&summary.warnings) {
+            page.note(format!("{label}: {note}"));
+        }
+    }
+    page.section("Tables").tables(&tables(results)).finish()
+}
+
+/// "3 GW in a and 4 GW in b".
+fn each(results: &[Planned], figure: impl Fn(&Planned) -> String) -> String {
+    list(results.iter().map(|result| format!("{} in {}", figure(result), result.label)), MOST_NAMED)
+}
+
+/// The lowest and the highest result by some figure.
+fn ends<'a, 'b>(
+    results: &'b [Planned<'a>],
+    figure: impl Fn(&Planned) -> f64,
+) -> [&'b Planned<'a>; 2] {
+    let mut sorted: Vec<&Planned> = results.iter().collect();
+    sorted.sort_by(|a, b| figure(a).total_cmp(&figure(b)));
+    [sorted[0], sorted[sorted.len() - 1]]
+}
+
+fn capacity(results: &[Planned]) -> String {
+    let technologies = results.iter().flat_map(|result| total(result.last, installed).into_keys());
+    let megawatts = |result: &Planned, technology: &str| {
+        total(result.last, installed).get(technology).copied().unwrap_or(0.0)
+    };
+    let spread = |technology| {
+        let [low, high] = ends(results, |result| megawatts(result, technology));
+        (technology, megawatts(high, technology) - megawatts(low, technology))
+    };
+    let mut spreads: Vec<_> =
+        technologies.collect::<IndexSet<_>>().into_iter().map(spread).collect();
+    spreads.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let size: f64 = total(results[0].last, installed).values().sum();
+    let differing = spreads.iter().take(2).filter(|(_, spread)| *spread > 1e-4 * size);
+    let differing: Vec<String> = differing
+        .map(|(name, _)| format!("{name} ({})", each(results, |at| power(megawatts(at, name)))))
+        .collect();
+    let year = last_year(results);
+    match differing.is_empty() {
+        true if results.len() == 1 => {
+            format!("In {year}, {} stand in {}.", power(size), results[0].label)
+        }
+        true => format!(
+            "In {year} the plans have the same capacity of each technology, {} in all.",
+            power(size)
+        ),
+        false => format!("In {year} the plans' capacities differ most in {}.", list(differing, 2)),
+    }
+}
+
+fn cost(results: &[Planned]) -> String {
+    let paid = |result: &Planned| paid_costs(result.summary).map(|(_, cost)| cost).sum::<f64>();
+    let costs = each(results, |result| money(paid(result), &result.summary.currency));
+    let has_more = |at: &Planned| at.summary.figures.net_and_gross_cost().0 != paid(at);
+    let aside = if results.iter().any(has_more) { ", counting only what is borne," } else { "" };
+    let mut text = format!("The cost in present value{aside} is {costs}.");
+    let [low, high] = ends(results, paid);
+    let excess = (paid(high) - paid(low)) / paid(low).abs();
+    if let Some(currency) = shared_currency(results).filter(|_| excess.is_finite() && excess > 1e-6)
+    {
+        let in_low = |kind| paid_costs(low.summary).find(|at| at.0 == kind).map_or(0.0, |at| at.1);
+        let rises = paid_costs(high.summary).map(|(kind, cost)| (kind, cost - in_low(kind)));
+        if let Some((kind, rise)) = rises.max_by(|a, b| a.1.total_cmp(&b.1)) {
+            text += &format!(
+                " So {} costs {} more than {}; what rises most is {}, by {}.",
+                high.label,
+                percent(excess),
+                low.label,
+                cost_name(kind),
+                money(rise, currency)
+            );
+        }
+    }
+    let emitted =
+        |at: &Planned| at.summary.figures.indicators.as_ref().map_or(0.0, |all| all.emissions_t);
+    if results.iter().any(|result| emitted(result) > 0.0) {
+        text += &format!(" CO2 comes to {}.", each(results, |result| mass(emitted(result))));
+    }
+    text
+}
+
+fn grid(results: &[Planned]) -> String {
+    if results.iter().all(|result| result.last.transport.is_empty()) {
+        return String::new();
+    }
+    let binds = |branch: &str, hours: fn(&Planned) -> f64| {
+        let each = each(results, |result| format!("{} h", significant(hours(result))));
+        results
+            .iter()
+            .any(|result| hours(result) > 0.0)
+            .then(|| format!("a {branch} is at its limit for {each}"))
+    };
+    let lines = binds("line", |result| result.last.hours_with_lines_at_limit);
+    let links = binds("link", |result| result.last.hours_with_links_at_limit);
+    match lines.into_iter().chain(links).collect::<Vec<_>>().join("; ") {
+        text if text.is_empty() => format!("The grid does not bind in {}.", last_year(results)),
+        text => format!("In {}, {text}.", last_year(results)),
+    }
+}
+
+fn proof(results: &[Planned]) -> String {
+    let open = results.iter().filter(|result| !result.summary.claims_optimum());
+    let open = list(open.map(|result| result.label.to_owned()), MOST_NAMED);
+    let widest =
+        results.iter().map(|at| at.summary.gap).try_fold(0.0, |most, at| Some(at?.max(most)));
+    let proof = match widest {
+        Some(widest) if open.is_empty() => {
+            format!(
+                "The solver proved every plan optimal, to a relative gap of at most {}.",
+                gap(widest)
+            )
+        }
+        _ if open.is_empty() => "Not every plan has a proven bound.".to_owned(),
+        _ => format!("Not proven optimal: {open}."),
+    };
+    proof
+        + " This page verifies nothing: see each result's own report, or run `gridplan verify FOLDER`."
+}

@@ -1,0 +1,52 @@
+//! The page of one result.
+
+use std::time::Instant;
+
+use super::network::Network;
+use super::{Page, annual, findings, investment, operation};
+use crate::analysis::power_noise;
+use crate::analysis::summary::Summary;
+use crate::analysis::tables::{Labelled, planned, tables};
+use crate::analysis::verify::verify_solved;
+use crate::system::{Plan, System};
+
+pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String {
+    let start = Instant::now();
+    let results = [Labelled { label: "", summary }];
+    let mut page = Page::new(&summary.name);
+    match (plan, planned(&results).as_slice()) {
+        (Some(plan), planned @ [result]) => {
+            let audit = verify_solved(system, plan, summary);
+            let network = Network::of(system, plan, result.last, power_noise(system, plan));
+            findings::operation(summary).into_iter().fold(&mut page, Page::say);
+            page.say(investment::finding(system, plan));
+            page.say(findings::cost(system, result));
+            for finding in [findings::unmet_load(result), network.finding(summary)].iter().flatten()
+            {
+                page.say(finding);
+            }
+            page.say(findings::proof(system, summary, &audit));
+            for check in audit.checks().filter(|check| check.failed > 0) {
+                page.note(format!(
+                    "Failed check of {}: {}.",
+                    check.name,
+                    check.examples.join("; ")
+                ));
+            }
+
+            page.keep_colours(system.asset_ids().map(|id| system.asset(id).technology));
+            let investment = investment::charts(system, plan, result.last.year, &audit.choices);
+            annual::capacity(&mut page, planned, &investment);
+            annual::costs_and_energy(&mut page, planned);
+            if summary.has_hourly_tables {
+                operation::charts(&mut page, system, plan, result.last);
+            }
+            network.charts(&mut page);
+        }
+        _ => drop(page.say(format!("There is no plan: {}.", findings::no_plan(summary.status)))),
+    }
+    summary.reasons.iter().chain(&summary.warnings).fold(&mut page, Page::note);
+    let page = page.section("Tables").tables(&tables(&results)).finish();
+    // benches/report.py reads this.
+    page + &format!("<!-- made in {:.5} s -->\n", start.elapsed().as_secs_f64())
+}
