@@ -2,7 +2,7 @@
 
 use super::document::Entry;
 use crate::input::faults::quoted;
-use crate::system::{AssetId, Capacity, System};
+use crate::system::{AssetId, System};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setup {
@@ -22,14 +22,17 @@ impl Setup {
 
     /// Unlimited capacity stands for something outside the plan, such as imports, and stays.
     pub fn apply(self, system: &mut System) {
+        if self == Self::GivenFleet {
+            system.land.clear();
+        }
         for id in system.asset_ids().collect::<Vec<_>>() {
             let capacity = system.capacity_mut(id);
             let is_grid = matches!(id, AssetId::Line(_) | AssetId::Link(_));
             match self {
                 _ if capacity.existing.is_infinite() => {}
                 Self::GreenField if !is_grid => {
-                    let Capacity { fixed_cost, payment, expansion, .. } = std::mem::take(capacity);
-                    *capacity = Capacity { fixed_cost, payment, expansion, ..Capacity::default() };
+                    (capacity.existing, capacity.closures) = (0.0, Vec::new());
+                    (capacity.commission_year, capacity.retire_year) = (None, None);
                 }
                 Self::GivenFleet => {
                     let expansion = capacity.expansion.take();

@@ -248,6 +248,8 @@ impl<'a> View<'a> {
             ("storage", !system.storage.is_empty()),
             ("the grid", system.buses.len() > 1),
             ("the limits of policies", !system.policies.is_empty()),
+            ("the limits of land", !system.land.is_empty()),
+            ("aversion to risk", system.risk.is_some()),
             ("the other model years", system.timeline.years.len() > 1),
             ("the choice model", system.investment_model == InvestmentModel::Choice),
         ];

@@ -21,6 +21,17 @@ fn one_network_serves_additions_a_green_field_and_a_given_fleet() {
 }
 
 #[test]
+fn a_setup_goes_with_land_and_investors() {
+    let more = "existing_mw=50 investor=town land=field mw_per_km2=10 \n land field area_km2=7";
+    let study = |setup: &str| format!("{TOWN} {more} \n investment.setup = '{setup}'");
+    costs(&study("given-fleet"), f64::from(50 * 250 + 150 * 100 + 400 * 10));
+    solves_to(&sketch(&study("green-field")), f64::from(70 * 250 + 6000 + 4900), |results| {
+        let owned = results.number("/economics/years/0/welfare/investors/town/installed_mw");
+        assert_all(&[owned], &[70.0]);
+    });
+}
+
+#[test]
 fn a_price_cap_leaves_money_missing_and_a_margin_is_profit() {
     // At a cap of 70 and a bid of 15, a MW pays from 5 hours on.
     let market = "economics.price_cap = 70
