@@ -1,7 +1,7 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch lint tools
+.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch bench-forecast lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
@@ -27,6 +27,11 @@ bench: build .venv-pypsa/installed
 # A rolling year beside PyPSA's rolling horizon; takes minutes.
 bench-dispatch: build .venv-pypsa/installed
 	.venv-pypsa/bin/python benches/dispatch.py
+
+# Boosting beside scikit-learn, and SARIMA beside statsmodels.
+bench-forecast: build .venv-pypsa/installed
+	.venv-pypsa/bin/pip install --quiet scikit-learn statsmodels
+	.venv-pypsa/bin/python benches/forecast.py
 
 .venv-pypsa/installed:
 	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv

@@ -41,9 +41,9 @@ pub fn exact(value: f64) -> String {
 pub fn count(amount: usize, noun: &str) -> String {
     let plural = match noun.strip_suffix('y') {
         _ if amount == 1 => noun.to_owned(),
-        Some(stem) => format!("{stem}ies"),
-        None if noun.ends_with('s') || noun.ends_with("ch") => format!("{noun}es"),
-        None => format!("{noun}s"),
+        Some(stem) if !stem.ends_with(['a', 'e', 'o']) => format!("{stem}ies"),
+        _ if noun.ends_with('s') || noun.ends_with("ch") => format!("{noun}es"),
+        _ => format!("{noun}s"),
     };
     format!("{} {plural}", number(amount as f64, 0))
 }

@@ -37,7 +37,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         folder.display()
     ));
     let inside = |path: &str| folder.join(path).display().to_string();
-    let words = ["gridplan", example.subcommand].map(String::from).into_iter();
+    let words = ["gridplan"].into_iter().chain(example.subcommand.split(' ')).map(String::from);
     let words = words.chain(example.inputs.iter().map(|input| inside(input)));
     let out = Path::new(&inside("results")).join(example.name).display().to_string();
     console::print(shell::command(words.chain(["--out".to_owned(), out])))?;

@@ -8,6 +8,7 @@ mod compare;
 mod console;
 mod dispatch;
 mod export;
+mod forecast;
 mod frontier;
 mod import;
 mod init;
@@ -78,6 +79,8 @@ enum Command {
     Screening(study::Study),
     /// Screen maps for wind and solar sites, and make candidates of them
     Sites(study::Study),
+    /// Forecast a profile up to a week ahead, and back-test the models
+    Forecast(Box<forecast::Arguments>),
     /// Work with time series
     #[command(subcommand)]
     Profiles(profiles::Command),
@@ -133,6 +136,7 @@ pub fn main() -> ExitCode {
         Command::Phaseout(arguments) => phaseout::execute(&arguments),
         Command::Screening(arguments) => screening::execute(&arguments),
         Command::Sites(study) => sites::execute(&study),
+        Command::Forecast(arguments) => forecast::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

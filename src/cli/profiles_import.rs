@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::profiles_show::{Reading, figures_table, notes_text};
 use super::{Exit, console};
 use crate::error::{Error, Fault};
-use crate::input::file::extension;
+use crate::input::file::{File, extension};
 use crate::input::import::{self, Gaps, Request, Scaling, Wanted, recipe};
 use crate::input::readings::{Readout, Unit};
 use crate::output::folder::{replace_file, write_error};
@@ -69,7 +69,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     arguments.reading.apply_to(&mut request.hints);
     request.hints.year = arguments.year.or(request.hints.year);
     request.gaps = arguments.gaps.unwrap_or(request.gaps);
-    let imported = import::import(&arguments.file, &request)?;
+    let imported = import::import(&File::read(&arguments.file)?, &request)?;
     console::warn(&imported.warnings);
 
     let mut rest = &imported.columns[..];

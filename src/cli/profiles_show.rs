@@ -6,6 +6,7 @@ use super::{Exit, console};
 use crate::analysis::number;
 use crate::analysis::tables::Table;
 use crate::error::Error;
+use crate::input::file::File;
 use crate::input::import::{self, Figures};
 use crate::input::readings::{DateOrder, Hints, Notes, Readout, Zone};
 use crate::input::table::number::DecimalMark;
@@ -67,7 +68,7 @@ impl Reading {
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let mut hints = Hints { all_columns: true, assumes_utc: true, ..Hints::default() };
     arguments.reading.apply_to(&mut hints);
-    let (readings, faults) = import::read(&arguments.file, &[], &hints)?;
+    let (readings, faults) = import::read(&File::read(&arguments.file)?, &[], &hints)?;
     console::warn(&faults.finish()?);
     let mut notes = import::notes(&readings);
     if let Some(step) = readings.step {

@@ -19,7 +19,7 @@ static FOLDERS: [(&str, Dir); 4] = [
 pub struct Example {
     pub name: &'static str,
     pub about: &'static str,
-    /// The subcommand that runs it, and the files that this is given.
+    /// The subcommand that runs it, with any flags, and the files that this is given.
     pub subcommand: &'static str,
     pub inputs: &'static [&'static str],
     /// The further files and folders that those need.
@@ -91,6 +91,13 @@ pub const EXAMPLES: &[Example] = &[
         subcommand: "cofire",
         inputs: &["configs/cofire.toml"],
         needs: &["networks/cofire"],
+    },
+    Example {
+        name: "forecast",
+        about: "Eight models forecast a region's load, and are back-tested on three months",
+        subcommand: "forecast --column R_AM --test-from 2015-10-01 --timezone Europe/Berlin",
+        inputs: &["profiles/germany-generated/load.parquet"],
+        needs: &["profiles/germany-generated"],
     },
     Example {
         name: "sweep",

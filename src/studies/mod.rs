@@ -27,6 +27,7 @@
 pub mod calibration;
 pub mod cofire;
 pub mod dispatch;
+pub mod forecast;
 pub mod frontier;
 pub mod phaseout;
 pub mod ranges;

@@ -11,6 +11,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, TimeDelta};
 use indexmap::IndexMap;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+pub use solar::sine_of_elevation;
 
 const FIRST_YEAR: i32 = 2015;
 const PEAK_LOAD_MW: f64 = 97_800.0;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use chrono::{Datelike, NaiveDateTime, Timelike};
 use rand::Rng;
 
-use super::{ByRegion, REGIONS, Region, weather, winter, with_yield};
+use super::{ByRegion, REGIONS, weather, winter, with_yield};
 
 /// A region's panels face many ways, so together they give no more than this under a zenith sun.
 const CLEAR_SKY_OUTPUT: f64 = 0.88;
@@ -17,7 +17,8 @@ pub fn generate(hours: &[NaiveDateTime], random: &mut impl Rng) -> ByRegion {
     std::array::from_fn(|index| {
         let region = &REGIONS[index];
         let sky = hours.iter().zip(&clouds[index]).map(|(hour, cloud)| {
-            let clear = CLEAR_SKY_OUTPUT * sine_of_elevation(region, hour).max(0.0).powf(1.15);
+            let sun = sine_of_elevation(region.latitude, region.longitude, hour);
+            let clear = CLEAR_SKY_OUTPUT * sun.max(0.0).powf(1.15);
             (clear, 1.3 * cloud + 0.4 * winter(hour))
         });
         let sky: Vec<(f64, f64)> = sky.collect();
@@ -30,10 +31,10 @@ pub fn generate(hours: &[NaiveDateTime], random: &mut impl Rng) -> ByRegion {
 }
 
 /// sin α = sin φ sin δ + cos φ cos δ cos ω, in the middle of the hour.
-fn sine_of_elevation(region: &Region, hour: &NaiveDateTime) -> f64 {
+pub fn sine_of_elevation(latitude: f64, longitude: f64, hour: &NaiveDateTime) -> f64 {
     let declination =
         23.45_f64.to_radians() * (TAU * f64::from(284 + hour.ordinal()) / 365.0).sin();
-    let hour_angle = (15.0 * (f64::from(hour.hour()) + 0.5 - 12.0) + region.longitude).to_radians();
-    let latitude = region.latitude.to_radians();
+    let hour_angle = (15.0 * (f64::from(hour.hour()) + 0.5 - 12.0) + longitude).to_radians();
+    let latitude = latitude.to_radians();
     latitude.sin() * declination.sin() + latitude.cos() * declination.cos() * hour_angle.cos()
 }

@@ -63,6 +63,20 @@ fn aversion_to_risk_makes_the_dearest_weather_year_cheaper_and_the_mean_dearer()
 }
 
 #[test]
+fn forecast_runs_and_its_ensemble_beats_persistence() {
+    let case = Case::empty();
+    run_example(&case, "forecast", "here", "").exits(0).says(&["Mean absolute error", "lstm"]);
+    let results = case.results("here/results/forecast");
+    let rows = results.rows("scores.csv");
+    let day_ahead = |model: &str| -> f64 {
+        rows.iter().find(|row| row["model"] == model).unwrap()["mae"].parse().unwrap()
+    };
+    assert!(day_ahead("ensemble") < day_ahead("persistence-week"));
+    let page = fs::read_to_string(results.folder.join("report.html")).unwrap();
+    assert!(page.contains("93 forecasts") && page.contains("The week from 2016-01-01"));
+}
+
+#[test]
 fn nine_bus_runs() {
     let case = Case::empty();
     run_example(&case, "nine-bus", "here", "").exits(0).says(&["Capacity by year"]);

@@ -9,6 +9,7 @@ mod dispatch;
 mod economics;
 mod examples;
 mod exchange;
+mod forecast;
 mod model;
 mod phaseout;
 mod profiles_import;

@@ -26,21 +26,13 @@ impl Gaps {
     /// `start` is the timestamp of the first value.
     pub fn fill(self, values: &mut [f64], start: i64, notes: &mut Notes) -> Result<(), String> {
         let gaps = find(values);
-        let Some(longest) = gaps.iter().rev().max_by_key(|gap| gap.len()) else {
+        let Some(found) = describe_gaps(values, start) else {
             notes.push(("gaps", "none".to_owned()));
             return Ok(());
         };
-        if longest.len() == values.len() {
+        if gaps[0].len() == values.len() {
             return Err("has no complete hour".to_owned());
         }
-        let from = |gap: &Range<usize>| time_text(start + gap.start as i64 * HOUR);
-        let found = format!(
-            "missing or incomplete hours: {}, the first at {}; the longest run is {} from {}",
-            gaps.iter().map(Range::len).sum::<usize>(),
-            from(&gaps[0]),
-            longest.len(),
-            from(longest)
-        );
         let done = match self {
             Self::Refuse => {
                 return Err(format!(
@@ -64,6 +56,20 @@ impl Gaps {
         notes.push(("gaps", format!("{found}; {done}")));
         Ok(())
     }
+}
+
+/// Where hours are missing, if any are. `start` is the timestamp of the first value.
+pub fn describe_gaps(values: &[f64], start: i64) -> Option<String> {
+    let gaps = find(values);
+    let longest = gaps.iter().rev().max_by_key(|gap| gap.len())?;
+    let from = |gap: &Range<usize>| time_text(start + gap.start as i64 * HOUR);
+    Some(format!(
+        "missing or incomplete hours: {}, the first at {}; the longest run is {} from {}",
+        gaps.iter().map(Range::len).sum::<usize>(),
+        from(&gaps[0]),
+        longest.len(),
+        from(longest)
+    ))
 }
 
 /// Makes gaps of the numbers among `marks`, and of codes such as -9999 that lie far below all else.

@@ -6,9 +6,8 @@ pub mod recipe;
 mod scaling;
 
 use std::ops::Range;
-use std::path::Path;
 
-pub use gaps::Gaps;
+pub use gaps::{Gaps, describe_gaps};
 use indexmap::{IndexMap, IndexSet};
 pub use scaling::Scaling;
 
@@ -18,7 +17,7 @@ use super::readings::{self, Hints, Notes, Readings, Readout, Unit};
 use crate::error::{Error, Fault};
 use crate::system::time_text;
 
-const HOUR: i64 = 3600;
+pub const HOUR: i64 = 3600;
 
 /// What to make of a file.
 #[derive(Clone, Debug, Default)]
@@ -53,10 +52,11 @@ pub struct Imported {
     pub warnings: Vec<String>,
 }
 
-pub fn import(path: &Path, request: &Request) -> Result<Imported, Error> {
+pub fn import(file: &File, request: &Request) -> Result<Imported, Error> {
     let sources = request.profiles.iter().flat_map(|wanted| &wanted.sources);
     let names: IndexSet<String> = sources.map(|(name, _)| name.clone()).collect();
-    let (readings, mut faults) = read(path, &Vec::from_iter(names), &request.hints)?;
+    let path = &file.path;
+    let (readings, mut faults) = read(file, &Vec::from_iter(names), &request.hints)?;
     let fault = |message: String| Fault::new(message).in_file(path);
     let hours = hourly::span(&readings, request.hints.year).map_err(fault)?;
     let mut imported = Imported {
@@ -81,10 +81,9 @@ pub fn import(path: &Path, request: &Request) -> Result<Imported, Error> {
 }
 
 /// Reads the named columns, all of which must exist. The faults that come with them are warnings.
-pub fn read(path: &Path, names: &[String], hints: &Hints) -> Result<(Readings, Faults), Error> {
+pub fn read(file: &File, names: &[String], hints: &Hints) -> Result<(Readings, Faults), Error> {
     let mut faults = Faults::default();
-    let file = File::read(path)?;
-    let Some(mut readings) = readings::read(&file, names, hints, &mut faults) else {
+    let Some(mut readings) = readings::read(file, names, hints, &mut faults) else {
         return Err(faults.into_error());
     };
     for name in names.iter().filter(|&name| !readings.columns.contains_key(name)) {

@@ -1,6 +1,6 @@
 //! Settles what a file's dates leave open: day or month first, and the year of a typical year.
 
-use chrono::{DateTime, Datelike};
+use chrono::{DateTime, Datelike, NaiveDate};
 
 use super::Notes;
 use super::stamp::{DAY, Date, Stamp, days};
@@ -50,6 +50,26 @@ pub fn settle(
     };
     notes.push(("dates", phrase.to_owned()));
     settled.map_err(|row| (row, NO_SUCH_DATE))
+}
+
+/// A column of dates in any order, each with what is wrong with it, if anything.
+pub fn calendar_dates(cells: &[&str]) -> Vec<Result<NaiveDate, &'static str>> {
+    let date =
+        |cell: &&str| Stamp::parse(cell).or_else(|| Stamp::from_number(cell.parse().ok()?))?.date;
+    let dates: Vec<Option<Date>> = cells.iter().map(date).collect();
+    let holds =
+        |order: &usize| dates.iter().flatten().all(|&it| readings(it, false)[*order].is_some());
+    let orders: Vec<usize> = (0..2).filter(holds).collect();
+    let settled = |date: &Option<Date>| {
+        let both = readings(date.ok_or("is no date; write it like 2024-01-31")?, false);
+        let days = match orders[..] {
+            [order] => both[order],
+            _ => both[0].filter(|_| both[0] == both[1]),
+        };
+        let at = days.and_then(|days| DateTime::from_timestamp(i64::from(days) * DAY, 0));
+        Ok(at.ok_or("may have the day or the month first; write it like 2024-01-31")?.date_naive())
+    };
+    dates.iter().map(settled).collect()
 }
 
 /// All dates in one order, or the first row that cannot be read so.

@@ -13,7 +13,7 @@ mod zone;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-pub use dates::DateOrder;
+pub use dates::{DateOrder, calendar_dates};
 use indexmap::IndexMap;
 pub use parquet::UNIT_KEY;
 pub use stamp::parse_instant;

@@ -148,7 +148,7 @@ fn damaged_downloads_never_panic() {
         };
         let wanted = Wanted { sources: vec![("x".into(), 1.0)], ..Wanted::default() };
         let _ = import::import(
-            &path,
+            &crate::input::file::File::read(&path).unwrap(),
             &Request { hints, gaps: Gaps::Interpolate, profiles: vec![wanted] },
         );
     }

@@ -1,0 +1,85 @@
+//! The scores and the forecasts, as files.
+
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+
+use arrow::array::{
+    ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray, TimestampMillisecondArray,
+};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::Compression;
+use parquet::file::properties::WriterProperties;
+
+use super::models::Forecasts;
+use super::{Outcome, Study, WEEK};
+use crate::error::Error;
+use crate::output::csv::Cell;
+use crate::output::folder::Draft;
+use crate::output::long_table::io_error;
+
+pub const SCORES: &str = "scores.csv";
+pub const FORECASTS: &str = "forecasts.parquet";
+
+pub fn write(outcome: &Outcome, draft: &Draft) -> Result<(), Error> {
+    let header = [
+        "model",
+        "horizon_hours",
+        "mae",
+        "rmse",
+        "mae_percent",
+        "rmse_percent",
+        "bias",
+        "hours_scored",
+    ];
+    let rows = outcome.scores().into_iter().map(|score| -> [Cell; 8] {
+        [
+            score.model.to_string().as_str().into(),
+            score.horizon_hours.into(),
+            score.mae.into(),
+            score.rmse.into(),
+            score.mae_percent.into(),
+            score.rmse_percent.into(),
+            score.bias.into(),
+            score.hours_scored.into(),
+        ]
+    });
+    draft.csv(SCORES, &header, rows)?;
+    draft.file(FORECASTS, |file| write_forecasts(outcome, file))
+}
+
+fn write_forecasts(outcome: &Outcome, file: File) -> io::Result<()> {
+    let mut batches = outcome.forecasts.iter().map(|forecasts| batch(&outcome.study, forecasts));
+    let Some(first) = batches.next().transpose()? else { return Ok(()) };
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_column_dictionary_enabled("forecast".into(), false);
+    let mut writer =
+        ArrowWriter::try_new(file, first.schema(), Some(properties.build())).map_err(io_error)?;
+    for batch in std::iter::once(Ok(first)).chain(batches) {
+        writer.write(&batch?).map_err(io_error)?;
+    }
+    writer.close().map(drop).map_err(io_error)
+}
+
+fn batch(study: &Study, forecasts: &Forecasts) -> io::Result<RecordBatch> {
+    let Study { series, timing, .. } = study;
+    let rows = || timing.issues.iter().flat_map(|&issue| (0..WEEK).map(move |lead| (issue, lead)));
+    let times = |hour: fn((usize, usize)) -> usize| -> ArrayRef {
+        let milliseconds = rows().map(|row| 1000 * timing.hours[hour(row)].timestamp);
+        Arc::new(TimestampMillisecondArray::from_iter_values(milliseconds).with_timezone("UTC"))
+    };
+    let values = forecasts.weeks.as_flattened();
+    let model = StringArray::new_repeated(forecasts.model.to_string(), values.len());
+    let leads = Int32Array::from_iter_values(rows().map(|(_, lead)| lead as i32 + 1));
+    let actual = rows().map(|(issue, lead)| series.values.get(issue + lead).copied());
+    let columns: [(&str, ArrayRef, bool); 6] = [
+        ("model", Arc::new(model), false),
+        ("issued", times(|(issue, _)| issue), false),
+        ("timestamp", times(|(issue, lead)| issue + lead), false),
+        ("lead_hours", Arc::new(leads), false),
+        ("forecast", Arc::new(Float64Array::from(values.to_vec())), false),
+        ("actual", Arc::new(actual.collect::<Float64Array>()), true),
+    ];
+    RecordBatch::try_from_iter_with_nullable(columns).map_err(io::Error::other)
+}
