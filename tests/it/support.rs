@@ -127,6 +127,8 @@ impl Case {
         let input = input.as_ref().to_str().unwrap();
         self.gridplan(&[&["run", input, "--out", "out"], arguments].concat()).exits(0);
         self.gridplan(&["verify", "out"]).exits(0);
+        let page = fs::read_to_string(self.path("out/report.html")).unwrap();
+        assert!(page.contains("It is verified"), "the report's check differs from `verify`");
         self.results("out")
     }
 

@@ -59,6 +59,7 @@ impl Verification {
 
 impl Check {
     /// Conditions are stated as what must hold, so that NaN fails them.
+    #[inline]
     pub(super) fn require(&mut self, holds: bool, describe: impl FnOnce() -> String) {
         self.tested += 1;
         if !holds {
@@ -73,6 +74,7 @@ impl Check {
         self.require(false, || message.to_string());
     }
 
+    #[inline]
     pub(super) fn within(
         &mut self,
         value: f64,

@@ -7,7 +7,9 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use super::annual::{self, installed, last_year, total};
-use super::findings::{cost_name, gap, list, mass, money, no_plan, paid_costs, percent, power};
+use super::findings::{
+    cost_name, gap, list, mass, money, no_plan, paid_costs, percent, power, unborne_terms,
+};
 use super::{FILE, Page};
 use crate::analysis::significant;
 use crate::analysis::tables::{Labelled, Planned, planned, shared_currency, tables};
@@ -65,9 +67,18 @@ fn page(results: &[Labelled]) -> String {
     page.section("Tables").tables(&tables(results)).finish()
 }
 
-/// "3 GW in a and 4 GW in b".
-fn each(results: &[Planned], figure: impl Fn(&Planned) -> String) -> String {
-    list(results.iter().map(|result| format!("{} in {}", figure(result), result.label)), MOST_NAMED)
+/// "3 GW in a and 4 GW in b" or, of more results, "from 3 GW in a to 5 GW in c".
+fn each(
+    results: &[Planned],
+    figure: impl Fn(&Planned) -> f64,
+    say: impl Fn(f64, &Planned) -> String,
+) -> String {
+    let part = |result: &Planned| format!("{} in {}", say(figure(result), result), result.label);
+    if results.len() <= 2 {
+        return list(results.iter().map(part), 2);
+    }
+    let [low, high] = ends(results, &figure).map(part);
+    format!("from {low} to {high}")
 }
 
 /// The lowest and the highest result by some figure.
@@ -95,7 +106,9 @@ fn capacity(results: &[Planned]) -> String {
     let size: f64 = total(results[0].last, installed).values().sum();
     let differing = spreads.iter().take(2).filter(|(_, spread)| *spread > 1e-4 * size);
     let differing: Vec<String> = differing
-        .map(|(name, _)| format!("{name} ({})", each(results, |at| power(megawatts(at, name)))))
+        .map(|(name, _)| {
+            format!("{name} ({})", each(results, |at| megawatts(at, name), |mw, _| power(mw)))
+        })
         .collect();
     let year = last_year(results);
     match differing.is_empty() {
@@ -112,10 +125,11 @@ fn capacity(results: &[Planned]) -> String {
 
 fn cost(results: &[Planned]) -> String {
     let paid = |result: &Planned| paid_costs(result.summary).map(|(_, cost)| cost).sum::<f64>();
-    let costs = each(results, |result| money(paid(result), &result.summary.currency));
-    let has_more = |at: &Planned| at.summary.figures.net_and_gross_cost().0 != paid(at);
-    let aside = if results.iter().any(has_more) { ", counting only what is borne," } else { "" };
-    let mut text = format!("The cost in present value{aside} is {costs}.");
+    let costs = each(results, paid, |cost, result| money(cost, &result.summary.currency));
+    let terms: IndexSet<String> = results.iter().flat_map(|at| unborne_terms(at.summary)).collect();
+    let aside =
+        if terms.is_empty() { String::new() } else { format!(", leaving out {}", list(terms, 5)) };
+    let mut text = format!("The cost in present value is {costs}{aside}.");
     let [low, high] = ends(results, paid);
     let excess = (paid(high) - paid(low)) / paid(low).abs();
     if let Some(currency) = shared_currency(results).filter(|_| excess.is_finite() && excess > 1e-6)
@@ -136,7 +150,7 @@ fn cost(results: &[Planned]) -> String {
     let emitted =
         |at: &Planned| at.summary.figures.indicators.as_ref().map_or(0.0, |all| all.emissions_t);
     if results.iter().any(|result| emitted(result) > 0.0) {
-        text += &format!(" CO2 comes to {}.", each(results, |result| mass(emitted(result))));
+        text += &format!(" CO2 is {}.", each(results, emitted, |tonnes, _| mass(tonnes)));
     }
     text
 }
@@ -146,11 +160,11 @@ fn grid(results: &[Planned]) -> String {
         return String::new();
     }
     let binds = |branch: &str, hours: fn(&Planned) -> f64| {
-        let each = each(results, |result| format!("{} h", significant(hours(result))));
+        let each = each(results, hours, |hours, _| format!("{} h", significant(hours)));
         results
             .iter()
             .any(|result| hours(result) > 0.0)
-            .then(|| format!("a {branch} is at its limit for {each}"))
+            .then(|| format!("a {branch} is at its limit {each}"))
     };
     let lines = binds("line", |result| result.last.hours_with_lines_at_limit);
     let links = binds("link", |result| result.last.hours_with_links_at_limit);

@@ -54,7 +54,7 @@ pub fn cost_name(kind: CostKind) -> String {
         CostKind::Co2 => "the CO2 price".to_owned(),
         CostKind::Entropy => "the value that investors place on their own sites".to_owned(),
         CostKind::BidMargins => "bid margins".to_owned(),
-        CostKind::PriceCap => "unmet load valued at the price cap".to_owned(),
+        CostKind::PriceCap => "the effect of the price cap".to_owned(),
         CostKind::RiskPremium => "the risk premium".to_owned(),
         CostKind::Preference => "investors' preferences".to_owned(),
         CostKind::Constant => "the constant cost".to_owned(),
@@ -66,6 +66,12 @@ pub fn cost_name(kind: CostKind) -> String {
 pub fn paid_costs(summary: &Summary) -> impl Iterator<Item = (CostKind, f64)> {
     let costs = summary.figures.costs.iter().flatten().map(|(&kind, &cost)| (kind, cost));
     costs.filter(|&(kind, _)| kind.is_borne())
+}
+
+/// The names of what else is in the objective.
+pub fn unborne_terms(summary: &Summary) -> impl Iterator<Item = String> {
+    let costs = summary.figures.costs.iter().flatten();
+    costs.filter(|(kind, cost)| !kind.is_borne() && **cost != 0.0).map(|(&kind, _)| cost_name(kind))
 }
 
 pub fn cost(system: &System, Planned { summary, last, .. }: &Planned) -> String {
@@ -100,9 +106,7 @@ pub fn cost(system: &System, Planned { summary, last, .. }: &Planned) -> String 
         text += &format!(", and emits {} of CO2", mass(emitted));
     }
     text += ".";
-    let costs = summary.figures.costs.iter().flatten();
-    let terms = costs.filter(|(kind, cost)| !kind.is_borne() && **cost != 0.0);
-    let terms = list(terms.map(|(&kind, _)| cost_name(kind)), 3);
+    let terms = list(unborne_terms(summary), 5);
     text += &drivers(summary);
     if let Some(objective) = summary.objective.filter(|_| !terms.is_empty()) {
         text += &format!(" With {terms}, the objective is {}.", money(objective, currency));

@@ -9,7 +9,7 @@ use crate::analysis::verify::Choice;
 use crate::system::{AssetId, Plan, System};
 
 /// More options than this are not named on the curve.
-const MOST_LABELS: usize = 24;
+const MOST_LABELS: usize = 40;
 /// Beyond this scaled profit the curve is flat to within 0.1 %.
 const FLAT: f64 = 7.0;
 

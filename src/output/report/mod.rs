@@ -31,7 +31,6 @@ mod run;
 mod toolkit;
 
 pub use run::of_run;
-#[allow(unused_imports)]
 pub use toolkit::{Axis, Bars, Chart, Map, Page, Paint};
 
 pub const FILE: &str = "report.html";

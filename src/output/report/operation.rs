@@ -13,7 +13,7 @@ use crate::system::{AssetId, PRECISION, Plan, System};
 const MOST_VALUES: usize = 420_000;
 /// Further technologies are drawn as one.
 const MOST_TECHNOLOGIES: usize = 12;
-const OTHER: &str = "other";
+const OTHER: &str = "all others";
 
 /// What a series of the whole system measures, in the order of the stack.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

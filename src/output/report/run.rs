@@ -50,3 +50,20 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
     // benches/report.py reads this.
     page + &format!("<!-- made in {:.5} s -->\n", start.elapsed().as_secs_f64())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solution::Scenario;
+    use crate::solve::Options;
+
+    #[test]
+    fn a_plan_that_breaks_a_balance_is_not_called_verified() {
+        let day = r#"time.periods=[{ start = "2015-06-01", hours = 24, weight = 365 }]"#;
+        let scenario = Scenario::load_with("configs/germany-least-cost.toml", &[day]).unwrap();
+        let mut solution = scenario.solve(&Options::default()).unwrap();
+        solution.plan.as_mut().unwrap().years[0].periods[0].generators[0].output[3] += 100.0;
+        let page = of_run(&solution.loaded.system, solution.plan.as_ref(), &solution.summary);
+        assert!(page.contains("It is NOT verified") && page.contains("Failed check of balances"));
+    }
+}

@@ -156,7 +156,7 @@ fn a_comparison_sets_results_side_by_side() {
         "differ most in gas (30 MW in out and 50 MW in cut).",
         "16.4 million EUR in out and 20.9 million EUR in cut",
         "cut costs 27 % more than out; what rises most is fuel and other running costs, by 3.5 million EUR",
-        "a line is at its limit for 4,380 h in out and 8,760 h in cut",
+        "a line is at its limit 4,380 h in out and 8,760 h in cut",
         "This page verifies nothing",
     ]);
     let capacities = ["gas 30 MW", "gas 50 MW", "coal 100 MW", "coal 100 MW"];
@@ -195,7 +195,7 @@ fn a_batch_shows_response_curves_and_a_tornado() {
     ]);
     assert_eq!(
         page.tips(tornado),
-        ["low end -4,161,000 EUR", "high end 8,322,000 EUR", "high end 2,250,000 EUR"]
+        ["low end -4.16 million EUR", "high end 8.32 million EUR", "high end 2.25 million EUR"]
     );
     let curves = page.tips("Objective against co2_price");
     assert!(curves.contains(&"gas.annual_cost_per_mw factor = 2: 30.4 million EUR"), "{curves:?}");
@@ -214,8 +214,8 @@ fn sampled_keys_are_judged_by_their_fifths() {
     let changes = page.tips("Objective: the effect of each key");
     assert_eq!(changes.len(), 2);
     for (change, price) in changes.iter().zip([-8.0, 8.0]) {
-        let change: f64 = change.split(' ').nth(2).unwrap().replace(',', "").parse().unwrap();
-        assert_close(change / 416_100.0, price, 1.0);
+        let change: f64 = change.split(' ').nth(2).unwrap().parse().unwrap();
+        assert_close(change / 0.4161, price, 1.0);
     }
 }
 

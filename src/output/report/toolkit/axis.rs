@@ -71,6 +71,10 @@ impl Axis {
         Self { label: label.to_owned(), ..self }
     }
 
+    pub(super) fn is_whole(&self) -> bool {
+        self.kind == Kind::Whole
+    }
+
     /// Reaches this value whatever the data.
     pub fn covering(mut self, value: f64) -> Self {
         self.covered.push(value);
@@ -95,7 +99,8 @@ impl Axis {
             Kind::Power => Some(Unit::power([size])),
             Kind::Energy => Some(Unit::energy([size])),
             Kind::Mass => Some(Unit::mass([size])),
-            Kind::Money(currency) => Some(Unit::money([size], currency)),
+            // Millions from one million on, to keep ticks short.
+            Kind::Money(currency) => Some(Unit::money([10.0 * size], currency)),
             Kind::Number | Kind::Whole | Kind::Time => None,
         };
         let (size, unit) = unit.map_or((1.0, String::new()), |unit| (unit.size, unit.name));
@@ -147,7 +152,8 @@ impl Scale {
 
     /// A value in the unit shown.
     pub fn figure(&self, value: f64) -> String {
-        significant(value / self.size)
+        let is_noise = value.abs() < 1e-6 * (self.high - self.low);
+        significant(if is_noise { 0.0 } else { value / self.size })
     }
 
     /// The room that the axis takes left of the plot.

@@ -104,7 +104,11 @@ impl Figure for Bars {
         // A bar on one side of zero has its total written at its end.
         let totals = || bars().map(|(_, stack)| reach(stack)).filter(|at| at[0] * at[1] == 0.0);
         let has_totals = totals().count() == bars().count();
-        let room = |side: f64| if has_totals && side != 0.0 { 36.0 } else { 0.0 };
+        let unplaced = self.axis.fit([low, high].into_iter(), 1.0, false);
+        let room = |side: f64| match has_totals && side != 0.0 {
+            true => text_width(&unplaced.figure(side)).max(30.0),
+            false => 0.0,
+        };
         let (left, right) = (names_end + 10.0 + room(low), width - 14.0 - room(high));
         let mut x = self.axis.fit([low, high].into_iter(), (right - left) / 52.0, false);
         x.pixels = (left, right);

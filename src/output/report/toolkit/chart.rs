@@ -149,13 +149,13 @@ impl Chart {
         self
     }
 
-    /// The least distance between two columns.
-    fn column_pitch(&self) -> Option<f64> {
+    /// Where columns stand, from the left.
+    fn column_places(&self) -> Vec<f64> {
         let columns = self.marks.iter().filter(|mark| mark.shape == Shape::Columns);
         let mut places: Vec<f64> = columns.flat_map(|mark| &mark.spans).map(|at| at.0).collect();
         places.sort_by(f64::total_cmp);
-        let gaps = places.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0);
-        places.first().map(|_| gaps.reduce(f64::min).unwrap_or(1.0))
+        places.dedup();
+        places
     }
 }
 
@@ -175,7 +175,9 @@ impl Figure for Chart {
         let near_zero = (low > 0.0 && low < 0.4 * high).then_some(0.0);
         let mut y = self.y.fit([low, high].into_iter().chain(near_zero), 6.0, true);
         y.pixels = (bottom, top);
-        let pitch = self.column_pitch();
+        let places = self.column_places();
+        let gaps = places.windows(2).map(|pair| pair[1] - pair[0]);
+        let pitch = gaps.reduce(f64::min).or(places.first().map(|_| 1.0));
         let is_dotted = |mark: &Mark| matches!(mark.shape, Shape::Points | Shape::ErrorBars);
         let margin = if self.marks.iter().any(is_dotted) { 0.03 * (last - first) } else { 0.0 };
         let margin = pitch.map_or(margin, |pitch| 0.6 * pitch);
@@ -184,7 +186,11 @@ impl Figure for Chart {
         let mut x = self.x.fit([first - margin, last + margin].into_iter(), most, false);
         x.pixels = (left, right);
 
-        let column = (0.75 * (x.at(pitch.unwrap_or(0.0)) - x.at(0.0))).clamp(0.5, 56.0);
+        let pitch = x.at(pitch.unwrap_or(0.0)) - x.at(0.0);
+        if self.x.is_whole() && pitch > 34.0 {
+            x.ticks = places.iter().map(|&place| (place, place.to_string())).collect();
+        }
+        let column = (0.75 * pitch).clamp(0.5, 56.0);
         let texts = self.labels.iter().filter(|(_, at)| (at.0 + at.1).is_finite());
         let texts: Vec<_> =
             texts.map(|(text, at)| (&**text, (x.at(at.0), y.at(at.1)), 7.0)).collect();

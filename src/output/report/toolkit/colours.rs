@@ -18,22 +18,22 @@ const PALETTE: [u32; 12] = [
 /// A name takes the colour of the first entry with a stem that starts one of the name's words.
 const KNOWN: [(&[&str], u32); 18] = [
     (&["unmet", "unserved", "shed"], 0xee3377),
-    (&["curtail", "unlimited"], 0xc3c9d0),
-    (&["import"], 0x9aa5b1),
+    (&["curtail", "unlimited", "import"], 0xc3c9d0),
     (&["solar", "pv", "photovolt"], 0xeec42e),
     (&["offshore", "offwind"], 0x0072b2),
     (&["wind", "onwind", "onshore"], 0x56b4e9),
-    (&["batter", "storage", "pumped", "phs"], 0xaa4499),
     (&["hydrogen", "h2", "electroly"], 0x44aa99),
+    (&["pumped", "phs"], 0x009e73),
     (&["hydro", "ror", "river", "reservoir"], 0x332288),
+    (&["batter", "storage"], 0xaa4499),
     (&["bio", "wood", "waste"], 0x117733),
     (&["nuclear"], 0xcc79a7),
-    (&["lignite"], 0x8c6d31),
+    (&["lignite", "brown"], 0x8c6d31),
     (&["coal"], 0x555555),
     (&["ocgt", "peak", "turbine"], 0x882255),
     (&["ccgt", "gas"], 0xd55e00),
     (&["oil", "diesel"], 0x999933),
-    (&["geotherm"], 0x009e73),
+    (&["geotherm"], 0xcc6677),
     (&["demand", "load", "actual", "observed"], 0x1f2933),
 ];
 

@@ -1,4 +1,4 @@
-//! A map of points, lines, polygons and rasters. North is up.
+//! A map of points, lines and rasters. North is up.
 
 use std::f64::consts::TAU;
 
@@ -47,13 +47,13 @@ enum Ink {
 enum Shape {
     Dot { radius: f64, slices: Vec<(Ink, f64)> },
     Line { ink: Ink, width: f64 },
-    Polygon(Ink),
+
     Raster { columns: usize, cells: Vec<Option<Ink>> },
 }
 
 struct Feature {
     shape: Shape,
-    /// Not finite between a polygon's rings. A raster has its top left and bottom right corners.
+    ///  A raster has its top left and bottom right corners.
     points: Vec<Point>,
     tip: String,
 }
@@ -121,17 +121,6 @@ impl Map {
         self.add(Shape::Line { ink, width }, points)
     }
 
-    /// A ring inside another is a hole.
-    pub fn polygon<'a>(
-        &mut self,
-        paint: impl Into<Paint<'a>>,
-        rings: impl IntoIterator<Item = impl Points>,
-    ) -> &mut Self {
-        let ink = self.ink(paint.into(), Symbol::Patch);
-        let points = rings.into_iter().flat_map(|ring| ring.into_iter().chain([(f64::NAN, 0.0)]));
-        self.add(Shape::Polygon(ink), points)
-    }
-
     /// `cell(column, row)` counts from the north-west corner, and gives `None` where it is clear.
     pub fn raster<'a>(
         &mut self,
@@ -188,7 +177,7 @@ impl Map {
     fn values(&self) -> impl Iterator<Item = f64> {
         let inks = self.features.iter().flat_map(|feature| match &feature.shape {
             Shape::Dot { slices, .. } => slices.iter().map(|&(ink, _)| ink).collect(),
-            Shape::Line { ink, .. } | Shape::Polygon(ink) => vec![*ink],
+            Shape::Line { ink, .. } => vec![*ink],
             Shape::Raster { cells, .. } => cells.iter().flatten().copied().collect(),
         });
         inks.filter_map(|ink| if let Ink::Value(value) = ink { Some(value) } else { None })
@@ -210,7 +199,7 @@ impl Figure for Map {
             if self.in_degrees { (KM_PER_DEGREE * squeeze, KM_PER_DEGREE) } else { (1e-3, 1e-3) };
         let (across, up) = ((east - west) * km_x, (north - south) * km_y);
         let margin = 24.0;
-        let most_height = (0.8 * width).min(560.0);
+        let most_height = if self.is_diagram { 300.0 } else { (0.8 * width).min(560.0) };
         let pixels_per_km = ((width - 2.0 * margin) / across).min(most_height / up);
         let pixels_per_km = if pixels_per_km.is_finite() { pixels_per_km } else { 1.0 };
         let place = |(x, y): Point| {
@@ -264,8 +253,6 @@ impl Feature {
                 },
                 Shape::Line { ink, width } => path d=(outline()) fill="none" stroke=(colour(*ink))
                     stroke-width=(Px(*width)) stroke-linecap="round" { (tip(&self.tip)) },
-                Shape::Polygon(ink) => path d=(outline()) fill=(colour(*ink)) fill-opacity="0.6"
-                    fill-rule="evenodd" stroke=(colour(*ink)) stroke-width="0.6" { (tip(&self.tip)) },
                 Shape::Raster { columns, cells } => {
                     @let (from, to) = (place(self.points[0]), place(self.points[1]));
                     @if let Some(picture) = picture(*columns, cells, colour) {
