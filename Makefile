@@ -1,7 +1,7 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch bench-forecast lint tools
+.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch bench-forecast bench-report lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
@@ -32,6 +32,10 @@ bench-dispatch: build .venv-pypsa/installed
 bench-forecast: build .venv-pypsa/installed
 	.venv-pypsa/bin/pip install --quiet scikit-learn statsmodels
 	.venv-pypsa/bin/python benches/forecast.py
+
+# The report's share of the German run.
+bench-report: build
+	python3 benches/report.py
 
 .venv-pypsa/installed:
 	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv

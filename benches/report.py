@@ -25,7 +25,9 @@ RUNS = 21
 def timings(case: Path, out: Path) -> tuple[float, float]:
     """The seconds of one whole run, and of its report."""
     whole = measure([GRIDPLAN, "run", case, "--out", out], cap_seconds=600).seconds
-    return whole, float(re.findall(r"<!-- made in (\S+) s -->", (out / "report.html").read_text())[-1])
+    return whole, float(
+        re.findall(r"<!-- made in (\S+) s -->", (out / "report.html").read_text())[-1]
+    )
 
 
 def main() -> int:
@@ -37,7 +39,9 @@ def main() -> int:
             runs = [timings(case, out) for _ in range(RUNS)]
             size = (out / "report.html").stat().st_size
         whole, report = (statistics.median(seconds) for seconds in zip(*runs, strict=True))
-        figures = f"{1e3 * whole:.0f} | {1e3 * report:.1f} | {report / whole:.1%} | {size / 1e3:.0f}"
+        figures = (
+            f"{1e3 * whole:.0f} | {1e3 * report:.1f} | {report / whole:.1%} | {size / 1e3:.0f}"
+        )
         print(f"| {case.stem} | {figures} |")
         missed |= report / whole > TARGET_SHARE or size > TARGET_BYTES
     return int(missed)

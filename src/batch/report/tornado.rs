@@ -114,7 +114,9 @@ pub fn chart(experiment: &Experiment, response: &Response) -> Bars {
         caption.push(format!("One key at a time, from {reference}."));
     }
     if !sampled.is_empty() {
-        caption.push("A sampled key shows the mean of its lowest and highest fifth against the mean of all samples.".into());
+        let text = "A sampled key shows the mean of its lowest and highest fifth against the mean \
+                    of all samples.";
+        caption.push(text.to_owned());
     }
     bars.caption(caption.join(" "));
     bars

@@ -27,7 +27,6 @@ mod layout;
 mod network;
 mod operation;
 mod run;
-#[allow(dead_code)]
 mod toolkit;
 
 pub use run::of_run;
