@@ -13,7 +13,7 @@ use crate::studies::shared::trade_off::{self, percent};
 /// The anchors and compromises of all cases.
 pub fn table(found: &Found) -> Table {
     let (region, baseline) = (&found.study.region, found.study.region.baseline());
-    let money = Unit::money([baseline[Cost] / 100.0], &region.currency);
+    let money = Unit::money([baseline[Cost] / 10.0], &region.currency);
     let (size, tons) = mass_unit(&baseline);
     let columns = ["cost", "+%", "emissions", "+%", "capital", "renewable, %", "co-fired, %"];
     let title = format!("Cost against emissions, in {} and {tons}", money.name);

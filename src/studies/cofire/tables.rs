@@ -75,6 +75,8 @@ pub fn plants(file: &StudyFile, fuels: &Fuels) -> (Vec<Plant>, Vec<String>) {
         let idle = count(idle.len(), "plant");
         entry.warn(format!("{idle} with a blank, zero or negative net_generation_mwh left out"));
     }
+    // Plants can share a name, but hardly an output too.
+    check_unique(&ran, &["name", "net_generation_mwh"]);
     for gas in GASES {
         let is_fossil = |row: &&Row| [COAL, "gas", "oil"].contains(&fuel_of(row).as_str());
         let blank = ran.iter().filter(is_fossil).filter(|row| row.given(gas).is_none()).count();
