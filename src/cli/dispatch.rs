@@ -14,6 +14,7 @@ use crate::output::result::{Detail, RESULT};
 use crate::solution::use_threads;
 use crate::solve::Options;
 use crate::studies::dispatch::{Dispatch, Request, replan};
+use crate::system::Status;
 
 const DAY: f64 = 24.0;
 
@@ -120,12 +121,16 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
                 count(round.unforeseen_days, "day"),
             ));
         })?;
-        if let Some(solution) = replanned {
-            let summary = deliver("plan", solution, 0, new, Detail::Hourly)?;
-            exit = summary.status.into();
-            if summary.objective.is_none() {
-                return Ok(exit);
-            }
+        let is_new = replanned.newest.is_some();
+        if let Some(solution) = replanned.newest {
+            exit = deliver("plan", solution, 0, new, Detail::Hourly)?.status.into();
+        }
+        if replanned.status != Status::Optimal {
+            let status = replanned.status.name();
+            replanned.reasons.iter().for_each(|it| console::note(format!("{status}: {it}")));
+            console::note(format!("{status}: no plan was found that holds in every hour"));
+            return Ok(replanned.status.into());
+        } else if is_new {
             // The new plan has the overrides among its own.
             (planned, request.overrides) = (Planned::read(new)?, vec![]);
             dispatch = Dispatch::new(new, &planned, &request)?;

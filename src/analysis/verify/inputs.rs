@@ -12,6 +12,9 @@ use crate::input::{self, Loaded};
 pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Result<Loaded, Error> {
     let recorded = &summary.input;
     let beside = recorded.relative_path.as_ref().map(|path| folder.join(path));
+    // Where nothing has moved, messages are clearer with the recorded path.
+    let home = |path: &Path| path.parent().and_then(|folder| folder.canonicalize().ok());
+    let beside = beside.filter(|path| home(path) != home(&recorded.path));
     let mut first = None;
     for path in beside.iter().chain([&recorded.path]).filter(|path| path.exists()) {
         let found = input::load(path, &recorded.overrides)

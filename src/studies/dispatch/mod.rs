@@ -54,7 +54,7 @@ impl Dispatch {
         let changes = planned.changes.iter();
         loaded.warnings.extend(changes.map(|change| format!("since the plan was made, {change}")));
         setting::decide(&mut loaded, planned, request.prices_policies)?;
-        let windows = request.windows.map(|hours| Windows::new(&loaded, hours, request));
+        let windows = request.windows.map(|hours| Windows::new(&mut loaded, hours, request));
         let (windows, sampling) = match (windows.transpose(), Sampling::new(&mut loaded, request)) {
             (Err(Error::Input(faults)), Err(fault)) => {
                 return Err(Error::Input([faults, vec![fault]].concat()));

@@ -6,17 +6,18 @@
 //! there already lacked what stores carry into it, and takes the days before it along.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 
 use super::{Request, last_resort, setting};
 use crate::analysis::verify::Planned;
 use crate::analysis::{Stretch, power_noise, stretches};
 use crate::error::{Error, Fault};
+use crate::input;
 use crate::input::scenario::without_periods;
-use crate::input::{self, Loaded};
 use crate::output::scenario::settings;
 use crate::solution::{Scenario, Solution};
 use crate::solve::{self, Options};
-use crate::system::{Period, Plan, Status, System, Timeline};
+use crate::system::{Outcome, Period, Plan, Status, System, Timeline};
 
 /// So many days are added in the first round, and twice as many in each after it.
 const FIRST_DAYS: usize = 4;
@@ -30,13 +31,22 @@ pub struct Round {
     pub unforeseen_days: usize,
 }
 
-/// Returns the new plan, or `None` if the given one holds. `report` hears of each round.
+/// How the search ended.
+pub struct Replanned {
+    /// The last plan that was made, if any was.
+    pub newest: Option<Solution>,
+    /// Optimal once every hour holds. Otherwise what ended the search, and why.
+    pub status: Status,
+    pub reasons: Vec<String>,
+}
+
+/// `report` hears of each round.
 pub fn replan(
     mut planned: Planned,
     request: &Request,
     options: &Options,
     report: impl Fn(&Round),
-) -> Result<Option<Solution>, Error> {
+) -> Result<Replanned, Error> {
     let path = planned.loaded.input.clone();
     if !planned.loaded.system.timeline.futures.is_empty() {
         let message = "has several futures, to which --replan cannot add hours; plan on all hours";
@@ -57,7 +67,14 @@ pub fn replan(
 
     let mut newest: Option<Solution> = None;
     for quota in std::iter::successors(Some(FIRST_DAYS), |days| Some(days.saturating_mul(2))) {
-        let (system, operation) = operate(every_hour.clone(), &planned, options)?;
+        let mut loaded = every_hour.clone();
+        setting::decide(&mut loaded, &planned, true)?;
+        let system = loaded.system;
+        let Outcome { plan, status, reasons, .. } = solve::solve(&system, options)?;
+        let Some(operation) = plan else { return Ok(Replanned { newest, status, reasons }) };
+        if options.interrupt.load(Ordering::Relaxed) {
+            return Ok(Replanned { newest, status: Status::Limit, reasons });
+        }
         let plan = newest.as_ref().and_then(|it| Some((&it.loaded.system, it.plan.as_ref()?)));
         let short = sample.unforeseen(&system, &operation, plan);
         let shed = |it: Stretch| it.year.length * it.energy(&it.total(&it.plan.shed));
@@ -78,30 +95,15 @@ pub fn replan(
         let overrides: Vec<String> =
             overrides.iter().cloned().chain(chosen.into_iter().flatten()).collect();
         let solution = Scenario::load_with(&path, &overrides)?.solve(options)?;
-        let Some(plan) = &solution.plan else { return Ok(Some(solution)) };
+        let Some(plan) = &solution.plan else {
+            let (status, reasons) = (solution.status(), solution.reasons().to_vec());
+            return Ok(Replanned { newest, status, reasons });
+        };
         planned.capacities = plan.years.iter().map(|year| year.capacities.clone()).collect();
         planned.summary = solution.summary.clone();
         newest = Some(solution);
     }
-    Ok(newest)
-}
-
-fn operate(
-    mut every_hour: Loaded,
-    planned: &Planned,
-    options: &Options,
-) -> Result<(System, Plan), Error> {
-    setting::decide(&mut every_hour, planned, true)?;
-    let outcome = solve::solve(&every_hour.system, options)?;
-    let was_stopped = options.interrupt.load(std::sync::atomic::Ordering::Relaxed);
-    match outcome.plan.filter(|_| !was_stopped) {
-        Some(plan) => Ok((every_hour.system, plan)),
-        None if outcome.status == Status::Infeasible => Err(Error::Solver(format!(
-            "the plan cannot be operated even with load shed, so no short hours can be fed back. {}",
-            outcome.reasons.join(" ")
-        ))),
-        None => Err(Error::Solver("planning again was stopped; nothing was written".into())),
-    }
+    Ok(Replanned { newest, status: Status::Optimal, reasons: vec![] })
 }
 
 /// The scenario's periods, and the days that have been added to them.

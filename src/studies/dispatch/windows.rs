@@ -24,7 +24,7 @@ pub struct Windows {
 
 impl Windows {
     pub fn new(
-        loaded: &Loaded,
+        loaded: &mut Loaded,
         (window, lookahead): (f64, f64),
         request: &Request,
     ) -> Result<Self, Error> {
@@ -37,6 +37,11 @@ impl Windows {
         let forecasts = read_forecasts(loaded, request, &mut faults);
         if !faults.is_empty() {
             return Err(Error::Input(faults));
+        }
+        if !forecasts.is_empty() && !decides_ahead(system) {
+            let warning = "with no storage, commitment or ramps nothing is decided ahead, so \
+                           forecast errors cost nothing in this model";
+            loaded.warnings.push(warning.to_owned());
         }
         let mut windows = Self {
             system: period_by_period(system.clone()),
@@ -101,6 +106,14 @@ impl Windows {
         let outlooks = if knowledge == Knowledge::Forecast { &self.outlooks[..] } else { &[] };
         roll(&self.system, &Rolling { window_steps, lookahead_steps, outlooks, cycles }, options)
     }
+}
+
+fn decides_ahead(system: &System) -> bool {
+    let generators = system.generators.iter().map(|generator| &generator.operation);
+    let mut operations = generators.chain(system.links.iter().map(|link| &link.operation));
+    !system.storage.is_empty()
+        || operations
+            .any(|it| it.commitment.is_some() || it.ramp_up.is_some() || it.ramp_down.is_some())
 }
 
 fn steps(system: &System, flag: &str, hours: f64) -> Result<usize, Fault> {

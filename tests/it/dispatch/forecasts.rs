@@ -55,6 +55,36 @@ fn a_store_is_filled_for_the_forecast_and_the_rest_is_bought_dear() {
     }
 }
 
+/// Not knowing of the drop, the slow plant is too high to come down, and its surplus is dumped.
+#[test]
+fn a_ramp_makes_the_error_costly_and_without_one_it_is_free() {
+    let text = "loads town profile=30|10
+        generators backup existing_mw=100 variable_cost_per_mwh=20
+        generators dump existing_mw=100 min_output_share=-1 max_output_share=0 \
+        variable_cost_per_mwh=-50
+        generators slow existing_mw=100 variable_cost_per_mwh=10";
+    let case = guessing(planned(&format!("{text} ramp_down_per_hour=0.05")), &[30.0, 30.0]);
+    let (informed, misled) = (25.0 * 10.0 + 15.0 * 20.0, 55.0 * 10.0 + 15.0 * 50.0);
+    assert_total(dispatch(&case, ON_GUESS).number(ERROR), misled - informed);
+
+    let case = guessing(planned(text), &[30.0, 30.0]);
+    attempt(&case, ON_GUESS).exits(0).says(&["nothing is decided ahead"]);
+    assert_total(case.results("operated").number(ERROR), 0.0);
+}
+
+/// What is available of a committed unit is a coefficient, and not a bound, of the program.
+#[test]
+fn a_unit_gives_what_it_turns_out_to_have() {
+    let case = planned(
+        "generators unit existing_mw=10 commitment_unit_mw=10 profile=1|0.2|0.6 standby_cost_per_hour=30
+         generators backup existing_mw=10 variable_cost_per_mwh=10
+         loads town demand_mw=10",
+    );
+    let results = dispatch(&guessing(case, &[0.5, 0.5, 0.5]), ON_GUESS);
+    assert_all(&results.output("unit"), &[10.0, 2.0, 6.0]);
+    assert_total(results.number(ERROR), 30.0 - 20.0);
+}
+
 #[test]
 fn units_run_as_scheduled_unless_the_hour_would_go_short() {
     let text = "economics.value_of_lost_load = 1000

@@ -30,6 +30,14 @@ fn the_peak_is_fed_back_and_the_year_keeps_its_length() {
     assert!(!case.path("more").exists());
 }
 
+#[test]
+fn a_peak_that_no_plan_can_meet_is_infeasible() {
+    let load = days(10.0, &[(80, 25.0)]);
+    let case = planned(&format!("{FIRST_DAY}\nloads town profile={load}\n{GAS} max_mw=20"));
+    attempt(&case, "--replan again").exits(3).says(&["short by up to 5 MW", "no plan was found"]);
+    assert!(!case.path("again").exists() && !case.path("operated").exists());
+}
+
 /// A MW costs 100, and saves 59 in each hour in which it is needed: so two such hours pay for it.
 #[test]
 fn load_that_is_not_worth_serving_stays_unserved() {
