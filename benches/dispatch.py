@@ -27,16 +27,18 @@ SETTINGS = [
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/gridplan")
-    binary = parser.parse_args().binary.resolve()
+    parser.add_argument("--days", type=int, default=365, help="from the start of the year")
+    arguments = parser.parse_args()
+    binary = arguments.binary.resolve()
+    hours = f"--set=time.periods=[{{first_step=1,steps={24 * arguments.days}}}]"
     case: Command = [CONFIGS / "nine-bus-weeks.toml", *(f"--set={it}" for it in SETTINGS)]
 
     with tempfile.TemporaryDirectory() as scratch:
         plan, operated, folder = (Path(scratch) / name for name in ("plan", "operated", "pypsa"))
         measure([binary, "run", *case, "--out", plan], CAP_SECONDS)
-        whole_year: Command = [*case, "--set=time.periods=none"]
-        measure([binary, "export", *whole_year, "--format=pypsa", "--out", folder], CAP_SECONDS)
+        measure([binary, "export", *case, hours, "--format=pypsa", "--out", folder], CAP_SECONDS)
         ours = median_run(
-            [binary, "dispatch", plan, *WINDOWS, "--threads=1", "--json", "--out", operated],
+            [binary, "dispatch", plan, hours, *WINDOWS, "--threads=1", "--json", "--out", operated],
             CAP_SECONDS,
         )
         script = ROOT / "benches/pypsa_rolling.py"
@@ -46,16 +48,16 @@ def main() -> None:
 
     own_cost = json.loads(ours.stdout)["dispatch"]["operating_cost"]
     peer_cost = json.loads(peer.stdout.splitlines()[-1])["operating_cost"]
-    # Time that the peer spent waiting for a core does not count against it.
-    seconds = min(peer.seconds, peer.cpu_seconds)
+    # Each uses one core, and time spent waiting for it does not count.
+    own_seconds, seconds = (min(run.seconds, run.cpu_seconds) for run in (ours, peer))
     table(
         ["Tool", "Seconds", "MB", "Operating cost"],
         [
-            ["gridplan", f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}", f"{own_cost:,.0f}"],
+            ["gridplan", f"{own_seconds:.2f}", f"{ours.megabytes:.0f}", f"{own_cost:,.0f}"],
             ["PyPSA", f"{seconds:.0f}", f"{peer.megabytes:.0f}", f"{peer_cost:,.0f}"],
         ],
     )
-    ratio = seconds / ours.seconds
+    ratio = seconds / own_seconds
     print(f"{ratio:.0f} times as fast; the target is {TARGET}")
     if ratio < TARGET or abs(own_cost / peer_cost - 1) > 1e-3:
         raise SystemExit("too slow, or the costs differ by more than 0.1 %")

@@ -152,3 +152,24 @@ fn a_forecast_that_fits_nothing_is_refused() {
         attempt(&case, &format!("--forecast {forecast}")).exits(2).says(&[message]);
     }
 }
+
+/// Each day draws 6 MWh, as persistence expects, until the last one draws 10.
+#[test]
+fn a_result_of_the_forecast_command_is_scheduled_on() {
+    let daily = |at: usize, then: f64, otherwise: f64| -> Vec<f64> {
+        (0..70 * 24).map(|hour| if hour % 24 == at { then } else { otherwise }).collect()
+    };
+    let mut load = daily(2, 6.0, 0.0);
+    load[69 * 24 + 2] = 10.0;
+    let case = Case::new("time.periods = [{ start = 2030-03-02, hours = 240 }]")
+        .load(&load)
+        .profiles("cost", &[("grid", &daily(0, 10.0, 100.0))])
+        .table("generators", "name,bus,existing_mw,variable_cost_per_mwh\ngrid,A,100,cost/grid")
+        .table("storage", "name,bus,existing_mw,duration_hours,initial_level_mwh\ns,A,10,1,0");
+    case.solve(&[]);
+    let forecast = "forecast profiles/load.csv --column A --test-from 2030-03-02 \
+                    --models persistence-day --out issued";
+    case.gridplan(&forecast.split_whitespace().collect::<Vec<_>>()).exits(0);
+    let results = dispatch(&case, "--hours plan --lookahead-hours 0 --forecast load/A=issued");
+    assert_total(results.number(ERROR), 4.0 * 90.0);
+}
