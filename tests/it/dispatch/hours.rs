@@ -55,7 +55,10 @@ fn so_they_do_for_many_systems() {
 fn operate_random_systems(seeds: std::ops::Range<u64>) {
     let mut rolled = 0;
     for seed in seeds.clone() {
-        let case = sketch(&system(seed, PLAIN));
+        // A risk premium is part of a plan's objective, and no cost of operating it.
+        let text = system(seed, PLAIN);
+        let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with("risk")).collect();
+        let case = sketch(&lines.join("\n"));
         let method = ["direct", "decomposed"][seed as usize % 2];
         if case.run(&["--gap", "1e-7", "--method", method]).code != 0 {
             continue;
