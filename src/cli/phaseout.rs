@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::studies::phaseout;
 
 #[derive(clap::Args)]
-#[command(mut_arg("gap", |gap| gap.help("The relative gap to prove [default: 1e-6]")))]
+#[command(mut_arg("gap", |gap| gap.help("The relative gap to prove [default: 1e-4, or 1e-6 per assignment]")))]
 pub struct Arguments {
     #[command(flatten)]
     study: Study,
@@ -18,7 +18,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     arguments.study.run(phaseout::load, |study| {
         let points = study.technologies.len() * study.max_open.len();
         let bar = progress::bar(points as u64, "[{bar:30}] {pos}/{len} points settled, {elapsed}");
-        phaseout::sweep(study, &arguments.limits.control(1e-6)?, |settled| {
+        let control = arguments.limits.control(study.default_gap())?;
+        phaseout::sweep(study, &control, |settled| {
             bar.iter().for_each(|bar| bar.set_position(settled as u64));
         })
     })

@@ -1,4 +1,5 @@
-//! A linear program that gains columns between solves, for column generation.
+//! A linear program that gains columns between solves, for column generation. Its coefficients
+//! should be near 1, as it is not scaled.
 
 use super::highs::Highs;
 use super::{Attempt, Control, Program, Solution, Unsolved};
@@ -15,9 +16,10 @@ impl Growing {
             program.add_row(limits, []);
         }
         let mut highs = Highs::new(&program)?;
-        // New columns leave the last basis feasible, which suits the primal simplex method.
+        // Solves are many and short, so what HiGHS prepares for each does not pay.
         highs.set_option("presolve", "off");
-        highs.set_option("simplex_strategy", 4);
+        highs.set_option("simplex_scale_strategy", 0);
+        highs.set_option("simplex_dual_edge_weight_strategy", 1);
         Ok(Self { highs })
     }
 
@@ -28,6 +30,8 @@ impl Growing {
 
     pub fn solve(&mut self, control: &Control) -> Attempt<Vec<f64>> {
         let run = self.highs.run(control, false)?;
+        // New columns leave this basis feasible, which suits the primal simplex method.
+        self.highs.set_option("simplex_strategy", 4);
         Ok(Solution {
             primal: run.primal,
             dual: run.dual,

@@ -254,6 +254,22 @@ fn paying_for_the_energy_replaced_makes_the_curve_flat() {
 }
 
 #[test]
+fn cumulative_plans_keep_sites_open_and_demand_standing() {
+    let keys = "technologies = [\"wind\"]\nmax_open = [25]\ncumulative = true";
+    let Some((case, _)) = nrw(keys) else { return };
+    let schedule = solve(&case, &["--gap", "1e-2"]).rows("schedule.csv");
+    let plants = read_rows(&shared("data/nrw/retiring_plants.csv").unwrap());
+    for period in [1.0, 2.0, 3.0] {
+        let open: Vec<&Row> = schedule.iter().filter(|it| number(it, "period") == period).collect();
+        let retired = plants.iter().filter(|row| number(row, "period") <= period);
+        let served: f64 = open.iter().map(|row| number(row, "served_mw")).sum();
+        assert_close(served, retired.map(|row| number(row, "retired_mw")).sum(), 1e-6);
+        let mut earlier = schedule.iter().filter(|row| number(row, "period") < period);
+        assert!(earlier.all(|before| open.iter().any(|row| row["site"] == before["site"])));
+    }
+}
+
+#[test]
 fn a_search_that_is_cut_short_claims_nothing_unproven() {
     let case = case("", PLANTS, SITES);
     run(&case, &["--time-limit", "0"]).exits(4).says(&["undecided", "2 points"]);

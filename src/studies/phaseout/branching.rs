@@ -59,6 +59,7 @@ fn split_count(
             let fraction = (count - count.round()).abs();
             let next = problem.sites[last + 1..period.end].first();
             let step = problem.sites[last].most_mw - next.map_or(0.0, |next| next.most_mw);
+            // The more the next site differs, the less it can stand in.
             let score = fraction * (step + 1e-3 * problem.sites[last].most_mw);
             // A count that misses its own limit, at a penalty, would be split the same way for ever.
             let is_missed =

@@ -85,6 +85,13 @@ pub struct Place {
     pub position: Option<(f64, f64)>,
 }
 
+impl Study {
+    /// Prices of energy differ so little among plans that a closer gap is hard to prove.
+    pub fn default_gap(&self) -> f64 {
+        if self.pricing == Pricing::PerAssignment { 1e-6 } else { 1e-4 }
+    }
+}
+
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
     let file = StudyFile::open(path, overrides, &KEYS)?;
     let study = read(&file);
@@ -108,6 +115,8 @@ fn read(file: &StudyFile) -> Study {
         let places = rows.map(|row| place(row, "supply_mw", row.number(price))).collect();
         (technology, places)
     };
+    let cumulative = file.get("cumulative").flag().unwrap_or(false);
+    let max_nodes = file.get("max_nodes").number(Bounds::Count).map(|nodes| nodes as usize);
     let mut study = Study {
         plants: plants.iter().map(|row| place(row, "retired_mw", 0.0)).collect(),
         technologies: technologies.into_iter().map(of_technology).collect(),
@@ -115,8 +124,9 @@ fn read(file: &StudyFile) -> Study {
         minimum_use: file.get("minimum_use").number(Bounds::Share).unwrap_or(0.8),
         max_open: Vec::new(),
         pricing,
-        cumulative: file.get("cumulative").flag().unwrap_or(false),
-        max_nodes: file.get("max_nodes").number(Bounds::Count).map_or(2000, |nodes| nodes as usize),
+        cumulative,
+        // A node of all periods together takes about ten times as long.
+        max_nodes: max_nodes.unwrap_or(if cumulative { 300 } else { 3000 }),
     };
     let is_idle = |row: &&Row| !study.periods.contains_key(&(row.number("period") as usize));
     if let Some(row) = sites.iter().find(is_idle).filter(|_| !plants.is_empty()) {

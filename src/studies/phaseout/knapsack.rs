@@ -1,12 +1,17 @@
 //! The most profitable choice of items whose weight lies between two limits.
 
-/// A search that has taken this many steps gives up, and its bound shows that.
-const MOST_STEPS: usize = 20_000;
-
 #[derive(Clone, Copy)]
 pub struct Item {
     pub weight: f64,
     pub profit: f64,
+}
+
+/// Where a search gives up. Its bound shows what that may have lost.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// Smaller gains are not pursued.
+    pub tolerance: f64,
+    pub steps: usize,
 }
 
 pub struct Packing {
@@ -17,15 +22,14 @@ pub struct Packing {
 }
 
 /// Items come heaviest first, and are decided in that order: fractions of light ones mislead little.
-/// Gains below `tolerance` are not pursued.
-pub fn pack(items: &[Item], limits: (f64, f64), threshold: f64, tolerance: f64) -> Packing {
+pub fn pack(items: &[Item], limits: (f64, f64), threshold: f64, effort: Effort) -> Packing {
     let mut by_yield: Vec<(usize, Item)> = items.iter().copied().enumerate().collect();
     by_yield.sort_by(|(_, a), (_, b)| (b.profit / b.weight).total_cmp(&(a.profit / a.weight)));
     let mut search = Search {
         items,
         by_yield,
         limits,
-        tolerance,
+        effort,
         steps: 0,
         taken: Vec::new(),
         best: threshold,
@@ -39,7 +43,7 @@ struct Search<'a> {
     items: &'a [Item],
     by_yield: Vec<(usize, Item)>,
     limits: (f64, f64),
-    tolerance: f64,
+    effort: Effort,
     steps: usize,
     taken: Vec<usize>,
     best: f64,
@@ -66,7 +70,7 @@ impl Search<'_> {
             }
             let bound = profit + self.most_gain(next, weight);
             self.steps += 1;
-            if bound <= self.best + self.tolerance || self.steps > MOST_STEPS {
+            if bound <= self.best + self.effort.tolerance || self.steps > self.effort.steps {
                 self.packing.bound = self.packing.bound.max(bound);
                 return;
             }

@@ -10,6 +10,7 @@ mod knapsack;
 mod part;
 mod problem;
 mod relaxation;
+mod repair;
 mod report;
 mod search;
 mod sweep;

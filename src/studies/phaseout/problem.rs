@@ -54,6 +54,10 @@ impl Demand {
     pub fn cost(&self, site: usize) -> f64 {
         self.costs[site - self.sites.start]
     }
+
+    pub fn highest_cost(&self) -> f64 {
+        self.costs.iter().copied().fold(0.0, f64::max)
+    }
 }
 
 impl Site {
@@ -103,6 +107,6 @@ impl Problem {
 
     /// No plan costs more.
     pub fn ceiling(&self) -> f64 {
-        self.demands.iter().map(|demand| demand.costs.iter().copied().fold(0.0, f64::max)).sum()
+        self.demands.iter().map(Demand::highest_cost).sum()
     }
 }

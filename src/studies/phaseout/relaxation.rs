@@ -13,7 +13,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::knapsack::{Item, pack};
+use super::knapsack::{Effort, Item, pack};
 use super::problem::Problem;
 use crate::optimizer::{Control, Growing, Unsolved};
 
@@ -23,6 +23,8 @@ const CEILING: f64 = 1e3;
 const PENALTY: f64 = 100.0 * CEILING;
 /// Reduced costs smaller than this are the simplex method's noise.
 const NOISE: f64 = 1e-6;
+/// The steps that a knapsack may take at first, and then if no site had a new pattern.
+const STEPS: [usize; 2] = [1000, 20_000];
 /// For each row, how many patterns are handed on.
 const KEPT_PER_ROW: usize = 3;
 
@@ -78,34 +80,20 @@ pub fn relax(
     control: &Control,
 ) -> Result<Relaxed, Unsolved> {
     let mut master = Master::new(problem, restrictions)?;
-    let is_allowed = |it: &&Pattern| {
-        it.demands.iter().all(|&demand| restrictions.sites[demand].contains(&it.site))
-    };
-    for pattern in start.iter().filter(is_allowed) {
-        master.add(pattern.clone())?;
+    if !start.is_empty() {
+        return master.generate(start, wanted, control);
     }
-    let unit = master.unit;
-    let mut bound = wanted.start / unit;
-    loop {
-        if control.should_stop() {
-            return Err(Unsolved::Stopped);
-        }
-        let solution = master.program.solve(control)?;
-        let slack = NOISE.max(0.1 * control.gap * solution.objective.min(CEILING));
-        let mut found = Vec::new();
-        if solution.objective > bound + slack {
-            let tolerance = slack / problem.sites.len() as f64;
-            bound = bound.max(master.price(&solution.dual, tolerance, &mut found));
-        }
-        if bound > CEILING + 1.0 {
-            return Ok(Relaxed { bound: f64::INFINITY, mix: Vec::new() });
-        }
-        if found.is_empty() || bound * unit >= wanted.end || solution.objective <= bound + slack {
-            let bound = wanted.start.max(bound * unit);
-            return Ok(Relaxed { bound, mix: master.into_mix(&solution.primal, &solution.dual) });
-        }
-        found.into_iter().try_for_each(|pattern| master.add(pattern))?;
+    // Under the full penalty, the first duals would say nothing about costs.
+    for (index, demand) in problem.demands.iter().enumerate() {
+        let row = problem.sites.len() + index;
+        master.program.add_column(demand.highest_cost() / master.unit, &[(row, 1.0)])?;
     }
+    let first = master.generate(&[], wanted.clone(), control)?;
+    if first.bound >= wanted.end {
+        return Ok(first);
+    }
+    let start: Vec<Pattern> = first.mix.into_iter().map(|(pattern, _)| pattern).collect();
+    Master::new(problem, restrictions)?.generate(&start, first.bound..wanted.end, control)
 }
 
 /// Its rows are one for each site, one for each demand, the limits, and the links between periods.
@@ -149,6 +137,45 @@ impl<'a> Master<'a> {
         Ok(Self { problem, restrictions, unit, rows, site_terms, program, patterns: Vec::new() })
     }
 
+    fn generate(
+        mut self,
+        start: &[Pattern],
+        wanted: Range<f64>,
+        control: &Control,
+    ) -> Result<Relaxed, Unsolved> {
+        let allowed = &self.restrictions.sites;
+        for pattern in start {
+            if pattern.demands.iter().all(|&demand| allowed[demand].contains(&pattern.site)) {
+                self.add(pattern.clone())?;
+            }
+        }
+        let (mut bound, enough) = (wanted.start / self.unit, wanted.end / self.unit);
+        loop {
+            if control.should_stop() {
+                return Err(Unsolved::Stopped);
+            }
+            let solution = self.program.solve(control)?;
+            let slack = NOISE.max(0.1 * control.gap * solution.objective.min(CEILING));
+            let is_settled = |bound: f64| bound >= enough.min(solution.objective - slack);
+            let mut found = Vec::new();
+            for steps in STEPS {
+                if found.is_empty() && !is_settled(bound) {
+                    let effort =
+                        Effort { tolerance: slack / self.problem.sites.len() as f64, steps };
+                    bound = bound.max(self.price(&solution.dual, effort, &mut found));
+                }
+            }
+            if bound > CEILING + 1.0 {
+                return Ok(Relaxed { bound: f64::INFINITY, mix: Vec::new() });
+            }
+            if found.is_empty() || is_settled(bound) {
+                let bound = wanted.start.max(bound * self.unit);
+                return Ok(Relaxed { bound, mix: self.into_mix(&solution.primal, &solution.dual) });
+            }
+            found.into_iter().try_for_each(|pattern| self.add(pattern))?;
+        }
+    }
+
     fn column(&self, Pattern { site, demands }: &Pattern) -> (f64, Vec<(usize, f64)>) {
         let cost: f64 = demands.iter().map(|&at| self.problem.demands[at].cost(*site)).sum();
         let mut terms = vec![(*site, 1.0)];
@@ -172,7 +199,7 @@ impl<'a> Master<'a> {
     }
 
     /// Gives the bound that the duals prove, and finds each site's best new pattern.
-    fn price(&self, duals: &[f64], tolerance: f64, found: &mut Vec<Pattern>) -> f64 {
+    fn price(&self, duals: &[f64], effort: Effort, found: &mut Vec<Pattern>) -> f64 {
         let Problem { sites, demands, .. } = self.problem;
         let mut duals = duals.to_vec();
         let mut bound = 0.0;
@@ -196,7 +223,7 @@ impl<'a> Master<'a> {
             };
             let items: Vec<Item> = candidates.iter().map(item).collect();
             let threshold = (-duals[index]).max(0.0) - for_opening;
-            let packing = pack(&items, (site.least_mw, site.most_mw), threshold, tolerance);
+            let packing = pack(&items, (site.least_mw, site.most_mw), threshold, effort);
             bound -= packing.bound + for_opening;
             let pattern = packing.chosen.map(|chosen| Pattern {
                 site: index,

@@ -19,7 +19,7 @@ pub fn page(sweep: &Sweep, origin: &Origin) -> String {
     if sweep.study.pricing == Pricing::PerAssignment {
         page.note(
             "Each assignment costs its site's flat amount, whatever the size of the plant. That \
-             alone makes more sites cheaper, so these costs are not those of the energy replaced.",
+             alone can make more sites cheaper, and it is not the cost of the energy replaced.",
         );
     }
     for warning in &origin.warnings {

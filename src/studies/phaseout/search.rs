@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::branching::{round, split};
 use super::problem::{Plan, Problem};
 use super::relaxation::{Counted, Limit, Pattern, Restrictions, relax};
+use super::repair::repair;
 use crate::optimizer::{Control, Unsolved};
 
 pub struct Search {
@@ -101,9 +102,9 @@ impl Search {
             self.patterns = patterns.clone();
         }
         self.nodes += 1;
-        if let Some(plan) = problem.plan(round(problem, &restrictions, &relaxed.mix)) {
-            self.offer(&plan);
-        }
+        let rounded = round(problem, &restrictions, &relaxed.mix);
+        let repaired = repair(problem, self.max_open, &relaxed.mix, rounded.clone());
+        [problem.plan(rounded), repaired].iter().flatten().for_each(|plan| self.offer(plan));
         // Where nothing is left to split, the rounded plan was the only one.
         let parts = split(problem, &restrictions, &relaxed.mix);
         self.is_diving = parts.is_some() && relaxed.bound < self.cutoff(control.gap);

@@ -12,7 +12,8 @@ use crate::error::Error;
 use crate::optimizer::{Control, Unsolved};
 use crate::system::Status;
 
-const NODES_PER_TURN: usize = 100;
+/// Each later turn doubles the nodes that a search has had.
+const FIRST_NODES: usize = 25;
 
 pub struct Sweep {
     pub study: Study,
@@ -47,8 +48,9 @@ pub fn sweep(study: Study, control: &Control, show: impl Fn(usize)) -> Result<Sw
     let series_of = |sites| Part::all(&study, sites).into_iter().map(|it| Series::new(it, &study));
     let mut technologies: Vec<Vec<Series>> =
         study.technologies.iter().map(|(_, sites)| series_of(sites).collect()).collect();
-    for turn in 0..study.max_nodes.div_ceil(NODES_PER_TURN) {
-        let nodes = study.max_nodes.min((turn + 1) * NODES_PER_TURN);
+    let mut nodes = 0;
+    while nodes < study.max_nodes {
+        nodes = FIRST_NODES.max(2 * nodes).min(study.max_nodes);
         let mut work = Vec::new();
         for all in &mut technologies {
             // Below this limit some part has no plan, so the others need none.
