@@ -10,6 +10,7 @@ import json
 import os
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import highspy
@@ -26,8 +27,8 @@ BILLION = 1e9
 
 
 def plain_milp(plants: pd.DataFrame, sites: pd.DataFrame, max_open: int) -> highspy.Highs:
-    """The report's equations for one period, solved. Costs are in billions."""
-    model = highspy.Highs()
+    """The report's equations for one period. Costs are in billions."""
+    model = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     model.silent()
     model.setOptionValue("threads", 1)
     model.setOptionValue("mip_rel_gap", 1e-6)
@@ -43,18 +44,19 @@ def plain_milp(plants: pd.DataFrame, sites: pd.DataFrame, max_open: int) -> high
     for choices in zip(*serves, strict=True):
         model.addConstr(model.qsum(choices) == 1)
     model.addConstr(model.qsum(is_open) <= max_open)
-    model.run()
     return model
 
 
 def with_highs(technology: str, max_open: int) -> tuple[float, float, float]:
-    """Seconds, cost and bound."""
+    """Processor seconds, cost and bound."""
     sites = pd.read_csv(SITES)
     sites = sites[sites["technology"] == technology]
     seconds = cost = bound = 0.0
     for period, plants in pd.read_csv(PLANTS).groupby("period"):
         model = plain_milp(plants, sites[sites["period"] == period], max_open)
-        seconds += model.getRunTime()
+        start = time.process_time()
+        model.run()
+        seconds += time.process_time() - start
         cost += model.getInfo().objective_function_value * BILLION
         bound += model.getInfo().mip_dual_bound * BILLION
     return seconds, cost, bound
@@ -74,7 +76,7 @@ def main() -> None:
             sys.exit(f"The sweep took more than {SWEEP_TARGET_SECONDS} s.")
         print(f"120 points, all proven: {sweep.seconds:.1f} s, {sweep.megabytes:.0f} MB\n")
 
-        print("| Technology | Sites | gridplan, s | Plain MILP, s | Its gap | Ratio |")
+        print("| Technology | Sites | gridplan, CPU s | Plain MILP, CPU s | Its gap | Ratio |")
         print("|---|---|---|---|---|---|")
         for technology, max_open in POINTS:
             point = [f"--set=technologies={technology}", f"--set=max_open={max_open}"]
@@ -83,9 +85,15 @@ def main() -> None:
             seconds, cost, bound = with_highs(technology, max_open)
             assert bound * (1 - 1e-6) <= least <= cost * (1 + 1e-6), (bound, least, cost)
             gap = 1 - bound / cost
-            ratio = f"{'over ' if gap > 1e-6 else ''}{seconds / ours.seconds:.0f}"
-            cells = [technology, max_open, f"{ours.seconds:.2f}", f"{seconds:.1f}", f"{gap:.2%}"]
-            print("", *cells, ratio, "", sep=" | ", flush=True)
+            ratio = f"{'over ' if gap > 1e-6 else ''}{seconds / ours.cpu_seconds:.0f}"
+            cells = [
+                technology,
+                max_open,
+                f"{ours.cpu_seconds:.2f}",
+                f"{seconds:.1f}",
+                f"{gap:.2%}",
+            ]
+            print("|", " | ".join(map(str, [*cells, ratio])), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -282,7 +282,7 @@ fn a_search_that_is_cut_short_claims_nothing_unproven() {
 #[test]
 fn every_fault_is_listed_and_nothing_is_written() {
     let plants = format!("{PLANTS}\nBig,1,2030,2032,5\nOdd,2,2031,2032,-1");
-    let sites = format!("{SITES}\nFree,wind,1,10,,1");
+    let sites = format!("{SITES}\nFree,wind,1,10,,1\nLoud,Wind,1,10,1,1");
     let keys = "minimum_us = 0.8\ntechnologies = [\"wind\", \"wnd\"]\nmax_open = [1.5]";
     let case = case(keys, &plants, &sites);
     run(&case, &["--set", "pricing=energie"]).exits(2).says(&[
@@ -295,6 +295,7 @@ fn every_fault_is_listed_and_nothing_is_written() {
         "row 5, column first_year: is 2031, but the period before",
         "row 5, column retired_mw: is -1",
         "sites.csv, row 4, column price_eur_per_mwh",
+        "row 5, column technology: is \"Wind\", but row 2 has \"wind\"",
     ]);
     assert!(!case.path("out").exists());
 }

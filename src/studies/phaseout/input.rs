@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::input::faults::{hint, quoted};
 use crate::input::limits;
 use crate::input::study::{Origin, OtherColumns, Row, StudyFile, check_unique, columns};
+use crate::input::table::key;
 use crate::system::Bounds;
 
 const KEYS: [&str; 9] = [
@@ -103,6 +104,7 @@ fn read(file: &StudyFile) -> Study {
     let mut sites = file.table(&file.get("sites").required(), &SITES, OtherColumns::Ignored);
     check_unique(&plants, &["name", "period"]);
     check_unique(&sites, &["name", "technology", "period"]);
+    check_spellings(file, &sites);
     let technologies = technologies(file, &sites);
     sites.retain(|row| technologies.contains(row.text("technology")));
 
@@ -160,6 +162,25 @@ fn count_names(places: &[Place]) -> usize {
 fn require(rows: &[Row], column: &str, reason: &str) {
     for row in rows.iter().filter(|row| row.is_empty(column)) {
         row.fail(column, format!("is empty or missing, but {reason}; fill it in"));
+    }
+}
+
+/// A slip in a technology's name would take that row out of its sweep unnoticed.
+fn check_spellings(file: &StudyFile, sites: &[Row]) {
+    let mut spellings = BTreeMap::new();
+    for row in sites.iter().filter(|row| !row.text("technology").is_empty()) {
+        let name = row.text("technology");
+        let (first, rows) = spellings.entry(key(name)).or_insert((row, 0));
+        *rows += 1;
+        if first.text("technology") != name {
+            let (other, line) = (quoted(first.text("technology")), first.line());
+            let message = format!("is {}, but row {line} has {other}", quoted(name));
+            row.fail("technology", format!("{message}; spell them alike"));
+        }
+    }
+    for (row, _) in spellings.values().filter(|&&(_, rows)| rows == 1 && sites.len() > 1) {
+        let (line, name) = (row.line(), quoted(row.text("technology")));
+        file.get("sites").warn(format!("only its row {line} has the technology {name}"));
     }
 }
 
