@@ -34,7 +34,7 @@ pub struct Rolling<'a> {
 pub struct Cycle {
     pub store: usize,
     pub level: f64,
-    /// The present value for which it would rather end one MWh lower.
+    /// The present value for which it would rather miss that by one MWh.
     pub worth: f64,
 }
 
@@ -258,13 +258,15 @@ impl Roller<'_> {
         }
     }
 
-    /// level[last] + deficit ≥ start level, with the deficit at the cycle's worth.
+    /// level[last] + deficit − excess = start level, with both at the cycle's worth.
     fn close_cycles(&self, view: &View, program: &mut Program) {
         for cycle in self.cycles {
             let Some(column) = self.level_column(cycle) else { continue };
-            let deficit = program.add_column(Column::continuous(cycle.worth, 0.0, f64::INFINITY));
+            let miss = Column::continuous(cycle.worth, 0.0, f64::INFINITY);
+            let [deficit, excess] = [miss; 2].map(|miss| program.add_column(miss));
             let last = view.place(column, view.steps.end - 1);
-            program.add_row((cycle.level, f64::INFINITY), [(last, 1.0), (deficit, 1.0)]);
+            program
+                .add_row((cycle.level, cycle.level), [(last, 1.0), (deficit, 1.0), (excess, -1.0)]);
         }
     }
 

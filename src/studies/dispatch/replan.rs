@@ -70,7 +70,9 @@ pub fn replan(
         let mut loaded = every_hour.clone();
         setting::decide(&mut loaded, &planned, true)?;
         let system = loaded.system;
-        let Outcome { plan, status, reasons, .. } = solve::solve(&system, options)?;
+        // At a plan's looser gap, traces of shedding would pass for shortages.
+        let tightly = Options { gap: None, ..options.clone() };
+        let Outcome { plan, status, reasons, .. } = solve::solve(&system, &tightly)?;
         let Some(operation) = plan else { return Ok(Replanned { newest, status, reasons }) };
         if options.interrupt.load(Ordering::Relaxed) {
             return Ok(Replanned { newest, status: Status::Limit, reasons });
