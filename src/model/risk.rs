@@ -33,8 +33,7 @@ impl Tail {
         let (year, label) = (periods[0].columns.year, periods[0].year.label);
         let probabilities = system.timeline.probabilities();
         let steps: usize = periods.iter().map(|operation| operation.span.steps).sum();
-        let unit = usual_cost(periods.iter().map(|operation| &operation.span))
-            * ((steps * probabilities.len()) as f64).sqrt();
+        let unit = usual_cost(periods.iter().map(|operation| &operation.span)) * steps as f64;
         let threshold = top.variable(variable().name(format!("value at risk in {label}")));
         top.add_cost(risk.weight * unit * threshold);
 

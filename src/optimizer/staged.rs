@@ -214,6 +214,18 @@ impl Span {
         self.columns.iter().any(|column| column.integer)
     }
 
+    /// The row and the factor, if its only total is a multiple of its own constant costs.
+    pub fn cost_total(&self) -> Option<(usize, f64)> {
+        let [Total { row, terms }] = &self.totals[..] else { return None };
+        let ratio = |(column, by): &(usize, Series)| {
+            Some(by.as_constant()? / self.columns[*column].cost.as_constant()?)
+        };
+        let factor = ratio(terms.first()?)?;
+        let is_alike = |term| ratio(term).is_some_and(|own| (own / factor - 1.0).abs() < 1e-12);
+        let costed = self.columns.iter().filter(|column| !column.cost.is_zero()).count();
+        (terms.len() == costed && terms.iter().all(is_alike)).then_some((*row, factor))
+    }
+
     /// The top columns that it depends on, with repeats.
     pub fn top_columns(&self) -> impl Iterator<Item = usize> + '_ {
         let bounds = self.columns.iter().flat_map(|column| [&column.lower, &column.upper]);

@@ -52,6 +52,7 @@ fn aversion_to_risk_makes_the_dearest_weather_year_cheaper_and_the_mean_dearer()
         let folder = format!("here/results/weather-years/germany-years{suffix}");
         case.gridplan(&["verify", &folder]).exits(0);
         let results = case.results(&folder);
+        assert_eq!(results.summary["solver"], "Benders with hourly dispatch");
         let costs =
             (0..4).map(|future| results.number(&format!("/years/0/futures/{future}/running_cost")));
         (

@@ -5,7 +5,7 @@ use crate::optimizer::{Column, Program, Simplex, Staged, Unsolved};
 
 pub struct Master {
     pub program: Program,
-    /// The number of investment columns, which come first, as in the whole program.
+    /// How many of the whole program's top columns it has. They come first, as they do there.
     pub decisions: usize,
     /// The whole program's top row for each row here.
     pub rows: Vec<usize>,
@@ -35,8 +35,7 @@ impl Inequality {
 
 impl Master {
     /// `size` is roughly the objective.
-    pub fn new(whole: &Staged, pieces: usize, size: f64) -> Self {
-        let decisions = whole.investment_columns;
+    pub fn new(whole: &Staged, decisions: usize, pieces: usize, size: f64) -> Self {
         let mut program = Program::default();
         program.columns.extend(&whole.top.columns[..decisions]);
         program.entropies.clone_from(&whole.top.entropies);

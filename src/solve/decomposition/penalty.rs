@@ -10,7 +10,12 @@ const FIRST_MARKUP: f64 = 10.0;
 const ATTEMPTS: i32 = 2;
 
 pub fn solve_penalised(program: &Staged, solve: impl Fn(&Staged) -> Attempt) -> Attempt {
-    if program.spans.iter().all(can_idle) {
+    // A law on a span's cost only defines other columns.
+    let is_free = |span: &Span| {
+        span.totals.is_empty()
+            || span.cost_total().is_some_and(|(row, _)| program.row_names[row].0 == RowKind::Law)
+    };
+    if program.spans.iter().all(|span| is_free(span) && can_idle(span)) {
         return solve(program);
     }
     for attempt in 0..ATTEMPTS {
@@ -47,11 +52,9 @@ fn can_idle(span: &Span) -> bool {
         row.kind == RowKind::Balance
             && most.is_some_and(|most| (0..span.steps).all(|t| most.at(t) == row.rhs.at(t)))
     };
-    span.totals.is_empty()
-        && span
-            .columns
-            .iter()
-            .all(|column| keeps_sign(&column.lower, -1.0) && keeps_sign(&column.upper, 1.0))
+    span.columns
+        .iter()
+        .all(|column| keeps_sign(&column.lower, -1.0) && keeps_sign(&column.upper, 1.0))
         && span
             .rows
             .iter()

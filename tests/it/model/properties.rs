@@ -161,7 +161,7 @@ fn a_scenario_written_back_costs_the_same() {
 #[test]
 fn an_export_to_pypsa_costs_the_same_or_is_refused() {
     let exported = std::cell::Cell::new(0);
-    for_systems(600..720, |_, text| {
+    for_systems(600..760, |_, text| {
         let case = sketch(text);
         let ran = case.gridplan(&["export", "scenario.toml", "--format", "pypsa", "--out", "net"]);
         if ran.code != 0 {

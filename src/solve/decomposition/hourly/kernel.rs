@@ -33,7 +33,8 @@ struct Piece<'a> {
 impl<'a> Kernel<'a> {
     /// Returns `None` for a span that it cannot dispatch.
     pub fn new(span: &'a Span, magnitude: f64) -> Option<Self> {
-        if span.longest_lag() > 0 || !span.totals.is_empty() || span.rows.len() > MAX_ROWS {
+        let is_totalled = !span.totals.is_empty() && span.cost_total().is_none();
+        if span.longest_lag() > 0 || is_totalled || span.rows.len() > MAX_ROWS {
             return None;
         }
         let mut terms: Vec<(usize, Option<usize>, f64, &Series)> = Vec::new();

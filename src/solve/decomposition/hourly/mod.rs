@@ -7,6 +7,7 @@
 //! is in equilibrium.
 
 mod basis;
+mod cost_rows;
 mod kernel;
 
 use std::ops::Range;
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 use super::master::{Inequality, Master};
 use crate::optimizer::{Attempt, Control, Point, Solution, Staged, Unsolved};
 use crate::system::relative_gap;
+use cost_rows::CostRows;
 use kernel::Kernel;
 
 /// Cuts in each iteration.
@@ -31,6 +33,7 @@ pub struct Hourly<'a> {
     kernels: Vec<Kernel<'a>>,
     /// Each with its span.
     groups: Vec<(usize, Range<usize>)>,
+    cost_rows: CostRows<'a>,
 }
 
 /// All steps, dispatched for one set of capacities.
@@ -45,11 +48,11 @@ struct Dispatched {
 impl<'a> Hourly<'a> {
     /// Returns `None` for a program that it does not suit.
     pub fn new(program: &'a Staged) -> Option<Self> {
-        let is_open = |column: &&crate::optimizer::Column| column.lower < column.upper;
-        let (decisions, others) = program.top.columns.split_at(program.investment_columns);
-        if decisions.iter().filter(is_open).count() > MAX_DECISIONS
-            || others.iter().any(|c| is_open(&c))
-        {
+        let columns = program.top.columns.iter().enumerate();
+        let open = columns.filter(|(_, column)| column.lower < column.upper).map(|(at, _)| at);
+        let (decisions, others): (Vec<_>, Vec<_>) =
+            open.partition(|&at| at < program.investment_columns);
+        if decisions.len() > MAX_DECISIONS {
             return None;
         }
         let magnitude = program.magnitude();
@@ -62,11 +65,16 @@ impl<'a> Hourly<'a> {
                 .step_by(length)
                 .map(move |start| (index, start..span.steps.min(start + length)))
         });
-        Some(Self { program, kernels, groups: groups.collect() })
+        let groups: Vec<_> = groups.collect();
+        let cost_rows = CostRows::new(program, groups.iter().map(|(span, _)| *span));
+        let suits = others.into_iter().all(|column| cost_rows.holds(column));
+        suits.then_some(Self { program, kernels, groups, cost_rows })
     }
 
     pub fn solve(&self, control: &Control) -> Attempt {
-        let master = Master::new(self.program, self.groups.len(), self.rough_cost());
+        let decisions = self.program.top.columns.len();
+        let mut master = Master::new(self.program, decisions, self.groups.len(), self.rough_cost());
+        self.cost_rows.add_to(&mut master);
         let mut simplex = master.simplex()?;
         let mut bases: Vec<Vec<u32>> =
             self.groups.iter().map(|(_, steps)| vec![0; steps.len()]).collect();
@@ -84,14 +92,13 @@ impl<'a> Hourly<'a> {
                 best.as_ref().map_or(f64::INFINITY, |best| relative_gap(best.objective, bound));
             control.report("cuts", iterations, gap);
 
-            let mut top: Vec<f64> =
-                self.program.top.columns.iter().map(|column| column.lower).collect();
-            top[..master.decisions].copy_from_slice(&proposal.primal[..master.decisions]);
+            let mut top = proposal.primal[..decisions].to_vec();
             let centre = best.as_ref().filter(|_| control.gap.max(target) < gap && gap < FAR);
             if let Some(centre) = centre {
                 top.iter_mut().zip(&centre.top).for_each(|(z, centre)| *z = (*z + centre) / 2.0);
             }
             cuts = self.dispatch(Some(&top), &mut bases)?;
+            self.cost_rows.settle(&mut top, &cuts)?;
             let objective =
                 master.investment_cost(&top) + cuts.iter().map(|cut| cut.at(&top)).sum::<f64>();
             if relative_gap(bound, objective) > 1e-8 {

@@ -196,9 +196,13 @@ impl Top {
         for variable in &mut self.variables {
             let (node, z) = (variable.node, self.point[variable.node]);
             let (cost, slope, curvature) = variable.cost(z);
-            let base =
-                if variable.sides.is_empty() { 1e-6 * damping.free } else { damping.bounded };
-            let mut stiffness = curvature + base * (scale.magnitude / variable.size).powi(2);
+            let (base, size) = match variable.sides.is_empty() {
+                false => (damping.bounded, variable.size),
+                // No block stiffens a value at risk, and a tiny pivot would swamp its rows.
+                true if slope != 0.0 => (2e3 * damping.free, variable.size.max(z.abs())),
+                true => (1e-6 * damping.free, variable.size),
+            };
+            let mut stiffness = curvature + base * (scale.magnitude / size).powi(2);
             found.objective += cost;
             self.residuals[node] += slope;
             for (sign, side) in &mut variable.sides {

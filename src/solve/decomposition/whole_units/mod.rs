@@ -22,8 +22,8 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
     let oracle = Oracle::new(program, control.gap, relaxed.objective);
     let cuts = oracle.first_cuts(&relaxed).map_err(unusable)?;
-    let master =
-        Master::new(program, cuts.len(), relaxed.objective).with_sums(&program.substitutes);
+    let master = Master::new(program, program.investment_columns, cuts.len(), relaxed.objective)
+        .with_sums(&program.substitutes);
     let negligible = 0.01 * control.gap * relaxed.objective.abs() / cuts.len() as f64;
     let mut tree =
         Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, control)?;
