@@ -4,7 +4,6 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::stretch::{Stretch, stretches_of_year};
-pub use crate::system::peak_demand;
 use crate::system::{AssetId, Plan, Series, System};
 
 /// generation + discharge − charge + net import + shed = demand.

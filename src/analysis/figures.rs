@@ -12,7 +12,7 @@ use super::futures::{FutureFigures, future_figures, risk_premium};
 use super::indicators::Strain;
 use super::market::MarketFigures;
 use super::policies::{PolicyFigures, policy_figures};
-use crate::system::{AssetId, Plan, System};
+use crate::system::{AssetId, Plan, System, peak_demand};
 
 /// What follows from the plan alone. Empty where there is no plan.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -164,7 +164,7 @@ impl YearFigures {
             cost_by_asset_class: ledger.by_class,
             // An empty sum is minus zero.
             emissions_t: energy::emissions(system, plan, index) + 0.0,
-            peak_demand_mw: energy::peak_demand(system, index) + 0.0,
+            peak_demand_mw: peak_demand(system, index) + 0.0,
             hours_with_unmet_load: strain.unmet_load,
             hours_with_lines_at_limit: strain.lines_at_limit,
             hours_with_links_at_limit: strain.links_at_limit,

@@ -1,10 +1,8 @@
 //! How often a plan is under strain.
 
-use super::energy::peak_demand;
 use super::format::number;
 use super::stretch::{Stretch, stretches, stretches_of_year};
-pub use crate::system::PRECISION;
-use crate::system::{AssetId, Plan, Series, System};
+use crate::system::{AssetId, PRECISION, Plan, Series, System, peak_demand};
 
 /// The MW below which a quantity is solver noise.
 pub fn power_noise(system: &System, plan: &Plan) -> f64 {

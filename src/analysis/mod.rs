@@ -22,7 +22,7 @@ pub mod verify;
 mod welfare;
 
 pub use accounts::{AssetClass, CostKind};
-pub use energy::{Region, peak_demand};
+pub use energy::Region;
 pub use figures::YearFigures;
 pub use format::{Unit, count, exact, number, significant};
 pub use indicators::{hours_at_limit, power_noise};

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::energy::peak_demand;
 use super::indicators::{Strain, power_noise};
 use super::stretch::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Measure, Plan, Policy, Sense, Series, System, hours_of_year};
+use crate::system::{
+    AssetId, Measure, Plan, Policy, Sense, Series, System, hours_of_year, peak_demand,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PolicyFigures {

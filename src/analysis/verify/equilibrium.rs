@@ -11,10 +11,9 @@
 
 use super::rents::Market;
 use super::{Choice, Subject, Verification, risk};
-use crate::analysis::indicators::PRECISION;
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::summary::Summary;
-use crate::system::{AssetId, Foresight, Measure, Sense};
+use crate::system::{AssetId, Foresight, Measure, PRECISION, Sense};
 
 /// How far a share may lie from the logit.
 pub const SHARE: f64 = 1e-3;

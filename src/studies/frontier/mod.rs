@@ -11,8 +11,8 @@ use super::shared::write_records;
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::error::Error;
+use crate::input::Loaded;
 use crate::input::study::{Origin, StudyFile};
-use crate::input::{self, Loaded};
 use crate::output::folder::Draft;
 use crate::output::report::{Axis, Bars, Chart, Page};
 use crate::output::study::Findings;
@@ -44,34 +44,21 @@ struct Row<'a> {
     result: Option<String>,
 }
 
-/// An override whose key starts with `scenario.` is one for the scenario.
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let for_scenario =
-        |setting: &String| setting.trim().strip_prefix("scenario.").map(String::from);
-    let own: Vec<String> =
-        overrides.iter().filter(|it| for_scenario(it).is_none()).cloned().collect();
-    let file =
-        StudyFile::open(path, &own, &[&["scenario", "caps_t"], &trade_off::KEYS[..]].concat())?;
+    let keys = [&["caps_t"], &trade_off::KEYS[..]].concat();
+    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &keys)?;
     let wanted = trade_off::read(&file, Deviation::Range, 7, Some(&file.get("caps_t")));
-    let settings: Vec<String> = overrides.iter().filter_map(for_scenario).collect();
-    let entry = file.get("scenario").required();
-    let scenario = match entry.path().map(|path| input::load(&path, &settings)).transpose() {
-        Err(Error::Input(faults)) => {
-            faults.into_iter().for_each(|fault| file.faults().add(fault));
-            None
-        }
-        loaded => loaded?,
-    };
     if let Some(scenario) = &scenario {
-        file.record(scenario.sources.iter().cloned());
-        scenario.warnings.iter().for_each(|warning| file.faults().warn(warning));
         file.faults().keep(variants::check_optimal(scenario));
         if scenario.system.generators.iter().all(|generator| generator.co2.is_zero()) {
-            entry.fail("has no generator with emissions to trade against; give co2_t_per_mwh");
+            file.get("scenario")
+                .fail("has no generator with emissions to trade against; give co2_t_per_mwh");
         }
     }
-    let origin = Origin { overrides: overrides.to_vec(), ..file.finish()? };
-    Ok((origin, Study { scenario: scenario.expect("a fault says why there is none"), wanted }))
+    Ok((
+        file.finish()?,
+        Study { scenario: scenario.expect("a fault says why there is none"), wanted },
+    ))
 }
 
 pub fn trace(study: &Study, solves: &Solves) -> Result<Found, Error> {

@@ -8,14 +8,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::shared::variants::{self, Solves, Variants};
-use crate::analysis::peak_demand;
 use crate::error::{Error, Fault};
 use crate::input::foreign::name_of;
 use crate::input::study::Origin;
 use crate::input::{self, Loaded};
 use crate::solution::Solution;
 use crate::solve::limits::{Allowance, Curve, Resolution};
-use crate::system::{InvestmentModel, Status, System};
+use crate::system::{InvestmentModel, Status, System, peak_demand};
 use groups::Group;
 
 /// An end is found to within this share of itself, or of the next two, whichever is most.

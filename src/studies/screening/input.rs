@@ -8,7 +8,7 @@ use crate::input::faults::quoted;
 use crate::input::study::{Origin, StudyFile};
 use crate::system::{Bounds, Generator, InvestmentModel, Series, System, Year};
 
-const KEYS: [&str; 3] = ["scenario", "year", "loss_of_load_probability"];
+const KEYS: [&str; 2] = ["year", "loss_of_load_probability"];
 
 pub struct Study {
     pub currency: String,
@@ -35,32 +35,12 @@ pub struct Candidate {
     pub is_shedding: bool,
 }
 
-/// An override of a key that the study file cannot have is meant for the scenario.
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let (own, of_scenario): (Vec<_>, Vec<_>) = overrides.iter().cloned().partition(|text| {
-        let key = text.split('=').next().unwrap_or_default().trim();
-        KEYS.contains(&key) || key == "name"
-    });
-    let file = StudyFile::open(path, &own, &KEYS)?;
-    let loaded = match file.get("scenario").required().path() {
-        Some(path) => crate::input::load(&path, &of_scenario).map(Some),
-        None => Ok(None),
-    };
+    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &KEYS)?;
     let probability = file.get("loss_of_load_probability").number(Bounds::Share);
     let year = file.get("year").year();
-    let study = match loaded {
-        Err(Error::Input(faults)) => {
-            faults.into_iter().for_each(|fault| file.faults().add(fault));
-            None
-        }
-        loaded => loaded?.and_then(|loaded| {
-            loaded.warnings.iter().for_each(|warning| file.faults().warn(warning));
-            file.record(loaded.sources);
-            reduce(&file, &loaded.system, year, probability)
-        }),
-    };
-    let origin = Origin { overrides: overrides.to_vec(), ..file.finish()? };
-    Ok((origin, study.expect("only a fault leaves no study")))
+    let study = scenario.and_then(|scenario| reduce(&file, &scenario.system, year, probability));
+    Ok((file.finish()?, study.expect("only a fault leaves no study")))
 }
 
 fn reduce(

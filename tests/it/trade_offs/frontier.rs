@@ -90,7 +90,7 @@ fn of_equally_cheap_plans_the_anchor_is_the_cleanest() {
 #[test]
 fn years_count_for_their_length_and_overrides_reach_the_scenario() {
     let case = study(&format!("horizon.years = [2030, 2035]\n{THREE_PLANTS}"), "points = 0");
-    let rows = trace(&case, &["--set", "scenario.economics.co2_price=5"]);
+    let rows = trace(&case, &["--set", "economics.co2_price=5"]);
     assert_at(&rows, "least-cost", 30_000.0, 2_000.0);
     assert_at(&rows, "least-emissions", 115_500.0, 700.0);
 }
