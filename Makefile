@@ -9,12 +9,15 @@ run: build
 build: tools
 	cargo build --release --locked
 
+# Unit tests need a second build of the crate, which is quick only without optimisation.
 test: tools
-	cargo test --release --locked
+	cargo test --release --locked --test it
+	cargo test --release --locked --doc
+	cargo test --release --locked --lib --config profile.release.package.gridplan.opt-level=0
 
 # Reference cases that take minutes each.
 test-slow: tools
-	cargo test --release --locked -- --ignored --test-threads 1
+	cargo test --release --locked --test it -- --ignored --test-threads 1
 
 # Compares the PyPSA reader and writer with PyPSA itself.
 test-pypsa: build .venv-pypsa/installed
