@@ -19,7 +19,7 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let Some(name) = &arguments.example else {
         for example in EXAMPLES {
-            console::print(format!("{:<10} {}", example.name, example.about))?;
+            console::print(format!("{:<14} {}", example.name, example.about))?;
         }
         return Ok(Exit::Done);
     };

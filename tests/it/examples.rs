@@ -53,12 +53,10 @@ fn aversion_to_risk_makes_the_dearest_weather_year_cheaper_and_the_mean_dearer()
         case.gridplan(&["verify", &folder]).exits(0);
         let results = case.results(&folder);
         assert_eq!(results.summary["solver"], "Benders with hourly dispatch");
-        let costs =
-            (0..4).map(|future| results.number(&format!("/years/0/futures/{future}/running_cost")));
-        (
-            costs.fold(0.0, f64::max),
-            results.number("/indicators/discounted_cost") + results.number("/costs/entropy"),
-        )
+        let costs = (0..4).map(|future| results.number(&format!("/years/0/futures/{future}/cost")));
+        let (mean, entropy) =
+            (results.number("/indicators/discounted_cost"), results.number("/costs/entropy"));
+        (costs.fold(0.0, f64::max) + entropy, mean + entropy)
     });
     assert!(averse.0 < neutral.0 && averse.1 > neutral.1, "{neutral:?} {averse:?}");
 }
