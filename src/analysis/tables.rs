@@ -274,7 +274,7 @@ pub fn cost_label(kind: CostKind) -> &'static str {
         CostKind::BidMargins => "Bid margins",
         CostKind::PriceCap => "Less lost load above the price cap",
         CostKind::RiskPremium => "Risk premium",
-        CostKind::Preference => "Less the mean preference",
+        CostKind::Preference => "Mean preference, as a cost",
         CostKind::Entropy => "Less the entropy value",
     }
 }

@@ -174,6 +174,18 @@ fn forecasts_are_issued_at_local_midnight_across_a_clock_change() {
     assert_eq!(hours, expected);
 }
 
+/// The generated load is higher in winter, but takes no notice of the change of clocks.
+#[test]
+fn the_end_of_summer_time_is_not_taken_for_the_start_of_winter() {
+    let load = concat!(env!("CARGO_MANIFEST_DIR"), "/profiles/germany-generated/load.parquet");
+    let flags = "--column R_AM --test-from 2015-10-25 --timezone Europe/Berlin --models linear";
+    let case = Case::empty();
+    let arguments = ["forecast", load, "--out", "out"].into_iter().chain(flags.split(' '));
+    case.gridplan(&arguments.collect::<Vec<_>>()).exits(0);
+    let first_day = |name| column(&case.results("out"), "linear", name)[..24].iter().sum::<f64>();
+    assert_close(first_day("forecast") / first_day("actual"), 1.0, 0.03);
+}
+
 #[test]
 fn holidays_come_from_a_file_as_people_save_it() {
     // Every tenth day is off, from 3 January; 4 March is the one in the test.

@@ -112,7 +112,8 @@ impl Reader<'_> {
                 strsim::damerau_levenshtein(name, known) <= 2 || name.starts_with(**known)
             };
             let fault = |message: String| Fault::new(message).in_file(place);
-            match absent.iter().find(is_typo) {
+            let distance = |known: &&&str| strsim::damerau_levenshtein(name, known);
+            match absent.iter().filter(is_typo).min_by_key(distance) {
                 Some(known) => {
                     self.faults.add(fault(format!("unknown table; did you mean \"{known}\"?")))
                 }

@@ -115,6 +115,17 @@ impl Splitter<'_> {
         };
         let shares = normalised(&groups.iter().map(share).collect::<Vec<_>>())
             .map_err(|why| fault(groups[0], "share", &format!("has shares that {why}")))?;
+        let investor = |group: usize| self.groups.text(group, "investor").unwrap_or_default();
+        let is_repeat = |&(at, &group): &(usize, &usize)| {
+            groups[..at].iter().any(|&it| investor(it) == investor(group))
+        };
+        if let Some((_, &group)) = groups.iter().enumerate().find(is_repeat) {
+            return Err(fault(
+                group,
+                "investor",
+                "has this group twice; join the rows, or rename one",
+            ));
+        }
         let has = |column: &str| *sheet.value(row, column) != Value::Empty;
         if has("land") {
             let problem =
@@ -132,9 +143,8 @@ impl Splitter<'_> {
                     "has no capex_per_mw, so the rate would do nothing",
                 ));
             }
-            let investor = self.groups.text(group, "investor").unwrap_or_default();
             let cell = |(column, value): (&&Column, &Value)| match column.name {
-                "name" => Ok(Value::Text(format!("{name} ({investor})"))),
+                "name" => Ok(Value::Text(format!("{name} ({})", investor(group)))),
                 "technology" => Ok(Value::Text(sheet.technology(row).unwrap_or_default().into())),
                 term if TERMS.contains(&term) => Ok(given(term).unwrap_or(value).clone()),
                 _ => shared(column, value, share).ok_or_else(|| {

@@ -22,6 +22,7 @@ pub use sheet::{OtherColumns, Sheet, Value, parse_word};
 
 use super::faults::{Faults, hint, quoted};
 use super::profiles::Profiles;
+use crate::error::Fault;
 use crate::system::{AssetId, BusId, Capacity, Energy, Subject, System, Violation};
 
 /// Fills in the system's network. A row with a fault still gives a stand-in, so that the rest can
@@ -54,6 +55,11 @@ pub fn build<'a>(
         land::place(row, (id, &mut generator.capacity), land.as_ref(), &mut system.land);
         system.generators.push(generator);
     });
+    let all_land = system.land.iter().zip(&sheets.of(&LAND).rows);
+    for (_, (line, _)) in all_land.filter(|(land, _)| land.uses.is_empty()) {
+        let warning = Fault::new("has no effect, since no generator names it as its land");
+        context.faults.warn(warning.in_file(&sheets.of(&LAND).path).at_row(*line));
+    }
     system.storage = context.each_row(assets[1], |row| assets::storage(row, defaults));
     system.lines = context.each_row(assets[2], |row| assets::line(row, defaults));
     system.links = context.each_row(assets[3], |row| assets::link(row, defaults));

@@ -131,10 +131,17 @@ fn drivers(summary: &Summary) -> String {
 
 pub fn unmet_load(result: &Planned) -> Option<String> {
     let all = result.summary.figures.indicators.as_ref()?;
-    let energy = energy(all.unmet_load_mwh);
+    let unmet = energy(all.unmet_load_mwh);
     let hours = significant(all.hours_with_unmet_load);
-    (all.hours_with_unmet_load > 0.0)
-        .then(|| format!("In all, {energy} of load go unmet, in {hours} h."))
+    let futures = result.summary.figures.years.iter().flat_map(|year| &year.futures);
+    let worst = futures.max_by(|one, other| one.unmet_load_mwh.total_cmp(&other.unmet_load_mwh));
+    (all.hours_with_unmet_load > 0.0).then(|| match worst {
+        None => format!("In all, {unmet} of load go unmet, in {hours} h."),
+        Some(worst) => format!(
+            "On average over the futures, {unmet} of load go unmet, in {hours} h. The most in one year is {}, in the future {}.",
+            energy(worst.unmet_load_mwh), worst.future
+        ),
+    })
 }
 
 /// For the result of a dispatch.

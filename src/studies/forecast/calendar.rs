@@ -88,10 +88,12 @@ impl Hour {
     /// ridge holds it back.
     pub fn terms(&self, with_seasons: bool) -> Vec<f64> {
         let mut terms: Vec<f64> = (0..7).map(|day| 3.0 * flag(self.weekday == day)).collect();
-        terms.extend([10.0 * self.sun, self.hours_ahead_of_utc]);
+        terms.push(10.0 * self.sun);
         terms.extend(self.holiday_terms());
         terms.extend(self.feast_terms());
         if with_seasons {
+            // Alone, summer time would stand in for the seasons, and jump when the clocks change.
+            terms.push(self.hours_ahead_of_utc);
             terms.extend([1.0, 2.0, 3.0].into_iter().flat_map(|times| self.season(times)));
             terms.extend(self.season(1.0).map(|wave| wave * flag(self.weekday >= SATURDAY)));
         }

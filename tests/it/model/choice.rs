@@ -60,6 +60,7 @@ fn groups_that_cannot_be_are_refused_with_their_place() {
         ("investors.homes.share=0.2", &["investors.csv", "row 2", "share", "add up to 0.95"][..]),
         ("investors.homes.heterogeneity=-1", &["investors.csv", "heterogeneity", "not negative"]),
         ("investors.funds.technology=solr", &["investors.csv", "row 3", "did you mean \"solar\""]),
+        ("investors.funds.investor=homes", &["investors.csv", "row 3", "this group twice"]),
         ("investors.funds.asset=roofs", &["row 3", "either an asset or a technology"]),
         ("generators.roofs.capex_per_mw=none", &["row 3", "interest_rate", "would do nothing"]),
     ] {
