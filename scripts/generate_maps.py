@@ -8,7 +8,7 @@ resolution.
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import rasterio
@@ -27,7 +27,7 @@ ROWS, COLUMNS = 300, 400
 MARGIN = 40
 RANDOM = np.random.default_rng(7)
 
-Field = NDArray[np.float64]
+Field: TypeAlias = NDArray[np.float64]
 Place = tuple[float, float]
 
 
