@@ -5,11 +5,12 @@ use chrono_tz::Europe::Berlin;
 use rand::Rng;
 
 use super::{ByRegion, PEAK_LOAD_MW, REGIONS, weather, winter};
+use crate::system::HOURS_PER_YEAR;
 
 pub fn generate(hours: &[NaiveDateTime], random: &mut impl Rng) -> ByRegion {
     let spells = weather::field(hours.len(), 60.0, 500.0, random);
     let usual: Vec<f64> = hours.iter().map(usual_shape).collect();
-    let means = REGIONS.map(|region| region.load_twh * 1e6 / 8760.0);
+    let means = REGIONS.map(|region| region.load_twh * 1e6 / HOURS_PER_YEAR);
     // Departures from each region's mean, in MW.
     let swings: ByRegion = std::array::from_fn(|index| {
         let shape =

@@ -11,6 +11,8 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, TimeDelta};
 use indexmap::IndexMap;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+
+use crate::system::HOURS_PER_YEAR;
 pub use solar::sine_of_elevation;
 
 const FIRST_YEAR: i32 = 2015;
@@ -114,7 +116,7 @@ fn with_yield(
         let middle = (low + high) / 2.0;
         let values = profile(middle);
         let mean = values.iter().sum::<f64>() / values.len() as f64;
-        *if mean * 8760.0 < full_load_hours { &mut low } else { &mut high } = middle;
+        *if mean * HOURS_PER_YEAR < full_load_hours { &mut low } else { &mut high } = middle;
     }
     profile(high)
 }

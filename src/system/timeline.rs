@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use super::{Future, Series};
 
+/// The hours of a common year, which turn a mean power into annual energy.
+pub const HOURS_PER_YEAR: f64 = 8760.0;
+
 /// Every [`Series`] of a system has one value per *row*, that is per entry of `timestamps`.
 #[derive(Clone, Debug, Default)]
 pub struct Timeline {

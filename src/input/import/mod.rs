@@ -15,7 +15,7 @@ use super::faults::{Faults, hint, quoted};
 use super::file::File;
 use super::readings::{self, Hints, Notes, Readings, Readout, Unit};
 use crate::error::{Error, Fault};
-use crate::system::time_text;
+use crate::system::{HOURS_PER_YEAR, time_text};
 
 pub const HOUR: i64 = 3600;
 
@@ -147,7 +147,7 @@ fn column(
     }
     if let Some(scaling) = wanted.scaling {
         let whole_year = request.hints.year.map(|_| sum.values.len() as f64);
-        let scaled = scaling.apply(&mut sum, whole_year.unwrap_or(8760.0), notes);
+        let scaled = scaling.apply(&mut sum, whole_year.unwrap_or(HOURS_PER_YEAR), notes);
         scaled.map_err(|message| Fault::new(message).in_column(&sum.name))?;
     }
     Ok(sum)

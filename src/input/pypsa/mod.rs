@@ -26,7 +26,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::faults::Faults;
 use super::foreign::{self, Imported};
 use crate::error::{Error, Fault};
-use crate::system::{AssetId, Bus, BusId, Economics, System};
+use crate::system::{AssetId, Bus, BusId, Economics, HOURS_PER_YEAR, System};
 use component::{Component, FINITE, Reader};
 
 pub fn read(input: &Path) -> Result<Imported, Error> {
@@ -93,7 +93,7 @@ impl<'a> Mapping<'a> {
         let (timeline, has_periods) = timeline::read(reader);
         let hours = |rows: std::ops::Range<usize>| rows.map(|row| timeline.cost_hours.at(row));
         let spans = timeline.years.iter().map(|year| hours(year.periods[0].rows.clone()));
-        let spans = spans.map(|hours| hours.sum::<f64>() / 8760.0).collect();
+        let spans = spans.map(|hours| hours.sum::<f64>() / HOURS_PER_YEAR).collect();
         let by_name = |list| {
             reader.check(list, timeline.timestamps.len());
             reader.rows(list).into_iter().map(|row| (row.name, row)).collect()

@@ -8,9 +8,10 @@ use crate::analysis::verify::{Planned, capacity_faults};
 use crate::error::{Error, Fault};
 use crate::input::scenario::{PERIOD_KEYS, without_periods};
 use crate::input::{self, Loaded};
-use crate::system::{AssetId, Decided, Installed, Policy, System, Timeline, hours_of_year};
+use crate::system::{
+    AssetId, Decided, HOURS_PER_YEAR, Installed, Policy, System, Timeline, hours_of_year,
+};
 
-const HOURS_A_YEAR: f64 = 8760.0;
 /// A leap year and a little more is still one year.
 const MOST_HOURS_A_YEAR: f64 = 8820.0;
 
@@ -41,7 +42,7 @@ pub fn load(planned: &Planned, request: &Request) -> Result<Loaded, Error> {
     if hours <= MOST_HOURS_A_YEAR || hours_of_year(plan, 0) > MOST_HOURS_A_YEAR {
         return Ok(loaded);
     }
-    let (steps, weight) = (year.periods[0].rows.len(), HOURS_A_YEAR / hours);
+    let (steps, weight) = (year.periods[0].rows.len(), HOURS_PER_YEAR / hours);
     overrides.push(format!("time.periods=[{{first_step=1,steps={steps},weight={weight}}}]"));
     let mut loaded = input::load(path, &overrides)?;
     loaded.warnings.push(format!(

@@ -4,9 +4,7 @@ use indexmap::IndexMap;
 
 use super::input::{Place, Pricing, Study};
 use super::problem::{Demand, Plan, Problem, Site};
-use crate::system::great_circle_km;
-
-const HOURS_PER_YEAR: f64 = 8760.0;
+use crate::system::{HOURS_PER_YEAR, great_circle_km};
 
 /// One period of one technology, or all its periods if they are cumulative.
 #[derive(Default)]

@@ -2,9 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::system::annuity_factor;
+use crate::system::{HOURS_PER_YEAR, annuity_factor};
 
-pub const HOURS_PER_YEAR: f64 = 8760.0;
 const AIR_KG_PER_M3: f64 = 1.225;
 /// The sunshine at which modules are rated.
 const RATED_W_PER_M2: f64 = 1000.0;
