@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use clap::ValueEnum;
 
-use super::run::Solving;
+use super::flags::{Limits, Solving};
 use super::{Exit, console, progress};
 use crate::analysis::tables::Table;
 use crate::analysis::{count, number};
@@ -28,6 +28,7 @@ const TOP: usize = 10;
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("mode").args(["shard", "slurm", "collect"])))]
 pub struct Arguments {
+    /// The sweep file
     #[arg(value_name = "SWEEP.toml")]
     sweep: PathBuf,
     /// The batch's folder; run again with the same to resume [default: results/NAME]
@@ -40,10 +41,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
     /// Megabytes for all jobs together [default: all that are given]
-    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
-    memory: Option<u32>,
-    #[command(flatten)]
-    solving: Solving,
+    #[arg(long, alias = "memory", value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
+    memory_mb: Option<u32>,
     /// Leave out the hourly tables, whatever the sweep file says
     #[arg(long)]
     no_hourly: bool,
@@ -65,6 +64,8 @@ pub struct Arguments {
     /// An option for sbatch, such as --sbatch=--time=8:00:00
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
+    #[command(flatten)]
+    solving: Solving,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
@@ -90,7 +91,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         console::note("waiting for another batch on this folder")
     })?;
     let wanted =
-        Wanted { hourly: sweep.hourly && !arguments.no_hourly, gap: arguments.solving.gap };
+        Wanted { hourly: sweep.hourly && !arguments.no_hourly, gap: arguments.solving.limits.gap };
     let mut unwritten = HashMap::new();
     if !arguments.collect {
         let interrupt = progress::interrupt_flag("stopping; the same command resumes")?;
@@ -135,7 +136,7 @@ fn pool<'a>(
     cores: usize,
     interrupt: &'a AtomicBool,
 ) -> Pool<'a> {
-    let Solving { method, solver, gap, time_limit } = arguments.solving;
+    let Solving { method, solver, limits: Limits { gap, time_limit } } = arguments.solving;
     let order = Order {
         input: sweep.base.clone(),
         overrides: Vec::new(),
@@ -153,7 +154,8 @@ fn pool<'a>(
     }
     // A tenth is left for the batch itself, and for growth between two looks.
     let given = resources::memory().map(|bytes| bytes / 10 * 9);
-    let memory = given.into_iter().chain(arguments.memory.map(|mb| u64::from(mb) * MEGABYTE)).min();
+    let memory =
+        given.into_iter().chain(arguments.memory_mb.map(|mb| u64::from(mb) * MEGABYTE)).min();
     Pool { store, order, jobs: jobs.min(cores), cores, memory, interrupt }
 }
 
@@ -223,14 +225,14 @@ fn submit(arguments: &Arguments, store: &Store, scenarios: usize) -> Result<Exit
         "--out".into(),
         folder.clone(),
     ];
-    let Solving { method, solver, gap, time_limit } = arguments.solving;
+    let Solving { method, solver, limits: Limits { gap, time_limit } } = arguments.solving;
     for (flag, value) in [
         ("--method", method.to_possible_value().map(|value| value.get_name().to_owned())),
         ("--solver", solver.to_possible_value().map(|value| value.get_name().to_owned())),
         ("--gap", gap.map(|gap| gap.to_string())),
         ("--time-limit", time_limit.map(|limit| limit.as_secs_f64().to_string())),
         ("--jobs", arguments.jobs.map(|jobs| jobs.to_string())),
-        ("--memory", arguments.memory.map(|memory| memory.to_string())),
+        ("--memory-mb", arguments.memory_mb.map(|memory| memory.to_string())),
     ] {
         command.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
     }

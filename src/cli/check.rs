@@ -1,7 +1,6 @@
 //! `gridplan check`
 
-use std::path::PathBuf;
-
+use super::flags::Input;
 use super::{Exit, console};
 use crate::analysis::count;
 use crate::error::Error;
@@ -10,18 +9,15 @@ use crate::solve;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A scenario file, a PyPSA folder or .nc file, or a MATPOWER .m file
-    input: PathBuf,
-    /// Override a key of the scenario file
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
+    #[command(flatten)]
+    input: Input,
     /// Also write out the whole program, and count its variables and constraints
     #[arg(long)]
     model_size: bool,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let scenario = Scenario::load_with(&arguments.input, &arguments.overrides)?;
+    let scenario = Scenario::load_with(&arguments.input.path, &arguments.input.overrides)?;
     console::warn(scenario.warnings());
     let system = &scenario.loaded.system;
     solve::check(system)?;

@@ -1,11 +1,13 @@
 //! `gridplan cofire`
 
 use super::Exit;
-use super::study::{Limits, Study};
+use super::flags::{self, Limits};
+use super::study::Study;
 use crate::error::Error;
 use crate::studies::cofire;
 
 #[derive(clap::Args)]
+#[command(mut_arg("time_limit", flags::for_the_whole_study))]
 pub struct Arguments {
     #[command(flatten)]
     study: Study,

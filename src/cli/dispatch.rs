@@ -1,9 +1,9 @@
 //! `gridplan dispatch`
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::run::{Solving, deliver};
+use super::flags::{Solving, Threads};
+use super::run::deliver;
 use super::{Exit, console, progress};
 use crate::analysis::provenance::relative_path;
 use crate::analysis::tables::{Labelled, tables};
@@ -11,7 +11,6 @@ use crate::analysis::verify::Planned;
 use crate::analysis::{count, number};
 use crate::error::{Error, Fault};
 use crate::output::result::{Detail, RESULT};
-use crate::solution::use_threads;
 use crate::solve::Options;
 use crate::studies::dispatch::{Dispatch, Request, replan};
 use crate::system::Status;
@@ -62,13 +61,12 @@ pub struct Arguments {
     #[arg(long, value_name = "DIR", conflicts_with = "hours")]
     replan: Option<PathBuf>,
     #[command(flatten)]
-    solving: Solving,
-    /// Threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    threads: Threads,
     /// Print the summary as JSON instead of tables
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    solving: Solving,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -97,9 +95,7 @@ fn lookahead(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    if let Some(threads) = arguments.threads {
-        use_threads(threads.into())?;
-    }
+    arguments.threads.start()?;
     let mut planned = Planned::read(&arguments.result)?;
     let mut request = arguments.request(&planned)?;
     let folder = arguments.folder()?;
@@ -141,13 +137,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
 
     let known_warnings = dispatch.loaded.warnings.len();
     console::warn(&dispatch.loaded.warnings);
-    let bar = progress::solve_bar("dispatch");
-    if let Some(bar) = bar.clone() {
-        options.on_progress = Some(Arc::new(move |state| progress::show(&bar, state)));
-    }
-    let solution = dispatch.run(&options);
-    bar.inspect(|bar| bar.finish_and_clear());
-    let summary = deliver("dispatch", solution?, known_warnings, &folder, Detail::Hourly)?;
+    let solution = progress::watch("dispatch", &options, |options| dispatch.run(options))?;
+    let summary = deliver("dispatch", solution, known_warnings, &folder, Detail::Hourly)?;
     match arguments.json {
         true => console::print_json(&summary)?,
         false => console::print_tables(&tables(&[Labelled { label: "", summary: &summary }]))?,

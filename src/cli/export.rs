@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use super::flags::Input;
 use super::{Exit, console};
 use crate::error::{Error, Fault};
 use crate::output::{folder, pypsa};
@@ -10,16 +11,14 @@ use crate::{input, solve};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A scenario file, a PyPSA folder or .nc file, or a MATPOWER .m file
-    input: PathBuf,
+    #[command(flatten)]
+    input: Input,
+    /// What to write
     #[arg(long)]
     format: Format,
     /// The folder or file to write
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
-    /// Override a key of the scenario file
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -31,7 +30,7 @@ enum Format {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let loaded = input::load(&arguments.input, &arguments.overrides)?;
+    let loaded = input::load(&arguments.input.path, &arguments.input.overrides)?;
     console::warn(&loaded.warnings);
     let out = &arguments.out;
     keep_inputs(&loaded, out)?;

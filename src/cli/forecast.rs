@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use chrono::NaiveDate;
 
-use super::profiles_show::Reading;
+use super::reading::Reading;
 use super::study::Delivery;
 use super::{Exit, progress};
 use crate::error::Error;
@@ -48,7 +48,7 @@ pub struct Arguments {
     #[arg(long, value_name = "p,d,q,P,D,Q,s")]
     sarima_order: Option<Order>,
     /// The same seed gives the same forecasts
-    #[arg(long, default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
     delivery: Delivery,

@@ -5,20 +5,21 @@ mod calibrate;
 mod check;
 mod cofire;
 mod compare;
+mod completions;
 mod console;
 mod dispatch;
 mod export;
+mod flags;
 mod forecast;
 mod frontier;
+mod help;
 mod import;
 mod init;
 mod phaseout;
 mod profiles;
-mod profiles_generate;
-mod profiles_import;
-mod profiles_show;
 mod progress;
 mod ranges;
+mod reading;
 mod run;
 mod screening;
 mod sites;
@@ -27,21 +28,18 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::system::Status;
 
 /// Plans electricity systems: what to build, where and when, and how it runs hour by hour.
 #[derive(Parser)]
-#[command(name = "gridplan", version, after_help = EXIT_CODES)]
+#[command(name = "gridplan", version)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 }
-
-const EXIT_CODES: &str = "Exit codes: 0 done, 1 failure, 2 bad input or usage, \
-                          3 infeasible or unbounded, 4 stopped at a limit or short of the gap.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -81,9 +79,11 @@ enum Command {
     Sites(study::Study),
     /// Forecast a profile up to a week ahead, and back-test the models
     Forecast(Box<forecast::Arguments>),
-    /// Work with time series
+    /// Import, summarise or make up time series
     #[command(subcommand)]
     Profiles(profiles::Command),
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Arguments),
 }
 
 /// How a command ended.
@@ -118,7 +118,9 @@ impl From<Status> for Exit {
 }
 
 pub fn main() -> ExitCode {
-    let ended = match Arguments::parse().command {
+    let matches = help::with_examples(Arguments::command()).get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let ended = match arguments.command {
         Command::Init(arguments) => init::execute(&arguments),
         Command::Check(arguments) => check::execute(&arguments),
         Command::Run(arguments) => run::execute(&arguments),
@@ -138,6 +140,7 @@ pub fn main() -> ExitCode {
         Command::Sites(study) => sites::execute(&study),
         Command::Forecast(arguments) => forecast::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
+        Command::Completions(arguments) => completions::execute(&arguments, &Arguments::command()),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)
 }

@@ -1,11 +1,13 @@
 //! `gridplan phaseout`
 
-use super::study::{Limits, Study};
+use super::flags::{self, Limits};
+use super::study::Study;
 use super::{Exit, progress};
 use crate::error::Error;
 use crate::studies::phaseout;
 
 #[derive(clap::Args)]
+#[command(mut_arg("time_limit", flags::for_the_whole_study))]
 #[command(mut_arg("gap", |gap| gap.help("The relative gap to prove [default: 1e-4, or 1e-6 per assignment]")))]
 pub struct Arguments {
     #[command(flatten)]

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::console;
 use crate::error::Error;
-use crate::solve::Progress;
+use crate::solve::{Options, Progress};
 
 const TICKS: u64 = 100;
 
@@ -23,13 +23,21 @@ pub fn bar(length: u64, template: &str) -> Option<ProgressBar> {
     })
 }
 
-pub fn solve_bar(name: &str) -> Option<ProgressBar> {
-    let bar = bar(TICKS, "{prefix} [{bar:24}] {elapsed} {wide_msg}")?;
-    Some(bar.with_prefix(console::printable(name)))
+/// Solves with a bar that follows the gap.
+pub fn watch<T>(name: &str, options: &Options, solve: impl FnOnce(&Options) -> T) -> T {
+    let Some(bar) = bar(TICKS, "{prefix} [{bar:24}] {elapsed} {wide_msg}") else {
+        return solve(options);
+    };
+    bar.set_prefix(console::printable(name));
+    let shown = bar.clone();
+    let on_progress = Some(Arc::new(move |progress| show(&shown, progress)) as _);
+    let solved = solve(&Options { on_progress, ..options.clone() });
+    bar.finish_and_clear();
+    solved
 }
 
 /// The bar fills as the gap's digits close on those of its target.
-pub fn show(bar: &ProgressBar, progress: Progress) {
+fn show(bar: &ProgressBar, progress: Progress) {
     let mut message = format!("{}, iteration {}", progress.stage, progress.iteration);
     if progress.gap.is_finite() {
         let closed = progress.gap.max(1e-12).ln() / progress.target_gap.max(1e-12).ln();

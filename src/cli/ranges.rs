@@ -1,37 +1,33 @@
 //! `gridplan ranges`
 
-use std::path::PathBuf;
-
 use super::Exit;
-use super::study::{Delivery, ManySolves};
+use super::flags::{self, Input, Solving};
+use super::study::Delivery;
 use crate::error::Error;
 use crate::input::foreign::name_of;
 use crate::studies::ranges::{self, Question};
 
 #[derive(clap::Args)]
+#[command(mut_arg("time_limit", flags::for_the_whole_study))]
 pub struct Arguments {
-    /// A scenario file, a PyPSA folder or .nc file, or a MATPOWER .m file
-    #[arg(value_name = "INPUT")]
-    input: PathBuf,
+    #[command(flatten)]
+    input: Input,
     /// How much more than the least cost a plan may cost
-    #[arg(long, value_name = "X", value_parser = percent, allow_negative_numbers = true)]
+    #[arg(long, value_name = "PERCENT", value_parser = percent, allow_negative_numbers = true)]
     within_percent: f64,
     /// A range for this technology; with --bus, at each bus [default: all that can be built]
-    #[arg(long = "technology", value_name = "T")]
+    #[arg(long = "technology", value_name = "NAME")]
     technologies: Vec<String>,
     /// A range for the generators and stores at this bus
-    #[arg(long = "bus", value_name = "B")]
+    #[arg(long = "bus", value_name = "NAME")]
     buses: Vec<String>,
     /// The model year whose capacity counts [default: the last]
     #[arg(long)]
     year: Option<i32>,
-    /// Override a key of the scenario file, such as economics.co2_price=150
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
-    #[command(flatten)]
-    solving: ManySolves,
     #[command(flatten)]
     delivery: Delivery,
+    #[command(flatten)]
+    solving: Solving,
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
@@ -40,7 +36,7 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    let Arguments { input, overrides, solving, delivery, .. } = arguments;
+    let Arguments { input, solving, delivery, .. } = arguments;
     let question = Question {
         within_percent: arguments.within_percent,
         technologies: arguments.technologies.clone(),
@@ -48,8 +44,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         year: arguments.year,
     };
     delivery.run(
-        &format!("{}-ranges", name_of(input)),
-        || ranges::load(input, overrides, &question),
-        |study| ranges::explore(study, &solving.start()?),
+        &format!("{}-ranges", name_of(&input.path)),
+        || ranges::load(&input.path, &input.overrides, &question),
+        |study| ranges::explore(study, &solving.for_many()?),
     )
 }

@@ -1,19 +1,17 @@
 //! `gridplan run`
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Duration;
 
+use super::flags::{Solving, Threads};
 use super::{Exit, complain, console, progress};
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Labelled, tables};
 use crate::error::{Error, Fault};
 use crate::output::report::{self, comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
-use crate::solution::{Scenario, Solution, use_threads};
-use crate::solve::{Options, Solver};
-use crate::system::Method;
+use crate::solution::{Scenario, Solution};
+use crate::solve::Options;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,53 +21,19 @@ pub struct Arguments {
     /// The result folder; with several inputs, their parent [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Override a key of the scenario file, such as economics.co2_price=150
+    /// Override a key or a column, such as economics.co2_price=150; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
     #[command(flatten)]
-    solving: Solving,
-    /// Threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    threads: Threads,
     /// Leave out the hourly tables; such a result cannot be verified
     #[arg(long)]
     no_hourly: bool,
     /// Print the summary as JSON instead of tables; with several inputs, a list
     #[arg(long)]
     json: bool,
-}
-
-/// How each scenario is solved.
-#[derive(clap::Args)]
-pub struct Solving {
-    #[arg(long, value_enum, default_value_t)]
-    pub method: Method,
-    /// The general solver behind the direct method
-    #[arg(long, value_enum, default_value_t)]
-    pub solver: Solver,
-    /// The relative gap to prove [default: 1e-6, or 1e-4 with whole numbers]
-    #[arg(long, value_name = "G", value_parser = gap)]
-    pub gap: Option<f64>,
-    /// Stop each solve after this long, with the best plan so far
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub time_limit: Option<Duration>,
-}
-
-impl Solving {
-    pub fn options(&self) -> Options {
-        let Self { method, solver, gap, time_limit } = *self;
-        Options { method, solver, gap, time_limit, ..Options::default() }
-    }
-}
-
-pub fn gap(text: &str) -> Result<f64, &'static str> {
-    let gap = text.parse().ok().filter(|gap| (0.0..1.0).contains(gap));
-    gap.ok_or("give a share from 0 to below 1, such as 1e-4")
-}
-
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds from 0 to 1e9")
+    #[command(flatten)]
+    solving: Solving,
 }
 
 struct Job {
@@ -79,9 +43,7 @@ struct Job {
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
-    if let Some(threads) = arguments.threads {
-        use_threads(threads.into())?;
-    }
+    arguments.threads.start()?;
     let mut options = arguments.solving.options();
     options.interrupt = progress::interrupt_flag("stopping with the best plan so far")?;
     let parent = arguments.out.as_deref().unwrap_or(Path::new("results"));
@@ -171,14 +133,8 @@ fn unused_label(input: &Path, earlier: &[Job]) -> String {
 fn run(job: &Job, options: &Options, detail: Detail) -> Result<Summary, Error> {
     let Job { label, scenario, folder } = job;
     console::warn(scenario.warnings());
-    let mut options = options.clone();
-    let bar = progress::solve_bar(label);
-    if let Some(bar) = bar.clone() {
-        options.on_progress = Some(Arc::new(move |state| progress::show(&bar, state)));
-    }
-    let solution = scenario.solve(&options);
-    bar.inspect(|bar| bar.finish_and_clear());
-    deliver(label, solution?, scenario.warnings().len(), folder, detail)
+    let solution = progress::watch(label, options, |options| scenario.solve(options))?;
+    deliver(label, solution, scenario.warnings().len(), folder, detail)
 }
 
 /// Tells what has not been told of a solution, and writes it unless that would lose a plan.

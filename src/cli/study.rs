@@ -2,18 +2,17 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Exit, console, progress, run};
+use super::flags::{Limits, Solving, Threads};
+use super::{Exit, console, progress};
 use crate::error::Error;
 use crate::input::file::stem;
 use crate::input::study::Origin;
 use crate::optimizer::Control;
 use crate::output::study::{self, Findings};
-use crate::solution::use_threads;
-use crate::solve::{Options, Solver};
+use crate::solve::Options;
 use crate::studies::shared::variants::Solves;
-use crate::system::Method;
 
 /// The arguments of a command that takes a study file.
 #[derive(clap::Args)]
@@ -35,35 +34,11 @@ pub struct Delivery {
     /// The result folder [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Print the summary as JSON instead of tables
     #[arg(long)]
     json: bool,
-}
-
-/// The further arguments of a study that solves.
-#[derive(clap::Args)]
-pub struct Limits {
-    /// The relative gap to prove [default: 1e-6, or 1e-4 with whole numbers]
-    #[arg(long, value_name = "G", value_parser = run::gap)]
-    pub gap: Option<f64>,
-    /// Stop the whole study after this long, with what has been found so far
-    #[arg(long, value_name = "SECONDS", value_parser = run::seconds)]
-    pub time_limit: Option<Duration>,
-}
-
-/// The further arguments of a study that solves a scenario many times.
-#[derive(clap::Args)]
-pub struct ManySolves {
-    #[arg(long, value_enum, default_value_t)]
-    method: Method,
-    /// The general solver behind the direct method
-    #[arg(long, value_enum, default_value_t)]
-    solver: Solver,
-    #[command(flatten)]
-    limits: Limits,
 }
 
 impl Study {
@@ -85,9 +60,7 @@ impl Delivery {
         load: impl FnOnce() -> Result<(Origin, Input), Error>,
         work: impl FnOnce(Input) -> Result<F, Error>,
     ) -> Result<Exit, Error> {
-        if let Some(threads) = self.threads {
-            use_threads(threads.into())?;
-        }
+        self.threads.start()?;
         let folder = self.out.clone().unwrap_or_else(|| Path::new("results").join(label));
         let (mut origin, input) = match (load(), study::check_target::<F>(&folder)) {
             (Err(Error::Input(faults)), Err(Error::Input(more))) => {
@@ -138,10 +111,10 @@ impl Limits {
     }
 }
 
-impl ManySolves {
-    pub fn start(&self) -> Result<Solves, Error> {
-        let Self { method, solver, ref limits } = *self;
-        let options = Options { method, solver, gap: limits.gap, ..Options::default() };
-        Ok(Solves { options, control: limits.counting_solves(1e-6)? })
+impl Solving {
+    /// For a study that solves a scenario many times, within one time limit.
+    pub fn for_many(&self) -> Result<Solves, Error> {
+        let options = Options { time_limit: None, ..self.options() };
+        Ok(Solves { options, control: self.limits.counting_solves(1e-6)? })
     }
 }

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::profiles_show::{Reading, figures_table, notes_text};
-use super::{Exit, console};
+use super::show::{figures_table, notes_text};
+use crate::cli::reading::Reading;
+use crate::cli::{Exit, console};
 use crate::error::{Error, Fault};
 use crate::input::file::{File, extension};
 use crate::input::import::{self, Gaps, Request, Scaling, Wanted, recipe};
