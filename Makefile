@@ -1,13 +1,20 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build test test-slow test-pypsa test-slurm bench bench-dispatch bench-forecast bench-report lint tools
+.PHONY: run build install wheel test test-slow test-install test-pypsa test-slurm
+.PHONY: bench bench-dispatch bench-forecast bench-report lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
 
 build: tools
 	cargo build --release --locked
+
+install: tools
+	cargo install --locked --path .
+
+wheel: tools
+	scripts/build-wheel.sh
 
 # Unit tests need a second build of the crate, which is quick only without optimisation.
 test: tools
@@ -18,6 +25,10 @@ test: tools
 # Reference cases that take minutes each.
 test-slow: tools
 	cargo test --release --locked --test it -- --ignored --test-threads 1
+
+# Installs from the crate, from git and from the wheel, and runs every example with each.
+test-install: tools
+	scripts/test-install.sh
 
 # Compares the PyPSA reader and writer with PyPSA itself.
 test-pypsa: build .venv-pypsa/installed
@@ -41,9 +52,7 @@ bench-report: build
 	python3 benches/report.py
 
 .venv-pypsa/installed:
-	python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv
-	python3 -m venv .venv-pypsa
-	.venv-pypsa/bin/pip install --quiet 'pypsa==1.4.*' pyarrow
+	scripts/create-venv.sh .venv-pypsa 'pypsa==1.4.*' pyarrow
 	touch $@
 
 # Needs root: starts a one-node Slurm on loopback, runs a batch through it, and stops it.

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Checks the format and style of all Rust, shell and Python, and installs the linters it lacks.
+# Checks the format and style of all Rust, shell and Python, and the licences of the dependencies.
+# It installs the linters that it lacks.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -19,14 +20,11 @@ cargo fmt --check
 cargo clippy --release --locked --all-targets -- -D warnings
 on_files '*.sh' shellcheck .ci/run
 
-[ -n "$(on_files '*.py' echo)" ] || exit 0
 linters=.venv-lint/bin
-if [ ! -x $linters/ruff ] || [ ! -x $linters/mypy ]; then
-    python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages.sh python3-venv
-    echo "Installing ruff and mypy in .venv-lint" >&2
-    python3 -m venv .venv-lint
-    $linters/pip install --quiet 'ruff==0.17.*' 'mypy==2.5.*'
+if [ ! -x $linters/ruff ] || [ ! -x $linters/mypy ] || [ ! -x $linters/check-jsonschema ]; then
+    scripts/create-venv.sh .venv-lint 'ruff==0.17.*' 'mypy==2.5.*' 'check-jsonschema==0.40.*'
 fi
+$linters/python scripts/licences.py
 on_files '*.py' $linters/ruff check --no-cache
 on_files '*.py' $linters/ruff format --no-cache --check
 on_files '*.py' $linters/mypy --strict --ignore-missing-imports --cache-dir .venv-lint/cache

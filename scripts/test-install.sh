@@ -1,0 +1,69 @@
+#!/bin/sh
+# Installs the last commit outside the checkout in each way that docs/install.md gives, and uses it.
+# test-install.sh [crate|git|wheel]...
+set -eu
+cd "$(dirname "$0")/.."
+root=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# Runs every example with only the folder $1 on the PATH, in a folder of its own.
+run_examples() (
+    mkdir "$scratch/$way-examples"
+    cd "$scratch/$way-examples"
+    for example in $("$1/gridplan" init | cut -d ' ' -f 1); do
+        command=$("$1/gridplan" init "$example" 2>/dev/null | tail -n 1)
+        PATH=$1 /bin/sh -c "$command" >log 2>&1 || { cat log; exit 1; }
+        echo "$way: $example runs"
+    done
+    "$1/gridplan" verify germany/results/germany/germany-choice >/dev/null
+)
+
+# The checkout's build of the dependencies is used again.
+cargo_install() (
+    cd "$scratch"
+    cargo install --locked --quiet --target-dir "$root/target" --root "$scratch/$way" "$@"
+    run_examples "$scratch/$way/bin"
+)
+
+from_crate() {
+    cargo package --locked --quiet --no-verify --target-dir "$scratch"
+    tar -xzf "$scratch"/package/gridplan-*.crate -C "$scratch"
+    cargo_install --path "$scratch"/gridplan-*/
+}
+
+from_wheel() {
+    scripts/build-wheel.sh
+    scripts/create-venv.sh "$scratch/venv" "$(echo target/wheels/*.whl)[pandas]"
+    run_examples "$scratch/venv/bin"
+    mkdir "$scratch/script"
+    awk '/^```/ { inside = /python$/; next } inside' docs/python.md >"$scratch/script/sweep.py"
+    (cd "$scratch/script" && PATH=/nowhere "$scratch/venv/bin/python" sweep.py)
+    [ "$(uname -sm)" != "Linux x86_64" ] || on_the_first_x86_64 "$scratch/venv/bin/gridplan"
+}
+
+# An emulated Opteron of 2003 has nothing after SSE2. Between them the two cases use HiGHS, the
+# hourly dispatch and the interior-point method.
+on_the_first_x86_64() (
+    command -v qemu-x86_64 >/dev/null || scripts/install-packages.sh qemu-user
+    cd "$scratch/wheel-examples"
+    day='time.periods=[{start="2015-01-19",hours=24,weight=365}]'
+    for input in germany/configs/germany-choice.toml nine-bus/configs/nine-bus-weeks.toml; do
+        for method in direct decomposed; do
+            qemu-x86_64 -cpu Opteron_G1 "$1" run $input --set "$day" --set 'horizon.years=[2030]' \
+                --method $method --out old >log 2>&1 || { cat log; exit 1; }
+            "$1" verify old >/dev/null
+        done
+    done
+    echo "wheel: runs with SSE2 alone"
+)
+
+[ $# -gt 0 ] || set -- crate git wheel
+for way; do
+    case $way in
+        crate) from_crate ;;
+        git) cargo_install --git "file://$root" gridplan ;;
+        wheel) from_wheel ;;
+        *) echo "Choose among crate, git and wheel" >&2 && exit 2 ;;
+    esac
+done
