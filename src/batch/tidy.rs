@@ -7,18 +7,12 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, RecordBatch, StringArray};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::{DataType, Field, Schema};
-use parquet::arrow::ArrowWriter;
-use parquet::basic::Compression;
-use parquet::file::properties::WriterProperties;
 
 use super::collect::Row;
 use super::store::Store;
 use crate::input::table::Grid;
 use crate::output::capacities::COLUMNS;
-use crate::output::long_table::io_error;
-
-/// Rows held in memory before they go to the file.
-const GROUP_ROWS: usize = 1 << 16;
+use crate::output::parquet::Writer;
 
 pub fn costs(file: File, rows: &[Row]) -> io::Result<()> {
     write(file, &[("kind", DataType::Utf8), ("cost", DataType::Float64)], rows, |row| {
@@ -60,11 +54,7 @@ fn write(
     let fields =
         labels.iter().chain(columns).map(|(name, kind)| Field::new(*name, kind.clone(), true));
     let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_max_row_group_row_count(Some(GROUP_ROWS));
-    let mut writer =
-        ArrowWriter::try_new(file, schema.clone(), Some(properties.build())).map_err(io_error)?;
+    let mut writer = Writer::of_results(file, schema.clone())?;
     let strict = CastOptions { safe: false, ..CastOptions::default() };
     for row in rows.iter().filter(|row| row.plan.is_some()) {
         let lines = lines_of(row)?;
@@ -80,7 +70,7 @@ fn write(
         let batch = arrays
             .collect::<Result<_, _>>()
             .and_then(|arrays| RecordBatch::try_new(schema.clone(), arrays));
-        writer.write(&batch.map_err(io::Error::other)?).map_err(io_error)?;
+        writer.write(&batch.map_err(io::Error::other)?)?;
     }
-    writer.close().map(drop).map_err(io_error)
+    writer.finish()
 }

@@ -5,15 +5,11 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMillisecondArray};
+use arrow::array::{Float64Array, RecordBatch};
 use indexmap::IndexMap;
-use parquet::arrow::ArrowWriter;
-use parquet::basic::{Compression, Encoding};
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::WriterProperties;
 
 use super::folder::FolderKind;
-use super::long_table::io_error;
+use super::parquet;
 use crate::error::Error;
 use crate::synthetic::{self, Country};
 
@@ -63,19 +59,10 @@ fn write_table(
     columns: &IndexMap<&str, Vec<f64>>,
     label: &str,
 ) -> io::Result<()> {
-    let times = TimestampMillisecondArray::from_iter_values(timestamps.iter().map(|at| at * 1000));
-    let mut arrays: Vec<(&str, ArrayRef)> =
-        vec![("timestamp", Arc::new(times.with_timezone("UTC")))];
+    let mut arrays = vec![("timestamp", parquet::timestamps(timestamps.iter().copied()))];
     for (region, values) in columns {
         arrays.push((region, Arc::new(Float64Array::from(values.clone()))));
     }
     let batch = RecordBatch::try_from_iter(arrays).map_err(io::Error::other)?;
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_column_dictionary_enabled("timestamp".into(), false)
-        .set_column_encoding("timestamp".into(), Encoding::DELTA_BINARY_PACKED)
-        .set_key_value_metadata(Some(vec![KeyValue::new("source".into(), label.to_owned())]));
-    let mut writer =
-        ArrowWriter::try_new(file, batch.schema(), Some(properties.build())).map_err(io_error)?;
-    writer.write(&batch).and_then(|()| writer.close()).map(drop).map_err(io_error)
+    parquet::write_profiles(file, &batch, Some(label))
 }

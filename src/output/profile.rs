@@ -7,10 +7,8 @@ use std::sync::Arc;
 
 use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMicrosecondArray};
 use arrow::datatypes::{Field, Schema};
-use parquet::arrow::ArrowWriter;
-use parquet::basic::Compression;
-use parquet::file::properties::WriterProperties;
 
+use super::parquet;
 use crate::input::readings::{Readout, UNIT_KEY};
 
 /// Writes `timestamp` and the columns, with null for NaN and each unit in its field's metadata.
@@ -30,11 +28,5 @@ pub fn write(file: File, timestamps: &[i64], columns: &[Readout]) -> io::Result<
     }
     let batch =
         RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)?;
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_dictionary_enabled(false);
-    let mut writer = ArrowWriter::try_new(file, batch.schema(), Some(properties.build()))?;
-    writer.write(&batch)?;
-    writer.close()?;
-    Ok(())
+    parquet::write_profiles(file, &batch, None)
 }

@@ -4,19 +4,14 @@ use std::fs::File;
 use std::io;
 use std::sync::Arc;
 
-use arrow::array::{
-    ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray, TimestampMillisecondArray,
-};
-use parquet::arrow::ArrowWriter;
-use parquet::basic::Compression;
-use parquet::file::properties::WriterProperties;
+use arrow::array::{ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray};
 
 use super::models::Forecasts;
 use super::{Outcome, Study, WEEK};
 use crate::error::Error;
 use crate::output::csv::Cell;
 use crate::output::folder::Draft;
-use crate::output::long_table::io_error;
+use crate::output::parquet::{Writer, timestamps};
 
 pub const SCORES: &str = "scores.csv";
 pub const FORECASTS: &str = "forecasts.parquet";
@@ -51,23 +46,18 @@ pub fn write(outcome: &Outcome, draft: &Draft) -> Result<(), Error> {
 fn write_forecasts(outcome: &Outcome, file: File) -> io::Result<()> {
     let mut batches = outcome.forecasts.iter().map(|forecasts| batch(&outcome.study, forecasts));
     let Some(first) = batches.next().transpose()? else { return Ok(()) };
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_column_dictionary_enabled("forecast".into(), false);
-    let mut writer =
-        ArrowWriter::try_new(file, first.schema(), Some(properties.build())).map_err(io_error)?;
+    let mut writer = Writer::of_results(file, first.schema())?;
     for batch in std::iter::once(Ok(first)).chain(batches) {
-        writer.write(&batch?).map_err(io_error)?;
+        writer.write(&batch?)?;
     }
-    writer.close().map(drop).map_err(io_error)
+    writer.finish()
 }
 
 fn batch(study: &Study, forecasts: &Forecasts) -> io::Result<RecordBatch> {
     let Study { series, timing, .. } = study;
     let rows = || timing.issues.iter().flat_map(|&issue| (0..WEEK).map(move |lead| (issue, lead)));
-    let times = |hour: fn((usize, usize)) -> usize| -> ArrayRef {
-        let milliseconds = rows().map(|row| 1000 * timing.hours[hour(row)].timestamp);
-        Arc::new(TimestampMillisecondArray::from_iter_values(milliseconds).with_timezone("UTC"))
+    let times = |hour: fn((usize, usize)) -> usize| {
+        timestamps(rows().map(|row| timing.hours[hour(row)].timestamp))
     };
     let values = forecasts.weeks.as_flattened();
     let model = StringArray::new_repeated(forecasts.model.to_string(), values.len());
