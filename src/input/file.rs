@@ -1,7 +1,7 @@
 //! A file's bytes, read once and within the size limit.
 
 use std::cell::Cell;
-use std::io::Read;
+use std::io::{self, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
 use std::path::{Path, PathBuf};
 use std::sync::Once;
@@ -24,7 +24,7 @@ impl File {
     }
 
     pub fn read_at_most(path: &Path, limit: u64) -> Result<Self, Fault> {
-        let unreadable = |error| Fault::new(format!("cannot be read: {error}")).in_file(path);
+        let unreadable = unreadable(path);
         let too_large =
             || Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path);
         let file = std::fs::File::open(path).map_err(unreadable)?;
@@ -59,6 +59,10 @@ impl File {
     }
 }
 
+pub fn unreadable(path: &Path) -> impl Fn(io::Error) -> Fault + Copy {
+    move |error| Fault::new(format!("cannot be read: {error}")).in_file(path)
+}
+
 /// [`File::decode`], for a file that is not read as a whole.
 pub fn decode<T>(
     path: &Path,
@@ -76,7 +80,7 @@ pub fn decode<T>(
 
 /// [`File::source`], for a file of any size.
 pub fn source_of(path: &Path) -> Result<Source, Fault> {
-    let unreadable = |error| Fault::new(format!("cannot be read: {error}")).in_file(path);
+    let unreadable = unreadable(path);
     let mut file = std::fs::File::open(path).map_err(unreadable)?;
     let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 18]);
     while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {

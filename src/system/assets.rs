@@ -138,6 +138,14 @@ pub struct Commitment {
     pub steps_before: usize,
 }
 
+impl Commitment {
+    /// Whether a step depends on the state before it, through minimum times or costs of switching.
+    pub fn remembers(&self) -> bool {
+        self.min_up_steps.max(self.min_down_steps) > 1
+            || !(self.start_cost.is_zero() && self.stop_cost.is_zero())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Storage {
     pub name: String,

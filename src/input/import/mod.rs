@@ -13,11 +13,10 @@ pub use scaling::Scaling;
 
 use super::faults::{Faults, hint, quoted};
 use super::file::File;
+pub use super::readings::HOUR;
 use super::readings::{self, Hints, Notes, Readings, Readout, Unit};
 use crate::error::{Error, Fault};
 use crate::system::{HOURS_PER_YEAR, time_text};
-
-pub const HOUR: i64 = 3600;
 
 /// What to make of a file.
 #[derive(Clone, Debug, Default)]

@@ -66,8 +66,7 @@ impl Raster {
         options: &RasterOptions,
     ) -> Result<Self, Fault> {
         let fault = |message: String| Fault::new(message).in_file(path);
-        let file =
-            fs::File::open(path).map_err(|error| fault(format!("cannot be read: {error}")))?;
+        let file = fs::File::open(path).map_err(file::unreadable(path))?;
         let (chunks, header) = file::decode(path, "GeoTIFF", || {
             let mut tiff = Decoder::new(BufReader::new(&file))?;
             Ok((Chunks::read(&mut tiff, file.metadata()?.len())?, Header::read(tiff)?))

@@ -1,5 +1,8 @@
 //! A generator's cost curve, as segments that fill up in order.
 
+use super::record::Record;
+use crate::error::Fault;
+
 /// Output between `lowest` and `highest` MW, at `linear` · p + `quadratic` · p² an hour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Segment {
@@ -16,8 +19,24 @@ pub struct Curve {
     pub segments: Vec<Segment>,
 }
 
+/// From a row of `gencost`, for output within `range`.
+pub fn curve(cost: &Record, range: [f64; 2]) -> Result<Curve, Fault> {
+    let remedy = "give 1 for a piecewise linear cost or 2 for a polynomial";
+    let is_piecewise =
+        cost.checked(1, "MODEL", |model| model == 1.0 || model == 2.0, remedy)? == 1.0;
+    let each = if is_piecewise { 2.0 } else { 1.0 };
+    let given = (cost.values.len() - 4) as f64;
+    let fits = |count: f64| count >= 0.0 && count.fract() == 0.0 && count * each <= given;
+    let count = cost.checked(4, "NCOST", fits, "give the number of terms or points that follow")?;
+    let columns = 5..5 + (count * each) as usize;
+    let values =
+        columns.map(|column| cost.finite(column, "COST")).collect::<Result<Vec<_>, _>>()?;
+    let curve = if is_piecewise { piecewise } else { polynomial };
+    curve(&values, range).map_err(|message| cost.fault("COST", message))
+}
+
 /// `coefficients` start with the highest power. The range has a finite lower end.
-pub fn polynomial(coefficients: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
+fn polynomial(coefficients: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
     let mut rising = coefficients.iter().rev().copied();
     let [constant, linear, quadratic] = [(); 3].map(|()| rising.next().unwrap_or(0.0));
     if rising.any(|coefficient| coefficient != 0.0) {
@@ -31,7 +50,7 @@ pub fn polynomial(coefficients: &[f64], [lowest, highest]: [f64; 2]) -> Result<C
 
 /// `points` alternate between MW and cost. As in MATPOWER, the cost is the highest of the lines
 /// through neighbouring points, which continues a convex curve beyond its ends.
-pub fn piecewise(points: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
+fn piecewise(points: &[f64], [lowest, highest]: [f64; 2]) -> Result<Curve, String> {
     let points: Vec<&[f64]> = points.chunks_exact(2).collect();
     let mut lines = Vec::new();
     for pair in points.windows(2) {

@@ -1,6 +1,7 @@
 //! MATPOWER cases (format 2), read as one hour of DC optimal power flow.
 
 mod costs;
+mod record;
 mod syntax;
 
 use std::collections::HashMap;
@@ -14,6 +15,7 @@ use super::foreign::{self, Imported};
 use super::table::text;
 use crate::error::{Error, Fault};
 use crate::system::*;
+use record::Record;
 use syntax::Field;
 
 /// Fields that add to the optimisation in ways that are not read.
@@ -32,41 +34,6 @@ pub fn read(path: &Path) -> Result<Imported, Error> {
     })?;
     system.name = foreign::name_of(path);
     Ok(Imported { system, sources: vec![file.source()], warnings: Vec::new() })
-}
-
-/// A row of a numeric matrix. Columns count from 1, as in MATPOWER's manual.
-struct Record {
-    line: usize,
-    values: Vec<f64>,
-}
-
-impl Record {
-    /// A column that the matrix lacks is zero.
-    fn at(&self, column: usize) -> f64 {
-        self.values.get(column - 1).copied().unwrap_or(0.0)
-    }
-
-    fn finite(&self, column: usize, name: &str) -> Result<f64, Fault> {
-        self.checked(column, name, f64::is_finite, "give a finite number")
-    }
-
-    fn checked(
-        &self,
-        column: usize,
-        name: &str,
-        is_valid: impl Fn(f64) -> bool,
-        remedy: &str,
-    ) -> Result<f64, Fault> {
-        let value = self.at(column);
-        if !value.is_nan() && is_valid(value) {
-            return Ok(value);
-        }
-        Err(self.fault(name, format!("{value} is not possible; {remedy}")))
-    }
-
-    fn fault(&self, column: &str, message: impl Into<String>) -> Fault {
-        Fault::new(message).at_row(self.line).in_column(column)
-    }
 }
 
 struct Case<'a> {
@@ -231,7 +198,7 @@ impl<'a> Case<'a> {
         };
         let lowest = record.finite(10, "PMIN")?;
         let highest = record.checked(9, "PMAX", |max| max >= lowest, "give at least PMIN")?;
-        let curve = cost_curve(cost, [lowest, highest])?;
+        let curve = costs::curve(cost, [lowest, highest])?;
         self.system.economics.constant_cost += curve.constant;
         let technology = self.text("genfuel", index).unwrap_or("generator");
         for (number, segment) in (1..).zip(&curve.segments) {
@@ -321,19 +288,4 @@ impl<'a> Case<'a> {
             }
         }
     }
-}
-
-fn cost_curve(cost: &Record, range: [f64; 2]) -> Result<costs::Curve, Fault> {
-    let remedy = "give 1 for a piecewise linear cost or 2 for a polynomial";
-    let is_piecewise =
-        cost.checked(1, "MODEL", |model| model == 1.0 || model == 2.0, remedy)? == 1.0;
-    let each = if is_piecewise { 2.0 } else { 1.0 };
-    let given = (cost.values.len() - 4) as f64;
-    let fits = |count: f64| count >= 0.0 && count.fract() == 0.0 && count * each <= given;
-    let count = cost.checked(4, "NCOST", fits, "give the number of terms or points that follow")?;
-    let columns = 5..5 + (count * each) as usize;
-    let values =
-        columns.map(|column| cost.finite(column, "COST")).collect::<Result<Vec<_>, _>>()?;
-    let curve = if is_piecewise { costs::piecewise } else { costs::polynomial };
-    curve(&values, range).map_err(|message| cost.fault("COST", message))
 }

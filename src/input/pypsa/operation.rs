@@ -78,8 +78,7 @@ impl Mapping<'_> {
             steps_before,
         };
         let ramps = operation.ramp_up.is_some() || operation.ramp_down.is_some();
-        let remembers = commitment.min_up_steps.max(min_down_steps) > 1
-            || !(commitment.start_cost.is_zero() && commitment.stop_cost.is_zero());
+        let remembers = commitment.remembers();
         // Off, a unit of no size costs nothing; PyPSA charges one that was on for staying or stopping.
         let is_free = commitment.standby_cost.min() >= 0.0
             && (!on_before || commitment.standby_cost.is_zero());

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use chrono::MappedLocalTime;
 
-use super::stamp::{DAY, Date, Stamp};
+use super::order::usual_step;
+use super::stamp::{DAY, Date, HOUR, Stamp};
 use super::{Hints, Notes, Zone, dates};
-
-const HOUR: i64 = 3600;
 
 /// The time columns of a file.
 #[derive(Debug, Default)]
@@ -227,14 +226,13 @@ impl Clock {
             };
             (starts[early], starts[late]) = (Some(first), Some(second));
         }
-        if skipped + doubled.len() > 0 {
-            let twice = doubled.values().filter(|rows| rows.len() == 2).count();
-            notes.push(("clock changes", format!(
-                "{skipped} empty rows for skipped times dropped; of the repeated times, {twice} told \
-                 apart by row order and {} present only once",
-                doubled.len() - twice
-            )));
-        }
+        let twice = doubled.values().filter(|rows| rows.len() == 2).count();
+        let note = format!(
+            "{skipped} empty rows for skipped times dropped; of the repeated times, {twice} told \
+             apart by row order and {} present only once",
+            doubled.len() - twice
+        );
+        notes.push(("clock changes", note));
         Ok(starts)
     }
 
@@ -298,20 +296,4 @@ impl Clock {
         };
         self.stamps.iter().map(length).collect()
     }
-}
-
-/// The most common distance between neighbouring times, and the shortest of those if several are.
-pub fn usual_step(times: impl Iterator<Item = i64> + Clone) -> Option<i64> {
-    // Most files are evenly spaced, and need no sorted copy.
-    let mut steps = times.clone().zip(times.clone().skip(1)).map(|(one, next)| next - one);
-    if let Some(first) = steps.next().filter(|&first| first > 0 && steps.all(|step| step == first))
-    {
-        return Some(first);
-    }
-    let mut times: Vec<i64> = times.collect();
-    times.sort_unstable();
-    let mut steps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    steps.retain(|&step| step > 0);
-    steps.sort_unstable();
-    steps.chunk_by(|one, next| one == next).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }

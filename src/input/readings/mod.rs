@@ -5,6 +5,7 @@ mod dates;
 mod layout;
 mod order;
 pub mod parquet;
+mod spelling;
 mod stamp;
 mod tabular;
 mod unit;
@@ -16,7 +17,7 @@ use std::collections::{HashMap, HashSet};
 pub use dates::{DateOrder, calendar_dates};
 use indexmap::IndexMap;
 pub use parquet::UNIT_KEY;
-pub use stamp::parse_instant;
+pub use stamp::{HOUR, parse_instant};
 pub use unit::Unit;
 pub use zone::Zone;
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::clock::usual_step;
 use super::{Hints, Readings};
 use crate::input::faults::Faults;
 use crate::system::time_text;
@@ -56,6 +55,22 @@ pub fn sort(
     }
     readings.keep_rows(&order);
     (faults.count() == before).then_some(readings)
+}
+
+/// The most common distance between neighbouring times, and the shortest of those if several are.
+pub fn usual_step(times: impl Iterator<Item = i64> + Clone) -> Option<i64> {
+    // Most files are evenly spaced, and need no sorted copy.
+    let mut steps = times.clone().zip(times.clone().skip(1)).map(|(one, next)| next - one);
+    if let Some(first) = steps.next().filter(|&first| first > 0 && steps.all(|step| step == first))
+    {
+        return Some(first);
+    }
+    let mut times: Vec<i64> = times.collect();
+    times.sort_unstable();
+    let mut steps: Vec<i64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.retain(|&step| step > 0);
+    steps.sort_unstable();
+    steps.chunk_by(|one, next| one == next).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }
 
 /// A row that has another's stamp, and stands just where a step is missing, is that step.

@@ -275,7 +275,8 @@ impl<'a> Reader<'a, '_> {
         if value.is_none() && !is_missing(text) {
             self.faults.add_at(self.path, row.line, &self.layout.names[column], || {
                 format!(
-                    "{} is not a number like the others; correct it, or if it marks a gap give it to `gridplan profiles import --missing`",
+                    "{} is not a number like the others; correct it, or if it marks a gap give it \
+                     to `gridplan profiles import --missing`",
                     quoted(text)
                 )
             });

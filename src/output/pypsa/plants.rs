@@ -106,8 +106,7 @@ impl Network<'_> {
         unit: &Commitment,
     ) -> Result<(), &'static str> {
         let (years, sizing) = (&self.system.timeline.years, &self.sizings[&id]);
-        let remembers = unit.min_up_steps.max(unit.min_down_steps) > 1
-            || !(unit.start_cost.is_zero() && unit.stop_cost.is_zero());
+        let remembers = unit.remembers();
         let limit = |ramp: &Option<Series>, switching: f64| {
             if ramp.is_some() || switching < 1.0 { switching } else { f64::NAN }
         };

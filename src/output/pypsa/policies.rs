@@ -2,7 +2,7 @@
 
 use super::Network;
 use super::sheet::Row;
-use crate::system::{AssetId, Measure, Policy, Sense};
+use crate::system::{AssetId, Measure, Policy, Sense, peak_demand};
 
 impl Network<'_> {
     pub(super) fn add_policy(&mut self, index: usize) {
@@ -85,8 +85,7 @@ impl Network<'_> {
         };
         let mut limit = policy.limit / weight;
         if policy.measure == Measure::CapacityMargin {
-            let peak = self.demand(year).map(|(_, _, demand)| demand).fold(f64::MIN, f64::max);
-            limit = (1.0 + policy.limit) * peak;
+            limit = (1.0 + policy.limit) * peak_demand(self.system, year);
         }
         let mut extendable = None;
         for &(id, multiplier) in policy.members.iter().filter(|member| member.1 != 0.0) {

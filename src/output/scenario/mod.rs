@@ -1,5 +1,6 @@
 //! Any system as a native scenario that reads back as the same system.
 
+mod row;
 pub mod settings;
 mod tables;
 

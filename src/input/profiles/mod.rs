@@ -1,10 +1,11 @@
 //! A scenario's profile files, each read once and all on one set of steps.
 
+mod profile;
+
 use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
@@ -12,10 +13,11 @@ use rayon::prelude::*;
 use super::Source;
 use super::faults::{Faults, hint, quoted};
 use super::file::{File, extension, files_in, stem};
-use super::readings::{self, Hints, Readings, Readout, Unit};
+use super::readings::{self, HOUR, Hints, Readout, Unit};
 use super::table::Dialect;
 use crate::error::Fault;
 use crate::system::{Bounds, Series, time_text};
+use profile::Profile;
 
 /// In order of preference.
 const EXTENSIONS: [&str; 4] = ["parquet", "csv", "tsv", "xlsx"];
@@ -70,15 +72,6 @@ pub struct Profiles {
     /// Forecasts that stand in for a column: other columns, or values for its rows.
     redirected: HashMap<Reference, Reference>,
     replaced: HashMap<Reference, Vec<f64>>,
-}
-
-#[derive(Debug)]
-struct Profile {
-    path: PathBuf,
-    readings: Readings,
-    /// How many of its rows make one step.
-    rows_per_step: usize,
-    lines_up: bool,
 }
 
 impl Profiles {
@@ -193,7 +186,7 @@ impl Profiles {
         let (Profile { readings, rows_per_step, .. }, column) = self.column(reference)?;
         let rows = readings.starts.iter().zip(&column.values).enumerate();
         let step = move |row: usize| readings.starts[row - row % rows_per_step];
-        (readings.step.is_none_or(|step| step == 3600))
+        (readings.step.is_none_or(|step| step == HOUR))
             .then(|| rows.map(move |(row, (&start, &value))| (start, value, step(row))))
     }
 
@@ -212,7 +205,7 @@ impl Profiles {
         let (profile, column) = self.column(reference)?;
         let text = column.unit.as_deref()?;
         let unit = Unit::parse(text)?;
-        let is_per_hour = !unit.is_energy || profile.readings.step == Some(3600);
+        let is_per_hour = !unit.is_energy || profile.readings.step == Some(HOUR);
         (!(is_per_hour && unit.watts == 1e6)).then_some(text)
     }
 
@@ -242,9 +235,9 @@ impl Profiles {
     /// Brings all files to one step, and reports those that then differ from most others.
     fn line_up(&mut self, steps: Steps, faults: &mut Faults) {
         let own_steps =
-            self.files.values().flatten().flatten().map(|it| it.readings.step.unwrap_or(3600));
+            self.files.values().flatten().flatten().map(|it| it.readings.step.unwrap_or(HOUR));
         self.step = match steps {
-            Steps::AsInFiles => Some(own_steps.max().unwrap_or(3600)),
+            Steps::AsInFiles => Some(own_steps.max().unwrap_or(HOUR)),
             Steps::Seconds(step) => Some(step),
             Steps::Labels => None,
         };
@@ -291,76 +284,4 @@ fn find(
         faults.warn(Fault::new(format!("is not read; {} is", path.display())).in_file(other));
     }
     Ok(path.clone())
-}
-
-impl Profile {
-    /// The starts of the steps of `step` seconds into which its rows are grouped.
-    fn coarsen(&mut self, step: Option<i64>) -> Result<Vec<i64>, Fault> {
-        let Readings { starts, lines, .. } = &self.readings;
-        let (Some(step), Some(own)) = (step, self.readings.step) else { return Ok(starts.clone()) };
-        let fault = |message| Fault::new(message).in_file(&self.path).in_column("timestamp");
-        let [hours, own_hours] = [step, own].map(|seconds| seconds as f64 / 3600.0);
-        if step % own != 0 {
-            return Err(fault(format!(
-                "steps of {own_hours} h do not add up to steps of {hours} h"
-            )));
-        }
-        let rows = (step / own) as usize;
-        let is_partial =
-            |group: &[i64]| group.len() < rows || group[rows - 1] - group[0] != step - own;
-        if let Some(at) = starts.chunks(rows).position(is_partial) {
-            let start = time_text(starts[at * rows]);
-            let message = format!("the rows from {start} do not fill a step of {hours} h");
-            return Err(fault(message).at_row(lines[at * rows]));
-        }
-        self.rows_per_step = rows;
-        Ok(starts.iter().copied().step_by(rows).collect())
-    }
-
-    fn mismatch(&self, own: &[i64], usual: &[i64], other: &Path) -> Fault {
-        let at = own.iter().zip(usual).take_while(|(own, usual)| own == usual).count();
-        let show =
-            |stamps: &[i64]| stamps.get(at).map_or("no more rows".into(), |&it| time_text(it));
-        let lines = &self.readings.lines;
-        let message = format!(
-            "does not line up with {}: it has {} where that has {} ({} steps against {}); all \
-             profiles need the same timestamps",
-            other.display(),
-            show(own),
-            show(usual),
-            own.len(),
-            usual.len()
-        );
-        let line = lines[(at * self.rows_per_step).min(lines.len() - 1)];
-        Fault::new(message).in_file(&self.path).at_row(line).in_column("timestamp")
-    }
-
-    fn series(&self, column: &Readout, bounds: Bounds, faults: &mut Faults) -> Option<Series> {
-        let mut is_sound = self.lines_up;
-        for (row, &value) in column.values.iter().enumerate() {
-            if bounds.contains(value) {
-                continue;
-            }
-            is_sound = false;
-            if value == readings::FAULTY {
-                continue;
-            }
-            faults.add_at(&self.path, self.readings.lines[row], &column.name, || {
-                let start = time_text(self.readings.starts[row]);
-                if value.is_nan() {
-                    format!(
-                        "is blank at {start}; fill it in, or use `gridplan profiles import --gaps`"
-                    )
-                } else {
-                    format!("is {value} at {start}; it must be {bounds}")
-                }
-            });
-        }
-        if self.rows_per_step == 1 {
-            return is_sound.then(|| Arc::<[f64]>::from(&column.values[..]).into());
-        }
-        let mean = |rows: &[f64]| rows.iter().sum::<f64>() / rows.len() as f64;
-        let means = column.values.chunks(self.rows_per_step).map(mean);
-        is_sound.then(|| means.collect::<Arc<[f64]>>().into())
-    }
 }
