@@ -32,7 +32,11 @@ pub const EXAMPLES: &[Example] = &[
         about: "Five regions and 8,760 hours: the logit choice model beside least cost",
         subcommand: "run",
         inputs: &["configs/germany-choice.toml", "configs/germany-least-cost.toml"],
-        needs: &["networks/germany", "profiles/germany-generated"],
+        needs: &[
+            "configs/recipes/germany-opsd.toml",
+            "networks/germany",
+            "profiles/germany-generated",
+        ],
     },
     Example {
         name: "nine-bus",

@@ -10,6 +10,7 @@ mod economics;
 mod examples;
 mod exchange;
 mod forecast;
+mod manual;
 mod model;
 mod phaseout;
 mod profiles_import;
