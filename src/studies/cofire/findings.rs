@@ -30,9 +30,9 @@ const FIGURES: [(&str, Figure); 15] = [
     ("co2_short_tons", |it, _| it[Co2]),
     ("so2_short_tons", |it, _| it[So2]),
     ("nox_short_tons", |it, _| it[Nox]),
-    ("carbon_tax", Totals::carbon_tax),
+    ("co2_cost", Totals::co2_cost),
     ("production_credit", Totals::production_credit),
-    ("capital", |it, _| it[Capital]),
+    ("capital_cost", |it, _| it[Capital]),
     ("generation_mwh", |it, _| it[GenerationMwh]),
     ("renewable_mwh", |it, _| it[RenewableMwh]),
     ("credited_mwh", Totals::credited_mwh),
@@ -196,10 +196,10 @@ impl Findings for Found {
         let plant = [
             "plant",
             "fuel",
-            "use",
+            "use_share",
             "generation_mwh",
             "biomass_short_tons",
-            "retrofit_capital",
+            "capital_cost",
             "emissions_short_tons",
         ];
         self.write_by_plan(draft, PLANTS, &plant, |plan| self.operated(plan))?;

@@ -106,7 +106,7 @@ impl Totals {
         self[Co2] + self[So2] + self[Nox]
     }
 
-    pub fn carbon_tax(&self, case: &Case) -> f64 {
+    pub fn co2_cost(&self, case: &Case) -> f64 {
         case.co2_price * self[Co2]
     }
 
@@ -119,7 +119,7 @@ impl Totals {
     }
 
     fn cost_under(&self, case: &Case) -> f64 {
-        self[Cost] + self.carbon_tax(case) - self.production_credit(case)
+        self[Cost] + self.co2_cost(case) - self.production_credit(case)
     }
 }
 

@@ -41,7 +41,7 @@ struct Row<'a> {
     emissions_t: Option<f64>,
     cap_t: Option<f64>,
     unmet_load_mwh: Option<f64>,
-    result: Option<String>,
+    folder: Option<String>,
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
@@ -92,7 +92,7 @@ impl Found {
                 emissions_t: indicators.map(|it| it.emissions_t),
                 cap_t: point.cap,
                 unmet_load_mwh: indicators.map(|it| it.unmet_load_mwh),
-                result: point.plan().map(|_| variants::plan_path(&point.name)),
+                folder: point.plan().map(|_| variants::plan_path(&point.name)),
             }
         });
         rows.collect()

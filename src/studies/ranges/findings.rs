@@ -39,15 +39,15 @@ struct Row<'a> {
     most_bound_mw: Option<f64>,
     cost_at_least: Option<f64>,
     cost_at_most: Option<f64>,
-    least_result: String,
-    most_result: String,
+    least_folder: String,
+    most_folder: String,
 }
 
 impl Found {
     fn row<'a>(&self, index: usize, Range { group, least, most }: &'a Range) -> Row<'a> {
         let choice_mw = self.choice_plan().map(|plan| group.installed(plan, self.year));
         let width = Some(most.mw - least.mw).filter(|&width| width > 1e-6 * most.mw.max(1.0));
-        let result = |end: &str| plan_path(&format!("{}-{end}-{}", index + 1, group.name()));
+        let folder = |end: &str| plan_path(&format!("{}-{end}-{}", index + 1, group.name()));
         Row {
             name: group.name(),
             technology: group.technology.as_deref(),
@@ -63,8 +63,8 @@ impl Found {
             most_bound_mw: Some(most.bound_mw).filter(|bound| bound.is_finite()),
             cost_at_least: least.plan.objective(),
             cost_at_most: most.plan.objective(),
-            least_result: result("least"),
-            most_result: result("most"),
+            least_folder: folder("least"),
+            most_folder: folder("most"),
         }
     }
 
@@ -192,7 +192,7 @@ impl Findings for Found {
         let mut plans = vec![(plan_path("least-cost"), &*self.least_cost)];
         plans.extend(self.choice_plan().map(|plan| (plan_path("choice"), plan)));
         for (row, Range { least, most, .. }) in self.rows().into_iter().zip(&self.ranges) {
-            plans.extend([(row.least_result, &*least.plan), (row.most_result, &*most.plan)]);
+            plans.extend([(row.least_folder, &*least.plan), (row.most_folder, &*most.plan)]);
         }
         plans.retain(|(_, plan)| plan.objective().is_some());
         write_plans(folder, &plans)

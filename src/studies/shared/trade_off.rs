@@ -66,7 +66,7 @@ pub struct PointFigures<'a> {
     pub status: Status,
     pub cost: Option<f64>,
     /// No plan with as few emissions costs less.
-    cost_bound: Option<f64>,
+    bound: Option<f64>,
     cost_weight: Option<f64>,
     emissions_weight: Option<f64>,
     pub cost_deviation: Option<f64>,
@@ -80,7 +80,7 @@ impl<'a> PointFigures<'a> {
             point: &point.name,
             status: point.answer.status,
             cost: trial.map(|trial| trial.cost),
-            cost_bound: trial.map(|it| it.bound.min(it.cost)).filter(|bound| bound.is_finite()),
+            bound: trial.map(|it| it.bound.min(it.cost)).filter(|bound| bound.is_finite()),
             cost_weight: point.weights.map(|weights| weights.cost),
             emissions_weight: point.weights.map(|weights| weights.emissions),
             cost_deviation: deviations.map(|[cost, _]| cost),

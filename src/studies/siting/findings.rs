@@ -44,7 +44,7 @@ const COLUMNS: [(&str, Figure); 18] = [
     ("line_cost", |site| Some(site.farm.as_ref()?.outlays[3])),
     ("capital_cost", |site| site.farm.as_ref().map(Farm::capex)),
     ("annual_cost", |site| Some(site.farm.as_ref()?.annual_cost)),
-    ("cost_per_mwh", |site| site.farm.as_ref().map(Farm::cost_per_mwh)),
+    ("levelised_cost_per_mwh", |site| site.farm.as_ref().map(Farm::cost_per_mwh)),
 ];
 
 pub struct Siting {
@@ -194,7 +194,7 @@ impl Findings for Siting {
             "capacity_mw": sum(|total| total.capacity_mw),
             "annual_mwh": sum(|total| total.annual_mwh),
             "capital_cost": sum(Farm::capex),
-            "cost_per_mwh": total.map(Farm::cost_per_mwh),
+            "levelised_cost_per_mwh": total.map(Farm::cost_per_mwh),
             "heterogeneity": region.map(|region| region.heterogeneity),
             "variance_explained": region.and_then(|region| region.explained),
         })
@@ -219,7 +219,7 @@ impl Findings for Siting {
             geography::write_mask(file, &self.sites, &self.canvas).map_err(io::Error::other)
         })?;
         let Some(technology) = &self.technology else { return Ok(()) };
-        let header = ["site", "cost_per_mwh", "cumulative_mw", "cumulative_annual_mwh"];
+        let header = ["site", "levelised_cost_per_mwh", "cumulative_mw", "cumulative_annual_mwh"];
         draft.csv("supply_curve.csv", &header, self.supply_curve().map(row))?;
         self.generators.write(draft, technology, &self.sites, self.region.as_ref())
     }

@@ -59,7 +59,10 @@ fn a_wind_farm_follows_the_dissertations_parameters() {
     assert_eq!((site("area_ha"), site("forest_ha"), site("capacity_mw")), (70.0, 20.0, 3.0));
     assert_near(site("annual_mwh"), annual_mwh);
     assert_near(site("capital_cost"), capital);
-    assert_near(site("cost_per_mwh"), (capital / 30.0 + 3000.0 * 10.95) / annual_mwh + 5.19);
+    assert_near(
+        site("levelised_cost_per_mwh"),
+        (capital / 30.0 + 3000.0 * 10.95) / annual_mwh + 5.19,
+    );
 
     let first = |setting, column| case.sites(&[setting]).of_sites(column)[0];
     assert_near(first("sites.connect_to=lines", "grid_distance_km"), 1.0);
@@ -83,7 +86,7 @@ fn a_solar_farm_follows_the_dissertations_parameters() {
     assert_near(results.number("/capacity_mw"), kilowatts / 1e3);
     assert_near(results.number("/annual_mwh"), annual_mwh);
     let annual_cost = (3480.0 * kilowatts + LINE_COST) / 30.0 + 22.0 * kilowatts;
-    assert_near(results.number("/cost_per_mwh"), annual_cost / annual_mwh);
+    assert_near(results.number("/levelised_cost_per_mwh"), annual_cost / annual_mwh);
     assert_eq!(results.number("/heterogeneity"), 0.0);
 }
 
@@ -138,7 +141,7 @@ fn run_builds_the_sites_that_pay_and_builds_them_whole() {
     let case = two_sites();
     let sites = case.sites(&[]);
     assert_eq!(sites.numbers_in("supply_curve.csv", "cumulative_mw"), [10.0, 30.0]);
-    assert_near(sites.numbers_in("supply_curve.csv", "cost_per_mwh")[1], COSTS[1]);
+    assert_near(sites.numbers_in("supply_curve.csv", "levelised_cost_per_mwh")[1], COSTS[1]);
     let plan = run_at_price(&case, 40.0, "least-cost");
     assert_close(plan.installed("solar-1")[0], 10.0, 1e-6);
     assert_close(plan.installed("solar-2")[0], 0.0, 1e-6);

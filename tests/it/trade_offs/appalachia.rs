@@ -64,10 +64,10 @@ fn check(cases: &str) {
 
 fn check_point(row: &Row, least_cost: f64, demand_mwh: f64) {
     assert_eq!(row["status"], "optimal");
-    assert_at_most(number(row, "cost") * (1.0 - 1.01e-4), number(row, "cost_bound"));
+    assert_at_most(number(row, "cost") * (1.0 - 1.01e-4), number(row, "bound"));
     assert_at_most(demand_mwh, number(row, "generation_mwh"));
     let is_standard = row["case"].contains("standard");
-    assert_at_most(number(row, "capital"), if is_standard { 1.5 * BUDGET } else { BUDGET });
+    assert_at_most(number(row, "capital_cost"), if is_standard { 1.5 * BUDGET } else { BUDGET });
     if is_standard || row["case"].contains("double") {
         assert_at_most(0.15 * demand_mwh, number(row, "credited_mwh"));
     }

@@ -176,8 +176,8 @@ fn the_tables_of_sites_plants_and_hauls_add_up_to_the_totals() {
             let parts = results.rows(file).into_iter().filter(|it| it["point"] == row["point"]);
             parts.map(|part| number(&part, column)).sum()
         };
-        let capital = sum("sites.csv", "capital_cost") + sum("plants.csv", "retrofit_capital");
-        assert_total(capital, number(&row, "capital"));
+        let capital = sum("sites.csv", "capital_cost") + sum("plants.csv", "capital_cost");
+        assert_total(capital, number(&row, "capital_cost"));
         assert_total(
             sum("sites.csv", "annual_mwh") + sum("plants.csv", "generation_mwh"),
             1_127_500.0,

@@ -22,7 +22,7 @@ fn trace(case: &Case, arguments: &[&str]) -> Vec<Row> {
     case.gridplan(&[&["frontier", "study.toml", "--out", "out"], arguments].concat()).exits(0);
     let rows = case.results("out").rows("frontier.csv");
     for row in rows.iter().filter(|row| !row["cost"].is_empty()) {
-        case.gridplan(&["verify", &format!("out/{}", row["result"])]).exits(0);
+        case.gridplan(&["verify", &format!("out/{}", row["folder"])]).exits(0);
     }
     assert_none_dominated(&rows, "emissions_t");
     rows

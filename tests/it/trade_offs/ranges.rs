@@ -18,7 +18,7 @@ fn ranges_of(case: &Case, input: &str, arguments: &[&str]) -> Vec<Row> {
     let results = case.results("out");
     let rows = results.rows("ranges.csv");
     for (row, end) in rows.iter().flat_map(|row| [(row, "least"), (row, "most")]) {
-        let folder = format!("out/{}", row[&format!("{end}_result")]);
+        let folder = format!("out/{}", row[&format!("{end}_folder")]);
         case.gridplan(&["verify", &folder]).exits(0);
         assert!(case.results(&folder).objective() <= results.number("/budget"));
     }
