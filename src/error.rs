@@ -68,3 +68,16 @@ impl From<Fault> for Error {
         Self::Input(vec![fault])
     }
 }
+
+/// The values of two steps that do not depend on each other, or the faults of both.
+pub(crate) fn both<A, B>(
+    first: Result<A, Error>,
+    second: Result<B, Error>,
+) -> Result<(A, B), Error> {
+    match (first, second) {
+        (Err(Error::Input(faults)), Err(Error::Input(more))) => {
+            Err(Error::Input([faults, more].concat()))
+        }
+        (first, second) => Ok((first?, second?)),
+    }
+}

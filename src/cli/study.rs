@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::flags::{Limits, Solving, Threads};
 use super::{Exit, console, progress};
-use crate::error::Error;
+use crate::error::{Error, both};
 use crate::input::file::stem;
 use crate::input::study::Origin;
 use crate::optimizer::Control;
@@ -62,12 +62,7 @@ impl Delivery {
     ) -> Result<Exit, Error> {
         self.threads.start()?;
         let folder = self.out.clone().unwrap_or_else(|| Path::new("results").join(label));
-        let (mut origin, input) = match (load(), study::check_target::<F>(&folder)) {
-            (Err(Error::Input(faults)), Err(Error::Input(more))) => {
-                return Err(Error::Input([faults, more].concat()));
-            }
-            (loaded, target) => target.and(loaded)?,
-        };
+        let ((mut origin, input), ()) = both(load(), study::check_target::<F>(&folder))?;
         console::warn(&origin.warnings);
 
         let start = Instant::now();

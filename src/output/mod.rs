@@ -2,7 +2,7 @@
 
 pub mod capacities;
 pub mod csv;
-mod dispatched;
+pub mod dispatched;
 mod economics;
 pub mod examples;
 pub mod folder;

@@ -73,6 +73,18 @@ pub fn write(
     summary: &Summary,
     detail: Detail,
 ) -> Result<Summary, Error> {
+    write_bound_for(folder, None, system, plan, summary, detail)
+}
+
+/// Like [`write`], for a folder that will then move to the absolute path `home`.
+pub fn write_bound_for(
+    folder: &Path,
+    home: Option<&Path>,
+    system: &System,
+    plan: Option<&Plan>,
+    summary: &Summary,
+    detail: Detail,
+) -> Result<Summary, Error> {
     let mut summary = summary.clone();
     summary.has_hourly_tables = plan.is_some() && detail == Detail::Hourly;
     RESULT.write(folder, |draft| {
@@ -80,9 +92,10 @@ pub fn write(
             let message = "holds a plan, which a run without one does not replace";
             return Err(Fault::new(message).in_file(folder).into());
         }
-        summary.input.relative_path = Some(relative_path(&draft.target, &summary.input.path));
+        let home = home.unwrap_or(&draft.target);
+        summary.input.relative_path = Some(relative_path(home, &summary.input.path));
         if let Some(plan) = summary.dispatch.as_mut().map(|dispatched| &mut dispatched.plan) {
-            plan.relative_path = Some(relative_path(&draft.target, &plan.path));
+            plan.relative_path = Some(relative_path(home, &plan.path));
         }
         let hourly = || match plan {
             Some(plan) if summary.has_hourly_tables => hourly::TABLES

@@ -20,7 +20,7 @@ const REPORT: &str = "report.html";
 pub trait Findings {
     /// The study's command.
     const STUDY: &str;
-    /// Every file that [`write_files`](Self::write_files) can write.
+    /// Every file or folder that [`write_files`](Self::write_files) can write.
     const FILES: &[&str];
 
     /// It gives the exit code. A study that solves nothing has none, and its summary says "done".
@@ -43,11 +43,6 @@ pub trait Findings {
     fn report(&self, origin: &Origin) -> String;
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error>;
-
-    /// Called once the folder is in place.
-    fn write_subfolders(&self, _folder: &Path) -> Result<(), Error> {
-        Ok(())
-    }
 }
 
 #[derive(Serialize)]
@@ -97,7 +92,6 @@ pub fn write<F: Findings>(
             draft.file(summary::FILE, |file| write_json(file, &summary))
         })
     })?;
-    findings.write_subfolders(folder)?;
     Ok(summary)
 }
 

@@ -94,9 +94,11 @@ fn with_noise_the_standard_errors_are_the_size_of_the_errors() {
 #[test]
 fn the_written_scenario_reproduces_noisy_observations() {
     let case = study(&spread_yields(), 0.3, 1);
-    for _again in 0..2 {
-        calibrate(&case, &[]).exits(0);
-    }
+    calibrate(&case, &[]).exits(0);
+    let [own, outdated] = ["fit/calibrated/variant.toml", "fit/calibrated/network/storage.csv"];
+    let case = case.file(own, "").file(outdated, "");
+    calibrate(&case, &[]).exits(0);
+    assert!(case.path(own).exists() && !case.path(outdated).exists());
     let plan = case.solve_input("fit/calibrated/scenario.toml", &[]);
     for row in crate::support::read_rows(&case.path("observed.csv")) {
         assert_close(plan.installed(&row["asset"])[0], row["installed_mw"].parse().unwrap(), 0.05);

@@ -333,3 +333,11 @@ fn a_study_replaces_only_its_own_result() {
     case.gridplan(&[&study[..], &["--out", "out"]].concat()).exits(2).says(&["not be replaced"]);
     case.gridplan(&["run", "scenario.toml", "--out", "results/phaseout"]).exits(2);
 }
+
+#[test]
+fn a_period_in_which_nothing_retires_costs_nothing() {
+    let plants = format!("{PLANTS}\nBig,2,2032,2033,0");
+    let case = case("", &plants, &format!("{SITES}\nLarge,wind,2,100,50,7"));
+    let flat = ["--set", "pricing=per-assignment"];
+    assert_eq!(costs(&solve(&case, &flat)), [None, Some(14.0), Some(8.0)]);
+}

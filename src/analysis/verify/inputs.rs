@@ -18,6 +18,7 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
     let mut first = None;
     for path in beside.iter().chain([&recorded.path]).filter(|path| path.exists()) {
         let found = input::load(path, &recorded.overrides)
+            .map_err(|error| with_lost_files(error, path, recorded))
             .and_then(|loaded| Ok((Provenance::of(&loaded)?.files, loaded)));
         let is_unchanged = found.as_ref().is_ok_and(|(files, _)| *files == recorded.files);
         if is_unchanged || first.is_none() {
@@ -41,4 +42,13 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
         check.fail(format!("{} is new", file.path.display()));
     }
     Ok(loaded)
+}
+
+/// Names the recorded files that are gone, before the faults that follow from that.
+fn with_lost_files(error: Error, input: &Path, recorded: &Provenance) -> Error {
+    let Error::Input(faults) = error else { return error };
+    let message = "is no longer there, but the result was made from it; put it back, or run again";
+    let paths = recorded.files.iter().map(|file| input.with_file_name(&file.path));
+    let lost = paths.filter(|path| !path.exists()).map(|path| Fault::new(message).in_file(&path));
+    Error::Input(lost.chain(faults).collect())
 }

@@ -30,6 +30,6 @@ mod run;
 mod toolkit;
 
 pub use run::of_run;
-pub use toolkit::{Axis, Bars, Chart, Map, Page, Paint};
+pub use toolkit::{Axis, Bars, Chart, Figure, Map, Page, Paint};
 
 pub const FILE: &str = "report.html";

@@ -1,18 +1,26 @@
 //! The estimates, the fit, and the scenario that reproduces the observations.
 
+use std::path::Path;
+
 use serde::Serialize;
 
 use crate::analysis::tables::Table;
 use crate::analysis::{count, number};
 use crate::error::Error;
 use crate::input::study::Origin;
-use crate::output::csv::Cell;
 use crate::output::folder::Draft;
-use crate::output::report::{Axis, Chart, Page};
+use crate::output::report::{Axis, Chart};
 use crate::output::scenario;
 use crate::output::study::Findings;
+use crate::studies::shared::subfolders::keep_users_files;
+use crate::studies::shared::{new_page, write_records};
 use crate::system::System;
 
+const ESTIMATES: &str = "estimates.csv";
+const FIT: &str = "fit.csv";
+const SCENARIO: &str = "calibrated";
+/// A chart names this many of the points that lie farthest from its diagonal.
+const NAMED_POINTS: usize = 3;
 /// The calibrated scenario reproduces an observation if it is within this share of the potential.
 const REPRODUCED: f64 = 1e-3;
 
@@ -61,7 +69,7 @@ impl Estimate {
 
 impl Findings for Calibration {
     const STUDY: &str = "calibrate";
-    const FILES: &[&str] = &["estimates.csv", "fit.csv", "calibrated"];
+    const FILES: &[&str] = &[ESTIMATES, FIT, SCENARIO];
 
     fn warnings(&self) -> Vec<String> {
         let is_off =
@@ -100,7 +108,7 @@ impl Findings for Calibration {
     }
 
     fn report(&self, origin: &Origin) -> String {
-        let mut page = Page::new(&origin.name);
+        let mut page = new_page(&origin.name, origin);
         for it in &self.estimates {
             let [estimate, error] = it.shown();
             page.say(format!(
@@ -109,10 +117,9 @@ impl Findings for Calibration {
             ));
         }
         page.say(format!(
-            "The estimates miss the log-odds of {} by {} on average. `calibrated/scenario.toml` adds a preference for each asset to close the rest.",
+            "The estimates miss the log-odds of {} with a standard deviation of {}. `calibrated/scenario.toml` adds a preference for each asset to close the rest.",
             count(self.points.len(), "observed share"), number(self.noise, 3)
         ));
-        origin.warnings.iter().for_each(|warning| _ = page.note(warning));
 
         let percent = |it: &Point| {
             (100.0 * it.fitted_mw / it.potential_mw, 100.0 * it.observed_mw / it.potential_mw)
@@ -126,45 +133,15 @@ impl Findings for Calibration {
     }
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error> {
-        let estimates = self.estimates.iter().map(|it| -> [Cell; 4] {
-            [
-                it.technology.as_str().into(),
-                it.parameter.into(),
-                it.estimate.into(),
-                it.standard_error.into(),
-            ]
-        });
-        draft.csv(
-            "estimates.csv",
-            &["technology", "parameter", "estimate", "standard_error"],
-            estimates,
-        )?;
-        let header = [
-            "asset",
-            "technology",
-            "year",
-            "potential_mw",
-            "observed_mw",
-            "fitted_mw",
-            "own_preference_per_mw",
-            "reproduced_mw",
-        ];
-        let points = self.points.iter().map(|it| {
-            let figures = [
-                it.year.into(),
-                it.potential_mw,
-                it.observed_mw,
-                it.fitted_mw,
-                it.own_preference_per_mw,
-                it.reproduced_mw,
-            ];
-            [&it.asset, &it.technology]
-                .map(|text| Cell::from(text.as_str()))
-                .into_iter()
-                .chain(figures.map(Cell::from))
-        });
-        draft.csv("fit.csv", &header, points)?;
-        scenario::write(&self.system, &draft.place("calibrated")).map(drop)
+        write_records(draft, ESTIMATES, &self.estimates)?;
+        write_records(draft, FIT, &self.points)?;
+        let earlier = draft.target.join(SCENARIO);
+        scenario::write(&self.system, &draft.place(SCENARIO))?;
+        // A table that the new scenario lacks would change it.
+        let is_read = |file: &Path| {
+            ["network", "profiles"].iter().any(|name| file.parent() == Some(&earlier.join(name)))
+        };
+        keep_users_files(draft, SCENARIO, &is_read)
     }
 }
 
@@ -173,8 +150,15 @@ impl Calibration {
         let top = self.points.iter().map(&at).fold(0.0, |top, (x, y)| x.max(y).max(top));
         chart.dashed("", [(0.0, 0.0), (top, top)]);
         for point in &self.points {
-            chart.points(&point.technology, [at(point)]).label(&point.asset, at(point));
+            chart.points(&point.technology, [at(point)]);
         }
+        let miss = |point: &Point| (at(point).0 - at(point).1).abs();
+        let mut worst: Vec<&Point> = self.points.iter().collect();
+        worst.sort_by(|one, other| miss(other).total_cmp(&miss(one)));
+        for point in worst.into_iter().take(NAMED_POINTS) {
+            chart.label(&point.asset, at(point));
+        }
+        chart.caption("The points that the fit misses most are named.");
         chart
     }
 }

@@ -1,14 +1,18 @@
 //! Gauss–Newton for a few parameters, each of which matters on a scale of about one.
 
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use crate::error::Error;
+use crate::studies::shared::algebra::solve;
 
 /// For derivatives: wide enough to see past a solver's noise.
 const PROBE: f64 = 0.04;
 const MAX_ROUNDS: usize = 30;
 /// A step that moves no residual by more than this is the last.
 const SETTLED: f64 = 2e-3;
+/// Turns a direction that moves no residual into a huge variance.
+const RIDGE: f64 = 1e-8;
 
 pub struct Fit {
     pub parameters: Vec<f64>,
@@ -38,14 +42,14 @@ pub fn fit(
         };
         let jacobian: Vec<Vec<f64>> =
             (0..count).into_par_iter().map(derivative).collect::<Result<_, Error>>()?;
-        let covariance = inverse(
-            jacobian.iter().map(|a| jacobian.iter().map(|b| dot(a, b)).collect()).collect(),
-        );
-        fit.unit_variances = (0..count).map(|index| covariance[index][index]).collect();
+        let normal =
+            Array2::from_shape_fn((count, count), |(a, b)| dot(&jacobian[a], &jacobian[b]));
+        let covariance = solve(normal + Array2::<f64>::eye(count) * RIDGE, Array2::eye(count));
+        fit.unit_variances = covariance.diag().to_vec();
 
-        let gradient: Vec<f64> =
+        let gradient: Array1<f64> =
             jacobian.iter().map(|column| dot(column, &fit.residuals)).collect();
-        let step: Vec<f64> = covariance.iter().map(|row| -dot(row, &gradient)).collect();
+        let step = -covariance.dot(&gradient);
         let change =
             |at: usize| jacobian.iter().zip(&step).map(|(column, by)| column[at] * by).sum();
         let effect = largest((0..fit.residuals.len()).map(change));
@@ -73,20 +77,4 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.map(f64::abs).fold(0.0, f64::max)
-}
-
-/// Gauss–Jordan for a positive semidefinite matrix. A small ridge turns a direction in which it is
-/// singular into a huge variance.
-fn inverse(mut matrix: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-    matrix.iter_mut().enumerate().for_each(|(index, row)| row[index] += 1e-8);
-    for at in 0..matrix.len() {
-        let pivot = std::mem::replace(&mut matrix[at][at], 1.0);
-        matrix[at].iter_mut().for_each(|entry| *entry /= pivot);
-        let pivot_row = matrix[at].clone();
-        for (_, row) in matrix.iter_mut().enumerate().filter(|&(index, _)| index != at) {
-            let factor = std::mem::take(&mut row[at]);
-            row.iter_mut().zip(&pivot_row).for_each(|(entry, by)| *entry -= factor * by);
-        }
-    }
-    matrix
 }

@@ -54,6 +54,8 @@ fn why_infeasible(region: &Region, case: &Case, control: &Control) -> Result<&'s
     let lacks_resources = is_infeasible(Case { capital_budget: f64::INFINITY, ..case.clone() })?;
     let misses_demand = is_infeasible(Case { renewable_share: 0.0, ..case.clone() })?;
     Ok(match (lacks_resources, misses_demand) {
+        // A solve that was stopped proves neither.
+        _ if control.should_stop() => "the study was stopped before it found out why",
         (false, true) => "the capital budget cannot buy enough sites to meet demand",
         (false, false) => "the capital budget is too small for the renewable share",
         (true, false) => "the renewable share is out of reach with any budget",

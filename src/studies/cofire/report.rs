@@ -7,7 +7,8 @@ use super::model::Totals;
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::input::study::Origin;
-use crate::output::report::{Axis, Bars, Chart, Page};
+use crate::output::report::{Axis, Bars, Chart};
+use crate::studies::shared::new_page;
 use crate::studies::shared::trade_off::{self, percent};
 
 /// The anchors and compromises of all cases.
@@ -41,7 +42,7 @@ fn mass_unit(baseline: &Totals) -> (f64, &'static str) {
 
 pub fn page(found: &Found, origin: &Origin) -> String {
     let (region, baseline) = (&found.study.region, found.study.region.baseline());
-    let mut page = Page::new(&origin.name);
+    let mut page = new_page(&origin.name, origin);
     let (x, y) = ("CO2, SO2 and NOx, short tons a year", format!("{} a year", region.currency));
     let mut all = Chart::new("The frontier of each case", x, Axis::money("Cost", &y));
     all.caption("Cost includes the carbon tax, less the production credit.");
@@ -62,7 +63,6 @@ pub fn page(found: &Found, origin: &Origin) -> String {
             ));
         }
     }
-    origin.warnings.iter().fold(&mut page, |page, warning| page.note(warning));
 
     let mut bars = Bars::new("New renewable generation", Axis::energy("A year"));
     for Row { case, figures, plan, .. } in found.rows().filter(|row| !row.is_spaced) {

@@ -15,7 +15,7 @@ use crate::analysis::dispatched::{Dispatched, Knowledge, Operated, PlanFolder};
 use crate::analysis::summary::Summary;
 use crate::analysis::verify::Planned;
 use crate::analysis::{number, value_and_limit};
-use crate::error::{Error, Fault};
+use crate::error::{Error, Fault, both};
 use crate::input::Loaded;
 use crate::solution::Solution;
 use crate::solve::{self, Options};
@@ -55,12 +55,8 @@ impl Dispatch {
         loaded.warnings.extend(changes.map(|change| format!("since the plan was made, {change}")));
         setting::decide(&mut loaded, planned, request.prices_policies)?;
         let windows = request.windows.map(|hours| Windows::new(&mut loaded, hours, request));
-        let (windows, sampling) = match (windows.transpose(), Sampling::new(&mut loaded, request)) {
-            (Err(Error::Input(faults)), Err(fault)) => {
-                return Err(Error::Input([faults, vec![fault]].concat()));
-            }
-            (windows, sampling) => (windows?, sampling?),
-        };
+        let sampling = Sampling::new(&mut loaded, request).map_err(Error::from);
+        let (windows, sampling) = both(windows.transpose(), sampling)?;
         let path =
             folder.canonicalize().map_err(|it| Fault::new(it.to_string()).in_file(folder))?;
         let capacities_sha256 = planned.capacities_sha256.clone();

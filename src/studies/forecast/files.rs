@@ -9,37 +9,15 @@ use arrow::array::{ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray}
 use super::models::Forecasts;
 use super::{Outcome, Study, WEEK};
 use crate::error::Error;
-use crate::output::csv::Cell;
 use crate::output::folder::Draft;
 use crate::output::parquet::{Writer, timestamps};
+use crate::studies::shared::write_records;
 
 pub const SCORES: &str = "scores.csv";
 pub const FORECASTS: &str = "forecasts.parquet";
 
 pub fn write(outcome: &Outcome, draft: &Draft) -> Result<(), Error> {
-    let header = [
-        "model",
-        "horizon_hours",
-        "mae",
-        "rmse",
-        "mae_percent",
-        "rmse_percent",
-        "bias",
-        "hours_scored",
-    ];
-    let rows = outcome.scores().into_iter().map(|score| -> [Cell; 8] {
-        [
-            score.model.to_string().as_str().into(),
-            score.horizon_hours.into(),
-            score.mae.into(),
-            score.rmse.into(),
-            score.mae_percent.into(),
-            score.rmse_percent.into(),
-            score.bias.into(),
-            score.hours_scored.into(),
-        ]
-    });
-    draft.csv(SCORES, &header, rows)?;
+    write_records(draft, SCORES, &outcome.scores())?;
     draft.file(FORECASTS, |file| write_forecasts(outcome, file))
 }
 

@@ -24,7 +24,7 @@ use self::backtest::Timing;
 use self::calendar::Calendar;
 use self::holidays::Holidays;
 use self::series::Series;
-use crate::error::Error;
+use crate::error::{Error, both};
 use crate::input::readings::{Hints, Zone};
 use crate::input::study::Origin;
 
@@ -68,12 +68,7 @@ pub fn load(settings: Settings) -> Result<(Origin, Study), Error> {
     let mut warnings = Vec::new();
     let named = |name: &PathBuf| Holidays::named(name, &mut warnings);
     let holidays = settings.holidays.as_ref().map_or(Ok(Holidays::None), named);
-    let (series, holidays) = match (Series::read(&settings, &mut warnings), holidays) {
-        (Err(Error::Input(faults)), Err(Error::Input(more))) => {
-            return Err(Error::Input([faults, more].concat()));
-        }
-        (series, holidays) => (series?, holidays?),
-    };
+    let (series, holidays) = both(Series::read(&settings, &mut warnings), holidays)?;
     let calendar = Calendar { zone: settings.zone, holidays, place: settings.place };
     let timing = Timing::new(&series, &calendar, settings.test_from)?;
 

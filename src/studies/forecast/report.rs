@@ -8,20 +8,26 @@ use super::{DAY, Outcome, Study, WEEK};
 use crate::analysis::tables::Table;
 use crate::analysis::{count, number, significant};
 use crate::input::study::Origin;
-use crate::output::report::{Axis, Chart, Page};
+use crate::output::report::{Axis, Chart, Figure, Page};
 use crate::output::study::Findings;
+use crate::studies::shared::new_page;
 
 pub fn page(outcome: &Outcome, origin: &Origin) -> String {
-    let mut page = Page::new(format!("Forecasts of {}", origin.name));
+    let mut page = new_page(format!("Forecasts of {}", origin.name), origin);
     // The ensemble if it ran. Picking the model that tested best would flatter it.
     let shown = &outcome.forecasts[outcome.forecasts.len() - 1];
     opening(&mut page, outcome, shown);
-    origin.warnings.iter().fold(&mut page, Page::note);
     let names: Vec<String> = outcome.forecasts.iter().map(|it| it.model.to_string()).collect();
     page.keep_colours(names.iter().map(String::as_str));
 
     page.section("Errors").text("The score for a horizon covers every lead time up to it.");
-    page.wide_figure(&errors_by_day_ahead(outcome)).tables(&outcome.tables());
+    // Persistence can be so far off that the other models would merge in one chart with it.
+    let is_baseline = |model: Model| model.is_persistence() || model == shown.model;
+    let baselines = errors_by_day_ahead(outcome, "Error by day ahead", is_baseline);
+    let fitted = errors_by_day_ahead(outcome, "The fitted models", |it| !it.is_persistence());
+    let has_others = outcome.forecasts.iter().any(|it| !is_baseline(it.model));
+    let charts: [&dyn Figure; 2] = [&baselines, &fitted];
+    page.figures(&charts[..1 + usize::from(has_others)]).tables(&outcome.tables());
 
     let Study { series, timing, .. } = &outcome.study;
     let first_day_error = |day: usize| {
@@ -73,10 +79,10 @@ fn opening(page: &mut Page, outcome: &Outcome, shown: &Forecasts) {
     ));
 }
 
-fn errors_by_day_ahead(outcome: &Outcome) -> Chart {
-    let error = Axis::from(format!("Mean absolute error, {}", outcome.unit())).covering(0.0);
-    let mut chart = Chart::new("Error on each day ahead", Axis::whole("Day"), error);
-    for forecasts in &outcome.forecasts {
+fn errors_by_day_ahead(outcome: &Outcome, title: &str, shows: impl Fn(Model) -> bool) -> Chart {
+    let error = Axis::from(format!("Mean absolute error, {}", outcome.unit()));
+    let mut chart = Chart::new(title, Axis::whole("Day"), error);
+    for forecasts in outcome.forecasts.iter().filter(|it| shows(it.model)) {
         let on =
             |day: usize| (day as f64, outcome.score(forecasts, (day - 1) * DAY..day * DAY).mae);
         chart.line(&forecasts.model.to_string(), (1..=WEEK / DAY).map(on));

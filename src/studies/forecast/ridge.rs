@@ -1,6 +1,8 @@
 //! Ridge regression: minimises |y − a − X b|² + λ |b|².
 
-use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, Axis};
+
+use crate::studies::shared::algebra::solve;
 
 pub struct Ridge {
     intercept: f64,
@@ -16,26 +18,14 @@ impl Ridge {
         let means = terms.sum_axis(Axis(0)) / count;
         let centred = terms - &means;
         let normal = centred.t().dot(&centred) + Array2::<f64>::eye(means.len()) * penalty;
-        let slopes = solve(normal, centred.t().dot(&targets));
+        let moments = centred.t().dot(&targets).insert_axis(Axis(1));
+        let slopes = solve(normal, moments).remove_axis(Axis(1));
         Self { intercept: targets.sum() / count - means.dot(&slopes), slopes }
     }
 
     pub fn predict(&self, row: &[f64]) -> f64 {
         self.intercept + self.slopes.dot(&ArrayView1::from(row))
     }
-}
-
-/// Gauss–Jordan elimination. A positive definite matrix needs no pivoting.
-fn solve(mut matrix: Array2<f64>, mut right: Array1<f64>) -> Array1<f64> {
-    for pivot in 0..right.len() {
-        for row in (0..right.len()).filter(|&row| row != pivot) {
-            let (mut target, source) = matrix.multi_slice_mut((s![row, ..], s![pivot, ..]));
-            let factor = target[pivot] / source[pivot];
-            target.scaled_add(-factor, &source);
-            right[row] -= factor * right[pivot];
-        }
-    }
-    right / matrix.diag()
 }
 
 #[cfg(test)]

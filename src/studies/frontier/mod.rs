@@ -5,16 +5,17 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::shared::subfolders::{PLANS, plan_path, write_plans};
 use super::shared::trade_off::{self, PointFigures, percent};
 use super::shared::variants::{self, Solves, Variants};
-use super::shared::write_records;
+use super::shared::{new_page, write_records};
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::error::Error;
 use crate::input::Loaded;
 use crate::input::study::{Origin, StudyFile};
 use crate::output::folder::Draft;
-use crate::output::report::{Axis, Bars, Chart, Page};
+use crate::output::report::{Axis, Bars, Chart};
 use crate::output::study::Findings;
 use crate::solution::Solution;
 use crate::solve::limits::{self, Deviation, Frontier, Point, TradeOff, Wanted};
@@ -92,7 +93,7 @@ impl Found {
                 emissions_t: indicators.map(|it| it.emissions_t),
                 cap_t: point.cap,
                 unmet_load_mwh: indicators.map(|it| it.unmet_load_mwh),
-                folder: point.plan().map(|_| variants::plan_path(&point.name)),
+                folder: point.plan().map(|_| plan_path(&point.name)),
             }
         });
         rows.collect()
@@ -105,7 +106,7 @@ impl Found {
 
 impl Findings for Found {
     const STUDY: &str = "frontier";
-    const FILES: &[&str] = &[POINTS, CAPACITIES];
+    const FILES: &[&str] = &[POINTS, CAPACITIES, PLANS];
 
     fn status(&self) -> Option<Status> {
         Some(self.frontier.status())
@@ -156,7 +157,7 @@ impl Findings for Found {
     }
 
     fn report(&self, origin: &Origin) -> String {
-        let mut page = Page::new(&origin.name);
+        let mut page = new_page(&origin.name, origin);
         let cheapest = self.frontier.points[0].trial();
         for point in self.frontier.points.iter().filter(|point| point.cap.is_none()) {
             let Some((from, to)) = cheapest.zip(point.trial()) else { continue };
@@ -164,7 +165,7 @@ impl Findings for Found {
             if saved > 0.0 {
                 let mass = Unit::mass([saved]);
                 page.say(format!(
-                    "Beside the least-cost plan, `{}` avoids {} {} of CO2 at {} {} a tonne on average.",
+                    "Beside the least-cost plan, `{}` avoids {} {} of CO2, for a present value of {} {} a tonne.",
                     point.name,
                     mass.show(saved),
                     mass.name,
@@ -173,7 +174,6 @@ impl Findings for Found {
                 ));
             }
         }
-        origin.warnings.iter().fold(&mut page, |page, warning| page.note(warning));
 
         let (x, y) = (Axis::mass("CO2"), Axis::money("Cost", &self.currency));
         let mut chart = Chart::new("The efficient frontier", x, y);
@@ -199,11 +199,7 @@ impl Findings for Found {
                 })
             })
         });
-        draft.csv(CAPACITIES, &["point", "year", "technology", "installed_mw"], rows)
-    }
-
-    fn write_subfolders(&self, folder: &Path) -> Result<(), Error> {
-        let plans = self.plans().map(|(point, plan)| (variants::plan_path(&point.name), plan));
-        variants::write_plans(folder, &plans.collect::<Vec<_>>())
+        draft.csv(CAPACITIES, &["point", "year", "technology", "installed_mw"], rows)?;
+        write_plans(draft, self.plans().map(|(point, plan)| (&point.name, plan)))
     }
 }

@@ -1,6 +1,6 @@
 //! A sweep's summary, files and tables.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::input::Pricing;
 use super::part::Opening;
@@ -12,6 +12,7 @@ use crate::input::study::Origin;
 use crate::output::csv::Cell;
 use crate::output::folder::Draft;
 use crate::output::study::Findings;
+use crate::studies::shared::write_records;
 use crate::system::Status;
 
 pub const CURRENCY: &str = "EUR";
@@ -38,17 +39,6 @@ impl Findings for Sweep {
     }
 
     fn figures(&self) -> impl serde::Serialize {
-        let points = self.points().map(|(technology, point)| {
-            json!({
-                "technology": technology,
-                "max_open": point.max_open,
-                "status": point.status,
-                "cost": point.cost,
-                "bound": point.bound,
-                "gap": point.gap(),
-                "open_sites": point.open_sites(),
-            })
-        });
         let (pricing, per_mwh_km) = match self.study.pricing {
             Pricing::Energy { per_mwh_km } => ("energy", per_mwh_km),
             Pricing::PerAssignment => ("per-assignment", None),
@@ -60,7 +50,7 @@ impl Findings for Sweep {
             "minimum_use": self.study.minimum_use,
             "cumulative": self.study.cumulative,
             "target_gap": self.target_gap,
-            "points": points.collect::<Vec<_>>(),
+            "points": self.records(),
         })
     }
 
@@ -87,13 +77,7 @@ impl Findings for Sweep {
     }
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error> {
-        let header = ["technology", "max_open", "status", "cost", "bound", "gap", "open_sites"];
-        let rows = self.points().map(|(technology, point)| {
-            let [cost, bound, gap] = [point.cost, point.bound, point.gap()].map(Cell::from);
-            let (limit, status) = (point.max_open.into(), point.status.name().into());
-            [technology.into(), limit, status, cost, bound, gap, point.open_sites().into()]
-        });
-        draft.csv("sweep.csv", &header, rows)?;
+        write_records(draft, "sweep.csv", &self.records())?;
 
         let start = ["technology", "max_open", "period", "site"];
         let header = [start, ["supply_mw", "served_mw", "plants", "cost"]].concat();
@@ -122,6 +106,21 @@ impl Sweep {
         self.curves.iter().flat_map(|Curve { technology, points }| {
             points.iter().map(move |point| (technology.as_str(), point))
         })
+    }
+
+    fn records(&self) -> Vec<Value> {
+        let record = |(technology, point): (&str, &Point)| {
+            json!({
+                "technology": technology,
+                "max_open": point.max_open,
+                "status": point.status,
+                "cost": point.cost,
+                "bound": point.bound,
+                "gap": point.gap(),
+                "open_sites": point.open_sites(),
+            })
+        };
+        self.points().map(record).collect()
     }
 
     fn count(&self, status: Status) -> usize {

@@ -7,12 +7,13 @@ use super::sweep::{Curve, Point, Sweep};
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, count, number};
 use crate::input::study::Origin;
-use crate::output::report::{Axis, Bars, Chart, Map, Page};
+use crate::output::report::{Axis, Bars, Chart, Map};
 use crate::output::study::Findings;
+use crate::studies::shared::new_page;
 use crate::system::Status;
 
 pub fn page(sweep: &Sweep, origin: &Origin) -> String {
-    let mut page = Page::new(&origin.name);
+    let mut page = new_page(&origin.name, origin);
     for curve in &sweep.curves {
         page.say(finding(curve));
     }
@@ -21,9 +22,6 @@ pub fn page(sweep: &Sweep, origin: &Origin) -> String {
             "Each assignment costs its site's flat amount, whatever the size of the plant. That \
              alone can make more sites cheaper, and it is not the cost of the energy replaced.",
         );
-    }
-    for warning in &origin.warnings {
-        page.note(warning);
     }
     page.section("Cost").wide_figure(&cost_chart(sweep)).tables(&sweep.tables());
     for curve in &sweep.curves {

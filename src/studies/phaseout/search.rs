@@ -47,7 +47,8 @@ impl Search {
         let root = Node { restrictions, bound: problem.floor(max_open), patterns: [].into() };
         Self {
             max_open,
-            best: None,
+            // Where nothing retires, there is nothing to search.
+            best: problem.demands.is_empty().then(|| problem.plan(Vec::new())).flatten(),
             nodes: 0,
             open: vec![root],
             is_diving: false,

@@ -1,21 +1,19 @@
 //! Ranges as a table, a file and a chart.
 
-use std::path::Path;
-
 use serde::Serialize;
 
-use super::{Found, Range};
+use super::{Found, Group, Range};
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::error::Error;
 use crate::input::study::Origin;
 use crate::output::folder::Draft;
-use crate::output::report::{Axis, Bars, Page};
+use crate::output::report::{Axis, Bars};
 use crate::output::study::Findings;
 use crate::solution::Solution;
+use crate::studies::shared::subfolders::{PLANS, plan_path, write_plans};
 use crate::studies::shared::trade_off::percent;
-use crate::studies::shared::variants::{plan_path, write_plans};
-use crate::studies::shared::write_records;
+use crate::studies::shared::{new_page, write_records};
 use crate::system::Status;
 
 const RANGES: &str = "ranges.csv";
@@ -43,11 +41,23 @@ struct Row<'a> {
     most_folder: String,
 }
 
+/// Of the plans at both ends of the range with this index.
+fn plan_names(index: usize, group: &Group) -> [String; 2] {
+    ["least", "most"].map(|end| format!("{}-{end}-{}", index + 1, group.name()))
+}
+
+impl Row<'_> {
+    fn show_most(&self, power: &Unit) -> String {
+        let open = if self.most_bound_mw.is_some() { "" } else { "at least " };
+        format!("{open}{}", power.show(self.most_mw))
+    }
+}
+
 impl Found {
     fn row<'a>(&self, index: usize, Range { group, least, most }: &'a Range) -> Row<'a> {
         let choice_mw = self.choice_plan().map(|plan| group.installed(plan, self.year));
         let width = Some(most.mw - least.mw).filter(|&width| width > 1e-6 * most.mw.max(1.0));
-        let folder = |end: &str| plan_path(&format!("{}-{end}-{}", index + 1, group.name()));
+        let [least_folder, most_folder] = plan_names(index, group).map(|name| plan_path(&name));
         Row {
             name: group.name(),
             technology: group.technology.as_deref(),
@@ -63,8 +73,8 @@ impl Found {
             most_bound_mw: Some(most.bound_mw).filter(|bound| bound.is_finite()),
             cost_at_least: least.plan.objective(),
             cost_at_most: most.plan.objective(),
-            least_folder: folder("least"),
-            most_folder: folder("most"),
+            least_folder,
+            most_folder,
         }
     }
 
@@ -89,7 +99,7 @@ impl Found {
 
 impl Findings for Found {
     const STUDY: &str = "ranges";
-    const FILES: &[&str] = &[RANGES];
+    const FILES: &[&str] = &[RANGES, PLANS];
 
     fn status(&self) -> Option<Status> {
         let others = self.rows().into_iter().map(|row| row.status);
@@ -146,11 +156,10 @@ impl Findings for Found {
         let shown = if self.choice_plan().is_some() { 5 } else { 3 };
         let mut ranges = Table::new(title, &[""], &columns[..shown]);
         for row in &rows {
-            let open = if row.most_bound_mw.is_some() { "" } else { "at least " };
             let cells = [
                 power.show(row.least_mw),
                 power.show(row.least_cost_mw),
-                format!("{open}{}", power.show(row.most_mw)),
+                row.show_most(&power),
                 row.choice_mw.map(|mw| power.show(mw)).unwrap_or_default(),
                 row.choice_position.map(|share| number(100.0 * share, 0)).unwrap_or_default(),
             ];
@@ -160,13 +169,13 @@ impl Findings for Found {
     }
 
     fn report(&self, origin: &Origin) -> String {
-        let mut page = Page::new(format!("{}: near-optimal ranges", origin.name));
+        let mut page = new_page(format!("{}: near-optimal ranges", origin.name), origin);
         let mut bars = Bars::new(format!("Capacity in {}", self.year), Axis::power("Installed"));
         bars.caption("Each end is a plan of its own: the ends of two ranges need not go together.");
         let within = format!("within {} %", self.within_percent);
         for row in self.rows() {
             let power = Unit::power([row.most_mw]);
-            let [least, most] = [row.least_mw, row.most_mw].map(|mw| power.show(mw));
+            let (least, most) = (power.show(row.least_mw), row.show_most(&power));
             let choice =
                 row.choice_mw.map(|mw| format!("; the choice plan has {}", power.show(mw)));
             page.say(format!(
@@ -175,26 +184,26 @@ impl Findings for Found {
                 row.name,
                 choice.unwrap_or_default()
             ));
-            bars.add_within(&row.name, &within, "in all such plans", row.least_mw);
-            bars.add_within(&row.name, &within, "in some", row.most_mw - row.least_mw);
+            let (in_all, in_some) = (format!("in all plans {within}"), "in some of them");
+            bars.add_within(&row.name, "least", &in_all, row.least_mw);
+            bars.add_within(&row.name, "most", &in_all, row.least_mw);
+            bars.add_within(&row.name, "most", in_some, row.most_mw - row.least_mw);
             bars.add_within(&row.name, "least cost", "least-cost plan", row.least_cost_mw);
             row.choice_mw.map(|mw| bars.add_within(&row.name, "choice", "choice plan", mw));
         }
-        origin.warnings.iter().fold(&mut page, |page, warning| page.note(warning));
         page.wide_figure(&bars).tables(&self.tables()).finish()
     }
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error> {
-        if self.ranges.is_empty() { Ok(()) } else { write_records(draft, RANGES, &self.rows()) }
-    }
-
-    fn write_subfolders(&self, folder: &Path) -> Result<(), Error> {
-        let mut plans = vec![(plan_path("least-cost"), &*self.least_cost)];
-        plans.extend(self.choice_plan().map(|plan| (plan_path("choice"), plan)));
-        for (row, Range { least, most, .. }) in self.rows().into_iter().zip(&self.ranges) {
-            plans.extend([(row.least_folder, &*least.plan), (row.most_folder, &*most.plan)]);
+        if !self.ranges.is_empty() {
+            write_records(draft, RANGES, &self.rows())?;
+        }
+        let mut plans = vec![("least-cost".to_owned(), &*self.least_cost)];
+        plans.extend(self.choice_plan().map(|plan| ("choice".to_owned(), plan)));
+        for (index, Range { group, least, most }) in self.ranges.iter().enumerate() {
+            plans.extend(plan_names(index, group).into_iter().zip([&*least.plan, &*most.plan]));
         }
         plans.retain(|(_, plan)| plan.objective().is_some());
-        write_plans(folder, &plans)
+        write_plans(draft, plans)
     }
 }

@@ -8,10 +8,10 @@ use crate::analysis::{Unit, number};
 use crate::error::Error;
 use crate::input::faults::quoted;
 use crate::input::study::Origin;
-use crate::output::csv::Cell;
 use crate::output::folder::Draft;
 use crate::output::report::{Axis, Chart, Page};
 use crate::output::study::Findings;
+use crate::studies::shared::{new_page, write_records};
 
 const MIX: &str = "screening.csv";
 const DURATION: &str = "duration.csv";
@@ -75,9 +75,8 @@ impl Findings for Screening {
     }
 
     fn report(&self, origin: &Origin) -> String {
-        let mut page = Page::new(&origin.name);
+        let mut page = new_page(&origin.name, origin);
         self.summarise(&mut page);
-        origin.warnings.iter().for_each(|warning| _ = page.note(warning));
         page.keep_colours(self.in_order().map(|slice| slice.asset.as_str()));
         page.section("From costs to capacities").text(
             "Each candidate is built for the slice of net load whose duration makes it the cheapest.",
@@ -87,25 +86,7 @@ impl Findings for Screening {
     }
 
     fn write_files(&self, draft: &Draft) -> Result<(), Error> {
-        let header = [
-            "asset",
-            "technology",
-            "annual_cost_per_mw",
-            "running_cost_per_mwh",
-            "from_hours",
-            "to_hours",
-            "installed_mw",
-            "energy_mwh",
-            "emissions_t",
-            "cost",
-        ];
-        let rows = self.mix.iter().map(|it| {
-            let names = [it.asset.as_str(), &it.technology].map(Cell::from).into_iter();
-            (names.chain([it.annual_cost_per_mw, it.running_cost_per_mwh].map(Cell::from)))
-                .chain([it.from_hours, it.to_hours].map(Cell::from))
-                .chain([it.installed_mw, it.energy_mwh, it.emissions_t, it.cost].map(Cell::from))
-        });
-        draft.csv(MIX, &header, rows)?;
+        write_records(draft, MIX, &self.mix)?;
         let curves = [("load", &self.study.load), ("net_load", &self.study.net_load)];
         let rows = curves.into_iter().flat_map(|(name, curve)| {
             curve.points().map(move |(hours, mw)| [name.into(), hours.into(), mw.into()])

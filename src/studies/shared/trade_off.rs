@@ -103,12 +103,13 @@ pub fn percent(share: Option<f64>) -> String {
     share.map(|share| number(100.0 * share, 2)).unwrap_or_default()
 }
 
-/// Draws cost against emissions.
-pub fn draw<Plan>(chart: &mut Chart, name: &str, frontier: &Frontier<Plan>, with_labels: bool) {
+/// Draws cost against emissions. Anchors and compromises lie too close for labels, so they are
+/// named in the legend.
+pub fn draw<Plan>(chart: &mut Chart, name: &str, frontier: &Frontier<Plan>, with_names: bool) {
     let place = |point: &Point<Plan>| point.trial().map(|trial| (trial.amount, trial.cost));
     let places = frontier.points.iter().filter_map(place);
     chart.line(name, places.clone()).points(name, places);
-    for point in frontier.points.iter().filter(|point| with_labels && point.cap.is_none()) {
-        place(point).map(|at| chart.label(&point.name, at));
+    for point in frontier.points.iter().filter(|point| with_names && point.cap.is_none()) {
+        chart.points(&point.name, place(point));
     }
 }

@@ -1,8 +1,6 @@
 //! A scenario under one more limit. The limit is an override like any other, so that `verify` can
 //! check each plan.
 
-use std::fs;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -11,15 +9,10 @@ use toml::{Table, Value};
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
 use crate::optimizer::Control;
-use crate::output::folder::write_error;
-use crate::output::result::RESULT;
 use crate::solution::{Scenario, Solution};
 use crate::solve::Options;
 use crate::solve::limits::{Answer, Limited, Sample, Trial};
 use crate::system::{Foresight, Measure};
-
-/// The subfolder that holds a result for each plan.
-const PLANS: &str = "plans";
 
 /// How the solves of one study run. The time limit is that of all together.
 pub struct Solves {
@@ -113,26 +106,4 @@ pub fn check_optimal(loaded: &Loaded) -> Result<(), Fault> {
         )),
         None => Ok(()),
     }
-}
-
-/// Where in a study's folder the plan of this name is. Names must differ in more than signs.
-pub fn plan_path(name: &str) -> String {
-    let safe = |sign: char| if sign.is_alphanumeric() || sign == '.' { sign } else { '-' };
-    format!("{PLANS}/{}", name.chars().take(60).map(safe).collect::<String>())
-}
-
-/// Writes a result for each plan, by its path, and removes those that an earlier run left.
-pub fn write_plans(folder: &Path, plans: &[(String, &Solution)]) -> Result<(), Error> {
-    let earlier = fs::read_dir(folder.join(PLANS)).into_iter().flatten().flatten();
-    let is_stale = |path: &PathBuf| {
-        (RESULT.recognises)(path) && plans.iter().all(|(new, _)| folder.join(new) != *path)
-    };
-    for earlier in earlier.map(|entry| entry.path()).filter(is_stale) {
-        for file in RESULT.files.iter().map(|name| earlier.join(name)).filter(|it| it.exists()) {
-            fs::remove_file(&file).map_err(write_error(&file))?;
-        }
-        // It stays if the user has put files of their own there.
-        let _ = fs::remove_dir(earlier);
-    }
-    plans.iter().try_for_each(|(path, solution)| solution.write(folder.join(path)))
 }

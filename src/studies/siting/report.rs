@@ -4,10 +4,11 @@ use super::findings::Siting;
 use super::region::Region;
 use crate::analysis::{count, number};
 use crate::input::study::Origin;
-use crate::output::report::{Axis, Bars, Chart, Map, Page, Paint};
+use crate::output::report::{Axis, Bars, Chart, Map, Paint};
+use crate::studies::shared::new_page;
 
 pub fn page(siting: &Siting, origin: &Origin) -> String {
-    let mut page = Page::new(&origin.name);
+    let mut page = new_page(&origin.name, origin);
     let whole = siting.canvas.hectares(siting.steps[0].1);
     page.say(format!(
         "Of {} km², the rules leave {} km² in {}.",
@@ -15,9 +16,6 @@ pub fn page(siting: &Siting, origin: &Origin) -> String {
         number(siting.area_ha() / 100.0, 1),
         count(siting.sites.len(), "site")
     ));
-    for warning in &origin.warnings {
-        page.note(warning);
-    }
     let mut bars = Bars::new("Land left after each rule", "Area, km²");
     for (name, [_, left]) in siting.areas() {
         bars.add(name, "", left / 100.0);

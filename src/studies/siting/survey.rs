@@ -5,6 +5,7 @@ use super::overlay::Overlay;
 use super::patches::{self, Run};
 use super::study::Study;
 use super::technology::{Farm, Ground};
+use crate::analysis::count;
 use crate::error::Fault;
 use crate::input::maps::{Point, Projection};
 
@@ -61,6 +62,15 @@ pub fn sites(patches: Vec<Vec<Run>>, study: &Study, overlay: &Overlay) -> Result
         }
     };
     let mut sites: Vec<Site> = patches.into_iter().zip(sums).map(site).collect();
+    let farms = sites.iter().flat_map(|site| &site.farm);
+    if let barren @ 1.. = farms.filter(|farm| !farm.cost_per_mwh().is_finite()).count() {
+        let message = format!(
+            "gives no finite cost per MWh at {}; check that the resource layer holds what \
+             technology.resource says, or keep only land with some yield",
+            count(barren, "site")
+        );
+        return Err(Fault::new(message).in_file(&study.path).in_column("technology"));
+    }
     let rank = |site: &Site| site.farm.as_ref().map_or(-site.ground.area_ha, Farm::cost_per_mwh);
     sites.sort_by(|one, other| rank(one).total_cmp(&rank(other)));
     let prefix = study.technology.as_ref().map_or("site", |technology| &technology.name);

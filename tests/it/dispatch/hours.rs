@@ -221,3 +221,13 @@ fn bad_usage_is_refused_and_loses_nothing() {
     let case = case.table("loads", "name,bus,demand_mw\ntown,A,3");
     attempt(&case, "").exits(0).says(&["since the plan was made, network/loads.csv has changed"]);
 }
+
+#[test]
+fn a_lost_profile_file_is_named_first() {
+    let case = planned("loads town profile=10|20\ngenerators gas existing_mw=20");
+    for file in fs::read_dir(case.path("profiles")).unwrap() {
+        fs::remove_file(file.unwrap().path()).unwrap();
+    }
+    let messages = attempt(&case, "").exits(2).stderr;
+    assert!(messages.lines().next().unwrap().contains(".csv: is no longer there"), "{messages}");
+}

@@ -203,3 +203,34 @@ fn the_examples_find_sites_that_run_takes() {
         assert!(plan.numbers_in("capacities.csv", "installed_mw").iter().sum::<f64>() > 20.0);
     }
 }
+
+#[test]
+fn land_that_yields_nothing_is_refused() {
+    // Capacity factors, taken for wind classes, round to class 0.
+    let case = hillside("wind", 0.3);
+    case.try_sites(&["rules.wind_class=false"])
+        .exits(2)
+        .says(&["no finite cost per MWh at 1 site"]);
+}
+
+#[test]
+fn cofire_builds_the_sites_that_were_found() {
+    let case = two_sites();
+    case.sites(&[]);
+    let study = "format = 1
+        plants = 'plants.csv'
+        counties = 'counties.csv'
+        sites = 'sites/sites.csv'
+        demand_growth = 0
+        solar = { lifetime_years = 20, fixed_cost_per_mw = 0 }
+        cost_per_mwh.gas = 40";
+    let case = case
+        .file("cofire.toml", study)
+        .file("plants.csv", "name,fuel,net_generation_mwh,co2_short_tons\nBlue,gas,100000,50000")
+        .file("counties.csv", "county,lat,lon,wood_total_t\nNorth,38,-81,0");
+    case.gridplan(&["cofire", "cofire.toml", "--out", "out"]).exits(0);
+    // Each site yields 35,040 MWh. Only the first is cheaper than gas.
+    let costs = case.results("out").numbers_in("frontier.csv", "cost");
+    assert_near(costs[0], 1e6 + 40.0 * (100_000.0 - 35_040.0));
+    assert_near(costs[costs.len() - 1], 3e6 + 40.0 * (100_000.0 - 70_080.0));
+}

@@ -1,5 +1,7 @@
 //! Frontiers of scenarios.
 
+use std::fs;
+
 use super::{assert_none_dominated, number, point, weighted_deviations};
 use crate::sketch::{METHODS, sketch};
 use crate::support::{Case, Row, assert_close};
@@ -108,4 +110,36 @@ fn what_has_no_frontier_is_refused() {
         format!("horizon.years = [2030, 2031]\nhorizon.foresight = 'myopic'\n{THREE_PLANTS}");
     run(study(&myopic, "")).exits(2).says(&["myopic"]);
     run(study(&THREE_PLANTS.replace("100|100", "100|500"), "")).exits(3).says(&["short by"]);
+}
+
+#[test]
+fn plans_move_with_their_study_and_a_new_run_keeps_the_users_files() {
+    let case = study(THREE_PLANTS, "points = 1");
+    trace(&case, &[]);
+    let plan = case.results("out/plans/least-cost");
+    assert_eq!(plan.summary["input"]["relative_path"], "../../../scenario.toml");
+
+    case.gridplan(&["dispatch", "out/plans/least-cost"]).exits(0);
+    let notes = ["notes.txt", "least-cost/notes.txt", "spaced-1/mine/summary.json"];
+    let case = notes.iter().fold(case, |case, it| case.file(&format!("out/plans/{it}"), "mine"));
+    trace(&case, &["--set", "points=0"]);
+    for name in notes {
+        assert_eq!(fs::read_to_string(case.path("out/plans").join(name)).unwrap(), "mine\n");
+    }
+    assert!(!case.path("out/plans/spaced-1/summary.json").exists());
+    case.gridplan(&["verify", "out/plans/least-cost-dispatch"]).exits(0);
+}
+
+#[test]
+fn a_plan_that_cannot_be_written_leaves_the_earlier_study_whole() {
+    let case = study(THREE_PLANTS, "points = 0");
+    trace(&case, &[]);
+    let read = |name: &str| fs::read(case.path("out").join(name)).unwrap();
+    let files = ["frontier.csv", "summary.json", "plans/least-cost/summary.json"];
+    let before = files.map(read);
+    // The user's folder cannot be kept where a new plan has a file.
+    fs::create_dir_all(case.path("out/plans/spaced-1/summary.json")).unwrap();
+    fs::write(case.path("out/plans/spaced-1/summary.json/notes.txt"), "").unwrap();
+    case.gridplan(&["frontier", "study.toml", "--out", "out", "--set", "points=1"]).exits(1);
+    assert!(files.map(read) == before);
 }

@@ -110,6 +110,8 @@ fn free_capacity_has_no_upper_end() {
     let case =
         sketch(&WIND_AND_GAS.replace("max_mw=200 annual_cost_per_mw=30", "max_mw=inf profile=1|0"));
     assert_eq!(ranges(&case, &["1"])[0]["most_bound_mw"], "");
+    let page = std::fs::read_to_string(case.path("out/report.html")).unwrap();
+    assert!(page.contains(" to at least "));
 }
 
 #[test]
