@@ -1,69 +1,71 @@
 //! Ways to choose scenarios. A sweep is every combination of one point from each of its designs.
 
-use indexmap::IndexMap;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use toml::{Table, Value};
+use toml::Value;
 
-use super::sweep::MOST_SCENARIOS;
+use crate::input::document::Entry;
 
 pub type Design = Vec<Point>;
+type Settings = Vec<(String, Value)>;
 
 #[derive(Clone, Default)]
 pub struct Point {
     pub case: Option<String>,
-    pub settings: Vec<(String, Value)>,
+    pub settings: Settings,
 }
 
 /// Nested tables as dotted keys, so that a key means the same with and without quotation marks.
-pub fn flatten(table: Table) -> Vec<(String, Value)> {
-    let entries = table.into_iter().flat_map(|(key, value)| match value {
-        Value::Table(inner) => flatten(inner)
-            .into_iter()
-            .map(|(rest, value)| (format!("{key}.{rest}"), value))
-            .collect(),
-        value => vec![(key, value)],
-    });
-    entries.collect()
+pub fn settings(table: &Entry) -> Settings {
+    fn flatten(key: String, value: &Value) -> Settings {
+        let Value::Table(table) = value else { return vec![(key, value.clone())] };
+        table.iter().flat_map(|(name, value)| flatten(format!("{key}.{name}"), value)).collect()
+    }
+    let entries = table.entries().into_iter();
+    entries.filter_map(|(key, entry)| Some(flatten(key.into(), entry.value?))).flatten().collect()
 }
 
-pub fn named(scenarios: IndexMap<String, Table>) -> Design {
-    let point = |(name, table)| Point { case: Some(name), settings: flatten(table) };
-    scenarios.into_iter().map(point).collect()
+pub fn named(scenarios: &Entry) -> Design {
+    let point = |(name, table): (&str, Entry)| Point {
+        case: Some(name.to_owned()),
+        settings: settings(&table),
+    };
+    scenarios.entries().into_iter().map(point).collect()
 }
 
 /// One design for each key.
-pub fn grid(table: Table, faults: &mut Vec<String>) -> Vec<Design> {
+pub fn grid(table: &Entry, lists: Settings) -> Vec<Design> {
     let axis = |(key, value): (String, Value)| {
         let values = value.as_array().cloned().unwrap_or_default();
         if values.is_empty() {
-            faults.push(format!("{key:?} is {value}; give a list of values, such as [0, 50]"));
+            table.get(&key).fail(format!("is {value}; give a list of values, such as [0, 50]"));
         }
         let point = |value| Point { case: None, settings: vec![(key.clone(), value)] };
         values.into_iter().map(point).collect()
     };
-    flatten(table).into_iter().map(axis).collect()
+    lists.into_iter().map(axis).collect()
 }
 
 /// The base, and then each value of each key alone.
-pub fn one_at_a_time(table: Table, faults: &mut Vec<String>) -> Design {
-    std::iter::once(Point::default()).chain(grid(table, faults).into_iter().flatten()).collect()
+pub fn one_at_a_time(table: &Entry, lists: Settings) -> Design {
+    std::iter::once(Point::default()).chain(grid(table, lists).into_iter().flatten()).collect()
 }
 
 /// Each key's range is cut into `count` equal parts, and each part holds exactly one sample.
-pub fn latin_hypercube(count: usize, seed: u64, ranges: Table, faults: &mut Vec<String>) -> Design {
-    if !(1..=MOST_SCENARIOS).contains(&count) || ranges.is_empty() {
-        faults.push(format!("[samples] needs a count from 1 to {MOST_SCENARIOS}, and some ranges"));
-        return Design::new();
+pub fn latin_hypercube(samples: &Entry, ranges: Settings) -> Option<Design> {
+    let table = samples.get("ranges");
+    if table.value.is_some_and(Value::is_table) && ranges.is_empty() {
+        table.fail("is empty; give a key a range, as [low, high]");
     }
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let (count, seed) = samples.get("count").whole().zip(samples.get("seed").whole())?;
+    let mut random = ChaCha8Rng::seed_from_u64(seed as u64);
     let mut points = vec![Point::default(); count];
-    for (key, range) in flatten(ranges) {
+    for (key, range) in ranges {
         let (low, high) = match range.clone().try_into::<Vec<f64>>().as_deref() {
             Ok(&[low, high]) if low < high && (high - low).is_finite() => (low, high),
             _ => {
-                faults.push(format!("{key:?} is {range}; give a range as [low, high]"));
+                table.get(&key).fail(format!("is {range}; give a range as [low, high]"));
                 continue;
             }
         };
@@ -74,7 +76,7 @@ pub fn latin_hypercube(count: usize, seed: u64, ranges: Table, faults: &mut Vec<
             point.settings.push((key.clone(), Value::Float(low + share * (high - low))));
         }
     }
-    points
+    Some(points)
 }
 
 /// The last design varies fastest.

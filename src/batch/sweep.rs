@@ -4,35 +4,32 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use indexmap::{IndexMap, IndexSet};
-use serde::Deserialize;
-use toml::{Table, Value};
+use toml::Value;
 
 use super::design::{self, Design, Point};
 use super::store::digest;
 use crate::error::{Error, Fault};
+use crate::input::document::{Document, Kind, VERSION, keys};
 
 /// Each scenario is a folder, and a row in memory.
-pub const MOST_SCENARIOS: usize = 1_000_000;
+const MOST_SCENARIOS: usize = 1_000_000;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    format: u32,
-    base: PathBuf,
-    hourly: Option<bool>,
-    set: Option<Table>,
-    scenarios: Option<IndexMap<String, Table>>,
-    sweep: Option<Table>,
-    sensitivity: Option<Table>,
-    samples: Option<Samples>,
+pub const SWEEP: Kind = Kind::Table(&[VERSION, KEYS]);
+
+keys! { KEYS:
+    "base", Path, Required, "The scenario to vary";
+    "hourly", Flag, Is("true"), "Whether the hourly tables are written; see also `--no-hourly`. Results without them cannot be verified";
+    "set", Named(&Any), Means(""), "Keys that are the same in every scenario";
+    "scenarios", Named(&Named(&Any)), Means(""), "Named scenarios, each with its keys";
+    "sweep", Named(&Any), Means(""), "A list of values for each key: the full grid";
+    "sensitivity", Named(&Any), Means(""), "A list of values for each key: the base, then one change at a time";
+    "samples", Table(&[SAMPLES]), Means(""), "The points of a Latin hypercube";
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Samples {
-    count: usize,
-    seed: u64,
-    ranges: Table,
+keys! { SAMPLES:
+    "count", Whole(1, MOST_SCENARIOS as i64), Required, "How many points";
+    "seed", Whole(0, i64::MAX), Required, "The same seed gives the same points";
+    "ranges", Named(&Any), Required, "`[low, high]` for each key, which is uniform between them";
 }
 
 pub struct Sweep {
@@ -101,44 +98,30 @@ pub fn plain(value: &Value) -> String {
 
 impl Sweep {
     pub fn read(path: &Path) -> Result<Self, Error> {
+        let file = Document::read(&Document::file(path)?, &[], &SWEEP)?;
+        file.check();
         let fault = |message: String| Fault::new(message).in_file(path);
-        let text = std::fs::read_to_string(path).map_err(|error| fault(error.to_string()))?;
-        let file: File = toml::from_str(&text).map_err(|error| {
-            let before = text.bytes().take(error.span().map_or(0, |span| span.start));
-            fault(error.message().to_owned())
-                .at_row(1 + before.filter(|&byte| byte == b'\n').count())
-        })?;
-        let base = path.parent().unwrap_or(path).join(&file.base);
-        Self::new(file, base)
-            .map_err(|messages| Error::Input(messages.into_iter().map(fault).collect()))
-    }
-
-    fn new(file: File, base: PathBuf) -> Result<Self, Vec<String>> {
-        let mut faults = Vec::new();
-        if file.format != 1 {
-            faults.push(format!("format {} is unknown; this version reads 1", file.format));
-        }
-        let ranges = file.samples.as_ref().map(|samples| samples.ranges.clone());
-        let tables = [file.sweep.clone(), file.sensitivity.clone(), ranges].into_iter();
-        let varied = tables.zip([Variation::Grid, Variation::Alone, Variation::Sampled]);
-        let varied = varied.flat_map(|(table, how)| {
-            design::flatten(table.unwrap_or_default()).into_iter().map(move |(key, _)| (key, how))
-        });
+        let [named, grid, alone, samples] =
+            ["scenarios", "sweep", "sensitivity", "samples"].map(|key| file.get(key));
+        let [axes, changes, ranges, fixed] =
+            [&grid, &alone, &samples.get("ranges"), &file.get("set")].map(design::settings);
+        let varied =
+            [(&axes, Variation::Grid), (&changes, Variation::Alone), (&ranges, Variation::Sampled)];
+        let varied = varied.iter().flat_map(|(all, how)| all.iter().map(|it| (it.0.clone(), *how)));
         let varied = varied.collect();
+
         let mut designs: Vec<Design> = Vec::new();
-        designs.extend(file.scenarios.map(design::named));
-        designs
-            .extend(file.sweep.map(|table| design::grid(table, &mut faults)).unwrap_or_default());
-        designs.extend(file.sensitivity.map(|table| design::one_at_a_time(table, &mut faults)));
-        designs.extend(file.samples.map(|samples| {
-            design::latin_hypercube(samples.count, samples.seed, samples.ranges, &mut faults)
-        }));
+        designs.extend(named.is_given().then(|| design::named(&named)));
+        designs.extend(design::grid(&grid, axes));
+        designs.extend(alone.is_given().then(|| design::one_at_a_time(&alone, changes)));
+        designs.extend(design::latin_hypercube(&samples, ranges));
+        let (base, hourly) = (file.get("base").path(), file.get("hourly").flag());
+        let mut faults = file.into_faults();
         if faults.is_empty() && (designs.is_empty() || designs.iter().any(Vec::is_empty)) {
-            faults.push(
+            faults.add(fault(
                 "has no scenario; fill in [sweep], [scenarios], [sensitivity] or [samples]".into(),
-            );
+            ));
         }
-        let fixed = design::flatten(file.set.unwrap_or_default());
         let fixed_count = fixed.len();
         designs.insert(0, vec![Point { case: None, settings: fixed }]);
 
@@ -146,24 +129,25 @@ impl Sweep {
         for design in &designs {
             let own: IndexSet<&String> =
                 design.iter().flat_map(|at| &at.settings).map(|at| &at.0).collect();
-            let twice = own.into_iter().filter(|&key| !keys.insert(key.clone()));
-            faults.extend(twice.map(|key| format!("{key:?} is set in two places; keep one")));
+            for key in own.into_iter().filter(|&key| !keys.insert(key.clone())) {
+                faults.add(fault(format!("{key:?} is set in two places; keep one")));
+            }
         }
         let count: f64 = designs.iter().map(|design| design.len() as f64).product();
         if count > MOST_SCENARIOS as f64 {
-            faults
-                .push(format!("has {count} scenarios, and the most is {MOST_SCENARIOS}; split it"));
+            let message =
+                format!("has {count} scenarios, and the most is {MOST_SCENARIOS}; split it");
+            faults.add(fault(message));
         }
-        if !faults.is_empty() {
-            return Err(faults);
-        }
+        faults.finish()?;
 
         let points = design::combinations(&designs).into_iter();
         let variants: Vec<Variant> = points.map(|point| Variant::new(point, fixed_count)).collect();
         let mut names = HashSet::new();
         if let Some(twin) = variants.iter().find(|variant| !names.insert(&variant.name)) {
-            return Err(vec![format!("the scenario {} occurs twice", twin.overrides().join(" "))]);
+            let settings = twin.overrides().join(" ");
+            return Err(fault(format!("the scenario {settings} occurs twice")).into());
         }
-        Ok(Self { base, hourly: file.hourly.unwrap_or(true), keys, varied, variants })
+        Ok(Self { base: base.unwrap_or_default(), hourly, keys, varied, variants })
     }
 }

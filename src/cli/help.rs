@@ -58,7 +58,7 @@ const TASKS: &[(&str, &[Example])] = &[
             &[GERMANY, EXPORT],
         ],
     ),
-    ("Set up a shell or an editor", &[&["completions bash"]]),
+    ("Set up a shell or an editor", &[&["completions bash"], &["schema scenario"]]),
 ];
 
 const ENDING: &str = "\

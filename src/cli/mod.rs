@@ -21,6 +21,7 @@ mod progress;
 mod ranges;
 mod reading;
 mod run;
+mod schema;
 mod screening;
 mod sites;
 mod study;
@@ -82,6 +83,8 @@ enum Command {
     /// Import, summarise or make up time series
     #[command(subcommand)]
     Profiles(profiles::Command),
+    /// Print the JSON Schema of a scenario or another file, for an editor
+    Schema(schema::Arguments),
     /// Print a script that completes commands and flags in a shell
     Completions(completions::Arguments),
 }
@@ -140,6 +143,7 @@ pub fn main() -> ExitCode {
         Command::Sites(study) => sites::execute(&study),
         Command::Forecast(arguments) => forecast::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
+        Command::Schema(arguments) => schema::execute(&arguments),
         Command::Completions(arguments) => completions::execute(&arguments, &Arguments::command()),
     };
     ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)

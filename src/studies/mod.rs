@@ -6,13 +6,18 @@
 //!
 //! ```text
 //! columns! { FARMS:
-//!     "name", "", Text, Required;
-//!     "size_mw", "MW", Number(Positive), Is(1.0);
+//!     "name", "", Text, Required, "Unique among farms";
+//!     "size_mw", "MW", Number(Positive), Is(1.0), "Its rating";
 //! }
+//! keys! { KEYS:
+//!     "farms", Rows(&FARMS), Required, "The farms to add up";
+//! }
+//! // Listed in `cli/schema.rs`, it gets a schema and a section of the reference.
+//! pub const TOTAL: Kind = Kind::Table(&[COMMON, KEYS]);
 //!
 //! pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Vec<f64>), Error> {
-//!     let file = StudyFile::open(path, overrides, &["farms"])?;
-//!     let rows = file.table(&file.get("farms").required(), &FARMS, OtherColumns::Ignored);
+//!     let file = StudyFile::open(path, overrides, &TOTAL)?;
+//!     let rows = file.table(&file.get("farms"));
 //!     check_unique(&rows, &["name"]);
 //!     let sizes = rows.iter().map(|row| row.number("size_mw")).collect();
 //!     Ok((file.finish()?, sizes))

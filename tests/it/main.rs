@@ -5,6 +5,7 @@ mod batch;
 mod batch_faults;
 mod calibration;
 mod decomposition;
+mod definitions;
 mod dispatch;
 mod economics;
 mod examples;

@@ -12,7 +12,7 @@ use crate::support::{Case, Ran, Results, Row, assert_close, read_rows, shared};
 const PLANTS: &str = "name,period,first_year,last_year,retired_mw
                       Big,1,2030,2031,90
                       Small,1,2030,2031,10";
-const SITES: &str = "name,technology,period,supply_mw,price_eur_per_mwh,cost_per_assignment_eur
+const SITES: &str = "name,technology,period,supply_mw,price_per_mwh,cost_per_assignment
                      Large,wind,1,100,50,7
                      Little,wind,1,10,20,1";
 
@@ -294,7 +294,7 @@ fn every_fault_is_listed_and_nothing_is_written() {
         "row 4, column first_year: is 2030 to 2032",
         "row 5, column first_year: is 2031, but the period before",
         "row 5, column retired_mw: is -1",
-        "sites.csv, row 4, column price_eur_per_mwh",
+        "sites.csv, row 4, column price_per_mwh",
         "row 5, column technology: is \"Wind\", but row 2 has \"wind\"",
     ]);
     assert!(!case.path("out").exists());

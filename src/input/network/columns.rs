@@ -1,15 +1,17 @@
-//! The columns of each network table. The checks and the manual both come from here.
+//! The columns of each network table. The checks and the reference both come from here.
 
 use crate::system::Bounds::{self, *};
 
 #[derive(Debug)]
 pub struct Column {
     pub name: &'static str,
+    /// An earlier name, which is still read.
+    pub former: Option<&'static str>,
     /// `$` stands for the scenario's currency.
     pub unit: &'static str,
     pub kind: Kind,
     pub empty: Empty,
-    #[cfg_attr(not(test), expect(dead_code, reason = "a test compares it with the manual"))]
+    #[cfg_attr(not(test), expect(dead_code, reason = "a test writes it into the reference"))]
     pub meaning: &'static str,
 }
 
@@ -45,6 +47,12 @@ pub struct Layout {
     pub groups: &'static [&'static Group],
 }
 
+impl Column {
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        [self.name].into_iter().chain(self.former)
+    }
+}
+
 impl Layout {
     pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone + use<> {
         self.groups.iter().flat_map(|group| group.columns)
@@ -58,7 +66,7 @@ macro_rules! group {
     ($group:ident, $title:literal: $($name:literal, $unit:literal, $kind:expr, $empty:expr, $meaning:literal;)*) => {
         const $group: Group = Group {
             title: $title,
-            columns: &[$(Column { name: $name, unit: $unit, kind: $kind, empty: $empty, meaning: $meaning }),*],
+            columns: &[$(Column { name: $name, former: None, unit: $unit, kind: $kind, empty: $empty, meaning: $meaning }),*],
         };
     };
 }

@@ -15,25 +15,33 @@ pub fn is_edit(text: &str) -> bool {
     LAYOUTS.iter().any(|layout| Some(layout.name) == table)
 }
 
+/// An override that was applied.
+pub struct Edit {
+    pub text: String,
+    pub table: &'static str,
+    pub column: &'static str,
+    pub rows: Vec<usize>,
+}
+
 impl Sheets {
     /// Applies the edits in order.
-    pub fn edit(&mut self, edits: &[String], faults: &mut Faults) {
-        for text in edits {
-            let Some((table, rest)) = text.split_once('.') else { continue };
+    pub fn edit(&mut self, edits: &[String], faults: &mut Faults) -> Vec<Edit> {
+        let apply = |text: &String| {
+            let (table, rest) = text.split_once('.')?;
             let sheet = self.sheets.iter_mut().find(|sheet| sheet.layout.name == table.trim());
-            if let Some(sheet) = sheet.filter(|sheet| sheet.is_whole)
-                && let Err(message) = sheet.edit(rest)
-            {
-                faults.add(
-                    Fault::new(format!("the override {text}: {message}")).in_file(&sheet.path),
-                );
-            }
-        }
+            let sheet = sheet.filter(|sheet| sheet.is_whole)?;
+            let (column, rows) = faults.keep(sheet.edit(rest).map_err(|message| {
+                Fault::new(format!("the override {text}: {message}")).in_file(&sheet.path)
+            }))?;
+            Some(Edit { text: text.clone(), table: sheet.layout.name, column, rows })
+        };
+        edits.iter().filter_map(apply).collect()
     }
 }
 
 impl Sheet {
-    fn edit(&mut self, text: &str) -> Result<(), String> {
+    /// Gives the column and the rows.
+    fn edit(&mut self, text: &str) -> Result<(&'static str, Vec<usize>), String> {
         let form = "write TABLE.ROWS.COLUMN=VALUE, where ROWS is a name, technology:NAME or *";
         let (key, value) = text.split_once('=').ok_or(form)?;
         let (rows, name) = key.trim().rsplit_once('.').ok_or(form)?;
@@ -48,17 +56,17 @@ impl Sheet {
         let at = self.add_column(name);
         if !scales {
             let value = parse(value.trim(), column)?;
-            rows.into_iter().for_each(|row| self.rows[row].1[at] = value.clone());
-            return Ok(());
+            rows.iter().for_each(|&row| self.rows[row].1[at] = value.clone());
+            return Ok((column.name, rows));
         }
         let factor = value.trim().parse().ok().filter(|factor: &f64| factor.is_finite());
         let factor = factor.ok_or("a factor is a finite number")?;
         let mut has_effect = false;
-        for row in rows {
+        for &row in &rows {
             has_effect |= scale(&mut self.rows[row].1[at], column, factor)?;
         }
         if has_effect {
-            Ok(())
+            Ok((column.name, rows))
         } else {
             Err("none of those rows has a number there to scale".into())
         }

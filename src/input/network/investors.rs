@@ -3,7 +3,9 @@
 
 use super::Sheets;
 use super::columns::{Column, GENERATORS, INVESTORS, STORAGE};
+use super::edits::Edit;
 use super::sheet::{Sheet, Value};
+use crate::error::Fault;
 use crate::input::faults::{Faults, hint, quoted};
 use crate::system::normalised;
 
@@ -11,7 +13,7 @@ use crate::system::normalised;
 const TERMS: [&str; 4] = ["investor", "interest_rate", "heterogeneity", "mean_preference_per_mw"];
 
 impl Sheets {
-    pub fn split_among_investors(&mut self, faults: &mut Faults) {
+    pub fn split_among_investors(&mut self, edits: &[Edit], faults: &mut Faults) {
         let is_split = |sheet: &Sheet| [GENERATORS.name, STORAGE.name].contains(&sheet.layout.name);
         let (mut assets, others): (Vec<_>, Vec<_>) =
             self.sheets.iter_mut().partition(|sheet| is_split(sheet));
@@ -25,7 +27,11 @@ impl Sheets {
         if is_readable {
             let mut splitter = Splitter { groups, faults };
             splitter.check_targets(&assets);
-            assets.iter_mut().for_each(|sheet| splitter.split(sheet));
+            for sheet in assets.iter_mut() {
+                let own = edits.iter().filter(|edit| edit.table == sheet.layout.name);
+                own.for_each(|edit| splitter.warn_if_overruled(sheet, edit));
+                splitter.split(sheet);
+            }
         }
     }
 }
@@ -69,6 +75,40 @@ impl Splitter<'_> {
         }
     }
 
+    /// Those that name the asset, or else those that name its technology.
+    fn groups_of(&self, sheet: &Sheet, row: usize) -> Vec<usize> {
+        let of = |column: &str, label: Option<&str>| -> Vec<usize> {
+            let matches =
+                |&group: &usize| label.is_some() && self.groups.text(group, column) == label;
+            (0..self.groups.rows.len()).filter(matches).collect()
+        };
+        let by_name = Some(of("asset", sheet.name(row))).filter(|groups| !groups.is_empty());
+        by_name.unwrap_or_else(|| of("technology", sheet.technology(row)))
+    }
+
+    /// An override of a term does nothing to an asset whose groups all have their own.
+    fn warn_if_overruled(&mut self, sheet: &Sheet, Edit { text, column, rows, .. }: &Edit) {
+        if !TERMS.contains(column) {
+            return;
+        }
+        let has_own = |&group: &usize| *self.groups.value(group, column) != Value::Empty;
+        let mut overruled = rows.iter().filter(|&&row| {
+            let groups = self.groups_of(sheet, row);
+            !groups.is_empty() && groups.iter().all(has_own)
+        });
+        let Some(&first) = overruled.next() else { return };
+        let name = quoted(sheet.name(first).unwrap_or_default());
+        let assets = match overruled.count() {
+            0 => name,
+            others => format!("{name} and {others} more"),
+        };
+        let message = format!(
+            "the override {text} has no effect on {assets}, where every group has its own \
+             {column}; override investors.ROWS.{column} instead"
+        );
+        self.faults.warn(Fault::new(message).in_file(&self.groups.path));
+    }
+
     fn split(&mut self, sheet: &mut Sheet) {
         for column in TERMS.into_iter().chain(["technology"]) {
             sheet.add_column(column);
@@ -76,13 +116,7 @@ impl Splitter<'_> {
         let mut rows = Vec::new();
         let mut reported = Vec::new();
         for row in 0..sheet.rows.len() {
-            let of = |column: &str, label: Option<&str>| -> Vec<usize> {
-                let matches =
-                    |&group: &usize| label.is_some() && self.groups.text(group, column) == label;
-                (0..self.groups.rows.len()).filter(matches).collect()
-            };
-            let by_name = Some(of("asset", sheet.name(row))).filter(|groups| !groups.is_empty());
-            let groups = by_name.unwrap_or_else(|| of("technology", sheet.technology(row)));
+            let groups = self.groups_of(sheet, row);
             let parts = match groups.is_empty() {
                 true => Ok(vec![sheet.rows[row].clone()]),
                 false => self.parts(sheet, row, &groups),

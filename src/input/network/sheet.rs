@@ -105,9 +105,10 @@ fn match_header(
         let name = key(title);
         let squeezed = name.replace('_', "");
         let mut fail = |message| faults.add_at(&table.path, header.line, title, || message);
-        match layout.columns().find(|column| column.name.replace('_', "") == squeezed) {
+        let is_meant = |known: &str| known.replace('_', "") == squeezed;
+        match layout.columns().find(|column| column.names().any(is_meant)) {
             Some(column) if found.iter().any(|(_, other)| other.name == column.name) => {
-                fail("appears twice; keep one".to_owned());
+                fail(format!("{} appears twice; keep one", column.name));
             }
             Some(column) => found.push((at, column)),
             None if name == NOTES || others == OtherColumns::Ignored => {}
@@ -121,7 +122,7 @@ fn match_header(
     for column in layout.columns().filter(|column| !is_found(column)) {
         let is_slip = |title: &&str| {
             let name = key(title);
-            layout.columns().all(|known| known.name != name)
+            layout.columns().flat_map(Column::names).all(|known| known != name)
                 && strsim::damerau_levenshtein(&name, column.name) <= (column.name.len() / 4).min(2)
         };
         if column.empty == Empty::Required {

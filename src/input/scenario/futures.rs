@@ -7,12 +7,11 @@ use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 use toml::Value;
 
-use super::document::{Document, Entry};
-use super::keys;
 use crate::error::{Error, Fault};
+use crate::input::document::{Document, Entry};
 use crate::input::faults::quoted;
 use crate::input::{Loaded, limits};
-use crate::system::{Bounds, Future, Period, Risk, System, Timeline, normalised};
+use crate::system::{Future, Period, Risk, System, Timeline, normalised};
 
 /// Fifty-two weeks pass for a year.
 const HOURS_OF_A_YEAR: f64 = 8736.0;
@@ -22,8 +21,7 @@ pub fn risk(table: &Entry, has_futures: bool) -> Option<Risk> {
     if !has_futures {
         table.fail("there is only one future, and so no risk; give futures or time.weather_years");
     }
-    let [weight, level] =
-        ["cvar_weight", "cvar_level"].map(|key| table.get(key).required().number(Bounds::Share));
+    let [weight, level] = ["cvar_weight", "cvar_level"].map(|key| table.get(key).given_number());
     Some(Risk { weight: weight.filter(|&weight| weight > 0.0)?, level: level? })
 }
 
@@ -60,9 +58,8 @@ pub fn weather_years(entry: &Entry, timeline: &mut Timeline) {
 /// Each `[futures.NAME]`, with the overrides that make it.
 pub fn variants(document: &Document) -> Vec<(Future, Vec<String>)> {
     let table = document.get("futures");
-    let known = keys::names(keys::FUTURE);
-    let entries = table.entries().into_iter().map(|(name, entry)| (name, entry.table(&known)));
-    let entries: Vec<_> = entries.collect();
+    table.check();
+    let entries = table.entries();
     table.keep(limits::check(entries.len(), limits::FUTURES, "futures"));
     if table.is_given() && entries.is_empty() {
         table.fail("is empty; add a [futures.NAME], or remove it");
@@ -70,7 +67,7 @@ pub fn variants(document: &Document) -> Vec<(Future, Vec<String>)> {
     let given = entries.iter().map(|(_, entry)| entry.get("probability"));
     let probabilities = if given.clone().any(|entry| entry.is_given()) {
         // All are read before any is missed, so that each fault is reported.
-        let given: Vec<_> = given.map(|it| it.required().number(Bounds::PositiveShare)).collect();
+        let given: Vec<_> = given.map(|it| it.required().given_number()).collect();
         let given: Option<Vec<f64>> = given.into_iter().collect();
         let remedy = |why| format!("the probabilities {why}, or be left out for equal ones");
         given.and_then(|given| table.keep(normalised(&given).map_err(remedy))).unwrap_or_default()

@@ -1,22 +1,22 @@
 //! The model years and their weights.
 
-use super::document::Entry;
+use crate::input::document::Entry;
 use crate::input::limits;
-use crate::system::{Bounds, Year, present_value_weight};
+use crate::system::{Year, present_value_weight};
 
 /// The years, still without periods. `default` is the year if the scenario names none.
 pub fn years(horizon: &Entry, discount_rate: f64, default: i32) -> Vec<Year> {
     let labels = labels(&horizon.get("years"), default);
     let lengths = lengths(horizon, &labels);
-    let weights = by_year(&horizon.get("year_weights"), &labels, Bounds::Positive);
+    let weights = by_year(&horizon.get("year_weights"), &labels);
     if weights.is_none() && lengths.iter().any(|length| length.fract() != 0.0 || *length > 1e4) {
         horizon
             .get("year_lengths")
             .fail("must be whole numbers of years, unless year_weights is given");
     }
     horizon.get("load_factors").exclude(&horizon.get("load_growth"));
-    let growth = horizon.get("load_growth").number(Bounds::Rate).unwrap_or(0.0);
-    let load_factors = by_year(&horizon.get("load_factors"), &labels, Bounds::NotNegative);
+    let growth = horizon.get("load_growth").number();
+    let load_factors = by_year(&horizon.get("load_factors"), &labels);
 
     let year = |(index, &label): (usize, &i32)| {
         let (offset, length) = (label - labels[0], lengths[index]);
@@ -55,7 +55,7 @@ fn labels(entry: &Entry, default: i32) -> Vec<i32> {
 fn lengths(horizon: &Entry, labels: &[i32]) -> Vec<f64> {
     let (given, end_year) = (horizon.get("year_lengths"), horizon.get("end_year"));
     given.exclude(&end_year);
-    by_year(&given, labels, Bounds::Positive).unwrap_or_else(|| {
+    by_year(&given, labels).unwrap_or_else(|| {
         let mut lengths: Vec<i32> = labels.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let last = labels[labels.len() - 1];
         let to_end = end_year.year().map(|end| end - last + 1);
@@ -67,11 +67,11 @@ fn lengths(horizon: &Entry, labels: &[i32]) -> Vec<f64> {
     })
 }
 
-fn by_year(entry: &Entry, labels: &[i32], bounds: Bounds) -> Option<Vec<f64>> {
+fn by_year(entry: &Entry, labels: &[i32]) -> Option<Vec<f64>> {
     let items = entry.value.map(|_| entry.items())?;
     if items.len() != labels.len() {
         entry.fail(format!("has {} numbers for {} model years", items.len(), labels.len()));
         return None;
     }
-    items.iter().map(|item| item.number(bounds)).collect()
+    items.iter().map(Entry::given_number).collect()
 }

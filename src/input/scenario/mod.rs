@@ -1,36 +1,34 @@
 //! A scenario file, with the network and profiles that it names, to a system.
 
-pub mod document;
 mod futures;
 mod horizon;
-pub mod keys;
+mod keys;
 mod periods;
-pub mod policies;
+mod policies;
+pub mod policy_keys;
 mod setup;
 mod time;
 
 use std::path::Path;
 
 use chrono::{DateTime, Datelike};
-use document::{Document, Entry};
+pub use keys::SCENARIO;
 use setup::Setup;
 
+use super::document::{Document, Entry};
 use super::file::{File, stem};
 use super::forecasts::Outlook;
-use super::network::columns::BOUNDARIES;
 use super::network::{self, Defaults, Sheets};
-use super::table::{Dialect, text};
 use super::{Loaded, limits};
 use crate::error::Error;
 use crate::system::*;
 
-pub const FORMAT: i64 = 1;
 /// The keys of `[time]` that say which steps stand for a year.
 pub const PERIOD_KEYS: [&str; 3] = ["periods", "calendar", "representative"];
 
 /// The forecasts of `outlook` take the place of their profiles.
 pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Loaded, Error> {
-    let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
+    let file = Document::file(path)?;
     let (document, edits) = open(&file, overrides)?;
     if !document.get("futures").is_given() {
         return read(&file, document, &edits, overrides, outlook);
@@ -50,10 +48,7 @@ pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Load
 fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Error> {
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
-    let document = Document::read(file, &settings)?;
-    check_format(&document)?;
-    document.check_keys(&keys::names(keys::TOP));
-    Ok((document, edits))
+    Ok((Document::read(file, &settings, &SCENARIO)?, edits))
 }
 
 fn read(
@@ -63,6 +58,7 @@ fn read(
     overrides: &[String],
     outlook: &Outlook,
 ) -> Result<Loaded, Error> {
+    document.check();
     let mut sources = vec![file.source()];
     let system = read_system(&document, edits, outlook, &mut sources);
     let warnings = document.into_faults().finish()?;
@@ -75,20 +71,9 @@ fn read(
     })
 }
 
-/// Nothing else in a file of another format can be judged.
-pub fn check_format(document: &Document) -> Result<(), Error> {
-    let format = document.get("format").required();
-    if let Some(version) = format.number(Bounds::Count).filter(|&it| it != FORMAT as f64) {
-        let message = format!("is {version}, but this version of gridplan reads format {FORMAT}");
-        return Err(document.fault("format", message).into());
-    }
-    Ok(())
-}
-
 /// The overrides that take all periods out of a scenario, so that it runs through every step.
 pub fn without_periods(path: &Path, overrides: &[String]) -> Result<Vec<String>, Error> {
-    let settings: Vec<_> = overrides.iter().filter(|it| !network::is_edit(it)).cloned().collect();
-    let document = Document::read(&File::read_at_most(path, limits::SCENARIO_BYTES)?, &settings)?;
+    let (document, _) = open(&Document::file(path)?, overrides)?;
     let given = PERIOD_KEYS.iter().filter(|key| document.get("time").get(key).is_given());
     Ok(given.map(|key| format!("time.{key}=none")).collect())
 }
@@ -96,7 +81,8 @@ pub fn without_periods(path: &Path, overrides: &[String]) -> Result<Vec<String>,
 /// Adds the policies that overrides such as `policies.NAME.kind=co2-cap` spell out in full.
 pub fn add_policies(system: &mut System, input: &Path, overrides: &[String]) -> Result<(), Error> {
     let no_file = File { path: input.to_owned(), bytes: Default::default() };
-    let document = Document::read(&no_file, overrides)?;
+    let document = Document::read(&no_file, overrides, &SCENARIO)?;
+    document.get("policies").check();
     policies::read(&document.get("policies"), !system.timeline.futures.is_empty(), system);
     document.into_faults().finish().map(drop)
 }
@@ -108,33 +94,31 @@ fn read_system(
     outlook: &Outlook,
     sources: &mut Vec<super::Source>,
 ) -> System {
-    let section = |name: &str, keys| document.get(name).table(&keys::names(keys));
-    let (horizon, time) = (section("horizon", keys::HORIZON), section("time", keys::TIME));
-    let investment = section("investment", keys::INVESTMENT);
+    let [horizon, time, investment] = ["horizon", "time", "investment"].map(|it| document.get(it));
     let (model, setup) = (investment.get("model"), Setup::read(&investment.get("setup")));
-    let is_choice = model.word(&["least-cost", "choice"]) == Some("choice");
-    let is_myopic = horizon.get("foresight").word(&["perfect", "myopic"]) == Some("myopic");
+    let is_choice = model.word() == Some("choice");
+    let is_myopic = horizon.get("foresight").word() == Some("myopic");
     let weather_years = time.get("weather_years");
     let has_futures = weather_years.is_given() || document.get("futures").is_given();
     let mut system = System {
-        risk: futures::risk(&section("risk", keys::RISK), has_futures),
+        risk: futures::risk(&document.get("risk"), has_futures),
         name: document.get("name").text().unwrap_or_else(|| stem(&document.path)),
-        economics: economics(&section("economics", keys::ECONOMICS)),
+        economics: economics(&document.get("economics")),
         investment_model: if is_choice { InvestmentModel::Choice } else { Default::default() },
         foresight: if is_myopic { Foresight::Myopic } else { Foresight::Perfect },
         ..System::default()
     };
-    let representative = time.get("representative").table(&keys::names(keys::REPRESENTATIVE));
+    let representative = time.get("representative");
     representative.exclude(&time.get("periods"));
     weather_years.exclude(&time.get("periods"));
     weather_years.exclude(&representative);
     let given_periods = periods::given(&time);
 
-    let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
-    let network = document.get("network").required().path();
+    let dialect = document.dialect();
+    let network = document.get("network").path();
     let mut sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
-    sheets.edit(edits, &mut document.faults());
-    sheets.split_among_investors(&mut document.faults());
+    let edits = sheets.edit(edits, &mut document.faults());
+    sheets.split_among_investors(&edits, &mut document.faults());
     let mut profiles =
         time::read_profiles(document, &time, &given_periods, &sheets, outlook, dialect);
     sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
@@ -157,7 +141,7 @@ fn read_system(
         discount_rate,
         charges_existing: setup == Setup::GivenFleet,
         step_hours: system.timeline.step_hours.clone(),
-        storage_starts_empty: time.get("storage_boundary").word(BOUNDARIES) == Some("empty"),
+        storage_starts_empty: time.get("storage_boundary").word() == Some("empty"),
         reach: if has_calendar { Reach::Calendar } else { Reach::Period },
     };
     let faulty =
@@ -195,21 +179,14 @@ fn read_system(
     system
 }
 
-pub fn dialect(encoding: &Entry, mark: &Entry) -> Dialect {
-    Dialect {
-        encoding: encoding.text().and_then(|name| encoding.keep(text::encoding_named(&name))),
-        decimal_mark: mark.text().and_then(|name| mark.keep(name.parse())),
-    }
-}
-
 fn economics(table: &Entry) -> Economics {
     Economics {
-        currency: table.get("currency").text().unwrap_or_else(|| "EUR".to_owned()),
-        discount_rate: table.get("discount_rate").number(Bounds::Rate).unwrap_or(0.0),
-        co2_price: table.get("co2_price").number(Bounds::NotNegative).unwrap_or(0.0),
-        value_of_lost_load: table.get("value_of_lost_load").number(Bounds::NotNegative),
-        price_cap: table.get("price_cap").number(Bounds::NotNegative),
-        constant_cost: table.get("constant_cost").number(Bounds::Finite).unwrap_or(0.0),
+        currency: table.get("currency").text().unwrap_or_default(),
+        discount_rate: table.get("discount_rate").number(),
+        co2_price: table.get("co2_price").number(),
+        value_of_lost_load: table.get("value_of_lost_load").given_number(),
+        price_cap: table.get("price_cap").given_number(),
+        constant_cost: table.get("constant_cost").number(),
     }
 }
 

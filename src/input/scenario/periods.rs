@@ -3,13 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::document::Entry;
-use super::keys;
+use crate::input::document::Entry;
 use crate::input::faults::{hint, quoted};
 use crate::input::limits;
 use crate::input::profiles::Profiles;
 use crate::input::readings::parse_instant;
-use crate::system::{Bounds, Period, System, Timeline, time_text};
+use crate::system::{Period, System, Timeline, time_text};
 
 /// The clustering keeps a distance for each pair of stretches.
 const MOST_STRETCHES: usize = 4_000;
@@ -26,9 +25,7 @@ pub fn given<'a>(time: &Entry<'a>) -> Vec<Given<'a>> {
     if list.is_given() && list.items().is_empty() {
         list.fail("is empty; give a period, or remove the key");
     }
-    let known = keys::names(keys::PERIOD);
     let read = |entry: Entry<'a>| {
-        let entry = entry.table(&known);
         for (usual, other) in [("start", "first_step"), ("hours", "steps")] {
             entry.get(other).exclude(&entry.get(usual));
             if !entry.get(other).is_given() {
@@ -37,7 +34,7 @@ pub fn given<'a>(time: &Entry<'a>) -> Vec<Given<'a>> {
         }
         let start = entry.get("start");
         let start = start.text().and_then(|text| start.keep(parse_instant(&text)));
-        Given { start, hours: entry.get("hours").number(Bounds::Positive), entry }
+        Given { start, hours: entry.get("hours").given_number(), entry }
     };
     list.items().into_iter().map(read).collect()
 }
@@ -109,7 +106,7 @@ fn calendar_order(calendar: &Entry, given: &[Given]) -> Vec<usize> {
 }
 
 fn weight(period: &Entry, occurrences: Option<u32>) -> f64 {
-    let weight = period.get("weight").number(Bounds::Positive);
+    let weight = period.get("weight").given_number();
     match (weight, occurrences.map(f64::from)) {
         (_, Some(0.0)) => period.fail("is not in time.calendar; give it a name, and list it there"),
         (Some(weight), Some(count)) if weight != count => {
@@ -137,11 +134,11 @@ fn rows(period: &Given, profiles: &Profiles, timeline: &Timeline) -> Option<Rang
                 format!("no step starts at {}; the profiles run from {}", time_text(start), span())
             }))?
         }
-        None => count(&entry.get("first_step"))? - 1,
+        None => entry.get("first_step").whole()? - 1,
     };
     let (key, steps) = match *hours {
         Some(hours) => ("hours", entry.get("hours").keep(steps_in(hours, first, timeline))?),
-        None => ("steps", count(&entry.get("steps"))?),
+        None => ("steps", entry.get("steps").whole()?),
     };
     let rows = first..first.saturating_add(steps);
     if rows.end > stamps.len() {
@@ -156,11 +153,6 @@ fn rows(period: &Given, profiles: &Profiles, timeline: &Timeline) -> Option<Rang
             .fail(format!("the profiles have a gap after {}", time_text(stamps[row - 1])));
     }
     Some(rows)
-}
-
-fn count(entry: &Entry) -> Option<usize> {
-    let count = entry.number(Bounds::Count)? as usize;
-    entry.keep(Some(count).filter(|&count| count > 0).ok_or("is 0; it must be 1 or more".into()))
 }
 
 /// The number of steps from row `first` that make up `hours`. It may reach beyond the last row.
@@ -181,8 +173,8 @@ fn steps_in(hours: f64, first: usize, timeline: &Timeline) -> Result<usize, Stri
 /// Replaces the one period of all rows by representative ones, if the scenario asks for that.
 pub fn choose_representative(entry: &Entry, system: &mut System) -> Option<()> {
     entry.value?;
-    let periods = count(&entry.get("periods").required())?;
-    let hours = entry.get("hours").number(Bounds::Positive).unwrap_or(24.0);
+    let periods = entry.get("periods").whole()?;
+    let hours = entry.get("hours").number();
     let timeline = &system.timeline;
     if timeline.step_hours.as_constant().is_none() {
         entry.fail("needs steps of equal length");

@@ -5,48 +5,16 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use toml::Value;
 
-use super::document::Entry;
-use super::keys;
+use super::policy_keys::{CREDIT, KINDS, Kind, MARGIN, PAYMENT, SENSES};
+use crate::input::document::Entry;
 use crate::input::faults::{hint, quoted};
-use crate::system::{AssetId, Bounds, Measure, Policy, Sense, System};
+use crate::system::{AssetId, Measure, Policy, Sense, System};
 
-/// A kind of policy. Its limit is one of the keys `max_UNIT`, `min_UNIT` and `exact_UNIT`.
-pub struct Kind {
-    pub name: &'static str,
-    pub measure: Measure,
-    pub unit: &'static str,
-    bounds: Bounds,
-}
-
-const fn kind(name: &'static str, measure: Measure, unit: &'static str, bounds: Bounds) -> Kind {
-    Kind { name, measure, unit, bounds }
-}
-
-pub const KINDS: [Kind; 8] = [
-    kind("co2-cap", Measure::Emissions, "t", Bounds::Finite),
-    kind("renewable-share", Measure::RenewableShare, "share", Bounds::NotNegative),
-    kind("capacity-margin", Measure::CapacityMargin, "margin", Bounds::Finite),
-    kind("unserved-energy", Measure::UnservedEnergy, "mwh", Bounds::NotNegative),
-    kind("loss-of-load", Measure::LossOfLoad, "probability", Bounds::Share),
-    kind("capital-budget", Measure::CapitalOutlay, "outlay", Bounds::NotNegative),
-    kind("capacity-limit", Measure::Capacity, "mw", Bounds::Finite),
-    kind("energy-limit", Measure::Energy, "mwh", Bounds::Finite),
-];
-pub const SENSES: [(&str, Sense); 3] =
-    [("max", Sense::AtMost), ("min", Sense::AtLeast), ("exact", Sense::Exactly)];
-const CREDIT: &str = "production-credit";
-const PAYMENT: &str = "capacity-payment";
-const MARGIN: &str = "bid-margin";
-/// The kinds that have no limit, each with the key of the rate that it adds to its members'.
-const RATES: [(&str, &str); 3] =
-    [(CREDIT, "credit_per_mwh"), (PAYMENT, "payment_per_mw"), (MARGIN, "margin_per_mwh")];
 const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
 
 pub fn read(policies: &Entry, has_futures: bool, system: &mut System) {
-    let names: Vec<&str> =
-        KINDS.iter().map(|kind| kind.name).chain(RATES.map(|rate| rate.0)).collect();
     for (name, policy) in policies.entries() {
-        let Some(word) = policy.get("kind").required().word(&names) else { continue };
+        let Some(word) = policy.tag() else { continue };
         match KINDS.iter().find(|kind| kind.name == word) {
             Some(kind) => {
                 let futures = futures(&policy.get("futures"), kind, has_futures, system);
@@ -62,7 +30,7 @@ pub fn read(policies: &Entry, has_futures: bool, system: &mut System) {
 
 /// Where a policy holds: in the expectation, or in each future.
 fn futures(entry: &Entry, kind: &Kind, has_futures: bool, system: &System) -> Vec<Option<usize>> {
-    let word = entry.word(&["each", "expected"]);
+    let word = entry.word();
     if kind.measure.limits_investment() {
         if entry.is_given() {
             entry.fail(
@@ -78,10 +46,12 @@ fn futures(entry: &Entry, kind: &Kind, has_futures: bool, system: &System) -> Ve
 }
 
 fn rate(policy: Entry, word: &str, system: &mut System) {
-    let key = RATES.iter().find(|(name, _)| *name == word).map_or("", |(_, key)| key);
-    let policy = policy.table(&["kind", key, "technologies", "assets"]);
-    let bounds = if word == MARGIN { Bounds::NotNegative } else { Bounds::Finite };
-    let rate = policy.get(key).required().number(bounds).unwrap_or(0.0);
+    let key = match word {
+        CREDIT => "credit_per_mwh",
+        PAYMENT => "payment_per_mw",
+        _ => "margin_per_mwh",
+    };
+    let rate = policy.get(key).number();
     let measure = if word == PAYMENT { Measure::Capacity } else { Measure::Energy };
     for (id, multiplier) in members(&policy, measure, system) {
         *match (word, id) {
@@ -94,10 +64,6 @@ fn rate(policy: Entry, word: &str, system: &mut System) {
 
 fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec<Policy>> {
     let limit_keys = SENSES.map(|(prefix, _)| format!("{prefix}_{}", kind.unit));
-    let mut known = keys::names(keys::POLICY);
-    known.retain(|key| kind.measure != Measure::UnservedEnergy || !MEMBER_KEYS.contains(key));
-    known.extend(limit_keys.iter().map(String::as_str));
-    let policy = policy.table(&known);
     let members = members(&policy, kind.measure, system);
 
     let limits = limit_keys.iter().zip(SENSES).map(|(key, (_, sense))| (policy.get(key), sense));
@@ -107,7 +73,7 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
         return None;
     };
     let number = |entry: &Entry| {
-        let number = entry.number(kind.bounds)?;
+        let number = entry.given_number()?;
         if matches!(kind.unit, "share" | "margin") && number >= 5.0 {
             entry.fail(format!("is {number}; write a fraction, such as 0.3 for 30 %"));
         }
@@ -123,7 +89,7 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
         future: None,
     };
 
-    if policy.get("over").word(&["year", "horizon"]) == Some("horizon") {
+    if policy.get("over").word() == Some("horizon") {
         return Some(vec![make(number(limit)?, summed_years(&policy, kind.measure, system))]);
     }
     if policy.get("year_weights").is_given() {
@@ -143,9 +109,7 @@ fn summed_years(policy: &Entry, measure: Measure, system: &System) -> Vec<(usize
     let weights = policy.get("year_weights");
     if weights.is_given() {
         policy.get("years").exclude(&weights);
-        return by_year(&weights, system, |weight| weight.number(Bounds::Finite))
-            .into_iter()
-            .collect();
+        return by_year(&weights, system, |weight| weight.given_number()).into_iter().collect();
     }
     if matches!(measure, Measure::Capacity | Measure::CapacityMargin) {
         policy
@@ -233,5 +197,9 @@ fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f
             members.extend(ids.into_iter().flatten().map(|&id| (id, multiplier)));
         }
     }
-    members.into_iter().filter(|&(_, multiplier)| multiplier != 0.0).collect()
+    members.retain(|_, multiplier| *multiplier != 0.0);
+    if members.is_empty() {
+        policy.warn("has no members, so nothing counts for it");
+    }
+    members.into_iter().collect()
 }

@@ -1,6 +1,6 @@
 //! The kind of study: what becomes of existing capacity, and whether all bids can be accepted.
 
-use super::document::Entry;
+use crate::input::document::Entry;
 use crate::input::faults::quoted;
 use crate::system::{AssetId, System};
 
@@ -13,7 +13,7 @@ pub enum Setup {
 
 impl Setup {
     pub fn read(entry: &Entry) -> Self {
-        match entry.word(&["additions", "green-field", "given-fleet"]) {
+        match entry.word() {
             Some("green-field") => Self::GreenField,
             Some("given-fleet") => Self::GivenFleet,
             _ => Self::Additions,

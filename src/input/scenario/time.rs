@@ -2,8 +2,8 @@
 
 use toml::Value;
 
-use super::document::{Document, Entry};
 use super::periods::{self, Given};
+use crate::input::document::{Document, Entry};
 use crate::input::forecasts::Outlook;
 use crate::input::network::Sheets;
 use crate::input::profiles::{Profiles, Reference, Steps};
@@ -26,7 +26,7 @@ pub fn read_profiles(
     let in_network: Vec<_> = sheets.sheets.iter().flat_map(|sheet| sheet.references()).collect();
     let references = in_network.iter().copied().chain(&own).chain(outlook.references());
     let steps = steps(&time.get("step_hours"));
-    let folder = document.get("profiles").required();
+    let folder = document.get("profiles");
     let Some(path) = folder.path() else { return Profiles::default() };
     let mut profiles = Profiles::read(&path, references, steps, dialect, &mut document.faults());
     outlook.apply(&in_network, &mut profiles, &mut document.faults());
@@ -53,7 +53,7 @@ pub fn rows(document: &Document, time: &Entry, profiles: &mut Profiles) -> Timel
     let mut hours = |key: &str| {
         let entry = time.get(key);
         let Some(reference) = reference(&entry) else {
-            return entry.number(Bounds::NotNegative).map(Series::constant);
+            return entry.given_number().map(Series::constant);
         };
         profiles.lacks(&reference).into_iter().for_each(|message| entry.fail(message()));
         profiles.series(&reference, Bounds::NotNegative, &mut document.faults())
@@ -82,7 +82,7 @@ fn steps(entry: &Entry) -> Steps {
     if reference(entry).is_some() {
         return Steps::Labels;
     }
-    let Some(hours) = entry.number(Bounds::Positive) else { return Steps::AsInFiles };
+    let Some(hours) = entry.given_number() else { return Steps::AsInFiles };
     let seconds = (hours * 3600.0).round();
     if !(1.0..=1e9).contains(&seconds) || (seconds - hours * 3600.0).abs() > 1e-3 {
         entry

@@ -7,30 +7,37 @@ use std::path::{Path, PathBuf};
 
 pub use rows::{Row, check_unique};
 
+use super::document::{DIALECT, Document, Entry, Key, Kind, TITLE, VERSION, keys};
 use super::faults::Faults;
 use super::file::{File, stem};
-pub use super::network::OtherColumns;
-use super::network::Sheet;
-use super::network::columns::Layout;
-use super::scenario::document::{Document, Entry};
-use super::scenario::{check_format, dialect};
+use super::network::{OtherColumns, Sheet};
 use super::table::{Dialect, Table};
-use super::{Loaded, Source, limits};
+use super::{Loaded, Source};
 use crate::error::Error;
 
-/// Every study file may have these.
-const COMMON_KEYS: [&str; 4] = ["format", "name", "encoding", "decimal_mark"];
+/// Every study file has these.
+pub const COMMON: &[Key] = &[VERSION[0], TITLE[0], DIALECT[0], DIALECT[1]];
 
-/// Defines a table for [`StudyFile::table`]: each column's name, unit, `Kind`, and `Empty`. The
-/// variants of those two and of `Bounds` need no import.
+keys! { pub OF_SCENARIO:
+    "scenario", Path, Required, "Any input of `run`. `--set` passes on to it every key that is not the study's";
+}
+
+/// Defines a table for [`Kind::Rows`]: each column's name, unit, `Kind`, `Empty` and meaning. A
+/// former name follows the name after `|`. The variants of those two and of `Bounds` need no import.
 macro_rules! columns {
-    ($layout:ident: $($name:literal, $unit:literal, $kind:expr, $empty:expr;)*) => {
-        const $layout: $crate::input::network::columns::Layout = {
+    ($visibility:vis $layout:ident: $($name:literal $(| $former:literal)?, $unit:literal, $kind:expr, $empty:expr, $meaning:literal;)*) => {
+        $visibility const $layout: $crate::input::network::columns::Layout = {
             use $crate::input::network::columns::{Column, Empty::*, Group, Kind::*, Layout};
             #[allow(unused_imports)]
             use $crate::system::Bounds::*;
-            const COLUMNS: &[Column] =
-                &[$(Column { name: $name, unit: $unit, kind: $kind, empty: $empty, meaning: "" }),*];
+            const COLUMNS: &[Column] = &[$(Column {
+                name: $name,
+                former: $crate::input::document::former!($($former)?),
+                unit: $unit,
+                kind: $kind,
+                empty: $empty,
+                meaning: $meaning,
+            }),*];
             Layout { name: "", groups: &[&Group { title: "", columns: COLUMNS }] }
         };
     };
@@ -57,12 +64,22 @@ pub struct StudyFile {
 }
 
 impl StudyFile {
-    /// `keys` are the study's own top-level keys.
-    pub fn open(path: &Path, overrides: &[String], keys: &[&str]) -> Result<Self, Error> {
-        let file = File::read_at_most(path, limits::SCENARIO_BYTES)?;
-        let document = Document::read(&file, overrides)?;
-        check_format(&document)?;
-        document.check_keys(&[&COMMON_KEYS, keys].concat());
+    /// `kind` is a table of [`COMMON`] and the study's own keys.
+    pub fn open(path: &Path, overrides: &[String], kind: &'static Kind) -> Result<Self, Error> {
+        Self::open_with_defaults(path, overrides, kind, |_| toml::Table::new())
+    }
+
+    /// For a file that chooses a set of defaults; see [`Document::fill_in`].
+    pub fn open_with_defaults(
+        path: &Path,
+        overrides: &[String],
+        kind: &'static Kind,
+        defaults: impl FnOnce(&Document) -> toml::Table,
+    ) -> Result<Self, Error> {
+        let file = Document::file(path)?;
+        let mut document = Document::read(&file, overrides, kind)?;
+        document.fill_in(defaults(&document));
+        document.check();
         let origin = Origin {
             name: document.get("name").text().unwrap_or_else(|| stem(path)),
             input: path.to_owned(),
@@ -70,25 +87,24 @@ impl StudyFile {
             sources: vec![file.source()],
             warnings: Vec::new(),
         };
-        let dialect = dialect(&document.get("encoding"), &document.get("decimal_mark"));
+        let dialect = document.dialect();
         Ok(Self { document, dialect, origin: origin.into() })
     }
 
-    /// For a study of the input that its key `scenario` names, which is `None` after a fault.
+    /// For a study of the input that [`OF_SCENARIO`] names, which is `None` after a fault.
     /// Overrides of keys that are not the study's own go to that input.
     pub fn open_with_scenario(
         path: &Path,
         overrides: &[String],
-        keys: &[&str],
+        kind: &'static Kind,
     ) -> Result<(Self, Option<Loaded>), Error> {
-        let keys = [&["scenario"], keys].concat();
         let (own, others): (Vec<_>, Vec<_>) = overrides.iter().cloned().partition(|text| {
             let key = text.split(['.', '=']).next().unwrap_or_default().trim();
-            keys.contains(&key) || COMMON_KEYS.contains(&key)
+            kind.keys().any(|own| own.is_called(key))
         });
-        let file = Self::open(path, &own, &keys)?;
+        let file = Self::open(path, &own, kind)?;
         file.origin.borrow_mut().overrides = overrides.to_vec();
-        let path = file.get("scenario").required().path();
+        let path = file.get("scenario").path();
         let loaded = match path.map(|path| super::load(&path, &others)).transpose() {
             Err(Error::Input(faults)) => {
                 faults.into_iter().for_each(|fault| file.faults().add(fault));
@@ -101,11 +117,6 @@ impl StudyFile {
             loaded.warnings.iter().for_each(|warning| file.faults().warn(warning));
         }
         Ok((file, loaded))
-    }
-
-    /// See [`Document::fill_in`].
-    pub fn fill_in(&mut self, defaults: toml::Table) {
-        self.document.fill_in(defaults);
     }
 
     pub fn get(&self, key: &str) -> Entry<'_> {
@@ -130,15 +141,11 @@ impl StudyFile {
     }
 
     /// The rows of the table that `entry` names. There are none if it is not given, or after a
-    /// fault in the whole table; a table without rows is such a fault.
-    pub fn table(
-        &self,
-        entry: &Entry,
-        layout: &'static Layout,
-        others: OtherColumns,
-    ) -> Vec<Row<'_>> {
+    /// fault in the whole table; a table without rows is such a fault. Other columns are passed over.
+    pub fn table(&self, entry: &Entry) -> Vec<Row<'_>> {
+        let (layout, others) = (entry.layout(), OtherColumns::Ignored);
         let Some(file) = entry.path().and_then(|path| self.read(&path)) else { return Vec::new() };
-        let is_known = |name: &str| layout.columns().any(|column| column.name == name);
+        let is_known = |name: &str| layout.columns().flat_map(|it| it.names()).any(|it| it == name);
         let faults = &mut *self.faults();
         let sheet = Table::read(&file, self.dialect, &is_known, faults)
             .and_then(|table| Sheet::parse(layout, &table, self.dialect, others, faults));

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::error::Fault;
+use crate::input::document::Document;
 use crate::input::faults::{Faults, quoted};
 use crate::input::network::columns::Empty;
 use crate::input::network::{Sheet, Value};
-use crate::input::scenario::document::Document;
 use crate::input::table::is_total;
 
 /// A cell with a fault reads as an empty one.

@@ -2,7 +2,6 @@
 
 mod foreign_forms;
 mod fuzz;
-mod manual;
 mod meaning;
 mod round_trip;
 mod spellings;

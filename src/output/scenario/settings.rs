@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use toml::{Table, Value};
 
 use super::tables::{Profiles, unique};
-use crate::input::scenario::FORMAT;
-use crate::input::scenario::policies::{KINDS, SENSES};
+use crate::input::document::FORMAT;
+use crate::input::scenario::policy_keys::{KINDS, SENSES};
 use crate::system::*;
 
 /// Adds to `profiles` what the file refers to.

@@ -6,7 +6,7 @@ mod least_squares;
 mod read;
 
 pub use estimate::estimate;
-pub use read::load;
+pub use read::{CALIBRATION, load};
 
 use crate::error::Fault;
 use crate::system::{AssetId, Expansion, System};
@@ -44,7 +44,7 @@ impl Parameter {
     const ALL: [Self; 2] = [Self::Heterogeneity, Self::MeanPreference];
 
     /// Its column in a network.
-    fn name(self) -> &'static str {
+    const fn name(self) -> &'static str {
         match self {
             Self::Heterogeneity => "heterogeneity",
             Self::MeanPreference => "mean_preference_per_mw",

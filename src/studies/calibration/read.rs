@@ -6,33 +6,40 @@ use indexmap::IndexMap;
 
 use super::{Observation, Parameter, Study, Technology, expansion};
 use crate::error::{Error, Fault};
+use crate::input::document::{Entry, Kind, keys};
 use crate::input::faults::{hint, quoted};
-use crate::input::scenario::document::Entry;
-use crate::input::study::{Origin, OtherColumns, Row, StudyFile, columns};
+use crate::input::study::{COMMON, OF_SCENARIO, Origin, Row, StudyFile, columns};
 use crate::system::{AssetId, InvestmentModel, System};
 
 /// Each step of the search solves the scenario four times for each.
 const MOST_TECHNOLOGIES: usize = 50;
 
+pub const CALIBRATION: Kind = Kind::Table(&[COMMON, OF_SCENARIO, KEYS]);
+const PARAMETERS: &[&str] = &[Parameter::ALL[0].name(), Parameter::ALL[1].name()];
+
+keys! { KEYS:
+    "observations", Rows(&OBSERVATIONS), Required, "The observed capacities";
+    "estimate", Named(&List(&Word(PARAMETERS))), Required, "For each technology, the parameters to estimate";
+}
+
 columns! { OBSERVATIONS:
-    "asset", "", Text, Means("`technology` and `bus`");
-    "technology", "", Text, Means("`asset`");
-    "bus", "", Text, Means("`asset`");
-    "year", "", Number(Year), Means("the only model year");
-    "installed_mw", "MW", Number(NotNegativeOrUnlimited), Required;
+    "asset", "", Text, Means("`technology` and `bus`"), "What was observed";
+    "technology", "", Text, Means("`asset`"), "With `bus`, in place of `asset`";
+    "bus", "", Text, Means("`asset`"), "With `technology`";
+    "year", "", Number(Year), Means("the only model year"), "A model year";
+    "installed_mw", "MW", Number(NotNegativeOrUnlimited), Required, "Above 0 and below the asset's `max_mw`, since a logit reaches neither";
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let (file, scenario) =
-        StudyFile::open_with_scenario(path, overrides, &["observations", "estimate"])?;
-    let table = file.get("observations").required();
-    let rows = file.table(&table, &OBSERVATIONS, OtherColumns::Ignored);
+    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &CALIBRATION)?;
+    let table = file.get("observations");
+    let rows = file.table(&table);
     let place = Fault::new("").in_file(&table.path().unwrap_or_default());
     let mut study =
         Study { system: System::default(), technologies: vec![], observations: vec![], place };
     if let Some(scenario) = scenario {
         study.system = System { investment_model: InvestmentModel::Choice, ..scenario.system };
-        study.technologies = technologies(&file.get("estimate").required(), &study.system);
+        study.technologies = technologies(&file.get("estimate"), &study.system);
         study.observations = observations(&rows, &study);
     }
     Ok((file.finish()?, study))
@@ -63,11 +70,10 @@ fn technologies(table: &Entry, system: &System) -> Vec<Technology> {
     if table.is_given() && !(1..=MOST_TECHNOLOGIES).contains(&entries.len()) {
         table.fail(format!("must name from 1 to {MOST_TECHNOLOGIES} technologies"));
     }
-    let names = Parameter::ALL.map(Parameter::name);
     let read = |(name, entry): (&str, Entry)| {
-        let words: Vec<&str> = entry.items().iter().filter_map(|item| item.word(&names)).collect();
+        let words: Vec<&str> = entry.items().iter().filter_map(Entry::word).collect();
         if entry.items().is_empty() {
-            entry.fail(format!("is empty; list {} or both", names.join(", ")));
+            entry.fail(format!("is empty; list {} or both", PARAMETERS.join(", ")));
         }
         let assets = entry.keep(buildable.get(name).cloned().ok_or_else(|| {
             format!("is no technology that can be built; {}", hint(name, buildable.keys().copied()))

@@ -1,6 +1,7 @@
 //! Arnette's regional plan of wind, solar and co-firing: cost against emissions, policy by policy.
 
 mod findings;
+mod keys;
 mod load;
 mod model;
 mod region;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use keys::COFIRE;
 pub use load::load;
 
 use crate::error::Error;

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::region::{Boiler, County, Plant, Site, Technology};
 use crate::analysis::count;
 use crate::input::faults::quoted;
-use crate::input::study::{OtherColumns, Row, StudyFile, check_unique, columns};
+use crate::input::study::{Row, StudyFile, check_unique, columns};
 
 pub const COAL: &str = "coal";
 const SHORT_TONS_PER_TONNE: f64 = 1.0 / 0.907_184_74;
@@ -13,34 +13,34 @@ const GASES: [&str; 3] = ["co2_short_tons", "so2_short_tons", "nox_short_tons"];
 /// The most that a MW yields in a year.
 const LEAP_YEAR_HOURS: f64 = 8784.0;
 
-columns! { PLANTS:
-    "name", "", Text, Required;
-    "fuel", "", Text, Means("none, for a plant that did not run");
-    "lat", "degrees", Number(Latitude), Means("unknown");
-    "lon", "degrees", Number(Longitude), Means("unknown");
-    "nameplate_mw", "MW", Number(NotNegative), Means("unknown");
-    "net_generation_mwh", "MWh", Number(Finite), Is(0.0);
-    "coal_generation_mwh", "MWh", Number(Finite), Means("all of it");
-    "heat_input_mmbtu", "MMBtu", Number(NotNegative), Means("unknown");
-    "co2_short_tons", "short tons", Number(NotNegative), Is(0.0);
-    "so2_short_tons", "short tons", Number(NotNegative), Is(0.0);
-    "nox_short_tons", "short tons", Number(NotNegative), Is(0.0);
+columns! { pub PLANTS:
+    "name", "", Text, Required, "Plants may share one";
+    "fuel", "", Text, Means("none, for a plant that did not run"), "`coal`, or one of `cost_per_mwh`";
+    "latitude" | "lat", "degrees", Number(Latitude), Means("required for coal"), "For the distance of hauls";
+    "longitude" | "lon", "degrees", Number(Longitude), Means("required for coal"), "For the distance of hauls";
+    "nameplate_mw", "MW", Number(NotNegative), Means("required for coal"), "A retrofit is paid on a share of it";
+    "net_generation_mwh", "MWh", Number(Finite), Is(0.0), "In the baseline year";
+    "coal_generation_mwh", "MWh", Number(Finite), Means("all of it"), "The part of that which came from coal";
+    "heat_input_mmbtu", "MMBtu", Number(NotNegative), Means("required for coal"), "Gives the tons of coal that were burnt";
+    "co2_short_tons", "short tons", Number(NotNegative), Is(0.0), "Emitted in the baseline year";
+    "so2_short_tons", "short tons", Number(NotNegative), Is(0.0), "Likewise";
+    "nox_short_tons", "short tons", Number(NotNegative), Is(0.0), "Likewise";
 }
 
-columns! { COUNTIES:
-    "county", "", Text, Required;
-    "state", "", Text, Means("none");
-    "lat", "degrees", Number(Latitude), Required;
-    "lon", "degrees", Number(Longitude), Required;
-    "wood_total_t", "t", Number(NotNegative), Required;
+columns! { pub COUNTIES:
+    "county", "", Text, Required, "Its name";
+    "state", "", Text, Means("none"), "Follows its name in results";
+    "latitude" | "lat", "degrees", Number(Latitude), Required, "For the distance of hauls";
+    "longitude" | "lon", "degrees", Number(Longitude), Required, "For the distance of hauls";
+    "wood_total_t", "t", Number(NotNegative), Required, "Its supply, in dry metric tonnes a year";
 }
 
-columns! { SITES:
-    "name", "", Text, Required;
-    "technology", "", Word(&["wind", "solar"]), Required;
-    "capacity_mw", "MW", Number(Positive), Required;
-    "annual_mwh", "MWh", Number(NotNegative), Required;
-    "capital_cost", "$", Number(NotNegative), Required;
+columns! { pub SITES:
+    "name", "", Text, Required, "Unique among all sites";
+    "technology", "", Word(&["wind", "solar"]), Required, "What would be built there";
+    "capacity_mw", "MW", Number(Positive), Required, "It is built whole or not at all";
+    "annual_mwh", "MWh", Number(NotNegative), Required, "Its yield";
+    "capital_cost", "$", Number(NotNegative), Required, "Paid as an annuity, and taken from the budget";
 }
 
 pub struct Fuels {
@@ -63,8 +63,8 @@ pub struct Upkeep {
 
 /// The plants that generated in the baseline year, and every fuel in the table.
 pub fn plants(file: &StudyFile, fuels: &Fuels) -> (Vec<Plant>, Vec<String>) {
-    let entry = file.get("plants").required();
-    let rows = file.table(&entry, &PLANTS, OtherColumns::Ignored);
+    let entry = file.get("plants");
+    let rows = file.table(&entry);
     let fuel_of = |row: &Row| row.text("fuel").to_lowercase();
     let seen: IndexSet<String> = rows.iter().map(fuel_of).filter(|it| !it.is_empty()).collect();
     let (ran, idle): (Vec<Row>, Vec<Row>) =
@@ -128,7 +128,7 @@ fn boiler(row: &Row, heat_content: f64) -> Boiler {
     let from_coal = row.given("coal_generation_mwh");
     let coal_share = from_coal.map_or(1.0, |mwh| mwh / row.number("net_generation_mwh"));
     Boiler {
-        place: ["lat", "lon"].map(|column| needed(column, f64::is_finite)).into(),
+        place: ["latitude", "longitude"].map(|column| needed(column, f64::is_finite)).into(),
         capacity_mw: needed("nameplate_mw", |mw| mw > 0.0),
         fuel_tons: needed("heat_input_mmbtu", |heat| heat > 0.0) / heat_content,
         coal_share: coal_share.clamp(0.0, 1.0),
@@ -136,12 +136,12 @@ fn boiler(row: &Row, heat_content: f64) -> Boiler {
 }
 
 pub fn counties(file: &StudyFile) -> Vec<County> {
-    let rows = file.table(&file.get("counties").required(), &COUNTIES, OtherColumns::Ignored);
+    let rows = file.table(&file.get("counties"));
     // Virginia has cities with the names of its counties, so only the place tells them apart.
-    check_unique(&rows, &["county", "lat", "lon"]);
+    check_unique(&rows, &["county", "latitude", "longitude"]);
     let county = |row: &Row| {
         let name = [row.text("county"), row.text("state")].into_iter().filter(|it| !it.is_empty());
-        let place = (row.number("lat"), row.number("lon"));
+        let place = (row.number("latitude"), row.number("longitude"));
         let biomass_tons = row.number("wood_total_t") * SHORT_TONS_PER_TONNE;
         County { name: name.collect::<Vec<_>>().join(", "), place, biomass_tons }
     };
@@ -150,8 +150,8 @@ pub fn counties(file: &StudyFile) -> Vec<County> {
 
 /// From one table or a list of them. There is an upkeep for each technology.
 pub fn sites(file: &StudyFile, upkeeps: [Upkeep; 2]) -> Vec<Site> {
-    let tables = file.get("sites").required().items();
-    let rows = tables.iter().flat_map(|entry| file.table(entry, &SITES, OtherColumns::Ignored));
+    let tables = file.get("sites").items();
+    let rows = tables.iter().flat_map(|entry| file.table(entry));
     let rows: Vec<Row> = rows.collect();
     check_unique(&rows, &["name"]);
     let site = |row: &Row| {

@@ -13,7 +13,8 @@ use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::error::Error;
 use crate::input::Loaded;
-use crate::input::study::{Origin, StudyFile};
+use crate::input::document::{Kind, keys};
+use crate::input::study::{COMMON, OF_SCENARIO, Origin, StudyFile};
 use crate::output::folder::Draft;
 use crate::output::report::{Axis, Bars, Chart};
 use crate::output::study::Findings;
@@ -23,6 +24,13 @@ use crate::system::Status;
 
 const POINTS: &str = "frontier.csv";
 const CAPACITIES: &str = "capacities.csv";
+
+pub const FRONTIER: Kind =
+    Kind::Table(&[COMMON, OF_SCENARIO, &trade_off::keys("'range'", "7"), CAPS]);
+
+keys! { CAPS:
+    "caps_t", List(&Number(Finite)), Means("none"), "Further caps; one that no plan keeps is shown as infeasible";
+}
 
 pub struct Study {
     scenario: Loaded,
@@ -46,9 +54,8 @@ struct Row<'a> {
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let keys = [&["caps_t"], &trade_off::KEYS[..]].concat();
-    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &keys)?;
-    let wanted = trade_off::read(&file, Deviation::Range, 7, Some(&file.get("caps_t")));
+    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &FRONTIER)?;
+    let wanted = trade_off::read(&file, Some(&file.get("caps_t")));
     if let Some(scenario) = &scenario {
         file.faults().keep(variants::check_optimal(scenario));
         if scenario.system.generators.iter().all(|generator| generator.co2.is_zero()) {

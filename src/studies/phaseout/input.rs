@@ -5,50 +5,17 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
+use super::keys::PHASEOUT;
 use crate::error::Error;
 use crate::input::faults::{hint, quoted};
 use crate::input::limits;
-use crate::input::study::{Origin, OtherColumns, Row, StudyFile, check_unique, columns};
+use crate::input::study::{Origin, Row, StudyFile, check_unique};
 use crate::input::table::key;
-use crate::system::Bounds;
-
-const KEYS: [&str; 9] = [
-    "plants",
-    "sites",
-    "technologies",
-    "minimum_use",
-    "max_open",
-    "pricing",
-    "distance_cost_per_mwh_km",
-    "cumulative",
-    "max_nodes",
-];
 
 /// Limits on the rows of one period and technology, on the periods, and on the list `max_open`.
 const MOST_PLACES: usize = 1000;
 const MOST_PERIODS: usize = 50;
 const MOST_POINTS: usize = MOST_PLACES + 1;
-
-columns! { PLANTS:
-    "name", "", Text, Required;
-    "period", "", Number(Count), Required;
-    "retired_mw", "MW", Number(NotNegative), Required;
-    "first_year", "", Number(Year), Means("unknown");
-    "last_year", "", Number(Year), Means("unknown");
-    "latitude", "°", Number(Latitude), Means("unknown");
-    "longitude", "°", Number(Longitude), Means("unknown");
-}
-
-columns! { SITES:
-    "name", "", Text, Required;
-    "technology", "", Text, Required;
-    "period", "", Number(Count), Required;
-    "supply_mw", "MW", Number(NotNegative), Required;
-    "price_eur_per_mwh", "$/MWh", Number(NotNegative), Means("unknown");
-    "cost_per_assignment_eur", "$", Number(NotNegative), Means("unknown");
-    "latitude", "°", Number(Latitude), Means("unknown");
-    "longitude", "°", Number(Longitude), Means("unknown");
-}
 
 pub struct Study {
     pub plants: Vec<Place>,
@@ -94,14 +61,14 @@ impl Study {
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let file = StudyFile::open(path, overrides, &KEYS)?;
+    let file = StudyFile::open(path, overrides, &PHASEOUT)?;
     let study = read(&file);
     Ok((file.finish()?, study))
 }
 
 fn read(file: &StudyFile) -> Study {
-    let plants = file.table(&file.get("plants").required(), &PLANTS, OtherColumns::Ignored);
-    let mut sites = file.table(&file.get("sites").required(), &SITES, OtherColumns::Ignored);
+    let plants = file.table(&file.get("plants"));
+    let mut sites = file.table(&file.get("sites"));
     check_unique(&plants, &["name", "period"]);
     check_unique(&sites, &["name", "technology", "period"]);
     check_spellings(file, &sites);
@@ -110,20 +77,20 @@ fn read(file: &StudyFile) -> Study {
 
     let pricing = pricing(file, &plants, &sites);
     let is_by_energy = pricing != Pricing::PerAssignment;
-    let price = if is_by_energy { "price_eur_per_mwh" } else { "cost_per_assignment_eur" };
+    let price = if is_by_energy { "price_per_mwh" } else { "cost_per_assignment" };
     require(&sites, price, "this pricing needs it");
     let of_technology = |technology: String| {
         let rows = sites.iter().filter(|row| row.text("technology") == technology);
         let places = rows.map(|row| place(row, "supply_mw", row.number(price))).collect();
         (technology, places)
     };
-    let cumulative = file.get("cumulative").flag().unwrap_or(false);
-    let max_nodes = file.get("max_nodes").number(Bounds::Count).map(|nodes| nodes as usize);
+    let cumulative = file.get("cumulative").flag();
+    let max_nodes = file.get("max_nodes").given_number().map(|nodes| nodes as usize);
     let mut study = Study {
         plants: plants.iter().map(|row| place(row, "retired_mw", 0.0)).collect(),
         technologies: technologies.into_iter().map(of_technology).collect(),
         periods: periods(&plants, is_by_energy),
-        minimum_use: file.get("minimum_use").number(Bounds::Share).unwrap_or(0.8),
+        minimum_use: file.get("minimum_use").number(),
         max_open: Vec::new(),
         pricing,
         cumulative,
@@ -207,8 +174,8 @@ fn technologies(file: &StudyFile, sites: &[Row]) -> IndexSet<String> {
 
 fn pricing(file: &StudyFile, plants: &[Row], sites: &[Row]) -> Pricing {
     let rate = file.get("distance_cost_per_mwh_km");
-    let per_mwh_km = rate.number(Bounds::NotNegative);
-    if file.get("pricing").word(&["energy", "per-assignment"]) == Some("per-assignment") {
+    let per_mwh_km = rate.given_number();
+    if file.get("pricing").word() == Some("per-assignment") {
         if rate.is_given() {
             rate.warn("has no effect with pricing = \"per-assignment\"");
         }
@@ -228,7 +195,9 @@ fn pricing(file: &StudyFile, plants: &[Row], sites: &[Row]) -> Pricing {
         require(plants, column, "distance is priced");
         require(sites, column, "distance is priced");
     }
-    Pricing::Energy { per_mwh_km: per_mwh_km.or(Some(0.02)) }
+    Pricing::Energy {
+        per_mwh_km: per_mwh_km.or_else(|| rate.read_default(|rate| rate.given_number())),
+    }
 }
 
 /// Checks that all rows of a period give it the same years, and that no two periods share one.
@@ -276,7 +245,7 @@ fn max_open(file: &StudyFile, most_sites: usize) -> Vec<usize> {
     if items.is_empty() {
         entry.fail("is empty; give a number of sites, or remove the key for all of them");
     }
-    let numbers = items.iter().filter_map(|item| item.number(Bounds::Count));
+    let numbers = items.iter().filter_map(|item| item.given_number());
     let mut numbers: Vec<usize> = numbers.map(|number| number as usize).collect();
     numbers.sort_unstable();
     numbers.dedup();

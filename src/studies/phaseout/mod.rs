@@ -6,6 +6,7 @@
 mod branching;
 mod findings;
 mod input;
+mod keys;
 mod knapsack;
 mod part;
 mod problem;
@@ -16,4 +17,5 @@ mod search;
 mod sweep;
 
 pub use input::load;
+pub use keys::PHASEOUT;
 pub use sweep::sweep;

@@ -4,11 +4,17 @@ use std::path::Path;
 
 use super::curves::{Curve, Duration};
 use crate::error::Error;
+use crate::input::document::{Kind, keys};
 use crate::input::faults::quoted;
-use crate::input::study::{Origin, StudyFile};
-use crate::system::{Bounds, Generator, InvestmentModel, Series, System, Year};
+use crate::input::study::{COMMON, OF_SCENARIO, Origin, StudyFile};
+use crate::system::{Generator, InvestmentModel, Series, System, Year};
 
-const KEYS: [&str; 2] = ["year", "loss_of_load_probability"];
+pub const SCREENING: Kind = Kind::Table(&[COMMON, OF_SCENARIO, KEYS]);
+
+keys! { KEYS:
+    "year", Number(Year), Means("the first"), "A model year";
+    "loss_of_load_probability", Number(Share), Means("none"), "A requirement, answered with a capacity payment or a price when load is shed";
+}
 
 pub struct Study {
     pub currency: String,
@@ -36,8 +42,8 @@ pub struct Candidate {
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
-    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &KEYS)?;
-    let probability = file.get("loss_of_load_probability").number(Bounds::Share);
+    let (file, scenario) = StudyFile::open_with_scenario(path, overrides, &SCREENING)?;
+    let probability = file.get("loss_of_load_probability").given_number();
     let year = file.get("year").year();
     let study = scenario.and_then(|scenario| reduce(&file, &scenario.system, year, probability));
     Ok((file.finish()?, study.expect("only a fault leaves no study")))

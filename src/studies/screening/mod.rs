@@ -5,8 +5,8 @@ mod findings;
 mod input;
 
 use curves::{Curve, Reign, envelope};
-pub use input::load;
 use input::{Candidate, Study};
+pub use input::{SCREENING, load};
 use serde::Serialize;
 
 pub struct Screening {

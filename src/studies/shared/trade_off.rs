@@ -3,41 +3,54 @@
 use serde::Serialize;
 
 use crate::analysis::number;
+use crate::input::document::{Absent, Entry, Key, Kind, keys};
 use crate::input::limits;
-use crate::input::scenario::document::Entry;
 use crate::input::study::StudyFile;
 use crate::output::report::Chart;
 use crate::solve::limits::{Deviation, Frontier, Point, Wanted, Weights};
-use crate::system::{Bounds, Status};
+use crate::system::Status;
 
-pub const KEYS: [&str; 3] = ["weights", "deviation", "points"];
 /// Of each kind on one frontier.
 const MOST_POINTS: usize = 1000;
 
-/// Reads [`KEYS`], and the caps if the study has a key for them.
-pub fn read(file: &StudyFile, deviation: Deviation, points: usize, caps: Option<&Entry>) -> Wanted {
-    let deviation = match file.get("deviation").word(&["target", "range"]) {
-        Some("target") => Deviation::Target,
-        Some(_) => Deviation::Range,
-        None => deviation,
-    };
-    let spaced = file.get("points");
-    let points = spaced.number(Bounds::Count).map_or(points, |count| count as usize);
-    spaced.keep(limits::check(points, MOST_POINTS, "points"));
+const USUAL_WEIGHTS: &str =
+    "[{ cost = 1, emissions = 1 }, { cost = 2, emissions = 1 }, { cost = 1, emissions = 2 }]";
+
+keys! { WEIGHTS:
+    "cost", Number(Positive), Required, "On the deviation of cost";
+    "emissions", Number(Positive), Required, "On the deviation of emissions";
+}
+
+/// A frontier's keys, given the defaults in which studies differ.
+pub const fn keys(deviation: &'static str, points: &'static str) -> [Key; 3] {
+    const fn key(name: &'static str, kind: Kind, is: &'static str, meaning: &'static str) -> Key {
+        Key { name, former: None, kind, absent: Absent::Is(is), meaning }
+    }
+    let (weights, scales) =
+        (Kind::List(&Kind::Table(&[WEIGHTS])), Kind::Word(&["range", "target"]));
+    let count = Kind::Whole(0, MOST_POINTS as i64);
+    [
+        key("weights", weights, USUAL_WEIGHTS, "A pair for each compromise"),
+        key("deviation", scales, deviation, "Is relative to the anchors' distance, or to the best"),
+        key("points", count, points, "How many caps to space evenly between the anchors"),
+    ]
+}
+
+/// Reads those keys, and the caps if the study has a key for them.
+pub fn read(file: &StudyFile, caps: Option<&Entry>) -> Wanted {
+    let is_target = file.get("deviation").word() == Some("target");
+    let deviation = if is_target { Deviation::Target } else { Deviation::Range };
+    let points = file.get("points").whole().unwrap_or_default();
     let weights = match file.get("weights") {
         given if given.is_given() => distinct(&given, read_weights),
-        _ => [(1.0, 1.0), (2.0, 1.0), (1.0, 2.0)]
-            .map(|(cost, emissions)| Weights { cost, emissions })
-            .to_vec(),
+        absent => absent.read_default(|usual| distinct(usual, read_weights)),
     };
-    let caps = caps.map(|caps| distinct(caps, |cap| cap.number(Bounds::Finite)));
+    let caps = caps.map(|caps| distinct(caps, |cap| cap.given_number()));
     Wanted { weights, deviation, points, caps: caps.unwrap_or_default() }
 }
 
 fn read_weights(entry: &Entry) -> Option<Weights> {
-    let entry = entry.clone().table(&["cost", "emissions"]);
-    let [cost, emissions] =
-        ["cost", "emissions"].map(|key| entry.get(key).required().number(Bounds::Positive));
+    let [cost, emissions] = ["cost", "emissions"].map(|key| entry.get(key).given_number());
     let (cost, emissions) = cost.zip(emissions)?;
     if !(1e-6..=1e6).contains(&(cost / emissions)) {
         entry.fail("has one weight over a million times the other; an anchor serves for that");

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::keys::{FEATURES, RASTER};
 use super::warp::Resampling;
+use crate::input::document::Entry;
 use crate::input::faults::{nearest, quoted};
 use crate::input::file::extension;
 use crate::input::maps::{Projection, Query, RasterOptions};
-use crate::input::scenario::document::Entry;
-use crate::system::Bounds;
 
 // Layers of these names have a role of their own.
 pub const BOUNDARY: &str = "boundary";
@@ -15,9 +15,6 @@ pub const ELEVATION: &str = "elevation";
 pub const GRID: &str = "grid";
 pub const LAND_COVER: &str = "land_cover";
 pub const RESOURCE: &str = "resource";
-
-const RASTER_KEYS: [&str; 3] = ["band", "nodata", "resampling"];
-const FEATURE_KEYS: [&str; 3] = ["where", "attribute", "all_touched"];
 
 pub struct Layer {
     pub name: String,
@@ -97,9 +94,9 @@ impl Catalogue {
 impl Layer {
     fn read(name: &str, entry: Entry) -> Self {
         let is_table = entry.value.is_some_and(toml::Value::is_table);
-        let file = if is_table { entry.get("file").required() } else { entry.clone() };
+        let file = if is_table { entry.get("file") } else { entry.clone() };
         let path = file.path();
-        let scale = entry.get("scale").number(Bounds::Positive);
+        let scale = entry.get("scale").given_number();
         let kind = match path.as_deref().map(extension).as_deref() {
             Some("shp" | "geojson" | "json") => features(&entry, scale),
             Some("tif" | "tiff") => raster(&entry, scale),
@@ -110,14 +107,6 @@ impl Layer {
             None => Kind::Faulty,
         };
         let projection = read_projection(&entry.get("projection"));
-        if is_table {
-            let keys = match kind {
-                Kind::Raster { .. } => RASTER_KEYS.to_vec(),
-                Kind::Features { .. } => FEATURE_KEYS.to_vec(),
-                Kind::Faulty => [RASTER_KEYS, FEATURE_KEYS].concat(),
-            };
-            entry.table(&[&["file", "projection", "scale"], &keys[..]].concat());
-        }
         let (name, path) = (name.to_owned(), path.unwrap_or_default());
         Self { name, path, projection, kind, is_used: false, holds_classes: false }
     }
@@ -145,18 +134,17 @@ pub fn read_projection(entry: &Entry) -> Option<Projection> {
 }
 
 fn raster(entry: &Entry, scale: Option<f64>) -> Kind {
-    let band = entry.get("band").number(Bounds::Count).map(|band| band as usize);
-    if band == Some(0) {
-        entry.get("band").fail("is 0; bands count from 1");
-    }
-    let options = RasterOptions { band, nodata: entry.get("nodata").number(Bounds::Finite), scale };
-    let resampling = entry.get("resampling").word(&["nearest", "bilinear"]);
+    entry.refuse(FEATURES, "layers of features");
+    let band = entry.get("band").whole();
+    let options = RasterOptions { band, nodata: entry.get("nodata").given_number(), scale };
+    let resampling = entry.get("resampling").word();
     let resampling = resampling
         .map(|it| if it == "nearest" { Resampling::Nearest } else { Resampling::Bilinear });
     Kind::Raster { options, resampling }
 }
 
 fn features(entry: &Entry, scale: Option<f64>) -> Kind {
+    entry.refuse(RASTER, "rasters");
     let text = |item: &Entry| match item.value {
         Some(value @ (toml::Value::Boolean(_) | toml::Value::Float(_))) => Some(value.to_string()),
         _ => item.text(),
@@ -169,6 +157,6 @@ fn features(entry: &Entry, scale: Option<f64>) -> Kind {
     if scale.is_some() && attribute.is_none() {
         entry.get("scale").fail("has no effect without attribute; remove it");
     }
-    let all_touched = entry.get("all_touched").flag().unwrap_or(false);
+    let all_touched = entry.get("all_touched").flag();
     Kind::Features { query: Query { conditions, attribute, scale }, all_touched }
 }

@@ -53,15 +53,14 @@ struct Pattern {
 
 impl Generators {
     pub fn read(file: &StudyFile) -> Self {
-        let entry =
-            file.get("generators").table(&["form", "whole_sites", "bus", "profiles", "profile"]);
-        let is_whole = entry.get("whole_sites").flag().unwrap_or(true);
-        let form = match entry.get("form").word(&["sites", "region"]) {
+        let entry = file.get("generators");
+        let is_whole = entry.get("whole_sites").flag();
+        let form = match entry.get("form").word() {
             Some("region") => Form::Region,
             _ if is_whole => Form::WholeSites,
             _ => Form::DivisibleSites,
         };
-        let bus = entry.get("bus").text().unwrap_or("region".to_owned());
+        let bus = entry.get("bus").text().unwrap_or_default();
         Self { form, bus, pattern: Pattern::read(file) }
     }
 

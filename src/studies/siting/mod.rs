@@ -12,6 +12,7 @@ mod connection;
 mod findings;
 mod generators;
 mod geography;
+mod keys;
 mod mask;
 mod outline;
 mod overlay;
@@ -30,6 +31,7 @@ mod warp;
 use std::path::Path;
 
 use findings::Siting;
+pub use keys::SITES;
 use overlay::Overlay;
 use rayon::prelude::*;
 use region::Region;
@@ -43,8 +45,8 @@ use crate::input::study::{Origin, StudyFile};
 pub struct Input(Study, Overlay);
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Input), Error> {
-    let mut file = StudyFile::open(path, overrides, &study::KEYS)?;
-    let study = Study::read(&mut file, path.to_owned());
+    let file = StudyFile::open_with_defaults(path, overrides, &SITES, study::preset)?;
+    let study = Study::read(&file, path.to_owned());
     let overlay = Overlay::new(&study, &mut file.faults());
     if let Some(overlay) = overlay.as_ref().filter(|_| file.faults().is_empty()) {
         let rasters = study.layers.par_iter().filter(|layer| layer.is_raster());

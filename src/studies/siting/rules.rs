@@ -2,11 +2,9 @@
 
 use super::bands::Measure;
 use super::catalogue::{Catalogue, ELEVATION};
+use crate::input::document::Entry;
 use crate::input::faults::quoted;
-use crate::input::scenario::document::Entry;
-use crate::system::Bounds;
 
-const TEST_KEYS: [&str; 5] = ["classes", "at_least", "above", "at_most", "below"];
 /// Whole numbers above this are not exact in the precision of layers.
 const LARGEST_CLASS: u32 = (1 << 24) - 1;
 
@@ -57,14 +55,15 @@ impl Condition {
             "aspect_degrees" => (ELEVATION, Measure::AspectDegrees),
             layer => (layer, Measure::Value),
         };
-        let [listed, at_least, above, at_most, below] = TEST_KEYS.map(|key| tests.get(key));
+        let [listed, at_least, above, at_most, below] =
+            ["classes", "at_least", "above", "at_most", "below"].map(|key| tests.get(key));
         at_least.exclude(&above);
         at_most.exclude(&below);
         let limits = [&at_least, &above, &at_most, &below];
         limits.iter().for_each(|limit| listed.exclude(limit));
         let is_range = limits.iter().any(|limit| limit.is_given());
 
-        let limit = |entry: &Entry| entry.number(Bounds::Finite).map(|limit| limit as f32);
+        let limit = |entry: &Entry| entry.given_number().map(|limit| limit as f32);
         let low = limit(&at_least).or(limit(&above).map(f32::next_up)).unwrap_or(f32::MIN);
         let high = limit(&at_most).or(limit(&below).map(f32::next_down)).unwrap_or(f32::MAX);
         if low > high {
@@ -91,8 +90,6 @@ impl Rule {
     }
 
     pub fn read(name: &str, entry: Entry, catalogue: &mut Catalogue) -> Option<Self> {
-        let entry =
-            entry.table(&[&["keep", "exclude", "buffer_m", "unless"], &TEST_KEYS[..]].concat());
         let (keep, exclude) = (entry.get("keep"), entry.get("exclude"));
         keep.exclude(&exclude);
         if !keep.is_given() && !exclude.is_given() {
@@ -100,11 +97,11 @@ impl Rule {
         }
         let keeps = keep.is_given();
         let selects = Condition::read(if keeps { &keep } else { &exclude }, &entry, catalogue);
-        let unless = entry.get("unless").table(&[&["layer"], &TEST_KEYS[..]].concat());
+        let unless = entry.get("unless");
         let unless = Some(unless).filter(Entry::is_given).and_then(|unless| {
             Condition::read(&unless.get("layer").required(), &unless, catalogue)
         });
-        let buffer_m = entry.get("buffer_m").number(Bounds::NotNegative).unwrap_or(0.0);
+        let buffer_m = entry.get("buffer_m").number();
         Some(Self { name: name.to_owned(), keeps, selects: selects?, buffer_m, unless })
     }
 }

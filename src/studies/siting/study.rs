@@ -8,31 +8,14 @@ use super::catalogue::{
 };
 use super::connection::ConnectTo;
 use super::generators::Generators;
+use super::keys::PRESETS;
 use super::patches::Touch;
 use super::rules::{Condition, Rule, classes};
 use super::technology::{Resource, Technology};
 use super::technology_keys;
+use crate::input::document::{Document, Entry};
 use crate::input::maps::{Extent, Projection};
-use crate::input::scenario::document::Entry;
 use crate::input::study::StudyFile;
-use crate::system::Bounds;
-
-pub const KEYS: [&str; 9] = [
-    "preset",
-    "layers",
-    "area",
-    "land_cover",
-    "rules",
-    "sites",
-    "technology",
-    "costs",
-    "generators",
-];
-
-const PRESETS: [(&str, &str); 2] = [
-    ("arnette-wind", include_str!("presets/arnette-wind.toml")),
-    ("arnette-solar", include_str!("presets/arnette-solar.toml")),
-];
 
 const MOST_RULES: usize = 200;
 
@@ -72,13 +55,16 @@ pub struct Legend {
     pub complaint: String,
 }
 
+/// The keys of the preset that a file names, if it does.
+pub fn preset(file: &Document) -> toml::Table {
+    let word = file.get("preset").word();
+    let preset = PRESETS.iter().find(|(name, _)| Some(*name) == word);
+    preset.map(|(_, text)| text.parse().expect("presets are TOML")).unwrap_or_default()
+}
+
 impl Study {
-    pub fn read(file: &mut StudyFile, path: PathBuf) -> Self {
-        let preset = file.get("preset").word(&PRESETS.map(|(name, _)| name));
-        if let Some((_, text)) = PRESETS.iter().find(|(name, _)| Some(*name) == preset) {
-            file.fill_in(text.parse().expect("presets are TOML"));
-        }
-        let layers = file.get("layers").required();
+    pub fn read(file: &StudyFile, path: PathBuf) -> Self {
+        let layers = file.get("layers");
         let mut catalogue = Catalogue::read(&layers);
         if layers.is_given() && catalogue.layers.is_empty() {
             layers.fail("is empty; add a layer, as in land_cover = \"maps/cover.tif\"");
@@ -116,8 +102,8 @@ impl Study {
         let some = resource.map(|layer| Condition::above(layer, Measure::Value, 0.0));
         rules.extend(some.map(|some| Rule::keeping("resource above zero", some)));
 
-        let sites = file.get("sites").table(&["min_area_ha", "neighbours", "connect_to"]);
-        let min_area_ha = sites.get("min_area_ha").number(Bounds::NotNegative).unwrap_or(0.0);
+        let sites = file.get("sites");
+        let min_area_ha = sites.get("min_area_ha").number();
         let one_turbine = technology.as_ref().map_or(0.0, |it| it.plant.least_ha());
         let area = Area::read(file.get("area"), &mut catalogue);
         catalogue.check(&layers);
@@ -133,11 +119,11 @@ impl Study {
             legends,
             forest,
             min_area_ha: min_area_ha.max(one_turbine),
-            touch: match sites.get("neighbours").word(&["4", "8"]) {
+            touch: match sites.get("neighbours").word() {
                 Some("4") => Touch::Sides,
                 _ => Touch::SidesAndCorners,
             },
-            connect_to: match sites.get("connect_to").word(&["lines", "junctions"]) {
+            connect_to: match sites.get("connect_to").word() {
                 Some("junctions") => ConnectTo::Junctions,
                 _ => ConnectTo::Lines,
             },
@@ -149,7 +135,6 @@ impl Study {
 
 impl Area {
     fn read(entry: Entry, catalogue: &mut Catalogue) -> Self {
-        let entry = entry.table(&["like", "projection", "cell_m", "bounds"]);
         let named =
             entry.get("like").text().and_then(|it| catalogue.require(&it, &entry.get("like")));
         let rank =
@@ -162,8 +147,7 @@ impl Area {
         }
 
         let bounds = entry.get("bounds");
-        let edges: Vec<f64> =
-            bounds.items().iter().filter_map(|it| it.number(Bounds::Finite)).collect();
+        let edges: Vec<f64> = bounds.items().iter().filter_map(|it| it.given_number()).collect();
         let extent = match edges[..] {
             [west, south, east, north] if west < east && south < north => {
                 Some(Extent { min: [west, south], max: [east, north] })
@@ -176,7 +160,7 @@ impl Area {
         Self {
             like: like.unwrap_or(0),
             projection: read_projection(&entry.get("projection")),
-            cell_m: entry.get("cell_m").number(Bounds::Positive),
+            cell_m: entry.get("cell_m").given_number(),
             bounds: extent,
         }
     }
@@ -184,7 +168,6 @@ impl Area {
 
 /// Its legend, and its forest.
 fn land_cover(entry: Entry, catalogue: &mut Catalogue) -> (Option<Legend>, Option<Condition>) {
-    let entry = entry.table(&["legend", "forest"]);
     let [legend, forest] = ["legend", "forest"].map(|key| {
         let values = classes(&entry.get(key))?;
         let layer = catalogue.require(LAND_COVER, &entry.get(key))?;

@@ -68,6 +68,20 @@ fn groups_that_cannot_be_are_refused_with_their_place() {
     }
 }
 
+#[test]
+fn an_override_that_every_group_overrules_draws_a_warning() {
+    let check = |sets: &[&str]| {
+        let sets = sets.iter().flat_map(|&set| ["--set", set]);
+        let arguments: Vec<&str> = ["check", "scenario.toml"].into_iter().chain(sets).collect();
+        market(GROUPS).gridplan(&arguments).exits(0)
+    };
+    // The funds take the asset's heterogeneity, until they have their own.
+    let of_asset = "generators.roofs.heterogeneity=0.2";
+    assert!(!check(&[of_asset]).stderr.contains("has no effect"));
+    check(&[of_asset, "investors.funds.heterogeneity=0.3"])
+        .says(&[of_asset, "has no effect on \"roofs\""]);
+}
+
 /// A km² earns 4 · 10 under wind, and 20 · (50 − 49) under solar.
 const FIELD: &str = "land field area_km2=10 choice_scale_per_km2=25
                      generators wind max_mw=inf annual_cost_per_mw=90 land=field mw_per_km2=4

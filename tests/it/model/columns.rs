@@ -235,9 +235,10 @@ fn every_column_in_the_manual_has_a_case() {
     // These leave a plan as it is, and have their cases with `dispatch`.
     let outages = ["forced_outage_rate", "outage_unit_mw", "repair_hours"];
     let covered: BTreeSet<&str> = marked.chain(labels).chain(outages).collect();
-    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/input.md");
+    let manual = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference.md");
     let manual = std::fs::read_to_string(manual).unwrap();
-    let tables = manual.split("\n\n").filter(|block| block.contains("| Column | Unit | Values"));
+    let network = manual.split("\n## ").find(|section| section.starts_with("Network")).unwrap();
+    let tables = network.split("\n\n").filter(|block| block.contains("| Column | Unit | Values"));
     let documented =
         tables.flat_map(str::lines).filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     assert_eq!(documented.collect::<BTreeSet<_>>(), covered);

@@ -14,7 +14,7 @@ const SITES: [(bool, f64, f64, f64); 6] = [
     (false, 2.0, 3_100.0, 11e6),
 ];
 const PLANTS: &str = "
-    name,fuel,lat,lon,nameplate_mw,net_generation_mwh,heat_input_mmbtu,co2_short_tons,so2_short_tons,nox_short_tons
+    name,fuel,latitude,longitude,nameplate_mw,net_generation_mwh,heat_input_mmbtu,co2_short_tons,so2_short_tons,nox_short_tons
     Black,COAL,37,-81,200,1000000,9600000,1000000,4000,2000
     Blue,GAS,,,,100000,,45000,0,50
     Closed,COAL,,,,,,,,";
@@ -40,7 +40,7 @@ fn region(settings: &str) -> Case {
     Case::empty()
         .file("study.toml", &format!("{head}\n{settings}"))
         .file("plants.csv", PLANTS)
-        .file("counties.csv", "county,lat,lon,wood_total_t\nNorth,38,-81,58000")
+        .file("counties.csv", "county,latitude,longitude,wood_total_t\nNorth,38,-81,58000")
         .file("sites.csv", &sites)
 }
 
