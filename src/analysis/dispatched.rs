@@ -54,7 +54,7 @@ pub enum Knowledge {
 }
 
 /// One way of running the plan. Totals count as a summary's indicators do.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Operated {
     pub operation: Knowledge,
     pub operating_cost: f64,
@@ -67,7 +67,7 @@ pub struct Operated {
 }
 
 /// One calendar year, in its own money.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OperatedYear {
     pub year: i32,
     /// For how many hours its steps count.
@@ -132,7 +132,8 @@ impl Operated {
             }
         };
         let timeline = &system.timeline.years;
-        let years: Vec<OperatedYear> = figures.years.iter().enumerate().map(of_year).collect();
+        let years: Vec<OperatedYear> =
+            (0..timeline.len()).zip(&figures.years).map(of_year).collect();
         let total = |of: fn(&Year, &OperatedYear) -> f64| -> f64 {
             timeline.iter().zip(&years).map(|(year, own)| of(year, own)).sum()
         };

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::accounts::{AssetClass, CostKind, Ledger};
-use super::indicators::power_noise;
 use super::instruments::Levies;
 use super::stretch::{Stretch, stretches_of_year};
 use crate::system::{AssetId, Plan, Series, System};
@@ -39,7 +38,7 @@ pub struct Account {
     pub installed_mw: f64,
     /// Generated, discharged, or sent either way.
     pub energy_mwh: f64,
-    /// Of a generator that follows a profile and emits nothing.
+    /// Of a variable renewable.
     pub curtailed_mwh: f64,
     pub hours_run: f64,
     pub emissions_t: f64,
@@ -83,21 +82,23 @@ impl Account {
 /// Every generator, store, line and link. A store's power and energy share the account of its power.
 pub type Accounts = BTreeMap<AssetId, Account>;
 
-/// One map for each model year.
-pub fn accounts(system: &System, plan: &Plan) -> Vec<Accounts> {
-    let noise = power_noise(system, plan);
-    let of_year = |year: usize| {
-        let mut accounts = Accounts::new();
-        for stretch in stretches_of_year(system, plan, year) {
-            let levies = Levies::of_year(system, plan, year, stretch.future());
-            book_plants(&stretch, &levies, noise, &mut accounts);
-            book_branches(&stretch, noise, &mut accounts);
-        }
-        book_costs(&Ledger::of_year(system, plan, year), &mut accounts);
-        book_capacities(system, plan, year, &mut accounts);
-        accounts
-    };
-    (0..plan.years.len()).map(of_year).collect()
+/// The accounts of one model year, with the costs that its ledger has booked.
+pub fn accounts(
+    system: &System,
+    plan: &Plan,
+    year: usize,
+    ledger: &Ledger,
+    noise: f64,
+) -> Accounts {
+    let mut accounts = Accounts::new();
+    for stretch in stretches_of_year(system, plan, year) {
+        let levies = Levies::of_year(system, plan, year, stretch.future());
+        book_plants(&stretch, &levies, noise, &mut accounts);
+        book_branches(&stretch, noise, &mut accounts);
+    }
+    book_costs(ledger, &mut accounts);
+    book_capacities(system, plan, year, &mut accounts);
+    accounts
 }
 
 /// The text of [`LABELS`] in one row.
@@ -125,7 +126,8 @@ fn book_plants(stretch: &Stretch, levies: &Levies, noise: f64, accounts: &mut Ac
     for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate() {
         let (id, prices) = (AssetId::Generator(index), &plan.prices[generator.bus.0]);
         let account = account_of(accounts, id);
-        let takings = each_step(stretch, |step| prices[step] * run.output[step]);
+        let takings: Vec<f64> =
+            prices.iter().zip(&run.output).map(|(price, mw)| price * mw).collect();
         account.trade(stretch, &run.output, &takings, noise);
         let (tonnes, charges) = (stretch.energy_times(&generator.co2, &run.output), levies.on(id));
         account.emissions_t += tonnes;

@@ -7,25 +7,31 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::accounts::{AssetClass, CostKind, Ledger};
+use super::economics::{Accounts, accounts};
 use super::energy::{self, Region, Transport};
 use super::futures::{FutureFigures, future_figures, risk_premium};
-use super::indicators::Strain;
+use super::indicators::{Strain, power_noise};
 use super::market::MarketFigures;
 use super::policies::{PolicyFigures, policy_figures};
 use crate::system::{AssetId, Plan, System, peak_demand};
 
 /// What follows from the plan alone. Empty where there is no plan.
+///
+/// Every later version must read what is stored today. So a new figure is an `Option` or has a
+/// default, and `verify` compares it only where a result has it, as it does `economics`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Figures {
     /// Present values that add up to the objective.
     pub costs: Option<BTreeMap<CostKind, f64>>,
     pub indicators: Option<Indicators>,
-    /// Earlier versions did not write it.
     pub economics: Option<MarketFigures>,
     pub policies: Vec<PolicyFigures>,
     /// The most that can stand, by technology and bus. `None` is unlimited.
     pub potential_mw: IndexMap<String, IndexMap<String, Option<f64>>>,
     pub years: Vec<YearFigures>,
+    /// The MW that counted as nothing. It is not stored, so it is zero in a summary that was read.
+    #[serde(skip)]
+    pub noise_mw: f64,
 }
 
 /// Over the whole horizon: each model year counts for the calendar years that it stands for.
@@ -62,10 +68,14 @@ pub struct YearFigures {
     /// With several futures, all other figures are their expectation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub futures: Vec<FutureFigures>,
+    /// They are stored in `economics.csv`, so a summary that was read has none.
+    #[serde(skip)]
+    pub accounts: Accounts,
 }
 
 impl Figures {
-    pub fn of(system: &System, plan: &Plan, noise: f64) -> Self {
+    pub fn of(system: &System, plan: &Plan) -> Self {
+        let noise = power_noise(system, plan);
         let years: Vec<YearFigures> = (0..plan.years.len())
             .into_par_iter()
             .map(|year| YearFigures::of(system, plan, year, noise))
@@ -82,6 +92,7 @@ impl Figures {
             policies: policy_figures(system, plan),
             potential_mw: potentials(system),
             years,
+            noise_mw: noise,
         }
     }
 
@@ -160,6 +171,7 @@ impl YearFigures {
             year: year.label,
             calendar_years: year.length,
             present_value_weight: year.weight,
+            accounts: accounts(system, plan, index, &ledger, noise),
             costs: ledger.by_kind,
             cost_by_asset_class: ledger.by_class,
             // An empty sum is minus zero.

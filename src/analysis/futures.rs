@@ -24,6 +24,9 @@ pub struct FutureFigures {
 
 /// Empty if the future is known.
 pub fn future_figures(system: &System, plan: &Plan, year: usize, noise: f64) -> Vec<FutureFigures> {
+    if system.timeline.futures.is_empty() {
+        return Vec::new();
+    }
     let capacity_cost = Ledger::of_capacity(system, plan, year).borne();
     let figures = system.timeline.futures.iter().enumerate().map(|(index, future)| {
         let mut ledger = Ledger::default();

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
 use super::accounts::AssetClass;
-use super::economics::{Accounts, accounts};
+use super::economics::Accounts;
 use super::figures::YearFigures;
 use super::instruments::{Delivery, deliveries};
 use super::stretch::stretches_of_year;
@@ -84,14 +84,15 @@ impl MarketFigures {
     pub fn of(system: &System, plan: &Plan, figures: &[YearFigures]) -> Self {
         let renewables = renewables(system);
         let (mut horizon, mut net_present_value, mut years) = (Sums::default(), 0.0, Vec::new());
-        for (index, (figures, accounts)) in figures.iter().zip(accounts(system, plan)).enumerate() {
+        for (index, figures) in figures.iter().enumerate() {
+            let accounts = &figures.accounts;
             let mut sums = Sums::of_demand(system, plan, index, figures);
-            sums.add_assets(&accounts, &renewables);
+            sums.add_assets(accounts, &renewables);
             horizon.add(&sums, figures.calendar_years);
             net_present_value += figures.present_value_weight * sums.profit;
-            let technologies = technologies(system, &accounts);
+            let technologies = technologies(system, accounts);
             let welfare =
-                Welfare::of_year((system, plan, index), &accounts, &renewables, sums.payments);
+                Welfare::of_year((system, plan, index), accounts, &renewables, sums.payments);
             years.push(YearMarket {
                 year: figures.year,
                 market: sums.market(),

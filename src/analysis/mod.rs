@@ -2,7 +2,6 @@
 
 mod accounts;
 pub mod dispatched;
-mod dispatched_tables;
 pub mod economics;
 mod energy;
 mod figures;
@@ -11,7 +10,6 @@ mod futures;
 mod indicators;
 mod instruments;
 mod market;
-mod market_tables;
 mod policies;
 pub mod provenance;
 mod stretch;

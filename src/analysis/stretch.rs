@@ -85,7 +85,7 @@ impl Stretch<'_> {
         let factor = self.local(hours).times(&self.local(factor));
         let sum: f64 = match factor.as_constant() {
             Some(0.0) => 0.0,
-            Some(factor) => factor * values.iter().sum::<f64>(),
+            Some(factor) => factor * add_up(values),
             None => values.iter().enumerate().map(|(step, value)| factor.at(step) * value).sum(),
         };
         self.weight() * sum
@@ -144,4 +144,12 @@ impl Stretch<'_> {
         });
         kept.collect()
     }
+}
+
+/// In eight running sums, so that no addition waits for the one before.
+fn add_up(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let sums =
+        chunks.iter().fold([0.0; 8], |sums, next| std::array::from_fn(|at| sums[at] + next[at]));
+    sums.iter().chain(rest).sum()
 }

@@ -82,8 +82,7 @@ impl Summary {
             input: Provenance::of(loaded)?,
         };
         let Some(plan) = &outcome.plan else { return Ok(summary) };
-        let noise = indicators::power_noise(system, plan);
-        summary.figures = Figures::of(system, plan, noise);
+        summary.figures = Figures::of(system, plan);
         let (objective, gross) = summary.figures.net_and_gross_cost();
         let agrees = (objective - plan.objective).abs() <= ROUNDING * gross.max(10.0);
         if !agrees {
@@ -99,6 +98,7 @@ impl Summary {
         summary.gap = bound.map(|bound| relative_gap(objective, bound));
         summary.has_whole_numbers = plan.has_whole_numbers;
         summary.target_gap = asked_gap.or(Some(summary.default_gap()));
+        let noise = summary.figures.noise_mw;
         summary.warnings.extend(indicators::simultaneous_storage(system, plan, noise));
         Ok(summary)
     }
@@ -119,13 +119,50 @@ impl Summary {
         let fault = |message: String| Fault::new(message).in_file(&file);
         let bytes = std::fs::read(&file)
             .map_err(|error| fault(format!("{error}; give a folder that `run` wrote")))?;
-        let summary: Self = serde_json::from_slice(&bytes)
-            .map_err(|error| fault(format!("not the summary of a result: {error}")))?;
+        check_format(&bytes).map_err(|fault| fault.in_file(&file))?;
+        let summary: Self = serde_json::from_slice(&bytes).map_err(|error| {
+            let writer = Stamp::of(&bytes).and_then(|stamp| stamp.version);
+            let hint = writer
+                .filter(|version| version != VERSION)
+                .map(|version| format!("; {PROGRAM} {version} wrote it, and this is {VERSION}"));
+            fault(format!("not the summary of a result: {error}{}", hint.unwrap_or_default()))
+        })?;
         if summary.format != FORMAT {
             let message =
                 format!("format {} is unknown; this version reads {FORMAT}", summary.format);
             return Err(fault(message).into());
         }
         Ok(summary)
+    }
+}
+
+/// The keys by which a stored JSON file of any format says what wrote it.
+#[derive(Deserialize)]
+struct Stamp {
+    format: f64,
+    program: Option<String>,
+    version: Option<String>,
+}
+
+impl Stamp {
+    /// `None` for another program's file.
+    fn of(json: &[u8]) -> Option<Self> {
+        let stamp = serde_json::from_slice(json).ok();
+        stamp.filter(|it: &Self| it.program.as_ref().is_none_or(|program| program == PROGRAM))
+    }
+}
+
+/// Refuses a JSON file of a newer format, whatever else it holds. One that is absent passes.
+pub fn refuse_newer(file: &Path) -> Result<(), Fault> {
+    check_format(&std::fs::read(file).unwrap_or_default()).map_err(|fault| fault.in_file(file))
+}
+
+fn check_format(json: &[u8]) -> Result<(), Fault> {
+    match Stamp::of(json) {
+        Some(Stamp { format, .. }) if format > FORMAT.into() => Err(Fault::new(format!(
+            "has format {format}, so a newer {PROGRAM} wrote it; version {VERSION} reads format \
+             {FORMAT}, so upgrade {PROGRAM}"
+        ))),
+        _ => Ok(()),
     }
 }

@@ -24,7 +24,8 @@ pub struct Row<'a> {
     pub task: &'a Task<'a>,
     /// `None` if it has not run with its present inputs.
     pub ending: Option<Ending>,
-    pub has_folder: bool,
+    /// The version that wrote its result, if it has one.
+    pub version: Option<String>,
     pub seconds: Option<f64>,
     pub plan: Option<Totals>,
     /// Among optimal scenarios, from the lowest objective. Equal ones share a rank.
@@ -65,7 +66,7 @@ impl Totals {
 impl<'a> Row<'a> {
     fn new(task: &'a Task, state: State) -> Self {
         let mut row =
-            Self { task, ending: None, has_folder: false, seconds: None, plan: None, rank: None };
+            Self { task, ending: None, version: None, seconds: None, plan: None, rank: None };
         match state {
             State::Pending => {}
             State::Ended(ending) => row.ending = Some(ending),
@@ -74,7 +75,7 @@ impl<'a> Row<'a> {
                     status: Some(summary.status),
                     reason: summary.reasons.join(" "),
                 });
-                (row.has_folder, row.seconds) = (true, Some(summary.seconds));
+                (row.version, row.seconds) = (Some(summary.version.clone()), Some(summary.seconds));
                 row.plan = Totals::of(*summary);
             }
         }
@@ -149,7 +150,7 @@ fn write_results(file: File, sweep: &Sweep, rows: &[Row]) -> io::Result<()> {
     header.extend(sweep.keys.iter().map(|key| text_cell(key).into_owned()));
     header.extend(["status"].into_iter().chain(figures).map(String::from));
     header.extend(technologies.iter().map(|technology| format!("installed_mw_{technology}")));
-    header.extend(["reason", "folder"].map(String::from));
+    header.extend(["reason", "folder", "version"].map(String::from));
     table.write_record(header)?;
 
     for row in rows {
@@ -176,11 +177,10 @@ fn write_results(file: File, sweep: &Sweep, rows: &[Row]) -> io::Result<()> {
         cells.push(row.status_name().to_owned());
         cells.extend(figures.map(|figure| figure.map(exact).unwrap_or_default()));
         cells.push(text_cell(reason).into_owned());
-        cells.push(if row.has_folder {
-            format!("scenarios/{}", variant.name)
-        } else {
-            String::new()
+        let result = row.version.as_ref().map(|version| {
+            [format!("scenarios/{}", variant.name), text_cell(version).into_owned()]
         });
+        cells.extend(result.unwrap_or_default());
         table.write_record(cells)?;
     }
     table.flush()

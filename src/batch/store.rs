@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -9,13 +10,14 @@ use sha2::{Digest, Sha256};
 
 use super::Task;
 use crate::analysis::provenance::Provenance;
-use crate::analysis::summary::{ROUNDING, Summary, VERSION};
+use crate::analysis::summary::{self, FORMAT, PROGRAM, ROUNDING, Summary, VERSION};
 use crate::error::{Error, Fault};
 use crate::output::folder::{replace_file, write_error};
 use crate::output::result::is_complete;
 use crate::system::Status;
 
-/// Marks the folder as a batch's, and is what batches lock.
+/// Marks the folder as a batch's, gives its format in JSON, and is what batches lock. An empty one
+/// means format 1.
 const MARKER: &str = ".gridplan-batch";
 
 pub struct Store {
@@ -64,10 +66,10 @@ pub struct Wanted {
 }
 
 impl State {
-    /// Failures and stops at a limit are tried again.
+    /// Failures and stops at a limit are tried again, and so is what another version solved.
     pub fn is_finished(&self) -> bool {
         let status = match self {
-            Self::Solved(summary) => Some(summary.status),
+            Self::Solved(summary) => (summary.version == VERSION).then_some(summary.status),
             Self::Ended(ending) => ending.status,
             Self::Pending => None,
         };
@@ -91,23 +93,43 @@ pub fn digest(value: &impl Serialize) -> String {
     hash.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Of these inputs in the hands of this version.
 pub fn fingerprint(input: &Provenance) -> String {
     let files = input.files.iter().map(|file| (file.path.to_string_lossy(), &file.sha256));
     digest(&(VERSION, &input.overrides, files.collect::<Vec<_>>()))
 }
 
+fn result_folder(batch: &Path, task: &Task) -> PathBuf {
+    batch.join("scenarios").join(&task.variant.name)
+}
+
+/// Opens the marker, and fills a new one. Shards that start at once write the same bytes.
+fn mark(path: &Path) -> std::io::Result<File> {
+    let marker = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    if marker.metadata()?.len() == 0 {
+        let stamp = serde_json::json!({ "format": FORMAT, "program": PROGRAM });
+        marker.write_all_at(format!("{stamp}\n").as_bytes(), 0)?;
+    }
+    Ok(marker)
+}
+
 impl Store {
-    /// Takes a new or empty folder, or that of an earlier batch.
-    pub fn open(folder: &Path) -> Result<Self, Error> {
+    /// Takes a new or empty folder, or that of an earlier batch. Refuses one that has a newer
+    /// format, itself or in the result of any task.
+    pub fn open(folder: &Path, tasks: &[Task]) -> Result<Self, Error> {
         let marker = folder.join(MARKER);
+        summary::refuse_newer(&marker)?;
+        for place in tasks.iter().map(|task| result_folder(folder, task)).chain([folder.to_owned()])
+        {
+            summary::refuse_newer(&place.join(summary::FILE))?;
+        }
         let is_used = fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some());
         if folder.is_file() || is_used && !marker.exists() {
             let message = "is not the folder of a batch; give another place with --out";
             return Err(Fault::new(message).in_file(folder).into());
         }
         fs::create_dir_all(folder).map_err(write_error(folder))?;
-        let marker = File::options().read(true).append(true).create(true).open(marker);
-        Ok(Self { folder: folder.to_owned(), marker: marker.map_err(write_error(folder))? })
+        Ok(Self { folder: folder.to_owned(), marker: mark(&marker).map_err(write_error(folder))? })
     }
 
     /// Waits for other batches on the folder. Shards wait only for whole batches.
@@ -126,27 +148,29 @@ impl Store {
     }
 
     pub fn result_folder(&self, task: &Task) -> PathBuf {
-        self.folder.join("scenarios").join(&task.variant.name)
+        result_folder(&self.folder, task)
     }
 
     fn note_file(&self, task: &Task) -> PathBuf {
         self.folder.join("failures").join(format!("{}.json", task.variant.name))
     }
 
+    /// A result of another version counts until this one has run the scenario.
     pub fn state(&self, task: &Task, wanted: Wanted) -> State {
         let folder = self.result_folder(task);
-        if let Ok(summary) = Summary::read(&folder)
-            && summary.version == VERSION
-            && fingerprint(&summary.input) == task.fingerprint
-            && wanted.accepts(&summary)
-            && is_complete(&folder, &summary)
-        {
-            return State::Solved(Box::new(summary));
-        }
+        let summary = Summary::read(&folder).ok().filter(|summary| {
+            fingerprint(&summary.input) == task.fingerprint
+                && wanted.accepts(summary)
+                && is_complete(&folder, summary)
+        });
         let note = fs::read(self.note_file(task)).ok();
-        match note.and_then(|bytes| serde_json::from_slice::<Note>(&bytes).ok()) {
-            Some(note) if note.fingerprint == task.fingerprint => State::Ended(note.ending),
-            _ => State::Pending,
+        let note = note.and_then(|bytes| serde_json::from_slice::<Note>(&bytes).ok());
+        match (summary, note.filter(|note| note.fingerprint == task.fingerprint)) {
+            (Some(summary), note) if summary.version == VERSION || note.is_none() => {
+                State::Solved(Box::new(summary))
+            }
+            (_, Some(note)) => State::Ended(note.ending),
+            (_, None) => State::Pending,
         }
     }
 

@@ -10,8 +10,8 @@ use arrow::datatypes::{DataType, Field, Schema};
 
 use super::collect::Row;
 use super::store::Store;
-use crate::input::table::Grid;
-use crate::output::capacities::COLUMNS;
+use crate::analysis::verify::each_row;
+use crate::output::capacities::{COLUMNS, FILE};
 use crate::output::parquet::Writer;
 
 pub fn costs(file: File, rows: &[Row]) -> io::Result<()> {
@@ -28,18 +28,13 @@ pub fn capacities(file: File, store: &Store, rows: &[Row]) -> io::Result<()> {
         _ => (name, DataType::Utf8),
     });
     write(file, &columns, rows, |row| {
-        let path = store.result_folder(row.task).join("capacities.csv");
-        let unreadable = |why: String| io::Error::other(format!("{}: {why}", path.display()));
-        let text = std::fs::read_to_string(&path).map_err(|error| unreadable(error.to_string()))?;
-        let grid = Grid::from_text(&text, &|name| COLUMNS.contains(&name));
-        let grid = grid.map_err(|fault| unreadable(fault.to_string()))?;
-        let mut lines = grid.rows();
-        if !lines.next().is_some_and(|header| header.cells().eq(COLUMNS)) {
-            return Err(unreadable("its columns have been changed".to_owned()));
-        }
-        Ok(lines
-            .map(|line| (0..COLUMNS.len()).map(|at| line.cell(at).to_owned()).collect())
-            .collect())
+        let path = store.result_folder(row.task).join(FILE);
+        let mut lines = Vec::new();
+        each_row(&path, &COLUMNS, |_, cells| {
+            lines.push(cells.iter().map(|&it| it.into()).collect())
+        })
+        .map_err(|why| io::Error::other(format!("{}: {why}", path.display())))?;
+        Ok(lines)
     })
 }
 

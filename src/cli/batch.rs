@@ -83,7 +83,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     }
 
     let named = || Path::new("results").join(arguments.sweep.file_stem().unwrap_or_default());
-    let store = Store::open(&arguments.out.clone().unwrap_or_else(named))?;
+    let store = Store::open(&arguments.out.clone().unwrap_or_else(named), &tasks)?;
     if arguments.slurm {
         return submit(arguments, &store, tasks.len());
     }

@@ -1,12 +1,12 @@
 //! `capacities.csv`: one row for each asset and year.
 
-use std::fs::File;
-use std::io;
-
-use super::csv::text_cell;
-use crate::analysis::exact;
+use super::csv::Cell;
+use super::folder::Draft;
+use crate::analysis::economics::labels;
+use crate::error::Error;
 use crate::system::{AssetId, Energy, Installed, Plan, System, YearPlan};
 
+pub const FILE: &str = "capacities.csv";
 pub const COLUMNS: [&str; 9] = [
     "asset",
     "kind",
@@ -19,23 +19,17 @@ pub const COLUMNS: [&str; 9] = [
     "installed_mwh",
 ];
 
-pub fn write(file: File, system: &System, plan: &Plan) -> io::Result<()> {
-    let mut table = ::csv::Writer::from_writer(file);
-    table.write_record(COLUMNS)?;
-    for (year, plan) in system.timeline.years.iter().zip(&plan.years) {
-        for id in system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_))) {
-            let asset = system.asset(id);
-            let bus = &system.buses[asset.bus.0].name;
-            for text in [asset.name, id.kind(), asset.technology, bus] {
-                table.write_field(text_cell(text).as_bytes())?;
-            }
-            table.write_field(year.label.to_string())?;
-            let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)]
-                .map(|amount| amount.map(|amount| [amount.built, amount.total].map(exact)));
-            table.write_record(amounts.into_iter().flat_map(Option::unwrap_or_default))?;
-        }
-    }
-    table.flush()
+pub fn write(draft: &Draft, system: &System, plan: &Plan) -> Result<(), Error> {
+    let rows = plan.years.iter().enumerate().flat_map(|(year, plan)| {
+        let powers = system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
+        powers.map(move |id| {
+            let labels = labels(system, id, year).map(|text| Cell::from(text.as_str()));
+            let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)].into_iter();
+            let amounts = amounts.flat_map(|it| [it.map(|it| it.built), it.map(|it| it.total)]);
+            labels.into_iter().chain(amounts.map(Cell::from))
+        })
+    });
+    draft.csv(FILE, &COLUMNS, rows)
 }
 
 /// What a store can hold.

@@ -1,24 +1,19 @@
 //! `economics.csv`: one row for each asset and year.
 
-use std::fs::File;
-use std::io;
+use super::csv::Cell;
+use super::folder::Draft;
+use crate::analysis::YearFigures;
+use crate::analysis::economics::{FIGURES, FILE, LABELS, labels};
+use crate::error::Error;
+use crate::system::System;
 
-use super::csv::text_cell;
-use crate::analysis::economics::{FIGURES, LABELS, accounts, labels};
-use crate::analysis::exact;
-use crate::system::{Plan, System};
-
-pub fn write(file: File, system: &System, plan: &Plan) -> io::Result<()> {
-    let mut table = ::csv::Writer::from_writer(file);
-    table.write_record(LABELS.into_iter().chain(FIGURES.map(|(name, _)| name)))?;
-    for (year, accounts) in accounts(system, plan).iter().enumerate() {
-        for (&id, account) in accounts {
-            for text in labels(system, id, year) {
-                table.write_field(text_cell(&text).as_bytes())?;
-            }
-            table
-                .write_record(FIGURES.map(|(_, of)| of(account).map(exact).unwrap_or_default()))?;
-        }
-    }
-    table.flush()
+pub fn write(draft: &Draft, system: &System, years: &[YearFigures]) -> Result<(), Error> {
+    let header = [&LABELS[..], &FIGURES.map(|(name, _)| name)].concat();
+    let rows = years.iter().enumerate().flat_map(|(year, figures)| {
+        figures.accounts.iter().map(move |(&id, account)| {
+            let labels = labels(system, id, year).map(|text| Cell::from(text.as_str()));
+            labels.into_iter().chain(FIGURES.map(|(_, of)| of(account).into()))
+        })
+    });
+    draft.csv(FILE, &header, rows)
 }

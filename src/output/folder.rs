@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{Access, CWD, RenameFlags, access, renameat_with};
 
+use crate::analysis::summary;
 use crate::error::{Error, Fault};
 
 /// A kind of folder that this program writes.
@@ -30,6 +31,8 @@ impl FolderKind<'_> {
                 .in_file(target)
                 .into())
         };
+        // Its files are unknown, and would be taken for the user's.
+        summary::refuse_newer(&target.join(summary::FILE))?;
         // Known now, this spares a long solve whose result has nowhere to go.
         let place =
             target.canonicalize().or_else(|_| std::path::absolute(target)).unwrap_or_default();

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind};
 use super::{capacities, dispatched, economics, hourly, report};
+use crate::analysis::economics::FILE as ECONOMICS;
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
 use crate::error::{Error, Fault};
@@ -18,8 +19,8 @@ pub const RESULT: FolderKind = FolderKind {
     files: &[
         summary::FILE,
         report::FILE,
-        "capacities.csv",
-        "economics.csv",
+        capacities::FILE,
+        ECONOMICS,
         dispatched::COMPARISON,
         dispatched::OUTAGES,
         "dispatch.parquet",
@@ -60,8 +61,8 @@ pub fn holds_plan(folder: &Path) -> bool {
 /// Whether every file that the summary implies has content. A power cut can leave files empty.
 pub fn is_complete(folder: &Path, summary: &Summary) -> bool {
     let hourly = hourly::TABLES.iter().map(|(name, _)| *name).filter(|_| summary.has_hourly_tables);
-    let economics = summary.figures.economics.as_ref().map(|_| "economics.csv");
-    let mut files = hourly.chain(summary.objective.map(|_| "capacities.csv")).chain(economics);
+    let economics = summary.figures.economics.as_ref().map(|_| ECONOMICS);
+    let mut files = hourly.chain(summary.objective.map(|_| capacities::FILE)).chain(economics);
     files.all(|name| folder.join(name).metadata().is_ok_and(|file| file.len() > 0))
 }
 
@@ -117,8 +118,8 @@ fn write_annual(
     summary: &Summary,
 ) -> Result<(), Error> {
     if let Some(plan) = plan {
-        draft.file("capacities.csv", |file| capacities::write(file, system, plan))?;
-        draft.file("economics.csv", |file| economics::write(file, system, plan))?;
+        capacities::write(draft, system, plan)?;
+        economics::write(draft, system, &summary.figures.years)?;
     }
     summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
     let page = report::of_run(system, plan, summary);

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::folder::{Draft, FolderKind};
+use super::report::FILE as REPORT;
 use super::result::{peek, write_json};
 use crate::analysis::provenance::{Provenance, relative_path};
 use crate::analysis::summary::{self, FORMAT, PROGRAM, VERSION};
@@ -13,8 +14,6 @@ use crate::analysis::tables::Table;
 use crate::error::Error;
 use crate::input::study::Origin;
 use crate::system::Status;
-
-const REPORT: &str = "report.html";
 
 /// What a study found.
 pub trait Findings {

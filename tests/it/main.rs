@@ -20,6 +20,7 @@ mod results;
 mod saved_forms;
 mod sites;
 mod sketch;
+mod stored;
 mod studies;
 mod support;
 mod trade_offs;

@@ -279,3 +279,14 @@ fn network_cells_can_be_set_and_scaled() {
         case.run(&["--set", change]).exits(2).says(&[fault]);
     }
 }
+
+#[test]
+fn futures_in_two_currencies_are_not_given_in_one() {
+    let case = two_plants(
+        "futures.usual.probability = 0.5
+         futures.low = { probability = 0.5, set = ['loads.*.scale=0.5'] }",
+    );
+    case.run(&["--set", "economics.currency=SEK"]).exits(0);
+    case.gridplan(&["run", "scenario.toml", "--out", "euros"]).exits(0);
+    case.gridplan(&["compare", "out", "euros"]).exits(0).says(&["Cost, in each one's currency"]);
+}

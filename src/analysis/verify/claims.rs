@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use serde::Serialize;
 use serde_json::Value;
 
 use super::{Check, Subject, Verification};
@@ -71,8 +72,13 @@ fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
     tolerance * multiplier * per_mw + 1e-7 * value.abs()
 }
 
-pub fn check_figures(subject: &Subject, summary: &Summary, noise: f64, audit: &mut Verification) {
-    let mut figures = Figures::of(subject.system, subject.plan, noise);
+pub fn check_figures(
+    subject: &Subject,
+    summary: &Summary,
+    found: &Figures,
+    audit: &mut Verification,
+) {
+    let mut figures = found.clone();
     // A result of an earlier version has fewer figures, and fewer kinds of cost.
     figures.economics = figures.economics.filter(|_| summary.figures.economics.is_some());
     let (total, gross) = figures.net_and_gross_cost();
@@ -83,14 +89,50 @@ pub fn check_figures(subject: &Subject, summary: &Summary, noise: f64, audit: &m
         let claimed = summary.figures.costs.as_ref().and_then(|costs| costs.get(kind).copied());
         check.equal(claimed.unwrap_or(0.0), cost, tolerance, || format!("costs.{}", kind.key()));
     }
-    let check = audit.family("summary figures");
-    match (serde_json::to_value(&summary.figures), serde_json::to_value(&figures)) {
-        (Ok(claimed), Ok(found)) => compare("", &claimed, &found, noise, check),
+    let years = found.economics.iter().flat_map(|economics| &economics.years);
+    let turnover = years.map(|year| year.market.consumer_payments.abs()).fold(gross, f64::max);
+    let rounding = Rounding { noise_mw: found.noise_mw, money: 1e-11 * turnover };
+    compare_stored("", &summary.figures, &figures, rounding, audit.family("summary figures"));
+}
+
+/// What a figure may miss by, beyond its last digits. Another version may add up in another order,
+/// which shows in a small difference of large sums, such as a profit or a net import.
+#[derive(Clone, Copy)]
+pub struct Rounding {
+    pub noise_mw: f64,
+    pub money: f64,
+}
+
+impl Rounding {
+    fn at(self, path: &str) -> f64 {
+        const BALANCES: [&str; 5] =
+            ["/profit", "/net_present_value", "/revenue", "/congestion_rent", "/instrument_income"];
+        let is_surplus = path.contains("/welfare/") && !path.contains("_mw");
+        if is_surplus || BALANCES.iter().any(|key| path.ends_with(key)) {
+            self.money.max(1e-4 * self.noise_mw)
+        } else if path.ends_with("/net_import_mwh") {
+            self.noise_mw
+        } else {
+            1e-4 * self.noise_mw
+        }
+    }
+}
+
+/// Compares all that is stored of two values, to within rounding. `path` is their place in the summary.
+pub fn compare_stored<T: Serialize>(
+    path: &str,
+    claimed: &T,
+    found: &T,
+    rounding: Rounding,
+    check: &mut Check,
+) {
+    match (serde_json::to_value(claimed), serde_json::to_value(found)) {
+        (Ok(claimed), Ok(found)) => compare(path, &claimed, &found, rounding, check),
         (Err(error), _) | (_, Err(error)) => check.fail(error),
     }
 }
 
-fn compare(path: &str, claimed: &Value, found: &Value, noise: f64, check: &mut Check) {
+fn compare(path: &str, claimed: &Value, found: &Value, rounding: Rounding, check: &mut Check) {
     match (claimed, found) {
         (Value::Object(claimed), Value::Object(found)) => {
             let extra = claimed.keys().filter(|key| !found.contains_key(*key));
@@ -99,17 +141,17 @@ fn compare(path: &str, claimed: &Value, found: &Value, noise: f64, check: &mut C
             for key in found.keys().chain(extra) {
                 let [claimed, found] =
                     [claimed, found].map(|object| object.get(key).unwrap_or(&zero));
-                compare(&format!("{path}/{key}"), claimed, found, noise, check);
+                compare(&format!("{path}/{key}"), claimed, found, rounding, check);
             }
         }
         (Value::Array(claimed), Value::Array(found)) if claimed.len() == found.len() => {
             for (index, (claimed, found)) in claimed.iter().zip(found).enumerate() {
-                compare(&format!("{path}/{index}"), claimed, found, noise, check);
+                compare(&format!("{path}/{index}"), claimed, found, rounding, check);
             }
         }
         _ => match claimed.as_f64().zip(found.as_f64()) {
             Some((claimed, found)) => {
-                let tolerance = 1e-9 * found.abs() + 1e-4 * noise;
+                let tolerance = 1e-9 * found.abs() + rounding.at(path);
                 check.equal(claimed, found, tolerance, || format!("the summary's {path}"));
             }
             None => check.require(claimed == found, || {

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::claims::{Rounding, compare_stored};
 use super::{Subject, Verification, capacity, inputs, read_capacities};
 use crate::analysis::dispatched::{Dispatched, Knowledge, Operated};
+use crate::analysis::indicators::power_noise;
 use crate::analysis::summary::Summary;
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
@@ -38,6 +40,11 @@ impl Planned {
         let (mut changes, mut rows) = (Verification::default(), Verification::default());
         let loaded = inputs::reload(folder, &summary, &mut changes)?;
         let capacities = read_capacities::read(folder, &loaded.system, rows.family("table rows"));
+        let labels = loaded.system.timeline.years.iter().map(|year| year.label);
+        rows.family("table rows")
+            .require(labels.eq(summary.figures.years.iter().map(|it| it.year)), || {
+                "the summary has other years than the input".into()
+            });
         if !rows.passed() {
             let faults = failures(&rows).map(|it| fault(format!("{it}; run the plan again")));
             return Err(Error::Input(faults.collect()));
@@ -60,7 +67,7 @@ pub fn capacity_faults(system: &System, capacities: &Capacities) -> Vec<String> 
     let years =
         capacities.iter().map(|it| YearPlan { capacities: it.clone(), ..YearPlan::default() });
     let plan = &Plan { years: years.collect(), ..Plan::default() };
-    let tolerance = super::NOISE_MARGIN * super::power_noise(system, plan);
+    let tolerance = super::NOISE_MARGIN * power_noise(system, plan);
     let mut audit = Verification::default();
     capacity::check(&Subject { system, plan, tolerance }, &mut audit);
     failures(&audit).collect()
@@ -78,14 +85,19 @@ pub(super) fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: 
     check_builds(folder, subject, dispatched, audit);
 
     let check = audit.family("comparison");
-    let found = dispatched.comparison.last().map(|own| {
-        Operated::of(own.operation, subject.system, &summary.figures, own.policy_charges)
-    });
-    check.require(found.is_some() && found.as_ref() == dispatched.comparison.last(), || {
-        "the last operation in the comparison differs from the tables".into()
-    });
+    let own = dispatched.comparison.last();
+    match own {
+        Some(own) => {
+            let found =
+                Operated::of(own.operation, subject.system, &summary.figures, own.policy_charges);
+            let path = format!("/dispatch/comparison/{}", dispatched.comparison.len() - 1);
+            let rounding = Rounding { noise_mw: subject.tolerance, money: 0.0 };
+            compare_stored(&path, own, &found, rounding, check);
+        }
+        None => check.fail("the comparison is empty"),
+    }
     for (name, claimed, due) in [
-        ("operating_cost", dispatched.operating_cost, found.map(|it| it.operating_cost)),
+        ("operating_cost", dispatched.operating_cost, own.map(|it| it.operating_cost)),
         (
             "cost_of_limited_foresight",
             dispatched.cost_of_limited_foresight,

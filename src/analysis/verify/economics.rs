@@ -5,24 +5,30 @@ use std::path::Path;
 
 use super::read_capacities::each_row;
 use super::{Check, Subject, Verification};
-use crate::analysis::economics::{Accounts, FIGURES, FILE, LABELS, accounts, labels};
+use crate::analysis::economics::{FIGURES, FILE, LABELS, labels};
+use crate::analysis::figures::{Figures, YearFigures};
 use crate::analysis::stretch::stretches_of_year;
 use crate::analysis::summary::Summary;
 use crate::system::Series;
 
-pub fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: &mut Verification) {
+pub fn check(
+    folder: &Path,
+    subject: &Subject,
+    summary: &Summary,
+    found: &Figures,
+    audit: &mut Verification,
+) {
     let path = folder.join(FILE);
     // A result of an earlier version has neither.
     if summary.figures.economics.is_none() && !path.exists() {
         return;
     }
-    let accounts = accounts(subject.system, subject.plan);
     let check = audit.family("economics");
-    if let Err(error) = check_rows(&path, subject, &accounts, check) {
+    if let Err(error) = check_rows(&path, subject, &found.years, check) {
         check.fail(format!("{FILE} cannot be read: {error}"));
     }
     let years = summary.figures.economics.iter().flat_map(|figures| &figures.years);
-    for (index, (year, accounts)) in years.zip(&accounts).enumerate() {
+    for (index, (year, found)) in years.zip(&found.years).enumerate() {
         // Each bus may miss its balance by the tolerance.
         let mut allowance = 0.0;
         for stretch in stretches_of_year(subject.system, subject.plan, index) {
@@ -31,7 +37,7 @@ pub fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: &mut Ve
                 allowance += subject.tolerance * stretch.money(&Series::ONE, &sizes);
             }
         }
-        let revenue = accounts.values().map(|account| account.revenue).sum();
+        let revenue = found.accounts.values().map(|account| account.revenue).sum();
         check.equal(revenue, year.market.consumer_payments, allowance, || {
             format!("the revenue of all assets in {}, which consumers pay,", year.year)
         });
@@ -41,12 +47,12 @@ pub fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: &mut Ve
 fn check_rows(
     path: &Path,
     subject: &Subject,
-    accounts: &[Accounts],
+    years: &[YearFigures],
     check: &mut Check,
 ) -> Result<(), String> {
     let mut due = HashMap::new();
-    for (year, accounts) in accounts.iter().enumerate() {
-        for (&id, account) in accounts {
+    for (year, figures) in years.iter().enumerate() {
+        for (&id, account) in &figures.accounts {
             let key = labels(subject.system, id, year).map(|text| text.trim().to_owned());
             due.insert(key.to_vec(), account);
         }

@@ -20,7 +20,7 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
         let found = input::load(path, &recorded.overrides)
             .map_err(|error| with_lost_files(error, path, recorded))
             .and_then(|loaded| Ok((Provenance::of(&loaded)?.files, loaded)));
-        let is_unchanged = found.as_ref().is_ok_and(|(files, _)| *files == recorded.files);
+        let is_unchanged = found.as_ref().is_ok_and(|(files, _)| are_same(files, &recorded.files));
         if is_unchanged || first.is_none() {
             first = Some(found);
         }
@@ -32,14 +32,16 @@ pub fn reload(folder: &Path, summary: &Summary, audit: &mut Verification) -> Res
     let (files, loaded) = first.ok_or_else(|| Fault::new(message).in_file(&recorded.path))??;
 
     let check = audit.family("input files");
-    let is_among =
-        |files: &[InputFile], file: &InputFile| files.iter().any(|at| at.path == file.path);
     for file in &recorded.files {
-        let change = if is_among(&files, file) { "has changed" } else { "is no longer read" };
-        check.require(files.contains(file), || format!("{} {change}", file.path.display()));
+        let change = if has_path(&files, file) { "has changed" } else { "is no longer read" };
+        check.require(is_among(file, &recorded.files, &files), || {
+            format!("{} {change}", file.path.display())
+        });
     }
-    for file in files.iter().filter(|file| !is_among(&recorded.files, file)) {
-        check.fail(format!("{} is new", file.path.display()));
+    for file in &files {
+        if !has_path(&recorded.files, file) && !is_among(file, &files, &recorded.files) {
+            check.fail(format!("{} is new", file.path.display()));
+        }
     }
     Ok(loaded)
 }
@@ -51,4 +53,25 @@ fn with_lost_files(error: Error, input: &Path, recorded: &Provenance) -> Error {
     let paths = recorded.files.iter().map(|file| input.with_file_name(&file.path));
     let lost = paths.filter(|path| !path.exists()).map(|path| Fault::new(message).in_file(&path));
     Error::Input(lost.chain(faults).collect())
+}
+
+fn has_path(files: &[InputFile], file: &InputFile) -> bool {
+    files.iter().any(|other| other.path == file.path)
+}
+
+/// Whether one of the files `own` is unchanged among the `others`. A folder that is linked, or
+/// named by an absolute path, lies elsewhere as seen from an input that has moved; so a file whose
+/// path only one side has is known by its name.
+fn is_among(file: &InputFile, own: &[InputFile], others: &[InputFile]) -> bool {
+    let has_moved_to = |other: &InputFile| {
+        other.sha256 == file.sha256
+            && other.path.file_name() == file.path.file_name()
+            && !has_path(own, other)
+    };
+    others.contains(file) || !has_path(others, file) && others.iter().any(has_moved_to)
+}
+
+fn are_same(one: &[InputFile], other: &[InputFile]) -> bool {
+    one.iter().all(|file| is_among(file, one, other))
+        && other.iter().all(|file| is_among(file, other, one))
 }

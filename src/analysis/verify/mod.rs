@@ -22,8 +22,9 @@ use std::path::Path;
 
 pub use audit::{Check, Choice, Verification};
 pub use dispatch::{Planned, capacity_faults};
+pub use read_capacities::each_row;
 
-use super::indicators::power_noise;
+use super::figures::Figures;
 use super::stretch::{Stretch, stretches};
 use super::summary::Summary;
 use crate::error::{Error, Fault};
@@ -56,16 +57,17 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
         summary.dispatch.as_ref().map(|dispatched| dispatch::decided(dispatched, plan));
     let system = &system;
 
-    let noise = power_noise(system, plan);
-    let subject = Subject { system, plan, tolerance: NOISE_MARGIN * noise };
+    let figures = Figures::of(system, plan);
+    let subject = Subject { system, plan, tolerance: NOISE_MARGIN * figures.noise_mw };
     check_plan(&subject, &summary, &mut audit);
-    claims::check_figures(&subject, &summary, noise, &mut audit);
-    economics::check(folder, &subject, &summary, &mut audit);
+    claims::check_figures(&subject, &summary, &figures, &mut audit);
+    economics::check(folder, &subject, &summary, &figures, &mut audit);
     dispatch::check(folder, &subject, &summary, &mut audit);
     Ok(audit)
 }
 
-/// The checks of constraints and of the equilibrium, on a plan as the solver gave it.
+/// The checks of constraints and of the equilibrium, on a plan as the solver gave it, with the
+/// summary that was made of it.
 pub fn verify_solved(system: &System, plan: &Plan, summary: &Summary) -> Verification {
     let mut as_written = Cow::Borrowed(plan);
     for stretch in stretches(system, plan).filter(|at| !at.year.calendar.is_empty()) {
@@ -73,7 +75,7 @@ pub fn verify_solved(system: &System, plan: &Plan, summary: &Summary) -> Verific
             &mut as_written.to_mut().years[stretch.year_index].periods[stretch.period_index];
         period.storage.iter_mut().enumerate().for_each(|(at, run)| run.level = stretch.level(at));
     }
-    let tolerance = NOISE_MARGIN * power_noise(system, plan);
+    let tolerance = NOISE_MARGIN * summary.figures.noise_mw;
     let mut audit = Verification::default();
     check_plan(&Subject { system, plan: &as_written, tolerance }, summary, &mut audit);
     audit

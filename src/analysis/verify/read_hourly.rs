@@ -11,6 +11,7 @@ use arrow::datatypes::{DataType, Float64Type, Int64Type, TimeUnit};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use super::{Check, clock};
+use crate::input::file::decode;
 
 /// The year, the period counted from one, the timestamp in seconds, and the occurrence: zero in
 /// tables that have no such column.
@@ -39,8 +40,9 @@ impl Layout<'_> {
             (0..self.value_columns.len()).map(|column| vec![f64::NAN; length(column)]).collect()
         };
         let mut values: Values = (0..self.items.len()).map(columns).collect();
-        if let Err(error) = self.fill(&folder.join(self.file), &mut values, check) {
-            check.fail(format!("{} cannot be read: {error}", self.file));
+        let fill = || self.fill(&folder.join(self.file), &mut values, check);
+        if let Err(fault) = decode(Path::new(self.file), "Parquet", fill) {
+            check.fail(fault);
         }
         values
     }

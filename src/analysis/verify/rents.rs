@@ -58,47 +58,48 @@ impl Market {
         run: &Dispatch,
     ) -> Vec<Vec<f64>> {
         let (system, prices, charges) = (stretch.system, &stretch.plan.prices, self.charges(id));
-        let timeline = &system.timeline;
-        let margin = |backward: bool, flow: f64, step: usize, row: usize| {
-            let (income, charge) = match id {
-                AssetId::Generator(index) => {
-                    let generator = &system.generators[index];
-                    let co2 = generator.co2.at(row);
-                    let price = prices[generator.bus.0][step] + generator.production_credit
-                        - generator.bid_margin;
-                    (
-                        price - system.economics.co2_price * co2,
-                        charges.per_tonne * co2 + charges.per_mwh,
-                    )
+        let weighted = |hours: &Series| &stretch.local(hours) * stretch.weight();
+        let hours = weighted(&system.timeline.cost_hours);
+        // All that does not depend on the price or the output is gathered first: mostly a constant.
+        let (mut cost, mut charge) = (stretch.local(&operation.variable_cost), Series::ZERO);
+        let mut incomes: Vec<Vec<f64>> = Vec::new();
+        match id {
+            AssetId::Generator(index) => {
+                let generator = &system.generators[index];
+                let co2 = stretch.local(&generator.co2);
+                let markup = generator.bid_margin - generator.production_credit;
+                cost = cost.plus(&(&co2 * system.economics.co2_price).plus(&markup.into()));
+                charge = (&co2 * charges.per_tonne).plus(&charges.per_mwh.into());
+                incomes.push(prices[generator.bus.0].clone());
+            }
+            AssetId::Link(index) => {
+                let link = &system.links[index];
+                let sender = &prices[link.from.0];
+                let mut forward: Vec<f64> = sender.iter().map(|price| -price).collect();
+                let mut backward = vec![0.0; sender.len()];
+                for (bus, gain) in &link.outputs {
+                    let gain = stretch.local(gain);
+                    for (step, (price, sender)) in prices[bus.0].iter().zip(sender).enumerate() {
+                        forward[step] += gain.at(step) * price;
+                        backward[step] += gain.at(step) * sender - price;
+                    }
                 }
-                AssetId::Link(index) => {
-                    let link = &system.links[index];
-                    let sender = prices[link.from.0][step];
-                    let outputs =
-                        link.outputs.iter().map(|(bus, gain)| (prices[bus.0][step], gain.at(row)));
-                    let income = match backward {
-                        true => outputs.map(|(price, gain)| gain * sender - price).sum(),
-                        false => outputs.map(|(price, gain)| gain * price).sum::<f64>() - sender,
-                    };
-                    (income, 0.0)
-                }
-                _ => (0.0, 0.0),
-            };
-            let cost =
-                operation.variable_cost.at(row) + 2.0 * operation.quadratic_cost.at(row) * flow;
-            let per_step = timeline.cost_hours.at(row) * (income - cost)
-                - timeline.energy_hours.at(row) * charge;
-            stretch.weight() * per_step
-        };
-        let direction = |(flows, backward): (&Vec<f64>, bool)| {
-            let steps = stretch.rows().enumerate();
-            steps.map(|(step, row)| margin(backward, flows[step], step, row)).collect()
-        };
-        std::iter::once(&run.output)
-            .chain(&run.backward)
-            .zip([false, true])
-            .map(direction)
-            .collect()
+                incomes.push(forward);
+                incomes.extend(run.backward.is_some().then_some(backward));
+            }
+            _ => {}
+        }
+        let outgo =
+            hours.times(&cost).plus(&weighted(&system.timeline.energy_hours).times(&charge));
+        let slope = &hours.times(&stretch.local(&operation.quadratic_cost)) * 2.0;
+        for (incomes, flows) in
+            incomes.iter_mut().zip(std::iter::once(&run.output).chain(&run.backward))
+        {
+            for (step, (income, flow)) in incomes.iter_mut().zip(flows).enumerate() {
+                *income = hours.at(step) * *income - outgo.at(step) - slope.at(step) * flow;
+            }
+        }
+        incomes
     }
 
     fn add_operated(

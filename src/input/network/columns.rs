@@ -155,7 +155,7 @@ group! { GENERATOR, "generators.csv":
     "heat_credit_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "Earned per MWh of heat, which is all the fuel that does not become power";
     "efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh generated per MWh of fuel, for the three columns above";
     "bid_margin_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "What it asks above its running cost";
-    "renewable", "", Flag, Means("it follows a profile and emits nothing, or a `renewable-share` policy counts it"), "For the renewable share in results only";
+    "renewable", "", Flag, Means("it follows a profile and emits nothing, or a `renewable-share` policy counts it"), "For results only: the renewable share, and what counts as a variable renewable";
     "forced_outage_rate", "share", Number(Share), Is(0.0), "The share of the time for which each unit is out. Only [`dispatch`](dispatch.md#forced-outages) uses this and the next two";
     "outage_unit_mw", "MW", Number(Positive), Means("`commitment_unit_mw`, or else `unit_mw`, or else all"), "The capacity that fails at once";
     "repair_hours", "h", Number(Positive), Means("each step is drawn on its own"), "The mean length of an outage";

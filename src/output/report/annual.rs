@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::toolkit::Figure;
 use super::{Axis, Bars, Chart, Page};
-use crate::analysis::tables::{self, EACH_CURRENCY, Planned, cost_label, shared_currency};
+use crate::analysis::tables::{EACH_CURRENCY, Planned, cost_label, in_last_year, shared_currency};
 use crate::analysis::{CostKind, Region, YearFigures};
 
 /// Of more bars than this, the largest regions are shown.
@@ -33,10 +33,6 @@ fn balance(region: &Region) -> Parts<'_> {
     generated(region).into_iter().chain(rest).collect()
 }
 
-pub fn last_year(results: &[Planned]) -> String {
-    tables::last_year(results.iter().map(|result| result.last.year))
-}
-
 /// Over all regions.
 pub fn total(year: &YearFigures, of: fn(&Region) -> Parts) -> IndexMap<&str, f64> {
     let mut totals = IndexMap::new();
@@ -48,20 +44,20 @@ pub fn total(year: &YearFigures, of: fn(&Region) -> Parts) -> IndexMap<&str, f64
 
 /// `more` are further figures for the section.
 pub fn capacity(page: &mut Page, results: &[Planned], more: &[Chart]) {
-    let (year, axis) = (last_year(results), Axis::power("Installed"));
+    let (year, axis) = (in_last_year(results), Axis::power("Installed"));
     let bars = [
-        by_technology(&format!("Capacity in {year}"), &axis, results, installed),
-        by_region(&format!("Capacity by region in {year}"), &axis, results, installed),
+        by_technology(&format!("Capacity{year}"), &axis, results, installed),
+        by_region(&format!("Capacity by region{year}"), &axis, results, installed),
     ];
     let years = by_year("Capacity by year", &axis, results, installed);
     page.section("Capacity").figures(&together(&bars, years.iter().chain(more)));
 }
 
 pub fn costs_and_energy(page: &mut Page, results: &[Planned]) {
-    let (year, axis) = (last_year(results), Axis::energy("Energy"));
-    let mut balances = by_region(&format!("Energy balance in {year}"), &axis, results, balance);
+    let (year, axis) = (in_last_year(results), Axis::energy("Energy"));
+    let mut balances = by_region(&format!("Energy balance{year}"), &axis, results, balance);
     balances.caption("Exports and storage losses go left. Each bar nets to the region's demand.");
-    let generation = by_technology(&format!("Generation in {year}"), &axis, results, generated);
+    let generation = by_technology(&format!("Generation{year}"), &axis, results, generated);
     let years = by_year("Generation by year", &axis, results, generated);
     let bars = [costs(results), generation, balances];
     page.section("Costs and energy").figures(&together(&bars, years.iter()));

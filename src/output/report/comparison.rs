@@ -6,13 +6,13 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
-use super::annual::{self, installed, last_year, total};
+use super::annual::{self, installed, total};
 use super::findings::{
     cost_name, gap, list, mass, money, no_plan, paid_costs, percent, power, unborne_terms,
 };
 use super::{FILE, Page};
 use crate::analysis::significant;
-use crate::analysis::tables::{Labelled, Planned, planned, shared_currency, tables};
+use crate::analysis::tables::{Labelled, Planned, in_last_year, planned, shared_currency, tables};
 use crate::error::{Error, Fault};
 use crate::output::folder::{replace_file, write_error};
 
@@ -110,16 +110,16 @@ fn capacity(results: &[Planned]) -> String {
             format!("{name} ({})", each(results, |at| megawatts(at, name), |mw, _| power(mw)))
         })
         .collect();
-    let year = last_year(results);
+    let year = in_last_year(results);
     match differing.is_empty() {
         true if results.len() == 1 => {
-            format!("In {year}, {} stand in {}.", power(size), results[0].label)
+            format!("{} has {}{year}.", results[0].label, power(size))
         }
         true => format!(
-            "In {year} the plans have the same capacity of each technology, {} in all.",
+            "The plans have the same capacity of each technology{year}, {} in all.",
             power(size)
         ),
-        false => format!("In {year} the plans' capacities differ most in {}.", list(differing, 2)),
+        false => format!("The plans' capacities{year} differ most in {}.", list(differing, 2)),
     }
 }
 
@@ -169,8 +169,8 @@ fn grid(results: &[Planned]) -> String {
     let lines = binds("line", |result| result.last.hours_with_lines_at_limit);
     let links = binds("link", |result| result.last.hours_with_links_at_limit);
     match lines.into_iter().chain(links).collect::<Vec<_>>().join("; ") {
-        text if text.is_empty() => format!("The grid does not bind in {}.", last_year(results)),
-        text => format!("In {}, {text}.", last_year(results)),
+        text if text.is_empty() => format!("The grid does not bind{}.", in_last_year(results)),
+        text => format!("The grid binds{}: {text}.", in_last_year(results)),
     }
 }
 

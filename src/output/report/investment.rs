@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::findings::{energy, list, power};
 use super::{Axis, Chart};
-
+use crate::analysis::tables::in_year;
 use crate::analysis::verify::Choice;
 use crate::system::{AssetId, Plan, System};
 
@@ -96,7 +96,7 @@ fn timeline(system: &System, plan: &Plan) -> Chart {
 }
 
 fn logit(system: &System, year: i32, choices: &[Choice]) -> Chart {
-    let title = format!("Options on the logit curve in {year}");
+    let title = format!("Options on the logit curve{}", in_year(year));
     let y = Axis::from("Share of the potential built, %").covering(100.0).covering(0.0);
     let mut chart = Chart::new(title, "Profit of one more MW, in units of the logit scale", y);
     let place = |choice: &Choice| (choice.scaled_profit.clamp(-FLAT, FLAT), 100.0 * choice.share);

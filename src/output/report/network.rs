@@ -4,6 +4,7 @@ use super::annual::installed;
 use super::findings::{list, percent, power};
 use super::{Axis, Bars, Map, Page, Paint, layout};
 use crate::analysis::summary::Summary;
+use crate::analysis::tables::in_year;
 use crate::analysis::{YearFigures, count, hours_at_limit, significant};
 use crate::system::{AssetId, PRECISION, Plan, System, hours_of_year};
 
@@ -99,19 +100,15 @@ impl<'a> Network<'a> {
 
     /// The most congested branches or, failing those, the busiest.
     fn bars(&self) -> Bars {
-        let year = self.year.year;
+        let year = in_year(self.year.year);
         let mut rows: Vec<_> = self.congested().map(|at| (at, 100.0 * at.share_at_limit)).collect();
-        let mut bars = Bars::new(
-            format!("Branches most often at their limit in {year}"),
-            "Share of the time, %",
-        );
+        let mut bars =
+            Bars::new(format!("Branches most often at their limit{year}"), "Share of the time, %");
         if rows.is_empty() {
             rows = self.branches.iter().map(|branch| (branch, branch.mean_flow_mw)).collect();
             rows.sort_by(|a, b| b.1.total_cmp(&a.1));
-            bars = Bars::new(
-                format!("Busiest branches in {year}"),
-                Axis::power("Mean flow, either way"),
-            );
+            bars =
+                Bars::new(format!("Busiest branches{year}"), Axis::power("Mean flow, either way"));
         }
         for (branch, value) in rows.into_iter().take(MOST_BARS) {
             bars.add(&self.route(branch), "", value);
@@ -131,7 +128,8 @@ impl<'a> Network<'a> {
         if !(1..=MOST_BRANCHES).contains(&self.branches.len()) {
             return None;
         }
-        let (buses, title) = (self.system.buses.len(), format!("The grid in {}", self.year.year));
+        let (buses, title) =
+            (self.system.buses.len(), format!("The grid{}", in_year(self.year.year)));
         let (mut map, places, source) = match self.coordinates() {
             Some(places) => (Map::in_degrees(title), places, ""),
             None => {

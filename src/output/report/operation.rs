@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::annual::UNMET;
 use super::toolkit::{Hourly, Step, Trace};
 use super::{Axis, Chart, Page};
-use crate::analysis::tables::in_future;
+use crate::analysis::tables::{in_future, in_year};
 use crate::analysis::{AssetClass, Stretch, YearFigures, significant, stretches_of_year};
 use crate::system::{AssetId, PRECISION, Plan, System};
 
@@ -31,7 +31,6 @@ enum Kind {
 /// One year, with all buses together.
 struct Totals<'a> {
     steps: Vec<Step>,
-
     series: IndexMap<(Kind, &'a str), Vec<f64>>,
     /// The weighted hours for which each step stands.
     weights: Vec<f64>,
@@ -227,7 +226,7 @@ fn duration(values: impl Iterator<Item = f64>, weights: &[f64]) -> Vec<(f64, f64
 
 fn load_duration(totals: &Totals, year: i32) -> Chart {
     let axis = Axis::power("Power").covering(0.0);
-    let mut chart = Chart::new(format!("Load duration in {year}"), "Hours", axis);
+    let mut chart = Chart::new(format!("Load duration{}", in_year(year)), "Hours", axis);
     let demand = &totals.series[&DEMAND];
     chart.steps("load", duration(demand.iter().copied(), &totals.weights));
     if totals.variable.iter().any(|&mw| mw > 0.0) {
@@ -242,8 +241,11 @@ fn load_duration(totals: &Totals, year: i32) -> Chart {
 fn price_duration(totals: &Totals, system: &System, year: i32) -> Chart {
     let unit = format!("{}/MWh", system.economics.currency);
     let axis = Axis::from(format!("Price, {unit}")).covering(0.0);
-    let mut chart =
-        Chart::new(format!("Price duration in {year}"), Axis::from("Hours").covering(0.0), axis);
+    let mut chart = Chart::new(
+        format!("Price duration{}", in_year(year)),
+        Axis::from("Hours").covering(0.0),
+        axis,
+    );
     let curve = duration(totals.prices.iter().copied(), &totals.weights);
     let (highest, hours) = (curve[0].1, curve[curve.len() - 1].0);
     let usual = curve[curve.partition_point(|at| at.0 <= 0.02 * hours).max(1) - 1].1;

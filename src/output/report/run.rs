@@ -4,7 +4,6 @@ use std::time::Instant;
 
 use super::network::Network;
 use super::{Page, annual, findings, investment, operation};
-use crate::analysis::power_noise;
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Labelled, planned, tables};
 use crate::analysis::verify::verify_solved;
@@ -17,7 +16,7 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
     match (plan, planned(&results).as_slice()) {
         (Some(plan), planned @ [result]) => {
             let audit = verify_solved(system, plan, summary);
-            let network = Network::of(system, plan, result.last, power_noise(system, plan));
+            let network = Network::of(system, plan, result.last, summary.figures.noise_mw);
             findings::operation(summary).into_iter().fold(&mut page, Page::say);
             page.say(investment::finding(system, plan));
             page.say(findings::cost(system, result));

@@ -150,3 +150,14 @@ fn damaged_cases_never_crash_the_reader() {
     }
     assert!((100..2900).contains(&accepted), "{accepted} of 3000 were accepted");
 }
+
+#[test]
+fn titles_give_no_year_for_a_case_without_one() {
+    let case = edited(&[]);
+    let ran = case.gridplan(&["run", "two.m", "two.m", "--out", "both"]).exits(0);
+    let pages = ["both/report.html", "both/two/report.html"]
+        .map(|page| std::fs::read_to_string(case.path(page)).unwrap());
+    for text in pages.iter().chain([&ran.stdout]) {
+        assert!(text.contains("Capacity, MW") && !text.to_lowercase().contains("in 1970"));
+    }
+}

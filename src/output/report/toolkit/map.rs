@@ -47,13 +47,12 @@ enum Ink {
 enum Shape {
     Dot { radius: f64, slices: Vec<(Ink, f64)> },
     Line { ink: Ink, width: f64 },
-
     Raster { columns: usize, cells: Vec<Option<Ink>> },
 }
 
 struct Feature {
     shape: Shape,
-    ///  A raster has its top left and bottom right corners.
+    /// A raster has its top left and bottom right corners.
     points: Vec<Point>,
     tip: String,
 }

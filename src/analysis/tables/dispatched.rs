@@ -1,9 +1,11 @@
 //! A dispatch beside its plan, as tables for people.
 
-use super::dispatched::{Dispatched, Estimate, Knowledge, Operated, OperatedYear, OutageFigures};
-use super::format::{Unit, number};
-use super::summary::Summary;
-use super::tables::Table;
+use super::{Table, or_dash};
+use crate::analysis::dispatched::{
+    Dispatched, Estimate, Knowledge, Operated, OperatedYear, OutageFigures,
+};
+use crate::analysis::summary::Summary;
+use crate::analysis::{Unit, number};
 
 pub fn tables(summary: &Summary) -> Vec<Table> {
     let Some(dispatched) = summary.dispatch.as_ref().filter(|it| it.operating_cost.is_some())
@@ -41,7 +43,7 @@ fn comparison(dispatched: &Dispatched, currency: &str) -> Table {
     };
     let money = Unit::money(all.iter().map(|it| it.operating_cost), currency);
     let mass = Unit::mass(all.iter().map(|it| it.emissions_t));
-    add("Hours a year", &|it| number(it.years[0].hours, 0));
+    add("Hours a year", &|it| or_dash(it.years.first().map(|year| number(year.hours, 0))));
     add(&format!("Operating cost, present value, {}", money.name), &|it| {
         money.show(it.operating_cost)
     });
@@ -71,8 +73,11 @@ fn extra_costs(dispatched: &Dispatched, currency: &str) -> Table {
 
 fn by_year(title: String, all: &[Operated], figure: impl Fn(&OperatedYear) -> String) -> Table {
     let mut table = Table::new(title, &["Year"], all.iter().map(label));
-    for (index, year) in all[0].years.iter().enumerate() {
-        table.add(&[&year.year.to_string()], all.iter().map(|it| figure(&it.years[index])));
+    for (index, year) in all.iter().take(1).flat_map(|it| &it.years).enumerate() {
+        table.add(
+            &[&year.year.to_string()],
+            all.iter().map(|it| or_dash(it.years.get(index).map(&figure))),
+        );
     }
     table
 }

@@ -2,11 +2,11 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::format::{Unit, number};
-use super::instruments::Instrument;
-use super::market::{Market, MarketFigures};
-use super::tables::{self, Labelled, Table, in_future, or_dash};
-use super::welfare::Welfare;
+use super::{EACH_CURRENCY, Labelled, Table, in_future, in_years, or_dash};
+use crate::analysis::instruments::Instrument;
+use crate::analysis::market::{Market, MarketFigures};
+use crate::analysis::welfare::Welfare;
+use crate::analysis::{Unit, number};
 
 struct Priced<'a> {
     label: &'a str,
@@ -14,7 +14,7 @@ struct Priced<'a> {
     figures: &'a MarketFigures,
 }
 
-pub fn market_tables(results: &[Labelled]) -> Vec<Table> {
+pub fn tables(results: &[Labelled]) -> Vec<Table> {
     let priced = results.iter().filter_map(|&Labelled { label, summary }| {
         let figures = summary.figures.economics.as_ref()?;
         Some(Priced { label, currency: &summary.currency, figures })
@@ -24,13 +24,11 @@ pub fn market_tables(results: &[Labelled]) -> Vec<Table> {
     let currency = match currencies.len() {
         0 => return Vec::new(),
         1 => currencies[0],
-        _ => "in each one's currency",
+        _ => EACH_CURRENCY,
     };
-    let mut by_result =
-        [profits(&priced, currency), instruments(&priced), investors(&priced, currency)];
-    if results.len() == 1 {
-        by_result.iter_mut().for_each(Table::drop_result_column);
-    }
+    let by_result =
+        [profits(&priced, currency), instruments(&priced), investors(&priced, currency)]
+            .map(|table| table.of_results(results.len()));
     [system(&priced, currency), welfare(&priced, currency)].into_iter().chain(by_result).collect()
 }
 
@@ -72,7 +70,7 @@ fn profits(results: &[Priced], currency: &str) -> Table {
     let sums = || by_technology.values().flatten().map(|(_, sum)| sum);
     let money = Unit::money(sums().flat_map(|sum| [sum.revenue, sum.cost]), currency);
     let columns = ["Revenue", "Subsidies", "Cost", "Profit", "Cost per MWh", "Revenue per MWh"];
-    let title = format!("Profits in {}, {}", last_year(results), money.name);
+    let title = format!("Profits{}, {}", in_last_year(results), money.name);
     let has_instruments = results.iter().any(|result| !result.figures.instruments.is_empty());
     let columns = columns.into_iter().chain(has_instruments.then_some("Profit with instruments"));
     let mut table = Table::new(title, &["Technology", ""], columns);
@@ -90,8 +88,8 @@ fn profits(results: &[Priced], currency: &str) -> Table {
     table
 }
 
-fn last_year(results: &[Priced]) -> String {
-    tables::last_year(results.iter().filter_map(|it| Some(it.figures.years.last()?.year)))
+fn in_last_year(results: &[Priced]) -> String {
+    in_years(results.iter().filter_map(|it| Some(it.figures.years.last()?.year)))
 }
 
 fn last_welfare<'a>(result: &Priced<'a>) -> Option<&'a Welfare> {
@@ -105,7 +103,7 @@ fn welfare(results: &[Priced], currency: &str) -> Table {
         all().flat_map(|it| it.parts().into_iter().skip(1).flat_map(|it| it.1)),
         currency,
     );
-    let title = format!("Welfare in {}, {}", last_year(results), money.name);
+    let title = format!("Welfare{}, {}", in_last_year(results), money.name);
     let mut table = Table::new(title, &["Surplus of"], results.iter().map(|it| it.label));
     let mut rows = IndexMap::<&str, Vec<String>>::new();
     for (label, surplus) in all().flat_map(|it| it.parts().into_iter().chain([("Total", it.total)]))
@@ -122,7 +120,7 @@ fn investors(results: &[Priced], currency: &str) -> Table {
         with_label.flat_map(|(label, it)| it.investors.iter().map(move |group| (label, group)))
     };
     let money = Unit::money(groups().flat_map(|(_, (_, it))| [it.profit, it.surplus]), currency);
-    let title = format!("Investor groups in {}, {}", last_year(results), money.name);
+    let title = format!("Investor groups{}, {}", in_last_year(results), money.name);
     let columns = ["MW", "GWh", "Profit", "Preference", "Entropy", "Surplus"];
     let mut table = Table::new(title, &["Group", ""], columns);
     for (label, (name, group)) in groups() {
