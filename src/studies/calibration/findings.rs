@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::analysis::tables::Table;
-use crate::analysis::{count, number};
+use crate::analysis::{count, number, significant};
 use crate::error::Error;
 use crate::input::study::Origin;
 use crate::output::folder::Draft;
@@ -62,8 +62,7 @@ pub struct Point {
 
 impl Estimate {
     fn shown(&self) -> [String; 2] {
-        let decimals = if self.parameter == "heterogeneity" { 4 } else { 0 };
-        [self.estimate, self.standard_error].map(|value| number(value, decimals))
+        [self.estimate, self.standard_error].map(significant)
     }
 }
 

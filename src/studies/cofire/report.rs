@@ -50,7 +50,8 @@ pub fn page(found: &Found, origin: &Origin) -> String {
     for (case, frontier) in found.study.cases.iter().zip(&found.frontiers) {
         trade_off::draw(&mut all, &case.name, frontier, is_alone);
         let mut trials = frontier.points.iter().filter_map(|point| point.trial());
-        if let Some((cheap, clean)) = trials.next().zip(trials.next_back()) {
+        let anchors = trials.next().zip(trials.next_back());
+        if let Some((cheap, clean)) = anchors.filter(|_| baseline.emissions() > 0.0) {
             let [from, to] =
                 [cheap, clean].map(|it| number(100.0 * it.amount / baseline.emissions(), 1));
             let money = Unit::money([clean.cost - cheap.cost], &region.currency);

@@ -206,6 +206,16 @@ fn of_two_plants_that_cost_the_same_the_cleaner_runs() {
 }
 
 #[test]
+fn a_region_without_emissions_has_no_share_of_them() {
+    let case = region("deviation = 'range'\ndemand_growth = 0")
+        .file("plants.csv", "name,fuel,net_generation_mwh\nDam,hydro,50000");
+    case.gridplan(&RUN).exits(0);
+    assert_total(case.results("out").number("/points/0/cost"), 50_000.0 * 9.67);
+    let page = std::fs::read_to_string(case.path("out/report.html")).unwrap();
+    assert!(!page.contains("% of the baseline"));
+}
+
+#[test]
 fn an_infeasible_case_has_a_reason_and_no_cost() {
     let case = region("[cases]\nbase = {}\ngreen = { renewable_share = 0.5 }");
     case.gridplan(&RUN).exits(0).says(&["green is infeasible", "out of reach with any budget"]);
