@@ -16,9 +16,14 @@ const HEAD: &str = "\
 <!-- Do not edit: `UPDATE_MANUAL=1 cargo test --release --lib reference` writes this page. -->
 
 Every key and column that gridplan reads, from the definitions that its checks use. Paths are
-relative to the file that names them, and a list of one may be written as its item. A column marked ~
-takes a number or a profile, written `FILE/COLUMN`. `gridplan schema` gives the keys
+relative to the file that names them. `gridplan schema` gives the keys
 [to an editor](input.md#checks-in-an-editor).
+
+| Values | Meaning |
+|---|---|
+| list (…) | A list of such values. A list of one may be written as its item |
+| by name (…) | A table of such values, under names that you choose: a technology, a year, a key |
+| ~ | The column takes a number, or a profile written `FILE/COLUMN` |
 ";
 
 fn page() -> String {
@@ -130,11 +135,11 @@ fn values(kind: &Kind) -> String {
         Kind::Off => "false".into(),
         Kind::Number(bounds) => bounds.to_string(),
         Kind::Whole(least, most) => whole_numbers(*least, *most),
-        Kind::List(Kind::Any) => "a list".into(),
-        Kind::List(item) => format!("a list, each {}", values(item)),
+        Kind::List(Kind::Any) => "list".into(),
+        Kind::List(item) => format!("list ({})", values(item)),
         Kind::Table(_) => "a table".into(),
-        Kind::Named(Kind::Any) => "a table".into(),
-        Kind::Named(value) => format!("a table, each entry {}", values(value)),
+        Kind::Named(Kind::Any) => "by name".into(),
+        Kind::Named(value) => format!("by name ({})", values(value)),
         Kind::Either(kinds) => {
             let mut each: Vec<String> = kinds.iter().map(values).collect();
             each.dedup();

@@ -61,7 +61,7 @@ kinds! {
     "capacity-margin", CapacityMargin, "margin", Finite, [MEMBERS, STORES], "Limits its members' capacity, times their firm credits", "Above peak demand: 0.15 asks for 115 %";
     "unserved-energy", UnservedEnergy, "mwh", NotNegative, [], "Limits the load that is shed; needs `value_of_lost_load`", "MWh shed";
     "loss-of-load", LossOfLoad, "probability", Share, [MEMBERS, STORES], "Limits how often load is shed, and is met by its members' firm capacity", "A share of the hours";
-    "capital-budget", CapitalOutlay, "outlay", NotNegative, [MEMBERS, STORES], "Limits the outlay on builds; on all of them, unless it names some", "`capex_per_mw` times what is built, not discounted";
+    "capital-budget", CapitalOutlay, "outlay", NotNegative, [MEMBERS, STORES], "Limits the outlay on builds; on all of them, unless it names some", "`outlay_per_mw`, by default the capex, times what is built; not discounted";
     "capacity-limit", Capacity, "mw", Finite, [MEMBERS, STORES], "Limits its members' capacity", "MW installed";
     "energy-limit", Energy, "mwh", Finite, [MEMBERS, STORES], "Limits its members' generation", "MWh generated";
     + CREDIT_KEYS, PAYMENT_KEYS, MARGIN_KEYS
