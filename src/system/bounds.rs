@@ -24,6 +24,8 @@ pub enum Bounds {
 
 /// Solvers take larger numbers for infinite.
 const LARGEST: f64 = 1e19;
+/// What must be above 0 is mostly divided by.
+const SMALLEST: f64 = 1e-19;
 
 impl Bounds {
     #[inline]
@@ -33,16 +35,27 @@ impl Bounds {
             Self::Finite => value.abs() <= LARGEST,
             Self::FiniteOrBlank => value.abs() <= LARGEST || value.is_nan(),
             Self::NotNegative => (0.0..=LARGEST).contains(&value),
-            Self::Positive => value > 0.0 && value <= LARGEST,
+            Self::Positive => (SMALLEST..=LARGEST).contains(&value),
             Self::NotNegativeOrUnlimited => value >= 0.0,
-            Self::PositiveOrUnlimited => value > 0.0,
+            Self::PositiveOrUnlimited => value >= SMALLEST,
             Self::Share => (0.0..=1.0).contains(&value),
-            Self::PositiveShare => value > 0.0 && value <= 1.0,
+            Self::PositiveShare => (SMALLEST..=1.0).contains(&value),
             Self::Rate => value > -1.0 && value <= 1.0,
             Self::Count => is_whole() && (0.0..=1e9).contains(&value),
             Self::Year => value.is_infinite() || is_whole() && (0.0..=9999.0).contains(&value),
             Self::Latitude => value.abs() <= 90.0,
             Self::Longitude => value.abs() <= 360.0,
+        }
+    }
+
+    /// Completes "it must be …" for a value that is not contained.
+    pub fn wanted(self, value: f64) -> String {
+        if value.is_finite() && value.abs() > LARGEST && self.contains(LARGEST.copysign(value)) {
+            format!("at most {LARGEST:e} in size")
+        } else if value > 0.0 && value < SMALLEST && self.contains(SMALLEST) {
+            format!("at least {SMALLEST:e}")
+        } else {
+            self.to_string()
         }
     }
 

@@ -66,14 +66,14 @@ impl Check<'_> {
 
     fn number(&mut self, field: &'static str, value: f64, bounds: Bounds) {
         if !bounds.contains(value) {
-            self.fail(field, format!("is {value}; it must be {bounds}"));
+            self.fail(field, format!("is {value}; it must be {}", bounds.wanted(value)));
         }
     }
 
     fn series(&mut self, field: &'static str, series: &Series, bounds: Bounds) {
         if let Some(step) = series.values().position(|value| !bounds.contains(value)) {
             let (value, when) = (series.at(step), self.when(step, series));
-            self.fail(field, format!("is {value}{when}; it must be {bounds}"));
+            self.fail(field, format!("is {value}{when}; it must be {}", bounds.wanted(value)));
         }
     }
 
@@ -98,9 +98,17 @@ impl Check<'_> {
         let System { economics, timeline, .. } = self.system;
         self.number("economics.co2_price", economics.co2_price, Bounds::Finite);
         self.number("economics.constant_cost", economics.constant_cost, Bounds::Finite);
+        if let Some(value) = economics.value_of_lost_load {
+            self.number("economics.value_of_lost_load", value, Bounds::Finite);
+        }
         self.series("time.step_hours", &timeline.step_hours, Bounds::NotNegative);
-        self.series("time.cost_hours", &timeline.cost_hours, Bounds::NotNegative);
-        self.series("time.energy_hours", &timeline.energy_hours, Bounds::NotNegative);
+        for (field, hours) in [
+            ("time.cost_hours", &timeline.cost_hours),
+            ("time.energy_hours", &timeline.energy_hours),
+        ] {
+            self.series(field, hours, Bounds::NotNegative);
+            self.require(!hours.is_zero(), field, "is 0 in every step; give hours above 0");
+        }
         self.require(!self.system.buses.is_empty(), "network", "has no buses");
         let ascends = timeline.years.is_sorted_by(|one, next| one.label < next.label);
         self.require(ascends && !timeline.years.is_empty(), "horizon.years", "must ascend");
@@ -131,6 +139,9 @@ impl Check<'_> {
             self.require(capacity.fixed_cost == 0.0, "fixed_cost_per_mw", message);
             self.require(capacity.payment == 0.0, "capacity_payment_per_mw", message);
             self.require(capacity.expansion.is_none(), "max_mw", message);
+        } else if capacity.existing > 0.0 && !Bounds::Finite.contains(capacity.existing) {
+            let message = format!("{:e} is too large; write inf for unlimited", capacity.existing);
+            self.fail("existing_mw", message);
         }
         let Some(expansion) = &capacity.expansion else { return };
         let Expansion { min, max, annual_cost, .. } = *expansion;

@@ -10,6 +10,7 @@ mod dispatch;
 mod economics;
 mod examples;
 mod exchange;
+mod extremes;
 mod forecast;
 mod manual;
 mod model;

@@ -115,6 +115,25 @@ fn energy_is_summed_and_power_is_averaged() {
 }
 
 #[test]
+fn a_price_in_any_currency_is_averaged() {
+    for name in ["price_gbp_MWh", "Preis ct kWh", "price_SEK_MWh"] {
+        let header = format!("time,{name}");
+        let text = table(&header, "2024-01-01T00", 15, 4, |at, step| format!("{at},{}", step + 1));
+        let case = Case::empty().file("in.csv", &text);
+        import_file(&case, "in.csv", name, "").exits(0);
+        assert_eq!(written(&case.path("out.parquet"), name).1, [2.5], "{name}");
+    }
+}
+
+#[test]
+fn an_hour_may_end_in_its_last_minute() {
+    let text = "time,x\n2024-01-01 00:59,1\n2024-01-01 01:59,2";
+    for flags in ["--timezone UTC", "--timezone UTC --hour-ending"] {
+        assert_reads(text, flags, "2024-01-01T00", &[1.0, 2.0]);
+    }
+}
+
+#[test]
 fn titles_units_totals_and_footers_are_passed_over() {
     let text =
         "Report;;\nFrom;2024-01-13;\nTo;2024-01-14;\nExported;2024-11-20;\nTime zone: UTC+1;;\n

@@ -219,7 +219,8 @@ impl<'a> Entry<'a> {
     pub fn given_number(&self) -> Option<f64> {
         let bounds =
             self.defined(|kind| if let Kind::Number(it) = kind { Some(*it) } else { None });
-        self.expect(&bounds.to_string(), |value| as_number(value).filter(|&it| bounds.contains(it)))
+        let wanted = bounds.wanted(self.value.and_then(as_number).unwrap_or(f64::NAN));
+        self.expect(&wanted, |value| as_number(value).filter(|&it| bounds.contains(it)))
     }
 
     /// A key without a default gives 1 after a fault.

@@ -149,6 +149,10 @@ fn column(
         let scaled = scaling.apply(&mut sum, whole_year.unwrap_or(HOURS_PER_YEAR), notes);
         scaled.map_err(|message| Fault::new(message).in_column(&sum.name))?;
     }
+    if sum.values.iter().any(|value| value.is_infinite()) {
+        let message = "becomes too large for a number; check its values, factors and scaling";
+        return Err(Fault::new(message).in_column(&sum.name));
+    }
     Ok(sum)
 }
 

@@ -119,7 +119,7 @@ fn scale(cell: &mut Value, column: &Column, factor: f64) -> Result<bool, String>
     };
     let scaled = number * factor;
     if scaled.is_nan() || !bounds.contains(scaled) {
-        return Err(format!("{number} becomes {scaled}; it must be {bounds}"));
+        return Err(format!("{number} becomes {scaled}; it must be {}", bounds.wanted(scaled)));
     }
     *cell = Value::Number(scaled);
     Ok(true)

@@ -199,7 +199,7 @@ pub fn parse_cell(
     let takes_profile = column.kind == Kind::Varying(bounds);
     match row.number(at, mark).or_else(|| number_with_unit(text, column, mark)) {
         Some(value) if bounds.contains(value) => Ok(Value::Number(value)),
-        Some(_) => Err(format!("is {text}; it must be {bounds}")),
+        Some(value) => Err(format!("is {text}; it must be {}", bounds.wanted(value))),
         None => match Reference::parse(text) {
             Some(reference) if takes_profile => Ok(Value::Profile(reference)),
             _ => Err(not_a_number(text, bounds, takes_profile)),

@@ -77,12 +77,26 @@ impl Profile {
                         "is blank at {start}; fill it in, or use `gridplan profiles import --gaps`"
                     )
                 } else {
-                    format!("is {value} at {start}; it must be {bounds}")
+                    format!("is {value} at {start}; it must be {}", bounds.wanted(value))
                 }
             });
         }
         if self.rows_per_step == 1 {
             return is_sound.then(|| Arc::<[f64]>::from(&column.values[..]).into());
+        }
+        // The mean of such a step is blank, which would drop the values that it has.
+        for (step, rows) in column.values.chunks(self.rows_per_step).enumerate() {
+            let blanks = rows.iter().filter(|value| value.is_nan()).count();
+            if bounds == Bounds::FiniteOrBlank && (1..rows.len()).contains(&blanks) {
+                is_sound = false;
+                let first = step * self.rows_per_step;
+                faults.add_at(&self.path, self.readings.lines[first], &column.name, || {
+                    let start = time_text(self.readings.starts[first]);
+                    format!(
+                        "is blank in part of the step at {start}; fill all of its rows, or none"
+                    )
+                });
+            }
         }
         let mean = |rows: &[f64]| rows.iter().sum::<f64>() / rows.len() as f64;
         let means = column.values.chunks(self.rows_per_step).map(mean);

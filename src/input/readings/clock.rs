@@ -49,7 +49,7 @@ impl Clock {
         let step = usual_step(locals.iter().flatten().copied()).unwrap_or(HOUR);
         let is_ending = self.is_ending(hints, notes)?;
         if !hints.is_strict {
-            self.floor(&mut locals, step, notes);
+            self.move_to_full_hours(&mut locals, step, is_ending, notes);
         }
         if !is_ending {
             return self.localise(&locals, zone, step, notes);
@@ -148,14 +148,22 @@ impl Clock {
     }
 
     /// Satellites and weather models stamp an hour's value with some minute within it.
-    fn floor(&self, locals: &mut Starts, step: i64, notes: &mut Notes) {
+    fn move_to_full_hours(
+        &self,
+        locals: &mut Starts,
+        step: i64,
+        is_ending: bool,
+        notes: &mut Notes,
+    ) {
         let mut past = locals.iter().flatten().map(|local| local.rem_euclid(HOUR));
         let Some(first) = past.next().filter(|&first| step == HOUR && first > 0) else { return };
         // Half past in UTC is the full hour in India, and an interval says exactly what it covers.
         let is_exact =
             |stamp: &Stamp| stamp.end.is_some() || stamp.offset.is_some() && first % 900 == 0;
         if past.all(|past| past == first) && !self.stamps.iter().any(is_exact) {
-            locals.iter_mut().flatten().for_each(|local| *local -= first);
+            // An hour that ends at 00:59 is the one that ends at 01:00.
+            let shift = if is_ending && first > HOUR / 2 { HOUR - first } else { -first };
+            locals.iter_mut().flatten().for_each(|local| *local += shift);
             notes.push(("minutes", format!("stamps at {} past stand for their hour", first / 60)));
         }
     }

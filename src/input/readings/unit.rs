@@ -36,6 +36,9 @@ fn is_unit(text: &&str) -> bool {
         || ["%", "m/s", "°C", "p.u."].contains(text)
 }
 
+/// After these words a unit divides, as in `price_gbp_mwh`.
+const BEFORE_A_DIVISOR: &str = "per pro je € $ £ ct cent cents eur euro usd gbp chf sek nok dkk pln czk huf aud cad nzd cny jpy inr";
+
 /// The unit in a column's name such as `Load [MW]`, `Price (EUR/MWh)` or `EKPC_MW`.
 pub fn in_header(header: &str) -> Option<String> {
     let enclosed = header.split(['[', '(', '（', '［']).skip(1);
@@ -50,7 +53,9 @@ pub fn in_header(header: &str) -> Option<String> {
     let at = words.iter().rposition(|word| word.len() > 1 && *word != "TW" && is_unit(word))?;
     match words[..at] {
         [] => None,
-        [.., "per" | "eur" | "usd" | "EUR" | "USD"] => Some(format!("per {}", words[at])),
+        [.., word] if BEFORE_A_DIVISOR.split(' ').any(|it| it.eq_ignore_ascii_case(word)) => {
+            Some(format!("per {}", words[at]))
+        }
         [.., size] if header.contains(' ') && size.parse::<f64>().is_ok() => None,
         _ => Some(words[at].to_owned()),
     }

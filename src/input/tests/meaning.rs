@@ -67,6 +67,20 @@ fn longer_steps_average_profiles_and_convert_times() {
 }
 
 #[test]
+fn a_longer_step_does_not_drop_a_fixed_level() {
+    let levels = |values: [&str; 4]| {
+        let profile = hourly("x", &values);
+        let table = "name,bus,existing_mw,duration_hours,fixed_level_mwh\nstore,A,9,1,p/x";
+        let files = [("profiles/p.csv", &*profile), ("network/storage.csv", table)];
+        try_system("time.step_hours = 2", &files)
+    };
+    let error = levels(["", "", "", "5"]).unwrap_err().to_string();
+    assert!(error.contains("row 4, column x: is blank in part of the step"), "{error}");
+    let system = levels(["", "", "5", "5"]).unwrap();
+    assert_eq!(format!("{:?}", system.storage[0].fixed_level), "Some([NaN, 5.0])");
+}
+
+#[test]
 fn quarter_hours_meet_hours_as_their_mean_and_zones_line_up() {
     let load = "timestamp,A\n2030-01-01 12:00-05:00,1\n2030-01-01 12:15-05:00,2
         2030-01-01 12:30-05:00,3\n2030-01-01 12:45-05:00,4";
