@@ -120,6 +120,10 @@ impl Check<'_> {
             self.require(risk.level < 1.0, "risk.cvar_level", message);
         }
         for year in &timeline.years {
+            if year.length > 1e4 {
+                let message = format!("is {}; give at most 10,000 years", year.length);
+                self.fail("horizon.year_lengths", message);
+            }
             self.number("horizon.year_weights", year.weight, Bounds::Positive);
             self.number("horizon.load_factors", year.load_factor, Bounds::NotNegative);
             if year.periods.is_empty() || year.periods.iter().any(|period| period.rows.is_empty()) {

@@ -1,4 +1,4 @@
-//! No number, however extreme, ends in a panic or in NaN.
+//! No extreme number and no damaged result ends in a panic or in NaN.
 
 use std::fs;
 
@@ -47,6 +47,7 @@ fn a_number_beyond_what_can_be_computed_with_is_named() {
         ("lines.line.existing_mw=1e308", "1e308 is too large; write inf"),
         ("generators.gas.lifetime_years=1e-308", "it must be at least 1e-19"),
         ("economics.co2_price=1e308", "it must be at most 1e19 in size"),
+        ("horizon={ year_lengths = [4e9], year_weights = [1] }", "at most 10,000 years"),
         ("time.energy_hours=0", "is 0 in every step"),
         ("time.cost_hours=0", "is 0 in every step"),
     ] {
@@ -69,4 +70,25 @@ fn a_profile_is_not_scaled_to_infinity() {
     let arguments = "profiles import in.csv --column x --capacity 1e-308 --out out.parquet";
     case.gridplan(&Vec::from_iter(arguments.split(' '))).exits(2).says(&["too large"]);
     assert!(!case.path("out.parquet").exists());
+}
+
+#[test]
+fn a_damaged_table_of_results_is_a_finding_of_verify() {
+    let case = sketch(SYSTEM);
+    case.solve(&[]);
+    let path = case.path("out/flows.parquet");
+    let whole = fs::read(&path).unwrap();
+    // The footer's offsets follow each column's name, and a negative one makes the decoder panic.
+    let name = b"flow_mw";
+    let after_names = (0..whole.len()).filter(|&at| whole[..at].ends_with(name));
+    let mut failures = 0;
+    for at in after_names.flat_map(|at| at..whole.len().min(at + 20)) {
+        let mut damaged = whole.clone();
+        damaged[at] ^= 1;
+        fs::write(&path, damaged).unwrap();
+        let ran = case.gridplan(&["verify", "out"]);
+        assert!([0, 1].contains(&ran.code), "byte {at}: {}", ran.stderr);
+        failures += usize::from(ran.stderr.contains("its data is inconsistent"));
+    }
+    assert!(failures > 0);
 }

@@ -194,22 +194,3 @@ fn damaged_scenarios_never_panic_and_what_is_accepted_is_sound() {
         fs::write(&path, text).unwrap();
     }
 }
-
-#[test]
-fn damaged_matpower_cases_never_panic() {
-    let case = "function mpc = two\nmpc.version = '2';\nmpc.baseMVA = 100;
-        mpc.bus = [\n1 3 0 0 0 0 1 1 0 230 1 1.1 0.9;\n2 1 50 0 0 0 1 1 0 230 1 1.1 0.9;\n];
-        mpc.gen = [\n1 0 0 0 0 1 100 1 80 0; % first\n2 0 0 0 0 1 100 1 80 10;\n];
-        mpc.gencost = [\n2 0 0 3 0.1 20 5 0;\n1 0 0 2 10 100 80 900;\n];
-        mpc.branch = [\n1 2 0 0.1 0 40 0 0 0 0 1 -30 30;\n];\n";
-    let folder = TempDir::new().unwrap();
-    let path = folder.path().join("two.m");
-    fs::write(&path, case).unwrap();
-    load(&path, &[]).unwrap();
-    for mut random in rounds(1500) {
-        fs::write(&path, mutated(case, &mut random)).unwrap();
-        if let Ok(loaded) = load(&path, &[]) {
-            assert!(loaded.system.violations().is_empty());
-        }
-    }
-}

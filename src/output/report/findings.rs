@@ -80,7 +80,7 @@ pub fn cost(system: &System, Planned { summary, last, .. }: &Planned) -> String 
     let hours = hours_of_year(system, years.len() - 1);
     let is_year = (8736.0..=8785.0).contains(&hours.round());
     let hours = count(hours.round() as usize, "hour");
-    let end = last.year + last.calendar_years.ceil() as i32 - 1;
+    let end = last.year.saturating_add((last.calendar_years.ceil() - 1.0) as i32);
     let span = match (years[0].year == end && last.present_value_weight == 1.0, is_year) {
         (true, true) => "a year".to_owned(),
         (true, false) => format!("for the {hours} modelled"),
