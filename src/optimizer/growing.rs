@@ -2,7 +2,7 @@
 //! should be near 1, as it is not scaled.
 
 use super::highs::Highs;
-use super::{Attempt, Control, Program, Solution, Unsolved};
+use super::{Attempt, Control, Program, Unsolved};
 
 pub struct Growing {
     highs: Highs,
@@ -32,14 +32,6 @@ impl Growing {
         let run = self.highs.run(control, false)?;
         // New columns leave this basis feasible, which suits the primal simplex method.
         self.highs.set_option("simplex_strategy", 4);
-        Ok(Solution {
-            primal: run.primal,
-            dual: run.dual,
-            objective: run.objective,
-            bound: run.bound,
-            stopped: run.stopped,
-            iterations: run.iterations,
-            algorithm: "HiGHS",
-        })
+        Ok(run)
     }
 }

@@ -6,20 +6,10 @@ use std::ptr::null_mut;
 
 use highs_sys::*;
 
-use super::{Column, Control, Program, Row, Unsolved};
+use super::{Attempt, Column, Control, Program, Row, Solution, Unsolved};
 
 pub struct Highs {
     model: highs::Model,
-}
-
-/// How a run ended, if it gave a feasible point.
-pub struct Run {
-    pub primal: Vec<f64>,
-    pub dual: Vec<f64>,
-    pub objective: f64,
-    pub bound: f64,
-    pub stopped: bool,
-    pub iterations: usize,
 }
 
 impl Highs {
@@ -141,7 +131,7 @@ impl Highs {
 
     /// Solves from the last basis and, if that goes wrong numerically, from nothing, and at last by
     /// the interior-point method.
-    pub fn run(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
+    pub fn run(&mut self, control: &Control, has_integers: bool) -> Attempt<Vec<f64>> {
         self.run_once(control, has_integers).or_else(|unsolved| {
             if !matches!(unsolved, Unsolved::Failed(_)) {
                 return Err(unsolved);
@@ -159,7 +149,7 @@ impl Highs {
         })
     }
 
-    fn run_once(&mut self, control: &Control, has_integers: bool) -> Result<Run, Unsolved> {
+    fn run_once(&mut self, control: &Control, has_integers: bool) -> Attempt<Vec<f64>> {
         let events: &[HighsInt] = match has_integers {
             true => &[kHighsCallbackMipInterrupt],
             false => &[kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt],
@@ -200,13 +190,14 @@ impl Highs {
             Highs_getSolution(self.pointer(), x, null_mut(), null_mut(), y);
         }
         let objective = self.number(c"objective_function_value");
-        Ok(Run {
+        Ok(Solution {
             primal,
             dual,
             objective,
             bound: if has_integers { self.number(c"mip_dual_bound") } else { objective },
             stopped,
             iterations: self.count(c"simplex_iteration_count").max(0) as usize,
+            algorithm: "HiGHS",
         })
     }
 

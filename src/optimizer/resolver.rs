@@ -1,7 +1,7 @@
 //! Programs of one shape, one after another, each solved from the basis of the last.
 
 use super::highs::Highs;
-use super::{Attempt, Control, Program, Solution, Unsolved, solve_with_highs};
+use super::{Attempt, Control, Program, Unsolved, solve_with_highs};
 
 #[derive(Default)]
 pub struct Resolver {
@@ -29,14 +29,6 @@ impl Resolver {
         };
         program.clamp(&mut run.primal);
         self.last = Some((program, highs));
-        Ok(Solution {
-            primal: run.primal,
-            dual: run.dual,
-            objective: run.objective,
-            bound: run.bound,
-            stopped: false,
-            iterations: run.iterations,
-            algorithm: "HiGHS",
-        })
+        Ok(run)
     }
 }

@@ -2,7 +2,7 @@
 //! replaced by a column that lies above the term's tangents, and tangents are added where they
 //! are needed. That column never overstates the term, so HiGHS's bound stays a bound.
 
-use super::highs::{Highs, Run};
+use super::highs::Highs;
 use super::{Attempt, Column, Control, Entropy, Program, Row, Solution, Unsolved};
 
 /// Tangents lie this close on both sides of a final share, which bounds its distance to the logit.
@@ -151,17 +151,13 @@ impl<'a> Simplex<'a> {
         Ok(!tangents.limits.is_empty())
     }
 
-    fn solution(&self, mut run: Run) -> Solution<Vec<f64>> {
+    fn solution(&self, mut run: Solution<Vec<f64>>) -> Solution<Vec<f64>> {
         run.primal.truncate(self.program.columns.len());
         self.program.clamp(&mut run.primal);
         Solution {
             objective: self.program.objective(&run.primal),
-            primal: run.primal,
-            dual: run.dual,
-            bound: run.bound,
-            stopped: run.stopped,
-            iterations: run.iterations,
             algorithm: if self.curves.is_empty() { "HiGHS" } else { "HiGHS with tangents" },
+            ..run
         }
     }
 }

@@ -30,7 +30,7 @@ const DEFAULT_WHOLE_NUMBER_GAP: f64 = 1e-4;
 
 /// Plans the system. An infeasible or unbounded case is an outcome, not an error.
 pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
-    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let deadline = options.deadline();
     let stopper = control(options, deadline, false);
     reliability::meet(system, &stopper, |system| solve_years(system, options, deadline))
 }
@@ -58,9 +58,7 @@ fn solve_years(
         outcome.method = strategy.first;
         let (method, mut solution) = match strategy.solve(&model, &control) {
             Ok(solved) => solved,
-            Err(NoPlan::Failed(why)) => {
-                return Err(Error::Solver(why));
-            }
+            Err(NoPlan::Failed(why)) => return Err(Error::Solver(why)),
             Err(NoPlan::Stopped) => {
                 let reasons =
                     vec![format!("{} before a feasible plan was found.", stop_cause(&control))];

@@ -10,7 +10,6 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
 
 use rayon::prelude::*;
 
@@ -51,7 +50,7 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
                        other way round; check that it belongs to that profile";
         return Err(Fault::new(message).into());
     }
-    let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+    let deadline = options.deadline();
     let control = control(options, deadline, program.has_integers());
     let windows = AtomicUsize::new(0);
     let (primal, dual) = program.zero_points();

@@ -1,5 +1,6 @@
 //! All integration tests, in one binary so that they are linked once.
 
+mod architecture;
 mod bad_input;
 mod batch;
 mod batch_faults;
@@ -13,6 +14,9 @@ mod exchange;
 mod extremes;
 mod forecast;
 mod manual;
+mod format_1;
+mod help;
+mod library;
 mod model;
 mod phaseout;
 mod profiles_import;

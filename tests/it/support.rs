@@ -237,6 +237,20 @@ impl Results {
     }
 }
 
+/// All files in a folder and below, relative to it, in order.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = PathBuf::from(entry.file_name());
+        match entry.path().is_dir() {
+            true => files.extend(files_under(&entry.path()).iter().map(|file| name.join(file))),
+            false => files.push(name),
+        }
+    }
+    files.sort();
+    files
+}
+
 /// Reads a CSV or Parquet file. Parquet timestamps appear as whole numbers.
 pub fn read_rows(path: &Path) -> Vec<Row> {
     if path.extension().is_some_and(|extension| extension == "csv") {
