@@ -1,6 +1,6 @@
 #!/bin/sh
-# Checks the format and style of all Rust, shell and Python, and the licences of the dependencies.
-# It installs the linters that it lacks.
+# Checks the format and style of all Rust, shell and Python, the licences of the dependencies, and
+# the examples against their schema. It installs the linters that it lacks.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -25,6 +25,7 @@ if [ ! -x $linters/ruff ] || [ ! -x $linters/mypy ] || [ ! -x $linters/check-jso
     scripts/create-venv.sh .venv-lint 'ruff==0.17.*' 'mypy==2.5.*' 'check-jsonschema==0.40.*'
 fi
 $linters/python scripts/licences.py
+grep -l '^network = ' configs/*.toml | xargs $linters/check-jsonschema --schemafile docs/scenario.schema.json
 on_files '*.py' $linters/ruff check --no-cache
 on_files '*.py' $linters/ruff format --no-cache --check
 on_files '*.py' $linters/mypy --strict --ignore-missing-imports --cache-dir .venv-lint/cache

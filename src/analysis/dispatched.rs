@@ -126,7 +126,7 @@ impl Operated {
                 year: figures.year,
                 hours: hours_of_year(system, index),
                 operating_cost: costs.map(|(_, cost)| cost).sum::<f64>() + 0.0,
-                unmet_load_mwh: figures.regions.iter().map(|bus| bus.shed_mwh).sum(),
+                unmet_load_mwh: figures.regions.iter().map(|bus| bus.unmet_load_mwh).sum(),
                 hours_with_unmet_load: figures.hours_with_unmet_load,
                 emissions_t: figures.emissions_t,
             }

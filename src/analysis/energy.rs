@@ -17,7 +17,8 @@ pub struct Region {
     pub charge_mwh: f64,
     pub discharge_mwh: f64,
     pub net_import_mwh: f64,
-    pub shed_mwh: f64,
+    #[serde(alias = "shed_mwh")]
+    pub unmet_load_mwh: f64,
     /// Weighted by time, not by demand.
     pub mean_price_per_mwh: f64,
 }
@@ -62,7 +63,7 @@ fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
     let (system, plan) = (stretch.system, stretch.plan);
     for (bus, (region, demand)) in regions.iter_mut().zip(stretch.demand()).enumerate() {
         region.demand_mwh += stretch.energy(&demand);
-        region.shed_mwh += stretch.energy(&plan.shed[bus]);
+        region.unmet_load_mwh += stretch.energy(&plan.shed[bus]);
         region.mean_price_per_mwh += stretch.money(&Series::ONE, &plan.prices[bus]);
     }
     for (generator, run) in system.generators.iter().zip(&plan.generators) {

@@ -143,7 +143,9 @@ impl Indicators {
             cost_share_by_asset_class: shares.filter(|(_, share)| share.is_finite()).collect(),
             cost_by_asset_class: by_class,
             emissions_t: over_horizon(|year| year.emissions_t),
-            unmet_load_mwh: over_horizon(|year| year.regions.iter().map(|bus| bus.shed_mwh).sum()),
+            unmet_load_mwh: over_horizon(|year| {
+                year.regions.iter().map(|bus| bus.unmet_load_mwh).sum()
+            }),
             hours_with_unmet_load: over_horizon(|year| year.hours_with_unmet_load),
             hours_with_lines_at_limit: over_horizon(|year| year.hours_with_lines_at_limit),
             hours_with_links_at_limit: over_horizon(|year| year.hours_with_links_at_limit),

@@ -43,7 +43,8 @@ pub struct Market {
     pub consumer_price_per_mwh: Option<f64>,
     pub consumer_payments: f64,
     pub loss_of_load_probability: Option<f64>,
-    pub unserved_energy_mwh: f64,
+    #[serde(alias = "unserved_energy_mwh")]
+    pub unmet_load_mwh: f64,
     pub curtailment_mwh: f64,
     /// Of demand.
     pub renewable_share: Option<f64>,
@@ -72,7 +73,7 @@ struct Sums {
     price_hours: f64,
     hours_short: f64,
     demand_mwh: f64,
-    shed_mwh: f64,
+    unmet_load_mwh: f64,
     payments: f64,
     curtailed_mwh: f64,
     renewable_mwh: f64,
@@ -135,7 +136,7 @@ impl Sums {
             price_hours: hours * prices.sum::<f64>() / weights.sum::<f64>(),
             hours_short: figures.hours_with_unmet_load,
             demand_mwh: regions().map(|region| region.demand_mwh).sum(),
-            shed_mwh: regions().map(|region| region.shed_mwh).sum(),
+            unmet_load_mwh: regions().map(|region| region.unmet_load_mwh).sum(),
             payments,
             ..Self::default()
         }
@@ -160,7 +161,7 @@ impl Sums {
         self.price_hours += times * year.price_hours;
         self.hours_short += times * year.hours_short;
         self.demand_mwh += times * year.demand_mwh;
-        self.shed_mwh += times * year.shed_mwh;
+        self.unmet_load_mwh += times * year.unmet_load_mwh;
         self.payments += times * year.payments;
         self.curtailed_mwh += times * year.curtailed_mwh;
         self.renewable_mwh += times * year.renewable_mwh;
@@ -173,10 +174,10 @@ impl Sums {
         let a_year = |sum: f64| ratio(sum, self.calendar_years).unwrap_or(0.0);
         Market {
             mean_price_per_mwh: ratio(self.price_hours, self.hours),
-            consumer_price_per_mwh: ratio(self.payments, self.demand_mwh - self.shed_mwh),
+            consumer_price_per_mwh: ratio(self.payments, self.demand_mwh - self.unmet_load_mwh),
             consumer_payments: a_year(self.payments),
             loss_of_load_probability: ratio(self.hours_short, self.hours),
-            unserved_energy_mwh: a_year(self.shed_mwh),
+            unmet_load_mwh: a_year(self.unmet_load_mwh),
             curtailment_mwh: a_year(self.curtailed_mwh),
             renewable_share: ratio(self.renewable_mwh, self.demand_mwh),
             congestion_rent: a_year(self.congestion_rent),

@@ -53,7 +53,7 @@ fn flows(file: File, system: &System, plan: &Plan) -> io::Result<()> {
 
 fn prices(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     let names = system.buses.iter().map(|bus| bus.name.as_str()).collect();
-    let values = ["price_per_mwh", "demand_mw", "shed_mw"];
+    let values = ["price_per_mwh", "demand_mw", "unmet_load_mw"];
     let mut table = LongTable::new(file, &[("bus", names)], &values)?;
     for stretch in stretches(system, plan) {
         for (bus, demand) in stretch.demand().iter().enumerate() {

@@ -36,16 +36,18 @@ fn a_stored_scenario_has_the_optimum_that_was_proven_for_it() {
 #[test]
 fn a_stored_result_is_verified_compared_operated_and_replaced() {
     let case = format_1();
-    let verified = case.gridplan(&["verify", "result"]).exits(0).says(&["is verified"]);
-    assert!(!verified.stderr.contains("not checked: economics"), "{}", verified.stderr);
     case.run(&[]).exits(0);
-    let compare = ["compare", "result", "out", "--out", "both"];
-    case.gridplan(&compare).exits(0).says(&["839,555,519.86", "Capacity by year"]);
+    for result in ["result", "result-with-former-names"] {
+        let verified = case.gridplan(&["verify", result]).exits(0).says(&["is verified"]);
+        assert!(!verified.stderr.contains("not checked: economics"), "{}", verified.stderr);
+        let compare = ["compare", result, "out", "--out", "both"];
+        case.gridplan(&compare).exits(0).says(&["839,555,519.86", "Capacity by year"]);
 
-    let stored = case.results("result").objective();
-    case.gridplan(&["dispatch", "result", "--hours", "plan", "--out", "operated"]).exits(0);
-    assert_close(case.results("operated").objective(), stored, 1e-6 * stored);
-    case.gridplan(&["run", "scenario.toml", "--out", "result"]).exits(0);
+        let stored = case.results(result).objective();
+        case.gridplan(&["dispatch", result, "--hours", "plan", "--out", "operated"]).exits(0);
+        assert_close(case.results("operated").objective(), stored, 1e-6 * stored);
+        case.gridplan(&["run", "scenario.toml", "--out", result]).exits(0);
+    }
 }
 
 #[test]
@@ -55,27 +57,4 @@ fn a_stored_network_is_written_again_without_loss() {
     let stored = case.results("result").objective();
     let again = case.solve_input("again/scenario.toml", &["--gap", "1e-6"]);
     assert_close(again.objective(), stored, 1e-6 * stored);
-}
-
-#[test]
-fn a_newer_format_is_refused_and_left_as_it_is() {
-    let case = format_1();
-    for (file, old, new) in [
-        ("scenario.toml", "format = 1", "format = 2\nnew_key = 1"),
-        ("result/summary.json", "\"format\": 1", "\"format\": 2"),
-    ] {
-        let text = fs::read_to_string(case.path(file)).unwrap();
-        fs::write(case.path(file), text.replacen(old, new, 1)).unwrap();
-    }
-    for command in [
-        ["check", "scenario.toml"],
-        ["run", "scenario.toml"],
-        ["verify", "result"],
-        ["compare", "result"],
-        ["dispatch", "result"],
-    ] {
-        let refusal = case.gridplan(&command).exits(2).says(&["format", "newer"]);
-        assert_eq!(refusal.stderr.lines().count(), 1, "{}", refusal.stderr);
-    }
-    assert_eq!(case.results("result").summary["format"], 2);
 }

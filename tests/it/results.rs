@@ -1,12 +1,11 @@
 //! The command line, the accounts and the result folder.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use crate::support::{Case, Ran, assert_close};
+use crate::support::{Case, Ran, assert_close, contents};
 
 /// Load of 50 and 120 MW. Coal: 100 MW at 20 with 1 t/MWh. Gas: built at 7 per MW, runs at 60.
 fn two_plants(settings: &str) -> Case {
@@ -19,13 +18,6 @@ fn two_plants(settings: &str) -> Case {
 }
 
 const NO_GAS: [&str; 2] = ["--set", "generators.gas.max_mw=5"];
-
-fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let read = |entry: fs::DirEntry| {
-        (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())
-    };
-    fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap())).collect()
-}
 
 #[test]
 fn costs_emissions_and_prices_follow_from_arithmetic() {

@@ -1,14 +1,13 @@
 //! Result and batch folders that another version wrote, that have moved, or that are damaged.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::{Value, json};
 
 use crate::batch::{batch, column, sweep};
 use crate::sketch::{assert_total, sketch};
-use crate::support::{Case, read_rows};
+use crate::support::{Case, contents, read_rows};
 
 const NEWER: [&str; 3] = ["format 2", "a newer gridplan wrote it", "upgrade"];
 
@@ -47,15 +46,6 @@ fn add_keys_and_columns(folder: &Path) {
         let wider: String = table.lines().map(|line| format!("owner,{line}\n")).collect();
         fs::write(folder.join(name), wider).unwrap();
     }
-}
-
-fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let read = |path: PathBuf| match path.is_dir() {
-        true => contents(&path),
-        false => [(path.clone(), fs::read(path).unwrap())].into(),
-    };
-    paths.flat_map(read).collect()
 }
 
 #[test]

@@ -251,6 +251,12 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
+/// The bytes of each file under a folder.
+pub fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let read = |file: PathBuf| (file.display().to_string(), fs::read(folder.join(file)).unwrap());
+    files_under(folder).into_iter().map(read).collect()
+}
+
 /// Reads a CSV or Parquet file. Parquet timestamps appear as whole numbers.
 pub fn read_rows(path: &Path) -> Vec<Row> {
     if path.extension().is_some_and(|extension| extension == "csv") {

@@ -122,7 +122,7 @@ fn a_changed_cell_in_any_table_is_caught() {
         ("flows", "backward_mw", 12, 0.1, "balances"),
         ("prices", "price_per_mwh", 0, 0.01, "summary figures"),
         ("prices", "price_per_mwh", 4, 50.0, "prices"),
-        ("prices", "shed_mw", 4, 0.01, "load shedding"),
+        ("prices", "unmet_load_mw", 4, 0.01, "load shedding"),
         ("prices", "demand_mw", 0, 0.01, "demand and hours"),
         ("storage", "level_mwh", 1, 0.01, "storage levels"),
         ("storage", "spill_mw", 1, 0.01, "storage power"),

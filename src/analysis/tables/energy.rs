@@ -15,7 +15,7 @@ pub fn balances(results: &[Planned]) -> Table {
     }
     let unit = Unit::energy(regions().map(|region| region.demand_mwh));
     let title = format!("Energy balance{}, {}", in_last_year(results), unit.name);
-    let rest = ["Storage", "Net import", "Shed", "Demand", "Mean price per MWh"];
+    let rest = ["Storage", "Net import", "Unmet", "Demand", "Mean price per MWh"];
     let mut table = Table::new(title, &["Bus", ""], technologies.iter().chain(&rest));
     let mut by_bus: IndexMap<&str, Vec<(&str, &Region)>> = IndexMap::new();
     for result in results {
@@ -29,7 +29,7 @@ pub fn balances(results: &[Planned]) -> Table {
             false => region.generation_mwh.get(technology).copied().unwrap_or(0.0),
         });
         let storage = region.discharge_mwh - region.charge_mwh;
-        let rest = [storage, region.net_import_mwh, region.shed_mwh, region.demand_mwh];
+        let rest = [storage, region.net_import_mwh, region.unmet_load_mwh, region.demand_mwh];
         let energies = generation.chain(rest).map(|energy| unit.show(energy));
         table.add(&[&region.bus, label], energies.chain([number(region.mean_price_per_mwh, 2)]));
     }

@@ -46,8 +46,8 @@ fn system(results: &[Priced], currency: &str) -> Table {
     add("Loss-of-load probability, %".into(), &|it| {
         Some(number(100.0 * it.loss_of_load_probability?, 3))
     });
-    let unit = Unit::energy(markets().map(|it| it.unserved_energy_mwh));
-    add(format!("Unserved energy, {}", unit.name), &|it| Some(unit.show(it.unserved_energy_mwh)));
+    let unit = Unit::energy(markets().map(|it| it.unmet_load_mwh));
+    add(format!("Unmet load, {}", unit.name), &|it| Some(unit.show(it.unmet_load_mwh)));
     let unit = Unit::energy(markets().map(|it| it.curtailment_mwh));
     add(format!("Curtailment, {}", unit.name), &|it| Some(unit.show(it.curtailment_mwh)));
     add("Renewable share of demand, %".into(), &|it| Some(number(100.0 * it.renewable_share?, 1)));

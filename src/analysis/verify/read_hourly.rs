@@ -123,7 +123,9 @@ fn columns(
     kind: &DataType,
 ) -> Result<Vec<ArrayRef>, Box<dyn Error>> {
     let column = |name: &&str| {
-        let column = batch.column_by_name(name).ok_or(format!("it has no column {name}"))?;
+        let former = || batch.column_by_name("shed_mw").filter(|_| *name == "unmet_load_mw");
+        let column = batch.column_by_name(name).or_else(former);
+        let column = column.ok_or(format!("it has no column {name}"))?;
         Ok(cast(column, kind)?)
     };
     names.iter().map(column).collect()

@@ -103,7 +103,7 @@ impl Tables {
         let prices = Layout {
             file: "prices.parquet",
             label_columns: &["bus"],
-            value_columns: &["price_per_mwh", "demand_mw", "shed_mw"],
+            value_columns: &["price_per_mwh", "demand_mw", "unmet_load_mw"],
             items: system.buses.iter().map(|bus| vec![bus.name.as_str()]).collect(),
             ..base()
         };

@@ -28,7 +28,7 @@ fn balance(region: &Region) -> Parts<'_> {
     let rest = [
         ("storage, net", region.discharge_mwh - region.charge_mwh),
         ("net import", region.net_import_mwh),
-        (UNMET, region.shed_mwh),
+        (UNMET, region.unmet_load_mwh),
     ];
     generated(region).into_iter().chain(rest).collect()
 }

@@ -1,10 +1,11 @@
 //! Rolling windows: their length, what each is told of the future, and how stores start and end.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use super::{Request, last_resort};
 use crate::analysis::dispatched::{ForecastUsed, Knowledge};
-use crate::analysis::{Stretch, number, power_noise, stretches};
+use crate::analysis::{Stretch, number, power_noise, stretches, summary};
 use crate::error::{Error, Fault};
 use crate::input::forecasts::{Forecast, Origin, Outlook};
 use crate::input::{self, Loaded};
@@ -135,7 +136,9 @@ fn read_forecasts(loaded: &Loaded, request: &Request, faults: &mut Vec<Fault>) -
     }
     let mut forecasts: Vec<Forecast> = Vec::new();
     for text in &request.forecasts {
-        match Forecast::read(text, request.forecast_model.as_deref()) {
+        let folder = Path::new(text.split_once('=').map_or("", |(_, given)| given));
+        let format = summary::refuse_newer(&folder.join(summary::FILE));
+        match format.and_then(|()| Forecast::read(text, request.forecast_model.as_deref())) {
             Ok(new) if forecasts.iter().any(|known| known.profile == new.profile) => {
                 faults
                     .push(Fault::new(format!("--forecast names {} twice; give one", new.profile)));

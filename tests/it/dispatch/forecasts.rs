@@ -133,6 +133,8 @@ fn a_window_uses_the_last_forecast_issued_by_its_start() {
     attempt(&case, flags).exits(2).says(&["no forecast for 2030-01-01 00:00 UTC", remedy]);
     issue(&case, &[("ensemble", 0, 0, 0.0, 0.0), ("ensemble", 0, 1, 0.0, 700.0)]);
     attempt(&case, flags).exits(2).says(&["says that 700 happened", "its own unit"]);
+    let case = case.file("issued/summary.json", r#"{ "format": 2, "program": "gridplan" }"#);
+    attempt(&case, flags).exits(2).says(&["a newer gridplan wrote it"]);
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn generators_earn_the_prices_and_bear_their_costs() {
             ("mean_price_per_mwh", (-3.0 + 50.0 + 500.0) / 3.0),
             ("consumer_price_per_mwh", (-30.0 + 1500.0 + 45.0 * 500.0) / 85.0),
             ("loss_of_load_probability", 1.0 / 3.0),
-            ("unserved_energy_mwh", 30.0),
+            ("unmet_load_mwh", 30.0),
             ("curtailment_mwh", 20.0),
             ("renewable_share", 0.25),
             ("profit", profit),

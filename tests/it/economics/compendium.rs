@@ -116,6 +116,6 @@ fn example_3_2_a_given_fleet_in_merit_order() {
     }
     assert_close(results.number("/economics/mean_price_per_mwh"), 181.0, 0.05 + 22.0 / 200.0);
     assert_close(results.number("/economics/loss_of_load_probability"), 0.065, 1e-9);
-    assert_close(results.number("/economics/unserved_energy_mwh") / 43.8, 6708.0, 0.5);
+    assert_close(results.number("/economics/unmet_load_mwh") / 43.8, 6708.0, 0.5);
     assert_close(results.number("/economics/renewable_share"), 0.111, 5e-4);
 }

@@ -205,6 +205,6 @@ fn the_capacity_payment_delivers_the_margin() {
 fn the_scarcity_price_delivers_the_unserved_energy() {
     let requirement = "kind = 'unserved-energy', max_mwh = 20000";
     assert_delivers(requirement, "scarcity_price", "economics.price_cap=#", |it| {
-        it.number("/economics/unserved_energy_mwh") <= 20_000.1
+        it.number("/economics/unmet_load_mwh") <= 20_000.1
     });
 }

@@ -99,7 +99,7 @@ fn the_base_case_on_measured_data_follows_the_merit_order() {
     let short = prices.iter().filter(|&&price| price > 2000.0).count() as f64;
     assert!(short > 0.0);
     assert_total(results.number("/economics/loss_of_load_probability"), short / 200.0);
-    assert_total(results.number("/economics/unserved_energy_mwh"), energy[4]);
+    assert_total(results.number("/economics/unmet_load_mwh"), energy[4]);
     assert_total(
         results.number("/economics/mean_price_per_mwh"),
         prices.iter().sum::<f64>() / 200.0,
