@@ -41,17 +41,17 @@ pub struct Account {
     /// Of a variable renewable.
     pub curtailed_mwh: f64,
     pub hours_run: f64,
-    pub emissions_t: f64,
+    emissions_t: f64,
     /// Sales less purchases at the buses' prices. For a line or link, its congestion rent.
     pub revenue: f64,
     /// Production credits and capacity payments, less taxes.
     pub subsidies: f64,
     /// The annual cost of new capacity.
-    pub investment_cost: f64,
-    pub fixed_cost: f64,
+    investment_cost: f64,
+    fixed_cost: f64,
     /// Without CO2.
-    pub running_cost: f64,
-    pub co2_cost: f64,
+    running_cost: f64,
+    co2_cost: f64,
     /// What it would get if the policies' shadow prices were paid and charged. No part of profit.
     pub instrument_income: f64,
 }

@@ -39,7 +39,7 @@ pub struct Figures {
 pub struct Indicators {
     /// The objective without the terms that nobody bears.
     pub discounted_cost: f64,
-    pub cost_by_asset_class: BTreeMap<AssetClass, f64>,
+    cost_by_asset_class: BTreeMap<AssetClass, f64>,
     pub cost_share_by_asset_class: BTreeMap<AssetClass, f64>,
     pub emissions_t: f64,
     pub unmet_load_mwh: f64,
@@ -55,9 +55,9 @@ pub struct YearFigures {
     pub calendar_years: f64,
     pub present_value_weight: f64,
     pub costs: BTreeMap<CostKind, f64>,
-    pub cost_by_asset_class: BTreeMap<AssetClass, f64>,
+    cost_by_asset_class: BTreeMap<AssetClass, f64>,
     pub emissions_t: f64,
-    pub peak_demand_mw: f64,
+    peak_demand_mw: f64,
     pub hours_with_unmet_load: f64,
     pub hours_with_lines_at_limit: f64,
     pub hours_with_links_at_limit: f64,

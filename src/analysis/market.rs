@@ -20,7 +20,7 @@ pub struct MarketFigures {
     /// For the average calendar year of the horizon, not discounted.
     #[serde(flatten)]
     pub average: Market,
-    pub renewable_technologies: Vec<String>,
+    renewable_technologies: Vec<String>,
     pub instruments: Vec<Delivery>,
     pub years: Vec<YearMarket>,
 }
@@ -49,7 +49,7 @@ pub struct Market {
     /// Of demand.
     pub renewable_share: Option<f64>,
     pub congestion_rent: f64,
-    pub profit: f64,
+    profit: f64,
 }
 
 /// The sum of its assets' accounts.

@@ -112,7 +112,7 @@ fn measure(system: &System, plan: &Plan, policy: &Policy, year: usize) -> f64 {
 }
 
 /// What an asset's operation adds to a measure of energy or emissions.
-pub fn output_measure(stretch: &Stretch, measure: Measure, asset: AssetId) -> f64 {
+fn output_measure(stretch: &Stretch, measure: Measure, asset: AssetId) -> f64 {
     let AssetId::Generator(index) = asset else { return 0.0 };
     let factor = match measure {
         Measure::Emissions => &stretch.system.generators[index].co2,

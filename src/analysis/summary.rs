@@ -22,16 +22,16 @@ pub const ROUNDING: f64 = 1e-7;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
-    pub format: u32,
-    pub program: String,
+    format: u32,
+    program: String,
     pub version: String,
     pub name: String,
     pub status: Status,
     pub reasons: Vec<String>,
     pub warnings: Vec<String>,
     pub method: Method,
-    pub solver: String,
-    pub iterations: usize,
+    solver: String,
+    iterations: usize,
     /// Spent solving.
     pub seconds: f64,
     pub currency: String,

@@ -14,13 +14,13 @@ use crate::system::{AssetId, Plan, Series, System};
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Welfare {
     /// `None` without a value of lost load.
-    pub consumers: Option<f64>,
-    pub conventional_producers: f64,
-    pub renewable_producers: f64,
-    pub storage: f64,
-    pub congestion: f64,
+    consumers: Option<f64>,
+    conventional_producers: f64,
+    renewable_producers: f64,
+    storage: f64,
+    congestion: f64,
     /// What the policies' shadow prices would take from the assets.
-    pub policies: f64,
+    policies: f64,
     pub total: Option<f64>,
     pub investors: IndexMap<String, Group>,
 }

@@ -25,8 +25,8 @@ pub struct Row<'a> {
     /// `None` if it has not run with its present inputs.
     pub ending: Option<Ending>,
     /// The version that wrote its result, if it has one.
-    pub version: Option<String>,
-    pub seconds: Option<f64>,
+    version: Option<String>,
+    seconds: Option<f64>,
     pub plan: Option<Totals>,
     /// Among optimal scenarios, from the lowest objective. Equal ones share a rank.
     pub rank: Option<usize>,
@@ -35,7 +35,7 @@ pub struct Row<'a> {
 pub struct Totals {
     pub objective: f64,
     pub gap: Option<f64>,
-    pub discounted_cost: f64,
+    discounted_cost: f64,
     pub emissions_t: f64,
     pub costs: Vec<(&'static str, f64)>,
     /// In the last year, by technology.

@@ -27,7 +27,7 @@ use sweep::{Sweep, Variant};
 pub struct Task<'a> {
     pub variant: &'a Variant,
     /// Changes whenever the result would.
-    pub fingerprint: String,
+    fingerprint: String,
 }
 
 /// Part `index` of `count`, counted from one. Scenarios are dealt out in turn.

@@ -57,7 +57,7 @@ pub struct Variant {
     pub name: String,
     /// Its name in `[scenarios]`.
     pub case: Option<String>,
-    pub settings: Vec<(String, Value)>,
+    settings: Vec<(String, Value)>,
 }
 
 impl Variant {

@@ -1,7 +1,6 @@
 //! The command line, the accounts and the result folder.
 
 use std::fs;
-use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 

@@ -25,7 +25,7 @@ pub struct Level {
 pub struct Trial<'a> {
     /// One for each factor.
     pub levels: Vec<usize>,
-    pub totals: &'a Totals,
+    totals: &'a Totals,
 }
 
 pub struct Experiment<'a> {

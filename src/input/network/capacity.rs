@@ -17,7 +17,7 @@ impl Side {
     }
 
     /// A store's energy shares the years and the interest rate of its power, unless it has its own.
-    pub fn shared(self, record: &mut Record, column: &'static str) -> Option<f64> {
+    fn shared(self, record: &mut Record, column: &'static str) -> Option<f64> {
         record.given(self.column(column)).or_else(|| record.given(column))
     }
 }

@@ -98,10 +98,10 @@ pub const LAYOUTS: [&Layout; 10] = [
 ];
 
 pub const BOUNDARIES: &[&str] = &["cyclic", "empty"];
-pub const REACHES: &[&str] = &["period", "calendar", "horizon"];
+const REACHES: &[&str] = &["period", "calendar", "horizon"];
 
 /// For each capacity column, the one that says the same of a store's energy.
-pub const ENERGY_COLUMNS: &[(&str, &str)] = &[
+const ENERGY_COLUMNS: &[(&str, &str)] = &[
     ("existing_mw", "existing_mwh"),
     ("commission_year", "energy_commission_year"),
     ("retire_year", "energy_retire_year"),

@@ -40,7 +40,7 @@ pub struct Context<'a> {
 
 pub struct Record<'r, 'a> {
     pub sheet: &'a Sheet,
-    pub line: usize,
+    line: usize,
     values: &'a [Value],
     columns: &'r HashMap<&'static str, (&'static Column, Option<usize>)>,
     is_used: Vec<bool>,

@@ -24,7 +24,7 @@ pub const COUNT: Rule =
 
 /// A network being read. Reading goes on after a fault, so that all are reported at once.
 pub struct Reader<'a> {
-    pub network: &'a Network,
+    network: &'a Network,
     pub faults: RefCell<Vec<Fault>>,
     pub warnings: RefCell<Vec<String>>,
 }

@@ -23,7 +23,7 @@ pub struct Clock {
 }
 
 /// The index of a row, and what is wrong with its stamp.
-pub type Trouble = (usize, String);
+type Trouble = (usize, String);
 
 /// Rows that stand for no time at all are `None`.
 type Starts = Vec<Option<i64>>;

@@ -129,7 +129,7 @@ impl StudyFile {
     }
 
     /// Reads a file and records its hash, or reports why it cannot.
-    pub fn read(&self, path: &Path) -> Option<File> {
+    fn read(&self, path: &Path) -> Option<File> {
         let file = self.faults().keep(File::read(path))?;
         self.record([file.source()]);
         Some(file)

@@ -17,15 +17,15 @@ pub struct Axis {
 
 /// An investment period.
 pub struct Slot {
-    pub year: usize,
-    pub label: i64,
+    year: usize,
+    label: i64,
     pub weight: f64,
 }
 
 /// A snapshot.
 #[derive(Clone, Copy)]
 pub struct Step {
-    pub slot: usize,
+    slot: usize,
     pub year: usize,
     pub row: usize,
     pub period_weight: f64,

@@ -13,7 +13,7 @@ const MOST_BARS: usize = 20;
 pub const UNMET: &str = "unmet load";
 
 /// Amounts by name.
-pub type Parts<'a> = Vec<(&'a str, f64)>;
+type Parts<'a> = Vec<(&'a str, f64)>;
 
 /// Capacities that are unlimited are left out.
 pub fn installed(region: &Region) -> Parts<'_> {

@@ -60,7 +60,7 @@ pub struct County {
 pub type Place = (f64, f64);
 
 /// CO2, SO2 and NOx.
-pub type Gases = [f64; 3];
+type Gases = [f64; 3];
 
 pub struct Cofiring {
     /// Of a plant's coal, by energy.

@@ -80,7 +80,7 @@ impl Hour {
     }
 
     /// Sine and cosine of a wave that repeats so many times in a year.
-    pub fn season(&self, times: f64) -> [f64; 2] {
+    fn season(&self, times: f64) -> [f64; 2] {
         (times * TAU * f64::from(self.date.ordinal()) / 365.25).sin_cos().into()
     }
 

@@ -11,15 +11,15 @@ pub const HORIZONS: [usize; 4] = [24, 48, 72, 168];
 #[derive(Clone, Copy, Serialize)]
 pub struct Score {
     pub model: Model,
-    pub horizon_hours: usize,
+    horizon_hours: usize,
     pub mae: f64,
     pub rmse: f64,
     /// Of the mean of the actual values that were scored; none unless that is positive.
     pub mae_percent: Option<f64>,
     pub rmse_percent: Option<f64>,
     /// The mean of forecast less actual.
-    pub bias: f64,
-    pub hours_scored: usize,
+    bias: f64,
+    hours_scored: usize,
 }
 
 impl Score {

@@ -76,7 +76,7 @@ fn distinct<T: PartialEq>(list: &Entry, read: impl Fn(&Entry) -> Option<T>) -> V
 #[derive(Serialize)]
 pub struct PointFigures<'a> {
     pub point: &'a str,
-    pub status: Status,
+    status: Status,
     pub cost: Option<f64>,
     /// No plan with as few emissions costs less.
     bound: Option<f64>,

@@ -21,7 +21,7 @@ pub struct Region {
     /// s, as a share of the annuity of the mean outlay per MW.
     pub heterogeneity: f64,
     /// s, per MWh.
-    pub scale_per_mwh: f64,
+    scale_per_mwh: f64,
     /// The share of the variance of site costs that the fit explains; none if they do not vary.
     pub explained: Option<f64>,
 }

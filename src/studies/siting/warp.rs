@@ -22,7 +22,7 @@ pub enum Resampling {
 }
 
 pub struct Warp {
-    pub raster: Raster,
+    raster: Raster,
     resampling: Resampling,
     /// The raster's column and row of the canvas's first cell, if their cells are the same.
     shift: Option<[i64; 2]>,

@@ -38,7 +38,7 @@ const KNOWN: [(&[&str], u32); 18] = [
 ];
 
 impl Colour {
-    pub fn channels(self) -> [u8; 3] {
+    fn channels(self) -> [u8; 3] {
         let [_, red, green, blue] = self.0.to_be_bytes();
         [red, green, blue]
     }

@@ -9,7 +9,7 @@ use super::colours::Colours;
 
 pub const NARROW: f64 = 480.0;
 pub const WIDE: f64 = 990.0;
-pub const INK: &str = "#1f2933";
+const INK: &str = "#1f2933";
 pub const MUTED: &str = "#5a6572";
 pub const GRID: &str = "#e4e7eb";
 /// The opacity of a band.

@@ -14,7 +14,7 @@ const GREEDY_PIVOTS: usize = 100;
 const MAX_PIVOTS: usize = 5000;
 
 pub struct Kernel<'a> {
-    pub span: &'a Span,
+    span: &'a Span,
     bases: Bases,
     steady: Vec<Piece<'a>>,
     varying: Vec<Piece<'a>>,

@@ -83,7 +83,7 @@ impl Pattern {
         Some(Self { starts, rows, updates: updates.concat(), update_starts, signs, eliminated })
     }
 
-    pub fn nodes(&self) -> usize {
+    fn nodes(&self) -> usize {
         self.signs.len()
     }
 
