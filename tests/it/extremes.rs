@@ -13,6 +13,12 @@ const SYSTEM: &str = "economics.value_of_lost_load = 900
     lines line from_bus=A to_bus=B reactance_pu=0.1 existing_mw=25";
 
 #[test]
+fn a_plant_cannot_have_retired_for_ever() {
+    let ran = sketch(SYSTEM).run(&["--set", "generators.gas.retire_year=-inf"]);
+    ran.exits(2).says(&["retire_year", "leave it empty"]);
+}
+
+#[test]
 fn an_extreme_number_is_solved_or_refused() {
     let case = sketch(SYSTEM);
     for key in [

@@ -281,3 +281,16 @@ fn futures_in_two_currencies_are_not_given_in_one() {
     case.gridplan(&["run", "scenario.toml", "--out", "euros"]).exits(0);
     case.gridplan(&["compare", "out", "euros"]).exits(0).says(&["Cost, in each one's currency"]);
 }
+
+#[test]
+fn a_cost_is_not_compared_with_one_that_is_only_noise() {
+    let case = two_plants("economics.co2_price = 10");
+    case.run(&[]).exits(0);
+    for (price, change) in [("5", "100.0 %"), ("1e-9", "-")] {
+        let price = format!("economics.co2_price={price}");
+        case.gridplan(&["run", "scenario.toml", "--set", &price, "--out", "other"]).exits(0);
+        let printed = case.gridplan(&["compare", "out", "other"]).exits(0).stdout;
+        let row = printed.lines().find(|line| line.starts_with(" CO2  ")).unwrap();
+        assert!(row.ends_with(change), "{row}");
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::{EACH_CURRENCY, Planned, Table, or_dash, shared_currency};
 use crate::analysis::{AssetClass, CostKind, Unit, number};
+use crate::system::PRECISION;
 
 pub fn costs(results: &[Planned]) -> Table {
     let shared = shared_currency(results);
@@ -22,7 +23,9 @@ pub fn costs(results: &[Planned]) -> Table {
     let mut add = |label: &str, costs: Vec<f64>| {
         let change = compares.then(|| {
             let percent = 100.0 * (costs[0] - costs[1]) / costs[1].abs();
-            or_dash(percent.is_finite().then(|| format!("{} %", number(percent, 1))))
+            // A share of a solver's noise means nothing.
+            let noise = PRECISION * results[1].summary.figures.net_and_gross_cost().1;
+            or_dash((costs[1].abs() > noise).then(|| format!("{} %", number(percent, 1))))
         });
         table.add(&[label], costs.iter().map(|&cost| unit.show(cost)).chain(change));
     };

@@ -35,6 +35,10 @@ pub fn read(record: &mut Record, side: Side, defaults: &Defaults) -> Capacity {
             format!("{end} is not after commissioning in {first}"),
         );
     }
+    if retire == Some(f64::NEG_INFINITY) {
+        record
+            .fail(side.column("retire_year"), "is -inf; give a year, or leave it empty for never");
+    }
     let existing = record.number(side.column("existing_mw"));
     let is_charged = defaults.charges_existing && existing > 0.0 && existing.is_finite();
     let capacity = Capacity {
