@@ -68,7 +68,11 @@ impl Variant {
 
     /// As `--set` takes them.
     pub fn overrides(&self) -> Vec<String> {
-        self.settings.iter().map(|(key, value)| format!("{key}={value}")).collect()
+        let text = |(key, value): &(String, Value)| match value.as_str() {
+            Some("none") => format!("{key}=none"),
+            _ => format!("{key}={value}"),
+        };
+        self.settings.iter().map(text).collect()
     }
 
     /// A readable start, and a hash that tells apart what the start leaves out.
@@ -97,8 +101,17 @@ pub fn plain(value: &Value) -> String {
 }
 
 impl Sweep {
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        let file = Document::read(&Document::file(path)?, &[], &SWEEP)?;
+    /// An override of a key that is not the sweep's own holds in every scenario, as in `[set]`.
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self, Error> {
+        let in_set = |text: &String| match text.split_once('=') {
+            Some((key, value)) if !SWEEP.owns(text) => {
+                let value = if value.trim() == "none" { "'none'" } else { value };
+                format!("set.{}={value}", Value::from(key.trim()))
+            }
+            _ => text.clone(),
+        };
+        let overrides: Vec<String> = overrides.iter().map(in_set).collect();
+        let file = Document::read(&Document::file(path)?, &overrides, &SWEEP)?;
         file.check();
         let fault = |message: String| Fault::new(message).in_file(path);
         let [named, grid, alone, samples] =

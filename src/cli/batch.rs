@@ -34,6 +34,9 @@ pub struct Arguments {
     /// The batch's folder; run again with the same to resume [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Override a key of the sweep file, or a key or a column in every scenario; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
     /// Scenarios at a time; with --slurm, cores for each shard [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
@@ -71,7 +74,7 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let cores = resources::cores().min(arguments.threads.map_or(usize::MAX, usize::from));
     use_threads(cores)?;
-    let sweep = Sweep::read(&arguments.sweep)?;
+    let sweep = Sweep::read(&arguments.sweep, &arguments.overrides)?;
     let tasks = check(&sweep, &arguments.shard.unwrap_or(Shard::WHOLE).of(&sweep))?;
     if arguments.dry_run {
         for Task { variant, .. } in &tasks {
@@ -236,6 +239,7 @@ fn submit(arguments: &Arguments, store: &Store, scenarios: usize) -> Result<Exit
     ] {
         command.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
     }
+    command.extend(arguments.overrides.iter().map(|text| format!("--set={text}")));
     command.extend(arguments.no_hourly.then(|| "--no-hourly".to_owned()));
     let shards = (arguments.shards.unwrap_or(100) as usize).min(scenarios);
     let cores = arguments.threads.or(arguments.jobs).map_or(1, usize::from);

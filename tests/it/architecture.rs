@@ -26,11 +26,27 @@ fn sources() -> Vec<(PathBuf, String)> {
 
 /// The names that follow `prefix`, alone or first in each item of a list in braces.
 fn named_after<'a>(prefix: &'a str, code: &'a str) -> impl Iterator<Item = &'a str> {
-    let lists = code.split(prefix).skip(1).flat_map(|rest| match rest.strip_prefix('{') {
-        Some(list) => list.split('}').next().unwrap().split(',').collect(),
-        None => vec![rest],
+    let items = code.split(prefix).skip(1).flat_map(|rest| {
+        let (mut depth, mut starts) = (0, vec![rest]);
+        for (at, sign) in rest.char_indices() {
+            depth += i32::from(sign == '{') - i32::from(sign == '}');
+            match (depth, sign) {
+                (0, _) => break,
+                (1, '{' | ',') => starts.push(&rest[at + 1..]),
+                _ => {}
+            }
+        }
+        starts
     });
-    lists.filter_map(|it| it.trim().split(|it: char| !it.is_alphanumeric() && it != '_').next())
+    let name =
+        |item: &'a str| item.trim().split(|it: char| !it.is_alphanumeric() && it != '_').next();
+    items.filter_map(name).filter(|name| !name.is_empty())
+}
+
+#[test]
+fn imports_are_found_in_lists_too() {
+    let code = "use crate::{a::{X, Y}, b};\nlet c = crate::c::Z { d, e };";
+    assert_eq!(named_after("crate::", code).collect::<Vec<_>>(), ["a", "b", "c"]);
 }
 
 #[test]

@@ -239,3 +239,18 @@ fn inputs_past_the_limits_are_refused_under_a_cap_on_memory_and_time() {
         .exits(2)
         .says(&["200000 buses"]);
 }
+
+#[test]
+fn a_natural_mistake_gets_its_own_remedy() {
+    let case = Case::new("[policies.cap]\nkind = \"co2-cap\"\nmax_t = 5")
+        .load(&[1.0])
+        .file("sweep.toml", "format = 1\nbase = \"scenario.toml\"");
+    let set = |setting: &str| case.gridplan(&["check", "scenario.toml", "--set", setting]).exits(2);
+    set("policies.cap.max_t*=0.5").says(&["only a network column can be scaled"]);
+    let elsewhere = set("policies.co2.max_t=1").says(&["policies.co2.kind", "given with --set"]);
+    assert!(!elsewhere.stderr.contains("row"), "{}", elsewhere.stderr);
+    case.gridplan(&["check", "sweep.toml"]).exits(2).says(&["is a sweep", "--dry-run"]);
+    case.gridplan(&["frontier", "scenario.toml"]).exits(2).says(&["takes a study file"]);
+    let case = case.table("generators", "name,bus,capital_cost\ngas,A,5");
+    check(&case).exits(2).says(&["PyPSA's name", "annual_cost_per_mw"]);
+}

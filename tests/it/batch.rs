@@ -177,3 +177,15 @@ fn jobs_never_outnumber_the_cores_that_slurm_gives() {
         case.command(&BATCH).args(["--jobs", "8"]).env("SLURM_CPUS_PER_TASK", "1").output();
     Ran::from(output.unwrap()).exits(0).says(&["--jobs 8 is cut", "1 at a time"]);
 }
+
+#[test]
+fn an_override_changes_the_sweep_or_holds_in_every_scenario() {
+    let case = sweep("[sweep]\n\"economics.co2_price\" = [10, \"none\"]").file(
+        "priced.toml",
+        "format = 1\nnetwork = 'network'\nprofiles = 'profiles'\neconomics.co2_price = 99",
+    );
+    batch(&case, &["--set", "base=priced.toml", "--set", "loads.*.scale*=0.5"]).exits(0);
+    assert_eq!(rounded(&case, "objective"), [250.0, 200.0]);
+    assert_eq!(column(&case, "loads.*.scale*"), ["0.5", "0.5"]);
+    batch(&case, &["--set", "economics.co2_price=1"]).exits(2).says(&["two places"]);
+}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rayon::prelude::*;
@@ -53,7 +53,10 @@ fn names_in(file: &Path) -> Vec<String> {
     match file.extension().and_then(|it| it.to_str()) {
         Some("csv") => {
             let mut table = csv::Reader::from_path(file).unwrap();
-            table.headers().unwrap().iter().map(String::from).collect()
+            let header = table.headers().unwrap().iter();
+            // A batch has columns for its own keys and technologies.
+            let is_own = |name: &&str| name.contains('.') || name.starts_with("installed_mw_");
+            header.filter(|name| !is_own(name)).map(String::from).collect()
         }
         Some("parquet") => read_batches(file).first().map_or(vec![], |batch| {
             batch.schema().fields().iter().map(|field| field.name().clone()).collect()
@@ -63,26 +66,50 @@ fn names_in(file: &Path) -> Vec<String> {
     }
 }
 
+/// The keys inside these are the user's names.
+const BY_NAME: [&str; 5] =
+    ["ensemble_weights", "generation_mwh", "installed_mw", "potential_mw", "technologies"];
+
 fn keys(value: &Value) -> Vec<String> {
+    let paths = |(key, inner): (&String, &Value)| {
+        let below = match inner.as_object().filter(|_| BY_NAME.contains(&key.as_str())) {
+            Some(named) if key == "technologies" => named.values().flat_map(keys).collect(),
+            Some(_) => vec![],
+            None => keys(inner),
+        };
+        below.iter().map(|inner| format!("{key}/{inner}")).chain([key.clone()]).collect::<Vec<_>>()
+    };
     match value {
         Value::Array(items) => items.iter().flat_map(keys).collect(),
-        Value::Object(entries) => (entries.iter())
-            .flat_map(|(key, inner)| {
-                let below = keys(inner).into_iter().map(move |inner| format!("{key}/{inner}"));
-                below.chain([key.clone()])
-            })
-            .collect(),
+        Value::Object(entries) => entries.iter().flat_map(paths).collect(),
         _ => vec![],
     }
+}
+
+fn promised_names() -> (PathBuf, BTreeSet<String>) {
+    let list = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1/names.txt");
+    let names = fs::read_to_string(&list).unwrap().lines().map(String::from).collect();
+    (list, names)
+}
+
+#[test]
+fn the_manual_names_every_file_column_and_key_of_a_result() {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
+    let pages =
+        files_under(&docs).into_iter().filter_map(|it| fs::read_to_string(docs.join(it)).ok());
+    let manual: String = pages.collect();
+    let (_, mut missing) = promised_names();
+    missing.retain(|line| {
+        let name = line.rsplit([' ', '/']).next().unwrap();
+        line.contains('.') && !manual.contains(&format!("`{name}`"))
+    });
+    assert!(missing.is_empty(), "{missing:#?}");
 }
 
 #[test]
 fn every_example_in_the_help_runs_and_no_promised_name_is_lost() {
     let names: BTreeSet<String> = commands().par_iter().flat_map(|it| names_of(it)).collect();
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let list = root.join("tests/data/format-1/names.txt");
-    let promised: BTreeSet<String> =
-        fs::read_to_string(&list).unwrap().lines().map(String::from).collect();
+    let (list, promised) = promised_names();
     let lost: Vec<_> = promised.difference(&names).collect();
     assert!(lost.is_empty(), "these are promised: {lost:#?}");
     if std::env::var_os("UPDATE_MANUAL").is_some() {

@@ -98,11 +98,11 @@ fn last_welfare<'a>(result: &Priced<'a>) -> Option<&'a Welfare> {
 
 fn welfare(results: &[Priced], currency: &str) -> Table {
     let all = || results.iter().filter_map(last_welfare);
-    // Consumers' surplus dwarfs the rest, which would then show as zeros.
-    let money = Unit::money(
-        all().flat_map(|it| it.parts().into_iter().skip(1).flat_map(|it| it.1)),
-        currency,
-    );
+    // Consumers' surplus dwarfs the rest, which would then show as zeros; but where that is all
+    // noise, it should.
+    let parts = all().flat_map(|it| it.parts().into_iter().skip(1).flat_map(|it| it.1));
+    let least = all().filter_map(|it| it.total).map(|total| 1e-4 * total);
+    let money = Unit::money(parts.chain(least), currency);
     let title = format!("Welfare{}, {}", in_last_year(results), money.name);
     let mut table = Table::new(title, &["Surplus of"], results.iter().map(|it| it.label));
     let mut rows = IndexMap::<&str, Vec<String>>::new();

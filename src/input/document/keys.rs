@@ -127,6 +127,12 @@ impl Kind {
         groups.iter().copied().flatten()
     }
 
+    /// Whether an override, `KEY=VALUE`, leads into one of this table's keys.
+    pub fn owns(&self, setting: &str) -> bool {
+        let first = setting.split(['.', '=']).next().unwrap_or_default().trim();
+        self.keys().any(|key| key.is_called(first))
+    }
+
     /// The word that tells this table from its alternatives.
     pub fn tag(&self) -> Option<&'static str> {
         match self.keys().find(|key| key.name == "kind")?.kind {

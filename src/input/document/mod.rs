@@ -85,6 +85,11 @@ impl Document {
         }
     }
 
+    /// Whether the file has this top-level key, known or not.
+    pub fn has(&self, key: &str) -> bool {
+        self.root.get(key).is_some()
+    }
+
     /// Reports all unknown and missing keys.
     pub fn check(&self) {
         self.top().check();
@@ -122,12 +127,17 @@ impl Document {
         let is_within = |inner: &str, outer: &str| {
             inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        if self.overridden.iter().any(|set| is_within(key, set)) {
-            fault.message.push_str(" (given with --set)");
-            return fault;
-        }
         let mut outward = std::iter::successors(Some(key), |key| Some(key.rsplit_once('.')?.0));
-        fault.row = outward.find_map(|key| self.lines.get(key).copied());
+        // A table that only an override has made has no line.
+        let is_made = |table: &str| {
+            !self.lines.contains_key(table)
+                && self.overridden.iter().any(|set| is_within(set, table))
+        };
+        if self.overridden.iter().any(|set| is_within(key, set)) || outward.clone().any(is_made) {
+            fault.message.push_str(" (given with --set)");
+        } else {
+            fault.row = outward.find_map(|key| self.lines.get(key).copied());
+        }
         fault
     }
 }
@@ -164,6 +174,9 @@ fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
     let text = text.trim();
     if text.is_empty() {
         return Err(fault("the value is empty; write none to remove a key"));
+    }
+    if key.trim_end().ends_with('*') {
+        return Err(fault("only a network column can be scaled with *; give this key its value"));
     }
     let nested: Table = format!("{key} = 0").parse().map_err(|_| fault("the key is malformed"))?;
     let levels =

@@ -9,6 +9,7 @@ mod edits;
 mod folder;
 mod investors;
 mod land;
+mod pypsa_names;
 mod record;
 mod sheet;
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::columns::{Column, Empty, Kind, Layout};
+use super::pypsa_names;
 use crate::error::Fault;
 use crate::input::faults::{Faults, hint, quoted};
 use crate::input::limits;
@@ -113,7 +114,12 @@ fn match_header(
             Some(column) => found.push((at, column)),
             None if name == NOTES || others == OtherColumns::Ignored => {}
             None => {
-                let hint = hint(&name, layout.columns().map(|column| column.name).chain([NOTES]));
+                let names = || layout.columns().map(|column| column.name);
+                let hint = match pypsa_names::ours(&name).filter(|it| names().any(|own| own == *it))
+                {
+                    Some(ours) => format!("that is PyPSA's name, and here it is \"{ours}\""),
+                    None => hint(&name, names().chain([NOTES])),
+                };
                 fail(format!("unknown column; {hint}"));
             }
         }

@@ -29,7 +29,8 @@ pub fn table(file: &File, list: &str, faults: &mut Faults) -> Result<Frame<Vec<S
         let header = headers[column];
         let name = column_name(header, &headers).map_err(|it| sheet.fault(column, it))?;
         // PyPSA itself writes `_objective`.
-        if name != header.trim_start_matches('_') && column != index {
+        let is_respelt = name != header && name != header.trim_start_matches('_');
+        if is_respelt && column != index {
             let warning = format!("is read as {name}; PyPSA would take it for a custom column");
             faults.warn(sheet.fault(column, warning).in_file(&file.path));
         }

@@ -48,7 +48,13 @@ pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Load
 fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Error> {
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
-    Ok((Document::read(file, &settings, &SCENARIO)?, edits))
+    let document = Document::read(file, &settings, &SCENARIO)?;
+    if document.has("base") && !document.has("network") {
+        let message =
+            "is a sweep, not a scenario; `gridplan batch` runs it, and checks it with --dry-run";
+        return Err(file.fault(message).into());
+    }
+    Ok((document, edits))
 }
 
 fn read(

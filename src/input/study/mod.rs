@@ -79,6 +79,11 @@ impl StudyFile {
         let file = Document::file(path)?;
         let mut document = Document::read(&file, overrides, kind)?;
         document.fill_in(defaults(&document));
+        if document.has("network") && !kind.keys().any(|key| key.name == "network") {
+            let message = "is a scenario, but this command takes a study file; its --help names an \
+                           example of one";
+            return Err(file.fault(message).into());
+        }
         document.check();
         let origin = Origin {
             name: document.get("name").text().unwrap_or_else(|| stem(path)),
@@ -98,10 +103,8 @@ impl StudyFile {
         overrides: &[String],
         kind: &'static Kind,
     ) -> Result<(Self, Option<Loaded>), Error> {
-        let (own, others): (Vec<_>, Vec<_>) = overrides.iter().cloned().partition(|text| {
-            let key = text.split(['.', '=']).next().unwrap_or_default().trim();
-            kind.keys().any(|own| own.is_called(key))
-        });
+        let (own, others): (Vec<_>, Vec<_>) =
+            overrides.iter().cloned().partition(|text| kind.owns(text));
         let file = Self::open(path, &own, kind)?;
         file.origin.borrow_mut().overrides = overrides.to_vec();
         let path = file.get("scenario").path();

@@ -46,7 +46,8 @@ fn saved_forms_of_a_pypsa_folder_read_alike() {
 #[test]
 fn a_solved_pypsa_folder_draws_no_warning() {
     let folder = TempDir::new().unwrap();
-    fs::write(folder.path().join("network.csv"), "name,_objective\nsmall,5\n").unwrap();
+    fs::write(folder.path().join("network.csv"), "name,_objective,_multi_invest\nsmall,5,0\n")
+        .unwrap();
     fs::write(folder.path().join("buses.csv"), "name\na\n").unwrap();
     fs::write(folder.path().join("generators.csv"), GENERATORS).unwrap();
     assert_eq!(pypsa::read(folder.path()).unwrap().warnings, [""; 0]);
