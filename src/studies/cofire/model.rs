@@ -110,8 +110,9 @@ impl Totals {
         case.co2_price * self[Co2]
     }
 
+    /// A negative cost, as in a plan's `costs`. Subtracting keeps no credit from printing as -0.
     pub fn production_credit(&self, case: &Case) -> f64 {
-        case.production_credit * self[WindSolarMwh]
+        0.0 - case.production_credit * self[WindSolarMwh]
     }
 
     pub fn credited_mwh(&self, case: &Case) -> f64 {
@@ -119,7 +120,7 @@ impl Totals {
     }
 
     fn cost_under(&self, case: &Case) -> f64 {
-        self[Cost] + self.co2_cost(case) - self.production_credit(case)
+        self[Cost] + self.co2_cost(case) + self.production_credit(case)
     }
 }
 

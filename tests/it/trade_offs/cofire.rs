@@ -148,6 +148,9 @@ fn every_point_of_every_case_matches_enumeration() {
                 cost
             });
             assert_total(number(row, "cost"), cheapest);
+            let [.., credit] = policies;
+            let new_mwh = number(row, "new_wind_mwh") + number(row, "new_solar_mwh");
+            assert_total(number(row, "production_credit"), -credit * new_mwh);
         }
         for (on_cost, on_emissions) in [(1.0, 1.0), (2.0, 1.0), (1.0, 2.0)] {
             let least_q = enumerate(policies, |cost, emissions, limits| {
