@@ -136,7 +136,7 @@ impl Solution {
     pub fn prices(&self, bus: &str, year: i32) -> Option<Vec<f64>> {
         let system = &self.loaded.system;
         let bus = system.buses.iter().position(|other| other.name == bus)?;
-        let year = system.timeline.years.iter().position(|other| other.label == year)?;
+        let year = system.timeline.find_year(year)?;
         let periods = &self.plan.as_ref()?.years[year].periods;
         Some(periods.iter().flat_map(|period| &period.prices[bus]).copied().collect())
     }

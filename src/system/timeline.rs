@@ -24,6 +24,20 @@ pub struct Timeline {
     pub futures: Vec<Future>,
 }
 
+impl Timeline {
+    /// The index of the model year with this label.
+    pub fn find_year(&self, label: impl Into<f64>) -> Option<usize> {
+        let label = label.into();
+        self.years.iter().position(|year| f64::from(year.label) == label)
+    }
+
+    /// The model years' labels, for a message.
+    pub fn years_text(&self) -> String {
+        let labels: Vec<String> = self.years.iter().map(|year| year.label.to_string()).collect();
+        labels.join(", ")
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Year {
     /// The first calendar year that it stands for.

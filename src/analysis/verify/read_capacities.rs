@@ -70,7 +70,7 @@ fn fill(
         let cells: [&str; COLUMNS.len()] = std::array::from_fn(|at| cells[at]);
         let [name, kind, technology, bus, year, amounts @ ..] = cells;
         let fault = |fault: &str| format!("{FILE}, row {line}: {name:?} in {year} {fault}");
-        let year = system.timeline.years.iter().position(|at| year.parse() == Ok(at.label));
+        let year = year.parse::<i32>().ok().and_then(|label| system.timeline.find_year(label));
         let Some((&id, year)) = assets.get(&[name, kind, technology, bus].map(str::trim)).zip(year)
         else {
             return check.fail(fault("is not in the model"));

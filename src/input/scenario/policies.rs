@@ -125,10 +125,11 @@ fn summed_years(policy: &Entry, measure: Measure, system: &System) -> Vec<(usize
 }
 
 fn year_index(entry: &Entry, label: &str, system: &System) -> Option<usize> {
-    let labels = system.timeline.years.iter().map(|year| year.label.to_string());
-    entry.keep(labels.clone().position(|other| other == label).ok_or_else(|| {
-        let labels = labels.collect::<Vec<_>>().join(", ");
-        format!("{} is no model year; those are {labels}", quoted(label))
+    let timeline = &system.timeline;
+    // As text, so that no two keys of a table name the same year.
+    let found = timeline.years.iter().position(|year| year.label.to_string() == label);
+    entry.keep(found.ok_or_else(|| {
+        format!("{} is no model year; those are {}", quoted(label), timeline.years_text())
     }))
 }
 

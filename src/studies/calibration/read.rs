@@ -160,14 +160,13 @@ fn asset(row: &Row, study: &Study) -> Option<AssetId> {
 }
 
 fn year(row: &Row, system: &System) -> Option<usize> {
-    let years = &system.timeline.years;
+    let timeline = &system.timeline;
     let found = match row.given("year") {
-        Some(label) => years.iter().position(|year| f64::from(year.label) == label),
-        None => (years.len() == 1).then_some(0),
+        Some(label) => timeline.find_year(label),
+        None => (timeline.years.len() == 1).then_some(0),
     };
     if found.is_none() {
-        let labels: Vec<String> = years.iter().map(|year| year.label.to_string()).collect();
-        row.fail("year", format!("must be one of the model years: {}", labels.join(", ")));
+        row.fail("year", format!("must be one of the model years: {}", timeline.years_text()));
     }
     found
 }

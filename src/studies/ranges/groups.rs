@@ -21,11 +21,10 @@ pub struct Group {
 
 /// The index of a model year, or of the last.
 pub fn year(system: &System, label: Option<i32>) -> Result<usize, Fault> {
-    let years = &system.timeline.years;
-    let Some(label) = label else { return Ok(years.len() - 1) };
-    years.iter().position(|year| year.label == label).ok_or_else(|| {
-        let labels: Vec<String> = years.iter().map(|year| year.label.to_string()).collect();
-        Fault::new(format!("--year {label} is no model year; those are {}", labels.join(", ")))
+    let timeline = &system.timeline;
+    let Some(label) = label else { return Ok(timeline.years.len() - 1) };
+    timeline.find_year(label).ok_or_else(|| {
+        Fault::new(format!("--year {label} is no model year; those are {}", timeline.years_text()))
     })
 }
 

@@ -55,12 +55,12 @@ fn reduce(
     label: Option<i32>,
     loss_of_load_probability: Option<f64>,
 ) -> Option<Study> {
-    let years = &system.timeline.years;
-    let year = years.iter().find(|year| label.is_none_or(|label| year.label == label));
-    let year = file.get("year").keep(year.ok_or_else(|| {
-        let labels: Vec<String> = years.iter().map(|year| year.label.to_string()).collect();
-        format!("is no model year of the scenario; those are {}", labels.join(", "))
-    }))?;
+    let timeline = &system.timeline;
+    let index = label.map_or(Some(0), |label| timeline.find_year(label));
+    let year =
+        file.get("year").keep(index.map(|index| &timeline.years[index]).ok_or_else(|| {
+            format!("is no model year of the scenario; those are {}", timeline.years_text())
+        }))?;
     let view = View::new(system, year);
     let candidates = view.candidates();
     let fail = |message: String| file.get("scenario").fail(message);
