@@ -72,7 +72,7 @@ pub fn assign(time: &Entry, given: &[Given], profiles: &Profiles, timeline: &mut
         let weight = weight(&period.entry, calendar.is_given().then_some(occurrences[index]));
         let rows = rows(period, profiles, timeline).unwrap_or(0..1);
         let label = period.entry.get("year").year();
-        if label.is_some_and(|label| timeline.years.iter().all(|year| year.label != label)) {
+        if label.is_some_and(|label| timeline.find_year(label).is_none()) {
             period.entry.get("year").fail("is none of the model years in horizon.years");
         }
         for (year, places) in timeline.years.iter_mut().zip(&mut places) {

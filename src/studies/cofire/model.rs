@@ -110,7 +110,7 @@ impl Totals {
         case.co2_price * self[Co2]
     }
 
-    /// A negative cost, as in a plan's `costs`. Subtracting keeps no credit from printing as -0.
+    /// A negative cost, as in a plan's `costs`. Subtracted, so that zero is not written as -0.
     pub fn production_credit(&self, case: &Case) -> f64 {
         0.0 - case.production_credit * self[WindSolarMwh]
     }
