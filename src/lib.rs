@@ -24,16 +24,14 @@ mod analysis;
 mod batch;
 #[doc(hidden)]
 pub mod cli;
-mod error;
 mod input;
-mod model;
-mod optimizer;
 mod output;
 mod solution;
 mod solve;
 mod studies;
 mod synthetic;
-mod system;
+
+use gridplan_system::{self as system, error};
 
 pub use analysis::verify::{Check, Verification, verify};
 pub use error::{Error, Fault};

@@ -9,10 +9,10 @@ use super::{Exit, console, progress};
 use crate::error::{Error, both};
 use crate::input::file::stem;
 use crate::input::study::Origin;
-use crate::optimizer::Control;
 use crate::output::study::{self, Findings};
 use crate::solve::Options;
 use crate::studies::shared::variants::Solves;
+use gridplan_solvers::Control;
 
 /// The arguments of a command that takes a study file.
 #[derive(clap::Args)]

@@ -7,9 +7,10 @@
 use super::Options;
 use super::strategy::Strategy;
 use crate::error::{Error, Fault};
-use crate::model::{Columns, Model};
-use crate::optimizer::{Bound, Control, Resolver, Span, Staged, Unsolved};
 use crate::system::{PeriodPlan, Series, System};
+use gridplan_model::{Columns, Model};
+use gridplan_program::{Bound, Span, Staged, Unsolved};
+use gridplan_solvers::{Control, Resolver};
 
 /// What a stored MWh is worth beside a shed one: too little to shed for.
 const STORED: f64 = 1e-4;

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use chrono::DateTime;
 
-use super::elastic::{Elastic, Miss};
 use super::{Solver, direct};
-use crate::model::Model;
-use crate::optimizer::{Attempt, Column, Control, RowKind, Staged, Unsolved, solve_with_highs};
 use crate::system::{Sense, Series, Status};
+use gridplan_model::Model;
+use gridplan_program::{Attempt, Column, RowKind, Staged, Unsolved};
+use gridplan_program::{Elastic, Miss};
+use gridplan_solvers::{Control, solve_with_highs};
 
 const MAX_REASONS: usize = 12;
 

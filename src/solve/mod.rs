@@ -1,16 +1,12 @@
 //! Strategies from a system to its plan.
 
 mod adequacy;
-mod decomposition;
 mod diagnosis;
-mod direct;
-mod elastic;
 pub mod limits;
 mod options;
 mod reliability;
 mod rolling;
 mod strategy;
-mod tidy;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -20,9 +16,10 @@ pub use options::{Options, Progress, Solver};
 pub use rolling::{Cycle, Rolling, roll};
 
 use crate::error::{Error, Fault};
-use crate::model::Model;
-use crate::optimizer::{self, Control, Solution};
 use crate::system::{Foresight, Method, Outcome, Plan, Status, System};
+use gridplan_model::Model;
+use gridplan_program::Solution;
+use gridplan_solvers::Control;
 use strategy::{NoPlan, Strategy};
 
 const DEFAULT_GAP: f64 = 1e-6;
@@ -68,7 +65,7 @@ fn solve_years(
                 return Ok(Outcome { status, reasons, ..outcome });
             }
         };
-        tidy::tidy(&model.program, &mut solution);
+        gridplan_solvers::tidy(&model.program, &mut solution);
         if system.risk.is_some() {
             model.settle_risk(&mut solution.primal);
             solution.objective = model.program.objective(&solution.primal);
@@ -112,7 +109,7 @@ pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Er
         let message = "MPS has no exponential cones; use --set investment.model=least-cost";
         return Err(Fault::new(message).in_column("investment.model").into());
     }
-    optimizer::write_mps(&model.program, out)
+    gridplan_program::write_mps(&model.program, out)
         .map_err(|source| Error::Write { path: "the MPS file".into(), source })
 }
 

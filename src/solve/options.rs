@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
+pub use gridplan_solvers::Solver;
 
 use crate::system::Method;
 
@@ -28,17 +28,6 @@ impl Options {
     pub(crate) fn deadline(&self) -> Option<Instant> {
         self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
     }
-}
-
-/// The general solver behind the direct method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Solver {
-    /// HiGHS for whole numbers and small programs, Clarabel for cones and long coupled ones.
-    #[default]
-    Auto,
-    Highs,
-    Clarabel,
 }
 
 /// The state of a running solve.

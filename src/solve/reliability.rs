@@ -5,10 +5,10 @@
 use std::borrow::Cow;
 
 use crate::error::Error;
-use crate::optimizer::Control;
 use crate::system::{
     Measure, Outcome, PRECISION, Plan, Policy, Sense, Status, System, hours_of_year, peak_demand,
 };
+use gridplan_solvers::Control;
 
 /// Floors are found to this share of the peak load.
 const TOLERANCE: f64 = 20.0 * PRECISION;

@@ -15,9 +15,10 @@ use rayon::prelude::*;
 
 use super::{Options, control, diagnosis, stop_cause, tidy};
 use crate::error::{Error, Fault};
-use crate::model::{Columns, Model};
-use crate::optimizer::{Column, Control, Program, Resolver, Solution, Span, Staged, Unsolved};
 use crate::system::{Method, Outcome, Plan, Status, System};
+use gridplan_model::{Columns, Model};
+use gridplan_program::{Column, Program, Solution, Span, Staged, Unsolved};
+use gridplan_solvers::{Control, Resolver};
 
 pub struct Rolling<'a> {
     pub window_steps: usize,

@@ -1,9 +1,11 @@
 //! Which method goes first, and what happens when it gives no plan.
 
-use super::{Options, Solver, decomposition, diagnosis, direct};
-use crate::model::Model;
-use crate::optimizer::{Attempt, Control, Solution, Span, Staged, Unsolved};
+use super::{Options, Solver, diagnosis};
 use crate::system::{Method, Status};
+use gridplan_model::Model;
+use gridplan_program::{Attempt, Solution, Span, Staged, Unsolved};
+use gridplan_solvers::Control;
+use gridplan_solvers::{decomposition, direct};
 
 /// Below this many variables a general solver is as quick, and ends on a vertex.
 const SMALL: usize = 5_000;

@@ -1,12 +1,13 @@
 //! The least that a system can emit, whatever that costs.
 
 use crate::error::Error;
-use crate::model::Model;
-use crate::optimizer::{Control, Unsolved};
 use crate::solve::Options;
 use crate::solve::diagnosis::without_costs;
 use crate::solve::strategy::Strategy;
 use crate::system::System;
+use gridplan_model::Model;
+use gridplan_program::Unsolved;
+use gridplan_solvers::Control;
 
 /// Minimises what the system's last policy counts, which is a cap on emissions. There is no answer
 /// if the solve was stopped.

@@ -13,8 +13,8 @@ use serde::Serialize;
 
 use super::{Allowance, Answer, Curve, Limited, Resolution, Sample, Trial};
 use crate::error::{Error, Fault};
-use crate::optimizer::Control;
 use crate::system::Status;
+use gridplan_solvers::Control;
 
 /// Figures that differ by this share of their size are the same to a solver.
 const NOISE: f64 = 1e-7;

@@ -2,8 +2,8 @@
 
 use super::{Answer, Limited, Sample, Trial};
 use crate::error::Error;
-use crate::optimizer::Control;
 use crate::system::Status;
+use gridplan_solvers::Control;
 
 /// At least every third step halves the bracket, so this is far more than any search needs.
 const MOST_STEPS: usize = 120;

@@ -16,9 +16,9 @@ pub use keys::COFIRE;
 pub use load::load;
 
 use crate::error::Error;
-use crate::optimizer::Control;
 use crate::solve::limits::{Frontier, Limited, Wanted, frontier};
 use crate::system::Status;
+use gridplan_solvers::Control;
 use model::{Model, Plan};
 use region::{Case, Region};
 

@@ -13,10 +13,11 @@ use std::sync::Arc;
 
 use super::region::{Boiler, Case, County, Plant, Region, Site, Technology};
 use crate::error::Error;
-use crate::optimizer::{Column, Control, Program, Solution, Unsolved, solve_by_rounding};
 use crate::solve::limits::{Answer, Limited, Sample, TradeOff, Trial};
 use crate::system::{Status, great_circle_km};
 use Measure::*;
+use gridplan_program::{Column, Program, Solution, Unsolved};
+use gridplan_solvers::{Control, solve_by_rounding};
 
 const KM_PER_MILE: f64 = 1.609_344;
 /// Emissions weigh this share of the cost, which only settles ties between equally cheap plans.

@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 use super::knapsack::{Effort, Item, pack};
 use super::problem::Problem;
-use crate::optimizer::{Control, Growing, Unsolved};
+use gridplan_program::Unsolved;
+use gridplan_solvers::{Control, Growing};
 
 /// The linear program sees costs in such a unit that the dearest plan costs this much.
 const CEILING: f64 = 1e3;

@@ -6,7 +6,8 @@ use super::branching::{round, split};
 use super::problem::{Plan, Problem};
 use super::relaxation::{Counted, Limit, Pattern, Restrictions, relax};
 use super::repair::repair;
-use crate::optimizer::{Control, Unsolved};
+use gridplan_program::Unsolved;
+use gridplan_solvers::Control;
 
 pub struct Search {
     pub max_open: usize,

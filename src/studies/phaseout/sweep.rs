@@ -9,8 +9,9 @@ use super::input::Study;
 use super::part::{Opening, Part};
 use super::search::Search;
 use crate::error::Error;
-use crate::optimizer::{Control, Unsolved};
 use crate::system::Status;
+use gridplan_program::Unsolved;
+use gridplan_solvers::Control;
 
 /// Each later turn doubles the nodes that a search has had.
 const FIRST_NODES: usize = 25;

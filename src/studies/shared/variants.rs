@@ -8,11 +8,11 @@ use toml::{Table, Value};
 
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
-use crate::optimizer::Control;
 use crate::solution::{Scenario, Solution};
 use crate::solve::Options;
 use crate::solve::limits::{Answer, Limited, Sample, Trial};
 use crate::system::{Foresight, Measure};
+use gridplan_solvers::Control;
 
 /// How the solves of one study run. The time limit is that of all together.
 pub struct Solves {

@@ -1,0 +1,29 @@
+//! Investors who differ: the entropy term that makes the built share of a potential a logit, and
+//! their mean preference μ.
+//!
+//! ```text
+//! cost = − Σ_y W_y · (s · max · H(K[a,y] / max) + μ · (K − existing))      s = heterogeneity · A
+//! H(π) = −π ln π − (1−π) ln(1−π)
+//! ```
+
+use std::ops::Range;
+
+use super::Investment;
+use crate::algebra::Builder;
+use gridplan_system::System;
+
+pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &Range<usize>) {
+    for id in system.asset_ids() {
+        let capacity = system.asset(id).capacity;
+        let Some(expansion) = &capacity.expansion else { continue };
+        for index in years.clone() {
+            let (year, total) = (&system.timeline.years[index], &investment.of(id, index).total);
+            let new = total.clone() - capacity.existing_in(year.label);
+            top.add_cost(-year.weight * system.preference(expansion) * new);
+            if let Some(scale) = system.choice_scale(capacity) {
+                let share = total.clone() / expansion.max;
+                top.add_entropy(year.weight * scale * expansion.max, &share, true);
+            }
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Units of size P that are on or off. Of the N = K / P that stand, u are on, v start and w stop.
+//!
+//! ```text
+//! min_output · P · u ≤ p ≤ max_output · P · u
+//! u[t] − u[t−1] = v[t] − w[t]
+//! Σ v over the last min_up steps ≤ u        Σ w over the last min_down steps ≤ N − u
+//! p[t] − p[t−1] ≤ P · (ramp_up · (u − v) + start_ramp · v − min_output · w)
+//! p[t−1] − p[t] ≤ P · (ramp_down · (u − v) + stop_ramp · w − min_output · v)
+//! p[t] ≥ P · (min_output · (u − v) + min_start · v)
+//! p[t−1] ≥ P · (min_output[t−1] · (u[t−1] − w) + min_stop · w)
+//! ```
+//!
+//! The `min_output` terms of the ramps apply only to several units.
+
+use super::Operation;
+use gridplan_program::{Bound, StepColumn, StepRow, Term};
+use gridplan_system::{self, AssetId, Commitment, Series};
+
+/// Stands in for an unlimited number of units that start or stop in one step.
+const MANY_UNITS: f64 = 1000.0;
+
+/// Returns the column of u.
+pub fn add(
+    operation: &mut Operation,
+    id: AssetId,
+    rules: &system::Operation,
+    commitment: &Commitment,
+    output: usize,
+) -> usize {
+    let mut units = Units::new(operation, id, commitment);
+    units.add_output_range(rules, output);
+    units.add_switching_floors(rules, output);
+    units.add_transitions();
+    units.add_ramps(rules, output);
+    units.on
+}
+
+struct Units<'o, 'a> {
+    operation: &'o mut Operation<'a>,
+    commitment: &'o Commitment,
+    asset: system::Asset<'a>,
+    standing: Bound,
+    on: usize,
+    start: usize,
+    stop: usize,
+}
+
+impl<'o, 'a> Units<'o, 'a> {
+    fn new(operation: &'o mut Operation<'a>, id: AssetId, commitment: &'o Commitment) -> Self {
+        let asset = operation.system.asset(id);
+        let mut standing = operation.capacity(id).scaled(1.0 / commitment.unit_mw);
+        standing.constant = standing.constant.map(f64::round);
+        let column = |what: &str, cost: Series| {
+            StepColumn::new(format!("{what} of \"{}\"", asset.name), Bound::ZERO, standing.clone())
+                .costing(cost)
+        };
+
+        // Units finish the minimum time that they began before the period.
+        let mut on = column("units on", operation.per_hour(&commitment.standby_cost));
+        let held = |minimum: usize| minimum.saturating_sub(commitment.steps_before);
+        if commitment.on_before {
+            on.lower = standing.times(&operation.indicator(|t| t < held(commitment.min_up_steps)));
+        } else {
+            on.upper =
+                standing.times(&operation.indicator(|t| t >= held(commitment.min_down_steps)));
+        }
+        let start = column("starts", operation.per_event(&commitment.start_cost));
+        let stop = column("stops", operation.per_event(&commitment.stop_cost));
+        let [on, start, stop] =
+            [StepColumn { integer: true, ..on }, start, stop].map(|c| operation.span.add_column(c));
+        Self { operation, commitment, asset, standing, on, start, stop }
+    }
+
+    fn add_output_range(&mut self, rules: &system::Operation, output: usize) {
+        let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
+        let (least, most) = (size(&rules.min_output), size(&rules.max_output));
+        self.at_most_zero(
+            "maximum output",
+            vec![Term::new(output, 1.0), Term::new(self.on, -&most)],
+        );
+        if !least.is_zero() {
+            let terms = vec![Term::new(output, -1.0), Term::new(self.on, least)];
+            self.at_most_zero("minimum output", terms);
+        }
+    }
+
+    fn add_switching_floors(&mut self, rules: &system::Operation, output: usize) {
+        let floors = [
+            ("least first output", &self.commitment.min_start, self.start, 0),
+            ("least last output", &self.commitment.min_stop, self.stop, 1),
+        ];
+        for (name, floor, switch, lag) in floors.into_iter().filter(|row| !row.1.is_zero()) {
+            let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
+            let (usual, floor) = (size(&rules.min_output), size(floor));
+            let steps = self.operation.span.steps;
+            let usual = Series::from_fn(steps, |step| usual.at(step.saturating_sub(lag)));
+            let extra =
+                floor.zip(&usual, |floor, usual| if floor > 0.0 { floor - usual } else { 0.0 });
+            let terms = vec![
+                Term::new(output, -1.0).lagged(lag),
+                Term::new(self.on, usual).lagged(lag),
+                Term::new(switch, extra.times(&self.operation.indicator(|step| step >= lag))),
+            ];
+            self.at_most_zero(name, terms);
+        }
+    }
+
+    fn add_transitions(&mut self) {
+        let (on, start, stop) = (self.on, self.start, self.stop);
+        let on_before = self.commitment.on_before;
+        let before = self.standing.times(&self.operation.indicator(|step| on_before && step == 0));
+        let terms = [(on, 1.0), (start, -1.0), (stop, 1.0)].map(|(c, sign)| Term::new(c, sign));
+        let terms = terms.into_iter().chain([Term::new(on, -1.0).lagged(1)]).collect();
+        self.operation.span.add_row(StepRow::equal_to(self.name("state"), terms, before));
+
+        let steps = self.operation.span.steps;
+        let recent = |column: usize, minimum: usize, sign_of_on: f64| -> Vec<Term> {
+            let events = (0..minimum.clamp(1, steps)).map(|lag| Term::new(column, 1.0).lagged(lag));
+            events.chain([Term::new(on, sign_of_on)]).collect()
+        };
+        self.at_most_zero("minimum up time", recent(start, self.commitment.min_up_steps, -1.0));
+        let (name, stops) =
+            (self.name("minimum down time"), recent(stop, self.commitment.min_down_steps, 1.0));
+        self.operation.span.add_range(name, Bound::BELOW_ALL, stops, self.standing.clone());
+    }
+
+    fn add_ramps(&mut self, rules: &system::Operation, output: usize) {
+        let (commitment, capacity) = (self.commitment, self.asset.capacity);
+        let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |e| e.max);
+        let most_units = (ceiling / commitment.unit_mw).round().min(MANY_UNITS);
+        let sides = [
+            ("ramp up", 1.0, &rules.ramp_up, commitment.start_ramp, self.start, self.stop),
+            ("ramp down", -1.0, &rules.ramp_down, commitment.stop_ramp, self.stop, self.start),
+        ];
+        let mut is_limited = false;
+        for (name, sign, ramp, jump, jumping, opposite) in sides {
+            if ramp.is_none() && jump >= 1.0 {
+                continue;
+            }
+            is_limited = true;
+            let later = self.operation.indicator(|step| step > 0);
+            let size = &later * commitment.unit_mw;
+            let ramp = self.operation.local(ramp.as_ref().unwrap_or(&Series::ONE)).times(&size);
+            let mut terms = vec![
+                Term::new(output, &later * sign),
+                Term::new(output, -sign).lagged(1),
+                Term::new(self.on, -&ramp),
+                Term::new(self.start, ramp),
+                Term::new(jumping, &size * -jump),
+            ];
+            if most_units > 1.0 {
+                terms.push(Term::new(
+                    opposite,
+                    self.operation.local(&rules.min_output).times(&size),
+                ));
+            }
+            self.at_most_zero(name, terms);
+        }
+        if is_limited && most_units > 1.0 {
+            self.forbid_swaps(most_units);
+        }
+    }
+
+    /// Starting one unit while another stops would get around the ramp limits.
+    fn forbid_swaps(&mut self, most_units: f64) {
+        let rising = StepColumn::new(self.name("rise in units"), Bound::ZERO, Bound::fixed(1.0));
+        let rising = self.operation.span.add_column(StepColumn { integer: true, ..rising });
+        self.at_most_zero(
+            "starts",
+            vec![Term::new(self.start, 1.0), Term::new(rising, -most_units)],
+        );
+        let (name, stops) =
+            (self.name("stops"), vec![Term::new(self.stop, 1.0), Term::new(rising, most_units)]);
+        self.operation.span.add_range(name, Bound::BELOW_ALL, stops, Bound::fixed(most_units));
+    }
+
+    fn at_most_zero(&mut self, what: &str, terms: Vec<Term>) {
+        let name = self.name(what);
+        self.operation.span.add_range(name, Bound::BELOW_ALL, terms, Bound::ZERO);
+    }
+
+    fn name(&self, what: &str) -> String {
+        format!("{what} of \"{}\"", self.asset.name)
+    }
+}

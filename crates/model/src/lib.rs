@@ -1,0 +1,95 @@
+//! The mathematics, written once for every method: one file per family of constraints.
+//!
+//! Decisions that outlast a step are written in good_lp's algebra. The operation of each period is
+//! a span of like steps whose bounds depend on those decisions.
+
+mod algebra;
+mod balance;
+mod choice;
+mod commitment;
+mod generation;
+mod grid;
+mod investment;
+mod land;
+mod operation;
+mod policy;
+mod power_flow;
+mod reading;
+mod risk;
+mod storage;
+mod storage_chain;
+
+use std::ops::Range;
+
+use crate::algebra::Builder;
+use gridplan_program::Staged;
+use gridplan_system::error::Fault;
+use gridplan_system::{System, YearPlan};
+use investment::Investment;
+use operation::Operation;
+pub use reading::Columns;
+
+/// The program of some years, and what is needed to read a plan from its solution.
+pub struct Model<'a> {
+    pub program: Staged,
+    system: &'a System,
+    years: Range<usize>,
+    investment: Investment,
+    /// One for each span.
+    pub periods: Vec<Columns>,
+    /// For each policy, its row, if its years are among these.
+    policy_rows: Vec<Option<usize>>,
+    tails: Vec<risk::Tail>,
+}
+
+impl<'a> Model<'a> {
+    /// The model of the years that follow `earlier` up to `end`, given what those built.
+    pub fn new(system: &'a System, earlier: &[YearPlan], end: usize) -> Result<Self, Fault> {
+        policy::check(system)?;
+        let years = earlier.len()..end;
+        let mut top = Builder::default();
+        if years.start == 0 {
+            top.add_cost(system.economics.constant_cost.into());
+        }
+        let investment = Investment::new(&mut top, system, earlier, &years);
+        choice::add(&mut top, system, &investment, &years);
+        land::add(&mut top, system, &investment, &years);
+
+        let mut operations = Vec::new();
+        for year in years.clone() {
+            let grid = grid::Grid::new(&mut top, system, &investment, year)?;
+            for period in 0..system.timeline.years[year].periods.len() {
+                let mut operation = Operation::new(system, &investment, year, period);
+                balance::add(&mut operation);
+                generation::add(&mut operation);
+                storage::add(&mut operation);
+                power_flow::add(&mut operation, &grid);
+                operations.push(operation);
+            }
+        }
+        top.close_investment();
+        storage_chain::add(&mut top, system, &investment, &mut operations);
+        let policy_rows = policy::add(&mut top, system, &investment, &mut operations, &years);
+        let tails = risk::add(&mut top, system, &mut operations);
+
+        let (spans, periods) = operations.into_iter().map(|o| (o.span, o.columns)).unzip();
+        Ok(Self {
+            program: top.finish(spans),
+            system,
+            years,
+            investment,
+            periods,
+            policy_rows,
+            tails,
+        })
+    }
+
+    pub fn system(&self) -> &'a System {
+        self.system
+    }
+
+    /// The model of all years with perfect foresight.
+    pub fn whole(system: &'a System) -> Result<Self, Fault> {
+        Self::new(system, &[], system.timeline.years.len())
+    }
+}

@@ -1,0 +1,67 @@
+//! DC power flow, in the form without angles: the drops around each loop add up to zero.
+//!
+//! ```text
+//! −max_backward · rating ≤ flow ≤ max_forward · rating
+//! drop = reactance · flow + 100 · shift
+//! Σ ±drop = 0                                        around each loop of firm circuits
+//! |drop − (θ_from − θ_to)| ≤ M · (1 − built)         for each candidate circuit
+//! ```
+
+use std::collections::HashMap;
+
+use super::Operation;
+use super::grid::{BASE_MVA, Grid};
+use gridplan_program::{Bound, StepColumn, StepRow, Term};
+
+pub fn add(operation: &mut Operation, grid: &Grid) {
+    let system = operation.system;
+    operation.columns.lines = vec![vec![]; system.lines.len()];
+    let mut flows = Vec::new();
+    for circuit in &grid.circuits {
+        let line = &system.lines[circuit.line];
+        let lower = circuit.rating.times(&-&operation.local(&line.max_backward));
+        let upper = circuit.rating.times(&operation.local(&line.max_forward));
+        let name = format!("flow of \"{}\"", line.name);
+        let flow = operation.span.add_column(StepColumn::new(name, lower, upper));
+        operation.inject(line.from, flow, -1.0);
+        operation.inject(line.to, flow, 1.0);
+        operation.columns.lines[circuit.line].push(flow);
+        flows.push(flow);
+    }
+
+    // The drops along a path sum to zero. The row is divided by its largest reactance, which is
+    // returned with it, so that it is in MW.
+    let line_of = |circuit: usize| &system.lines[grid.circuits[circuit].line];
+    let equation = |path: &[(usize, f64)], named_after: usize| {
+        let unit = path.iter().map(|&(c, _)| line_of(c).reactance.abs()).fold(0.0, f64::max);
+        let terms =
+            path.iter().map(|&(c, sign)| Term::new(flows[c], sign * line_of(c).reactance / unit));
+        let shift: f64 = path.iter().map(|&(c, sign)| sign * line_of(c).phase_shift).sum();
+        let name = format!("voltage law across \"{}\"", line_of(named_after).name);
+        (StepRow::new(name, terms.collect(), (-BASE_MVA * shift / unit).into()), unit)
+    };
+    for path in &grid.loops {
+        operation.span.add_row(equation(path, path[path.len() - 1].0).0);
+    }
+
+    let span = &mut operation.span;
+    let mut angles = HashMap::new();
+    for switch in &grid.switches {
+        let around = [switch.path.as_slice(), &[(switch.circuit, -1.0)]].concat();
+        let (mut row, unit) = equation(&around, switch.circuit);
+        for (bus, sign) in switch.references.into_iter().flat_map(|(a, b)| [(a, 1.0), (b, -1.0)]) {
+            let angle = *angles.entry(bus).or_insert_with(|| {
+                let name = format!("angle at \"{}\"", system.buses[bus].name);
+                let widest = Bound::fixed(grid.widest_angle);
+                span.add_column(StepColumn::new(name, widest.scaled(-1.0), widest))
+            });
+            row.terms.push(Term::new(angle, sign / unit));
+        }
+        let most = switch.slack / unit;
+        let if_unbuilt =
+            Bound { constant: most.into(), slope: Some((switch.built, (-most).into())) };
+        let miss = StepColumn::new(row.name.clone(), if_unbuilt.scaled(-1.0), if_unbuilt);
+        row.terms.push(Term::new(span.add_column(miss), 1.0));
+        span.add_row(row);
+    }
+}

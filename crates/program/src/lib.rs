@@ -1,0 +1,22 @@
+//! Mathematical programs. They know nothing of power systems, or of solvers.
+//!
+//! Every program is a minimisation. A row's dual y is the objective's derivative in the row's
+//! right-hand side, so a column's reduced cost is c − Aᵀy.
+
+mod elastic;
+mod excerpt;
+mod flatten;
+pub mod lagrangian;
+mod mps;
+pub mod parts;
+mod program;
+mod solution;
+mod staged;
+
+pub use elastic::{Elastic, Miss};
+pub use mps::write_mps;
+pub use program::{Column, Entropy, Program, Row};
+pub use solution::{Attempt, Solution, Unsolved};
+pub use staged::{
+    Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total, usual_cost,
+};

@@ -1,0 +1,130 @@
+//! Unit commitment, from its relaxation. With investment held at the relaxed plan's, each span is
+//! committed a day at a time, looking a little ahead and valuing all that lies beyond at the
+//! relaxation's duals. The relaxation's bound then gives the true gap of the committed plan.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{solve_investment, solve_part};
+use crate::{Control, solve_with_highs};
+use gridplan_numbers::Series;
+use gridplan_program::{Attempt, Column, Program, Solution, Span, Staged, Unsolved};
+
+const WINDOW_STEPS: usize = 24;
+
+pub fn solve(program: &Staged, control: &Control) -> Attempt {
+    let mut fixed = program.relaxed();
+    fixed.top.columns.clone_from(&program.top.columns);
+    let relaxed = solve_investment(&fixed, &Control { gap: 0.3 * control.gap, ..control.clone() })?;
+
+    let spans = program.spans.par_iter().enumerate().with_max_len(1);
+    let committed = spans.map(|(index, _)| commit(program, index, &relaxed, control));
+    for ((span, own), values) in
+        fixed.spans.iter_mut().zip(&program.spans).zip(committed.collect::<Result<Vec<_>, _>>()?)
+    {
+        for (index, column) in
+            span.columns.iter_mut().enumerate().filter(|(index, _)| own.columns[*index].integer)
+        {
+            let states =
+                Series::from_fn(own.steps, |step| own.part(&values, index)[step].round() + 0.0);
+            (column.lower, column.upper) = (states.clone().into(), states.into());
+        }
+    }
+    for (column, &value) in
+        fixed.top.columns.iter_mut().zip(&relaxed.primal.top).filter(|(column, _)| column.integer)
+    {
+        *column = Column::continuous(column.cost, value, value);
+    }
+    let solution = solve_part(&fixed, control.gap.min(1e-6))?;
+    let bound = relaxed.bound.min(solution.objective);
+    let stopped = relaxed.stopped || control.should_stop();
+    Ok(Solution { bound, stopped, algorithm: "relaxation, then commitment day by day", ..solution })
+}
+
+/// Returns the span's columns, with whole numbers where they must be.
+fn commit(
+    program: &Staged,
+    index: usize,
+    relaxed: &Solution,
+    control: &Control,
+) -> Result<Vec<f64>, Unsolved> {
+    let span = &program.spans[index];
+    let mut values = relaxed.primal.spans[index].clone();
+    let lookahead = span.longest_lag().max(WINDOW_STEPS / 2);
+    let mut start = 0;
+    while span.has_integers() && start < span.steps {
+        control.report("commitment", start, f64::INFINITY);
+        let end = start + WINDOW_STEPS + lookahead;
+        let steps = start..if end + WINDOW_STEPS < span.steps { end } else { span.steps };
+        // Once asked to stop, any commitment will do.
+        let gap = if control.should_stop() { 1.0 } else { 0.3 * control.gap };
+        let window = window(span, &steps, &values, index, relaxed);
+        let solution = solve_with_highs(&window, &Control::unstoppable(gap));
+        let solution =
+            solution.map_err(|_| Unsolved::Failed("a day could not be committed".into()))?;
+        for (column, own) in solution.primal.chunks(steps.len()).enumerate() {
+            values[column * span.steps + start..][..steps.len()].copy_from_slice(own);
+        }
+        start = if steps.end == span.steps { span.steps } else { start + WINDOW_STEPS };
+    }
+    Ok(values)
+}
+
+/// The program of some steps. Other steps keep their `values`, and rows outside it are priced.
+fn window(
+    span: &Span,
+    steps: &Range<usize>,
+    values: &[f64],
+    index: usize,
+    relaxed: &Solution,
+) -> Program {
+    let (top, duals) = (&relaxed.primal.top, &relaxed.dual.spans[index]);
+    let mut window = Program::default();
+    for column in &span.columns {
+        window.columns.extend(steps.clone().map(|step| Column {
+            cost: column.cost.at(step),
+            quadratic: column.quadratic.at(step),
+            lower: column.lower.at(step, top),
+            upper: column.upper.at(step, top),
+            integer: column.integer,
+        }));
+    }
+    let place = |column: usize, step: usize| column * steps.len() + step - steps.start;
+    for total in &span.totals {
+        for ((column, by), step) in
+            total.terms.iter().flat_map(|term| steps.clone().map(move |step| (term, step)))
+        {
+            window.columns[place(*column, step)].cost -= relaxed.dual.top[total.row] * by.at(step);
+        }
+    }
+
+    let lag = span.longest_lag();
+    let later = steps.end..(steps.end + lag).min(span.steps);
+    for step in (0..lag.min(steps.start)).chain(steps.clone()).chain(later) {
+        for (index, row) in span.rows.iter().enumerate() {
+            let shared: f64 =
+                row.shared.iter().map(|(column, by)| by.at(step) * top[*column]).sum();
+            let (mut rhs, mut terms) = (row.rhs.at(step) - shared, Vec::new());
+            for term in &row.terms {
+                let coefficient = term.coefficient.at(step);
+                match term.source(step, span.steps) {
+                    Some(source) if steps.contains(&source) => {
+                        terms.push((place(term.column, source), coefficient))
+                    }
+                    Some(source) => rhs -= coefficient * values[term.column * span.steps + source],
+                    None => {}
+                }
+            }
+            if steps.contains(&step) {
+                window.add_row((rhs, rhs), terms);
+            } else {
+                let dual = span.part(duals, index)[step];
+                terms.into_iter().for_each(|(column, coefficient)| {
+                    window.columns[column].cost -= dual * coefficient
+                });
+            }
+        }
+    }
+    window
+}

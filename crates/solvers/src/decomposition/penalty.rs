@@ -1,0 +1,75 @@
+//! Cuts need an operation for any capacities, however poor. Where the program does not promise
+//! one, balances and operating targets may be missed at a high price. That only lowers the
+//! optimum, so bounds stay valid, and a solution that misses nothing solves the program itself.
+
+use gridplan_program::Elastic;
+use gridplan_program::{Attempt, Bound, RowKind, Span, Staged, StepRow, Unsolved};
+
+/// The price starts at this many times the dearest way to serve one step.
+const FIRST_MARKUP: f64 = 10.0;
+const ATTEMPTS: i32 = 2;
+
+pub fn solve_penalised(program: &Staged, solve: impl Fn(&Staged) -> Attempt) -> Attempt {
+    // A law on a span's cost only defines other columns.
+    let is_free = |span: &Span| {
+        span.totals.is_empty()
+            || span.cost_total().is_some_and(|(row, _)| program.row_names[row].0 == RowKind::Law)
+    };
+    if program.spans.iter().all(|span| is_free(span) && can_idle(span)) {
+        return solve(program);
+    }
+    for attempt in 0..ATTEMPTS {
+        let price = FIRST_MARKUP * 100f64.powi(attempt) * dearest_unit(program);
+        let is_soft = |kind| matches!(kind, RowKind::Balance | RowKind::OperatingTarget);
+        let elastic = Elastic::new(program, |kind| is_soft(kind).then_some(price));
+        let mut solution = solve(&elastic.program)?;
+        if elastic.misses(&solution.primal, 1e-8 * program.magnitude()).is_empty() {
+            solution.primal.top.truncate(program.top.columns.len());
+            for (values, span) in solution.primal.spans.iter_mut().zip(&program.spans) {
+                values.truncate(span.columns.len() * span.steps);
+            }
+            solution.objective = program.objective(&solution.primal);
+            solution.bound = solution.bound.min(solution.objective);
+            return Ok(solution);
+        } else if solution.stopped {
+            return Err(Unsolved::Stopped);
+        }
+    }
+    Err(Unsolved::Failed("the plan leans on a penalty".into()))
+}
+
+/// Whether it is feasible to shed all load and leave every other column at zero.
+fn can_idle(span: &Span) -> bool {
+    let keeps_sign = |bound: &Bound, sign: f64| {
+        let parts =
+            std::iter::once(&bound.constant).chain(bound.slope.iter().map(|(_, slope)| slope));
+        parts.flat_map(|series| series.values()).all(|value| sign * value >= 0.0)
+    };
+    let sheds_all = |row: &StepRow| {
+        // Shedding is the first term of a balance.
+        let most = row.terms.first().filter(|term| term.coefficient.as_constant() == Some(1.0));
+        let most = most.map(|term| &span.columns[term.column].upper.constant);
+        row.kind == RowKind::Balance
+            && most.is_some_and(|most| (0..span.steps).all(|t| most.at(t) == row.rhs.at(t)))
+    };
+    span.columns
+        .iter()
+        .all(|column| keeps_sign(&column.lower, -1.0) && keeps_sign(&column.upper, 1.0))
+        && span
+            .rows
+            .iter()
+            .all(|row| row.shared.is_empty() && (row.rhs.is_zero() || sheds_all(row)))
+}
+
+/// The dearest running cost, plus the dearest capacity that would serve one unit in one step.
+fn dearest_unit(program: &Staged) -> f64 {
+    let columns = program.spans.iter().flat_map(|span| &span.columns);
+    let running = columns.clone().map(|column| column.cost.max()).fold(1.0, f64::max);
+    let capacities = columns
+        .filter_map(|column| column.upper.slope.as_ref())
+        .filter(|(_, slope)| slope.max() > 0.0);
+    running
+        + capacities
+            .map(|(top, slope)| program.top.columns[*top].cost / slope.max())
+            .fold(0.0, f64::max)
+}

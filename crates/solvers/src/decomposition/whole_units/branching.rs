@@ -1,0 +1,89 @@
+//! Nodes of the search, and which column to branch on.
+
+use gridplan_program::Unsolved;
+
+/// A value this close to a whole number is one.
+const WHOLE: f64 = 1e-6;
+
+/// Columns count within the master's whole-number columns.
+#[derive(Clone)]
+pub struct Node {
+    pub bound: f64,
+    pub limits: Vec<(f64, f64)>,
+    /// How it came from its parent, until the effect of that has been learnt.
+    pub branch: Option<Branch>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Branch {
+    column: usize,
+    upward: bool,
+    distance: f64,
+}
+
+pub struct PseudoCosts {
+    /// Whether each column bears on the operation. The others mostly follow from those.
+    is_operated: Vec<bool>,
+    /// For each column, down and up: the sum and the count of the rises in cost per unit moved.
+    rises: Vec<[(f64, f64); 2]>,
+}
+
+impl Node {
+    fn child(&self, column: usize, value: f64, upward: bool) -> Self {
+        let mut limits = self.limits.clone();
+        let moved = if upward { &mut limits[column].0 } else { &mut limits[column].1 };
+        *moved = if upward { value.ceil() } else { value.floor() };
+        let distance = (*moved - value).abs();
+        Self { bound: self.bound, limits, branch: Some(Branch { column, upward, distance }) }
+    }
+}
+
+impl PseudoCosts {
+    pub fn new(is_operated: Vec<bool>) -> Self {
+        Self { rises: vec![Default::default(); is_operated.len()], is_operated }
+    }
+
+    pub fn learn(&mut self, branch: Branch, rise: f64) {
+        let (sum, count) = &mut self.rises[branch.column][usize::from(branch.upward)];
+        (*sum, *count) = (*sum + rise.max(0.0) / branch.distance, *count + 1.0);
+    }
+
+    /// The two children, the more promising first, on the fractional column that is expected to
+    /// raise both most. `try_node` gives a node's bound, for a column that was never branched on.
+    /// `None` if all values are whole.
+    pub fn split(
+        &mut self,
+        node: &Node,
+        values: &[f64],
+        mut try_node: impl FnMut(&Node) -> Result<f64, Unsolved>,
+    ) -> Result<Option<[Node; 2]>, Unsolved> {
+        let is_fractional =
+            |&column: &usize| (values[column] - values[column].round()).abs() > WHOLE;
+        let mut candidates: Vec<usize> = (0..values.len()).filter(is_fractional).collect();
+        if candidates.iter().any(|&column| self.is_operated[column]) {
+            candidates.retain(|&column| self.is_operated[column]);
+        }
+        let size = node.bound.abs().max(1.0);
+        for (column, upward) in
+            candidates.iter().flat_map(|&column| [(column, false), (column, true)])
+        {
+            if self.rises[column][usize::from(upward)].1 == 0.0 {
+                let child = node.child(column, values[column], upward);
+                let rise = (try_node(&child)? - node.bound).min(size);
+                child.branch.into_iter().for_each(|branch| self.learn(branch, rise));
+            }
+        }
+        let expected = |column: usize| {
+            let ([down, up], value) =
+                (self.rises[column].map(|(sum, count)| sum / count), values[column]);
+            [down * (value - value.floor()), up * (value.ceil() - value)]
+                .map(|rise| rise.max(1e-9 * size))
+        };
+        let score = |column: usize| expected(column).iter().product::<f64>();
+        let chosen = candidates.into_iter().max_by(|&a, &b| score(a).total_cmp(&score(b)));
+        Ok(chosen.map(|column| {
+            let [down, up] = expected(column);
+            [up <= down, up > down].map(|upward| node.child(column, values[column], upward))
+        }))
+    }
+}

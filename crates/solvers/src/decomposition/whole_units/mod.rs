@@ -1,0 +1,41 @@
+//! Benders decomposition for investment in whole units, in one branch-and-bound tree.
+//!
+//! The relaxation gives the first cuts. Each node solves the master as a linear program. Where
+//! that gives whole numbers, the program's parts (usually its years) are solved with them fixed,
+//! which yields a plan and further cuts for the whole tree.
+
+mod branching;
+mod hull;
+mod oracle;
+mod pool;
+mod tree;
+
+use super::master::Master;
+use crate::Control;
+use gridplan_numbers::relative_gap;
+use gridplan_program::{Attempt, Solution, Staged, Unsolved};
+use oracle::Oracle;
+use pool::Pool;
+use tree::Tree;
+
+pub fn solve(program: &Staged, control: &Control) -> Attempt {
+    let relaxed = super::solve_continuous(&program.relaxed(), &control.silent(control.gap))?;
+    let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
+    let oracle = Oracle::new(program, control.gap, relaxed.objective);
+    let cuts = oracle.first_cuts(&relaxed).map_err(unusable)?;
+    let master = Master::new(program, program.investment_columns, cuts.len(), relaxed.objective)
+        .with_sums(&program.substitutes);
+    let negligible = 0.01 * control.gap * relaxed.objective.abs() / cuts.len() as f64;
+    let mut tree =
+        Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, control)?;
+    drop(relaxed);
+    tree.search()?;
+
+    let (_, decisions) = tree.best.ok_or(Unsolved::NoOptimum)?;
+    let (primal, dual) = tree.oracle.solve_all(&decisions)?;
+    let objective = program.objective(&primal);
+    let bound = tree.bound.min(objective);
+    let stopped = control.should_stop() && relative_gap(objective, bound) > control.gap;
+    let algorithm = "Benders with branch and bound";
+    Ok(Solution { primal, dual, objective, bound, stopped, iterations: tree.nodes, algorithm })
+}

@@ -1,0 +1,241 @@
+//! Branch and bound on the master: best bound first, with short dives.
+
+use rayon::prelude::*;
+
+use super::super::master::Master;
+use super::branching::{Node, PseudoCosts};
+use super::hull::Hull;
+use super::oracle::Oracle;
+use super::pool::Pool;
+use crate::{Control, Simplex};
+use gridplan_numbers::relative_gap;
+use gridplan_program::{Solution, Unsolved};
+
+/// Branches chosen under few cuts are poor, so a tree smaller than this starts afresh after a
+/// proposal, up to `MAX_RESTARTS` times.
+const SMALL_TREE: usize = 2000;
+const MAX_RESTARTS: usize = 60;
+/// A dive goes on while its bound has used less than this share of the gap.
+const DIVE_SHARE: f64 = 0.5;
+/// With a wider gap than this, the cuts are too coarse for their hull to be of use.
+const HULL_GAP: f64 = 0.05;
+/// Rounds of hull cuts at a root go on while one closes this share of the gap.
+const WORTHWHILE_SHARE: f64 = 0.02;
+
+pub struct Tree<'a> {
+    master: &'a Master,
+    control: &'a Control,
+    relaxation: Relaxation<'a>,
+    pool: Pool<'a>,
+    hulls: Vec<Hull>,
+    pseudo_costs: PseudoCosts,
+    pub oracle: Oracle<'a>,
+    open: Vec<Node>,
+    /// The least bound of the nodes that are closed.
+    closed: f64,
+    pub bound: f64,
+    /// The cost and the whole numbers of the best plan.
+    pub best: Option<(f64, Vec<f64>)>,
+    pub nodes: usize,
+}
+
+/// The master as a linear program, within the limits of one node after another.
+struct Relaxation<'a> {
+    simplex: Simplex<'a>,
+    /// The whole-number columns, and the limits that the solver has for them now.
+    columns: Vec<usize>,
+    limits: Vec<(f64, f64)>,
+    gap: f64,
+}
+
+/// A solution of the master, and whether its tangents are fine enough.
+type Solved = (Solution<Vec<f64>>, bool);
+
+impl<'a> Relaxation<'a> {
+    fn new(master: &Master, pool: &mut Pool<'a>, gap: f64) -> Result<Self, Unsolved> {
+        let all = &master.program.columns;
+        let columns: Vec<usize> = (0..all.len()).filter(|&column| all[column].integer).collect();
+        let limits = columns.iter().map(|&column| (all[column].lower, all[column].upper)).collect();
+        Ok(Self { simplex: pool.fresh_simplex()?, columns, limits, gap })
+    }
+
+    /// `None` if nothing lies within the node's limits.
+    fn solve(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
+        for ((&column, &wanted), present) in
+            self.columns.iter().zip(&node.limits).zip(&mut self.limits)
+        {
+            if std::mem::replace(present, wanted) != wanted {
+                self.simplex.set_bounds(column, wanted);
+            }
+        }
+        match self.simplex.solve_once(&Control::unstoppable(self.gap)) {
+            Err(Unsolved::NoOptimum) => Ok(None),
+            solved => solved.map(Some),
+        }
+    }
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(
+        master: &'a Master,
+        oracle: Oracle<'a>,
+        mut pool: Pool<'a>,
+        bound: f64,
+        control: &'a Control,
+    ) -> Result<Self, Unsolved> {
+        let relaxation = Relaxation::new(master, &mut pool, control.gap)?;
+        let inputs = oracle.inputs();
+        let is_operated = |column: &usize| {
+            *column >= master.decisions || inputs.iter().any(|own| own.contains(column))
+        };
+        Ok(Self {
+            pseudo_costs: PseudoCosts::new(relaxation.columns.iter().map(is_operated).collect()),
+            hulls: Hull::all(master, &inputs),
+            master,
+            control,
+            relaxation,
+            pool,
+            oracle,
+            open: vec![],
+            closed: f64::INFINITY,
+            bound,
+            best: None,
+            nodes: 0,
+        })
+    }
+
+    /// Searches until the gap is closed or, once there is a plan, until asked to stop.
+    pub fn search(&mut self) -> Result<(), Unsolved> {
+        let root = Node { bound: self.bound, limits: self.relaxation.limits.clone(), branch: None };
+        let (mut dive, mut restarts, mut nodes_before) = (Some(root.clone()), 0, 0);
+        while let Some(node) = dive.take().or_else(|| self.take_lowest()) {
+            let cuts = self.pool.cuts.len();
+            dive = self.visit(node)?;
+            let waiting = self.open.iter().chain(&dive).map(|node| node.bound);
+            self.bound = self.bound.max(waiting.fold(self.closed, f64::min));
+            self.control.report(
+                "whole units",
+                self.nodes,
+                relative_gap(self.best_cost(), self.bound),
+            );
+            let is_done =
+                self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some());
+            if is_done {
+                break;
+            }
+            let is_small = self.nodes - nodes_before < SMALL_TREE;
+            if self.pool.cuts.len() > cuts && is_small && restarts < MAX_RESTARTS {
+                (restarts, nodes_before) = (restarts + 1, self.nodes);
+                (self.open, self.closed, dive) = (vec![], f64::INFINITY, Some(root.clone()));
+                self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control.gap)?;
+                self.tighten(&root)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn best_cost(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(cost, _)| *cost)
+    }
+
+    /// A little of the gap is left for the last solve of the plan.
+    fn is_hopeless(&self, bound: f64) -> bool {
+        relative_gap(self.best_cost(), bound) <= 0.98 * self.control.gap
+    }
+
+    fn take_lowest(&mut self) -> Option<Node> {
+        let lowest = (0..self.open.len())
+            .min_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
+        Some(self.open.swap_remove(lowest))
+    }
+
+    /// Solves a node under all cuts, unless it turns out hopeless before that.
+    fn relax(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
+        loop {
+            let Some((solution, settled)) = self.relaxation.solve(node)? else { return Ok(None) };
+            if self.is_hopeless(solution.bound)
+                || !self.pool.load_violated(&mut self.relaxation.simplex, &solution.primal)?
+            {
+                return Ok(Some((solution, settled)));
+            }
+        }
+    }
+
+    /// Adds hull cuts at the root while they pay.
+    fn tighten(&mut self, root: &Node) -> Result<(), Unsolved> {
+        if relative_gap(self.best_cost(), self.bound) > HULL_GAP {
+            return Ok(());
+        }
+        let cuts: Vec<_> = self.pool.cuts.iter().collect();
+        self.hulls.par_iter_mut().for_each(|hull| hull.update(&cuts));
+        let mut before = f64::NEG_INFINITY;
+        while let Some((solution, _)) = self.relax(root)? {
+            let open_gap = (self.best_cost() - solution.bound).min(0.01 * solution.bound.abs());
+            let worthwhile = WORTHWHILE_SHARE * open_gap;
+            if self.is_hopeless(solution.bound)
+                || solution.bound <= before + worthwhile
+                || self.control.should_stop()
+            {
+                break;
+            }
+            before = solution.bound;
+            let each = (worthwhile / self.hulls.len() as f64).max(self.pool.negligible);
+            let hulls = self.hulls.par_iter_mut().with_max_len(1);
+            self.pool.cuts.par_extend(
+                hulls.filter_map(|hull| hull.separate(self.master, &solution.primal, each)),
+            );
+        }
+        Ok(())
+    }
+
+    /// Closes a node or branches on it. Returns the child to dive into, if any.
+    fn visit(&mut self, mut node: Node) -> Result<Option<Node>, Unsolved> {
+        self.nodes += 1;
+        let Some((solution, settled)) = self.relax(&node)? else { return Ok(None) };
+        if let Some(branch) = node.branch.take() {
+            self.pseudo_costs.learn(branch, solution.bound - node.bound);
+        }
+        node.bound = solution.bound;
+        if !self.is_hopeless(node.bound) {
+            let values: Vec<f64> =
+                self.relaxation.columns.iter().map(|&column| solution.primal[column]).collect();
+            let try_node = |child: &Node| {
+                Ok(self.relaxation.solve(child)?.map_or(f64::INFINITY, |(tried, _)| tried.bound))
+            };
+            if let Some([promising, other]) = self.pseudo_costs.split(&node, &values, try_node)? {
+                self.open.push(other);
+                if node.bound <= self.bound + DIVE_SHARE * (self.best_cost() - self.bound) {
+                    return Ok(Some(promising));
+                }
+                self.open.push(promising);
+                return Ok(None);
+            }
+            if self.propose(&solution.primal)? || !settled {
+                self.open.push(node);
+                return Ok(None);
+            }
+        }
+        self.closed = self.closed.min(node.bound);
+        Ok(None)
+    }
+
+    /// Tries the whole numbers of a solution. Returns whether the master had them too cheap.
+    fn propose(&mut self, point: &[f64]) -> Result<bool, Unsolved> {
+        let decisions = self.oracle.whole_numbers(point);
+        self.oracle.explore(&decisions, &mut self.pool.cuts)?;
+        let mut is_cut_off = self.pool.load_violated(&mut self.relaxation.simplex, point)?;
+        // A point that the cuts dismiss is costed exactly only if it promises a far better plan.
+        let least = self.pool.least_cost(point);
+        if !is_cut_off
+            || least - self.bound < 0.5 * (self.best_cost() - self.bound)
+            || relative_gap(least, self.bound) <= self.control.gap
+        {
+            let cost = self.oracle.cost(&decisions, &mut self.pool.cuts)?;
+            if cost < self.best_cost() {
+                self.best = Some((cost, decisions));
+            }
+            is_cut_off |= self.pool.load_violated(&mut self.relaxation.simplex, point)?;
+        }
+        Ok(is_cut_off)
+    }
+}

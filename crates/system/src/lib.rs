@@ -1,0 +1,205 @@
+//! What a power system and its scenario are. Readers validate once; after that it is immutable.
+//!
+//! Units throughout: MW, MWh, hours, tonnes, and the scenario's currency.
+
+mod assets;
+mod bounds;
+mod capacity;
+mod check;
+pub mod error;
+mod futures;
+mod geography;
+mod land;
+mod plan;
+mod policy;
+mod representative;
+mod timeline;
+mod varying;
+
+pub use assets::*;
+pub use bounds::Bounds;
+pub use capacity::*;
+pub use check::{Subject, Violation};
+pub use futures::{Future, Risk, normalised};
+pub use geography::great_circle_km;
+pub use gridplan_numbers::{Series, relative_gap};
+pub use land::Land;
+pub use plan::*;
+pub use policy::*;
+pub use timeline::*;
+
+/// A network together with the economics, years and policies under which it is planned.
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub name: String,
+    pub economics: Economics,
+    pub investment_model: InvestmentModel,
+    pub foresight: Foresight,
+    /// `None` is risk-neutral.
+    pub risk: Option<Risk>,
+    pub timeline: Timeline,
+    pub buses: Vec<Bus>,
+    pub loads: Vec<Load>,
+    pub generators: Vec<Generator>,
+    pub storage: Vec<Storage>,
+    pub lines: Vec<Line>,
+    pub links: Vec<Link>,
+    pub land: Vec<Land>,
+    pub policies: Vec<Policy>,
+    /// If present, nothing is left to build, and the system is only operated.
+    pub decided: Option<Decided>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Economics {
+    /// A label only.
+    pub currency: String,
+    /// Already part of each year's weight and each annuity.
+    pub discount_rate: f64,
+    pub co2_price: f64,
+    pub value_of_lost_load: Option<f64>,
+    /// The market pays no more per MWh than this to avoid shedding load.
+    pub price_cap: Option<f64>,
+    /// A present value that no decision changes, added to the objective.
+    pub constant_cost: f64,
+}
+
+impl Economics {
+    /// The price at which load is shed. `None` means that load must be met.
+    pub fn shedding_price(&self) -> Option<f64> {
+        self.value_of_lost_load.into_iter().chain(self.price_cap).reduce(f64::min)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum InvestmentModel {
+    #[default]
+    LeastCost,
+    Choice,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Foresight {
+    #[default]
+    Perfect,
+    /// One year at a time, each taking earlier builds as given. Needs every policy to lie within
+    /// one year, and no storage that carries its level between years.
+    Myopic,
+}
+
+impl System {
+    /// Everything that has a capacity, in the order of the result tables.
+    pub fn asset_ids(&self) -> impl Iterator<Item = AssetId> + '_ {
+        let storage = self.storage.iter().enumerate().flat_map(|(index, storage)| {
+            let sized_apart = matches!(storage.energy, Energy::Apart(_));
+            let energy = sized_apart.then_some(AssetId::StorageEnergy(index));
+            std::iter::once(AssetId::Storage(index)).chain(energy)
+        });
+        (0..self.generators.len())
+            .map(AssetId::Generator)
+            .chain(storage)
+            .chain((0..self.lines.len()).map(AssetId::Line))
+            .chain((0..self.links.len()).map(AssetId::Link))
+    }
+
+    /// What all kinds of asset have in common.
+    pub fn asset(&self, id: AssetId) -> Asset<'_> {
+        let (name, technology, bus, capacity) = match id {
+            AssetId::Generator(index) => {
+                let generator = &self.generators[index];
+                (&generator.name, &generator.technology, generator.bus, &generator.capacity)
+            }
+            AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+                let storage = &self.storage[index];
+                let capacity = match (id, &storage.energy) {
+                    (AssetId::StorageEnergy(_), Energy::Apart(energy)) => energy,
+                    _ => &storage.power,
+                };
+                (&storage.name, &storage.technology, storage.bus, capacity)
+            }
+            AssetId::Line(index) => {
+                let line = &self.lines[index];
+                (&line.name, &line.technology, line.from, &line.capacity)
+            }
+            AssetId::Link(index) => {
+                let link = &self.links[index];
+                (&link.name, &link.technology, link.from, &link.capacity)
+            }
+        };
+        Asset { name, technology, bus, capacity }
+    }
+
+    pub fn capacity_mut(&mut self, id: AssetId) -> &mut Capacity {
+        match id {
+            AssetId::Generator(index) => &mut self.generators[index].capacity,
+            AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+                let storage = &mut self.storage[index];
+                match (id, &mut storage.energy) {
+                    (AssetId::StorageEnergy(_), Energy::Apart(energy)) => energy,
+                    _ => &mut storage.power,
+                }
+            }
+            AssetId::Line(index) => &mut self.lines[index].capacity,
+            AssetId::Link(index) => &mut self.links[index].capacity,
+        }
+    }
+
+    /// Whether a policy is a limit. Once investment is decided, only those on operation can be.
+    pub fn enforces(&self, policy: &Policy) -> bool {
+        self.decided.as_ref().is_none_or(|decided| {
+            decided.policy_prices.is_none() && !policy.measure.limits_investment()
+        })
+    }
+
+    /// The present value that a policy's shadow price charges for one unit of its weighted sum.
+    pub fn policy_charge(&self, policy: &Policy, shadow_price: f64) -> f64 {
+        let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+        match policy.years[..] {
+            [(year, weight)] if weight != 0.0 => {
+                sign * shadow_price * self.timeline.years[year].weight / weight
+            }
+            _ => sign * shadow_price,
+        }
+    }
+
+    /// The logit scale s = h · A per MW and year, for an asset that the choice model covers.
+    pub fn choice_scale(&self, capacity: &Capacity) -> Option<f64> {
+        let expansion = capacity.expansion.as_ref()?;
+        let scale = expansion.heterogeneity * expansion.annual_cost;
+        let applies = self.investment_model == InvestmentModel::Choice && expansion.max > 0.0;
+        (applies && scale > 0.0).then_some(scale)
+    }
+
+    /// μ per MW and year, which counts only in the choice model.
+    pub fn preference(&self, expansion: &Expansion) -> f64 {
+        match self.investment_model {
+            InvestmentModel::Choice => expansion.mean_preference,
+            InvestmentModel::LeastCost => 0.0,
+        }
+    }
+
+    /// Whether the choice model makes any difference.
+    pub fn has_choice(&self) -> bool {
+        let is_chosen = |capacity: &Capacity| {
+            self.choice_scale(capacity).is_some()
+                || capacity.expansion.as_ref().is_some_and(|it| self.preference(it) != 0.0)
+        };
+        self.asset_ids().any(|id| is_chosen(self.asset(id).capacity))
+            || self.land.iter().any(|land| self.land_scale(land).is_some())
+    }
+}
+
+/// The highest system-wide demand in any modelled step of the year, in MW.
+pub fn peak_demand(system: &System, year: usize) -> f64 {
+    let year = &system.timeline.years[year];
+    let rows = year.periods.iter().flat_map(|period| period.rows.clone());
+    let demand = |row| system.loads.iter().map(|load| load.demand.at(row)).sum::<f64>();
+    rows.map(|row| year.load_factor * demand(row)).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// The hours for which a year's energy counts.
+pub fn hours_of_year(system: &System, year: usize) -> f64 {
+    let Timeline { years, energy_hours, .. } = &system.timeline;
+    let hours = |period: &Period| period.rows.clone().map(|row| energy_hours.at(row)).sum::<f64>();
+    years[year].periods.iter().map(|period| period.weight * hours(period)).sum()
+}

@@ -1,0 +1,138 @@
+//! What solving a system gives: a plan, or the reason why there is none.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::AssetId;
+
+/// Plans are feasible to about this share of the system's largest power.
+pub const PRECISION: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// Proven to lie within the gap that was asked for.
+    Optimal,
+    /// Stopped early, or short of that gap. The best plan so far is given, if there is one.
+    Limit,
+    Infeasible,
+    Unbounded,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Pick by structure and size, and go on with the other method if the first fails.
+    #[default]
+    Auto,
+    /// The whole program in a general solver.
+    Direct,
+    /// Investment and operation apart.
+    Decomposed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub status: Status,
+    /// The method that gave the answer; never `Auto`.
+    pub method: Method,
+    /// The algorithm, in a few words.
+    pub solver: String,
+    pub iterations: usize,
+    /// Present if optimal, and at a limit once a feasible plan was found.
+    pub plan: Option<Plan>,
+    /// Sentences that say where and by how much a case is infeasible, what makes it unbounded,
+    /// or why it stopped.
+    pub reasons: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub objective: f64,
+    /// No plan costs less. Minus infinity if nothing is proven yet.
+    pub bound: f64,
+    /// One for each year of the timeline.
+    pub years: Vec<YearPlan>,
+    /// One for each policy: what it would cost to tighten it by one unit of its measure (for an
+    /// equality, to lower it). For a policy within one year it is in that year's money, per unit
+    /// of the year's measure; otherwise it is a present value per unit of the sum. With whole
+    /// numbers in the model, those that limit investment come from the continuous relaxation.
+    pub shadow_prices: Vec<f64>,
+    /// Whether builds or commitments are whole numbers, so that prices come from the program
+    /// with those fixed.
+    pub has_whole_numbers: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct YearPlan {
+    /// Every asset of the system.
+    pub capacities: BTreeMap<AssetId, Installed>,
+    /// One for each period of the year.
+    pub periods: Vec<PeriodPlan>,
+    /// With aversion to risk: for each future, the weight that the optimum gives it over its
+    /// probability. Investment breaks even under those weights. Empty otherwise.
+    pub risk_factors: Vec<f64>,
+}
+
+impl YearPlan {
+    pub fn risk_factor(&self, future: usize) -> f64 {
+        self.risk_factors.get(future).copied().unwrap_or(1.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Installed {
+    pub built: f64,
+    pub total: f64,
+}
+
+/// What an earlier plan has settled.
+#[derive(Clone, Debug)]
+pub struct Decided {
+    /// For each year, every asset.
+    pub capacities: Vec<BTreeMap<AssetId, Installed>>,
+    /// If present, each policy steers operation by this shadow price, and sets no limit.
+    pub policy_prices: Option<Vec<f64>>,
+}
+
+/// Operation. Outer lists follow the system's lists, inner ones the period's steps.
+#[derive(Clone, Debug, Default)]
+pub struct PeriodPlan {
+    pub generators: Vec<Dispatch>,
+    pub storage: Vec<StorageDispatch>,
+    /// MW from `from` to `to`, all circuits together.
+    pub line_flows: Vec<Vec<f64>>,
+    pub links: Vec<Dispatch>,
+    /// MW at each bus.
+    pub shed: Vec<Vec<f64>>,
+    /// Per MWh at each bus, in the money of the year.
+    pub prices: Vec<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Dispatch {
+    /// p in MW.
+    pub output: Vec<f64>,
+    /// For a two-way link: MW that leave `to_bus`.
+    pub backward: Option<Vec<f64>>,
+    /// With commitment: how many units are on.
+    pub units_on: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct StorageDispatch {
+    /// MW on the grid side.
+    pub charge: Vec<f64>,
+    pub discharge: Vec<f64>,
+    /// MW of inflow let go.
+    pub spill: Vec<f64>,
+    /// MWh at each step's end. For a store linked through the calendar it is the change since the
+    /// period's start: the true level adds a start level, less its standing loss so far.
+    pub level: Vec<f64>,
+    /// MWh before the first step: one value or, for a store linked through the calendar, one for
+    /// each time that the period occurs in it.
+    pub start_levels: Vec<f64>,
+}
