@@ -1,6 +1,4 @@
-//! Numbers and names as text.
-
-use crate::system::{AssetId, Status};
+//! Numbers as text.
 
 /// With thousands separators and the given decimals, and never as minus zero.
 pub fn number(value: f64, decimals: usize) -> String {
@@ -93,30 +91,6 @@ impl Unit {
 
     pub fn show(&self, value: f64) -> String {
         number(value / self.size, self.decimals)
-    }
-}
-
-impl Status {
-    /// As in `summary.json`.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Limit => "limit",
-            Self::Infeasible => "infeasible",
-            Self::Unbounded => "unbounded",
-        }
-    }
-}
-
-impl AssetId {
-    /// As in the `kind` column of result tables.
-    pub(crate) fn kind(self) -> &'static str {
-        match self {
-            Self::Generator(_) => "generator",
-            Self::Storage(_) | Self::StorageEnergy(_) => "storage",
-            Self::Line(_) => "line",
-            Self::Link(_) => "link",
-        }
     }
 }
 

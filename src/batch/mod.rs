@@ -19,7 +19,7 @@ use rayon::prelude::*;
 pub use pool::{Pool, Report};
 
 use crate::analysis::provenance::Provenance;
-use crate::error::{Error, Fault};
+use crate::error::Error;
 use crate::input;
 use sweep::{Sweep, Variant};
 
@@ -83,9 +83,8 @@ pub fn validate<'a>(
                 }
                 Err(Error::Input(found)) => {
                     let new = found.into_iter().filter(|fault| seen.insert(fault.to_string()));
-                    faults.extend(new.map(|fault| Fault {
-                        message: format!("{} (scenario {})", fault.message, variant.name),
-                        ..fault
+                    faults.extend(new.map(|fault| {
+                        fault.saying(format!("{} (scenario {})", fault.message, variant.name))
                     }));
                 }
                 Err(error) => return Err(error),

@@ -114,8 +114,8 @@ impl From<Status> for Exit {
     fn from(status: Status) -> Self {
         match status {
             Status::Optimal => Self::Done,
-            Status::Limit => Self::Limit,
             Status::Infeasible | Status::Unbounded => Self::NoSolution,
+            _ => Self::Limit,
         }
     }
 }

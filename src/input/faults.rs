@@ -76,8 +76,9 @@ impl Faults {
             let is_here = |fault: &&Fault| fault.file == file && fault.column == column;
             let more = count - self.listed.iter().filter(is_here).count();
             if more > 0 {
-                let message = format!("and {more} more faults here");
-                self.listed.push(Fault { file, row: None, column, message });
+                let mut fault = Fault::new(format!("and {more} more faults here"));
+                (fault.file, fault.column) = (file, column);
+                self.listed.push(fault);
             }
         }
         self.listed.sort_by_cached_key(|fault| (fault.file.clone(), fault.row.unwrap_or(!0)));

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use chrono::DateTime;
 
-use super::{Solver, direct};
 use crate::system::{Sense, Series, Status};
 use gridplan_model::Model;
 use gridplan_program::{Attempt, Column, RowKind, Staged, Unsolved};
 use gridplan_program::{Elastic, Miss};
 use gridplan_solvers::{Control, solve_with_highs};
+use gridplan_solvers::{Solver, direct};
 
 const MAX_REASONS: usize = 12;
 

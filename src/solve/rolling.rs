@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Options, control, diagnosis, stop_cause, tidy};
+use super::{Options, control, diagnosis, stop_cause};
 use crate::error::{Error, Fault};
 use crate::system::{Method, Outcome, Plan, Status, System};
 use gridplan_model::{Columns, Model};
@@ -106,7 +106,7 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
 }
 
 fn read(model: &Model, rolling: &Rolling, mut solution: Solution) -> Plan {
-    tidy::tidy(&model.program, &mut solution);
+    gridplan_solvers::tidy(&model.program, &mut solution);
     let mut years = model.read_years(&solution.primal, &solution.dual);
     let periods = years.iter_mut().flat_map(|year| &mut year.periods);
     for (period, cycles) in periods.zip(rolling.cycles) {

@@ -14,7 +14,7 @@
 
 use super::Operation;
 use gridplan_program::{Bound, StepColumn, StepRow, Term};
-use gridplan_system::{self, AssetId, Commitment, Series};
+use gridplan_system::{AssetId, Commitment, Series};
 
 /// Stands in for an unlimited number of units that start or stop in one step.
 const MANY_UNITS: f64 = 1000.0;
@@ -23,7 +23,7 @@ const MANY_UNITS: f64 = 1000.0;
 pub fn add(
     operation: &mut Operation,
     id: AssetId,
-    rules: &system::Operation,
+    rules: &gridplan_system::Operation,
     commitment: &Commitment,
     output: usize,
 ) -> usize {
@@ -38,7 +38,7 @@ pub fn add(
 struct Units<'o, 'a> {
     operation: &'o mut Operation<'a>,
     commitment: &'o Commitment,
-    asset: system::Asset<'a>,
+    asset: gridplan_system::Asset<'a>,
     standing: Bound,
     on: usize,
     start: usize,
@@ -71,7 +71,7 @@ impl<'o, 'a> Units<'o, 'a> {
         Self { operation, commitment, asset, standing, on, start, stop }
     }
 
-    fn add_output_range(&mut self, rules: &system::Operation, output: usize) {
+    fn add_output_range(&mut self, rules: &gridplan_system::Operation, output: usize) {
         let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
         let (least, most) = (size(&rules.min_output), size(&rules.max_output));
         self.at_most_zero(
@@ -84,7 +84,7 @@ impl<'o, 'a> Units<'o, 'a> {
         }
     }
 
-    fn add_switching_floors(&mut self, rules: &system::Operation, output: usize) {
+    fn add_switching_floors(&mut self, rules: &gridplan_system::Operation, output: usize) {
         let floors = [
             ("least first output", &self.commitment.min_start, self.start, 0),
             ("least last output", &self.commitment.min_stop, self.stop, 1),
@@ -124,7 +124,7 @@ impl<'o, 'a> Units<'o, 'a> {
         self.operation.span.add_range(name, Bound::BELOW_ALL, stops, self.standing.clone());
     }
 
-    fn add_ramps(&mut self, rules: &system::Operation, output: usize) {
+    fn add_ramps(&mut self, rules: &gridplan_system::Operation, output: usize) {
         let (commitment, capacity) = (self.commitment, self.asset.capacity);
         let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |e| e.max);
         let most_units = (ceiling / commitment.unit_mw).round().min(MANY_UNITS);

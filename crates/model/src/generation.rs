@@ -11,7 +11,7 @@
 use super::reading::DispatchColumns;
 use super::{Operation, commitment};
 use gridplan_program::{Bound, StepColumn, Term};
-use gridplan_system::{self, AssetId, BusId, Link, Series};
+use gridplan_system::{AssetId, BusId, Link, Series};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
@@ -65,7 +65,7 @@ fn add_backward_flow(
 fn add_dispatch(
     operation: &mut Operation,
     id: AssetId,
-    rules: &system::Operation,
+    rules: &gridplan_system::Operation,
     surcharge: &Series,
 ) -> DispatchColumns {
     let asset = operation.system.asset(id);

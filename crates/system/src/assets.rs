@@ -290,3 +290,15 @@ pub struct Link {
     /// costs. Such a link has one output, and no minimum, fixed output, ramps or commitment.
     pub two_way: bool,
 }
+
+impl AssetId {
+    /// As in the `kind` column of result tables.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Generator(_) => "generator",
+            Self::Storage(_) | Self::StorageEnergy(_) => "storage",
+            Self::Line(_) => "line",
+            Self::Link(_) => "link",
+        }
+    }
+}

@@ -36,6 +36,12 @@ impl Fault {
         Self { message: message.into(), ..Self::default() }
     }
 
+    /// Another message about the same place.
+    #[doc(hidden)]
+    pub fn saying(&self, message: String) -> Self {
+        Self { message, ..self.clone() }
+    }
+
     #[doc(hidden)]
     pub fn in_file(self, file: &Path) -> Self {
         Self { file: Some(file.to_owned()), ..self }

@@ -136,3 +136,16 @@ pub struct StorageDispatch {
     /// each time that the period occurs in it.
     pub start_levels: Vec<f64>,
 }
+
+impl Status {
+    /// As in `summary.json`.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Limit => "limit",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+        }
+    }
+}

@@ -91,7 +91,7 @@ pub fn join(
     whole: Fault,
     load: impl Fn(Vec<String>) -> Result<Loaded, Error> + Sync,
 ) -> Result<Loaded, Error> {
-    let refusal = |message: String| Fault { message, ..whole.clone() };
+    let refusal = |message: String| whole.saying(message);
     let mut loaded: Vec<_> = variants.par_iter().map(|(_, set)| load(set.clone())).collect();
     let mut faults: Vec<(Fault, Vec<&str>)> = Vec::new();
     for ((future, _), result) in variants.iter().zip(&loaded) {

@@ -165,7 +165,7 @@ pub fn no_plan(status: Status) -> &'static str {
     match status {
         Status::Infeasible => "the constraints cannot all be met",
         Status::Unbounded => "the cost can fall without end",
-        Status::Optimal | Status::Limit => "the solve stopped before it found one",
+        _ => "the solve stopped before it found one",
     }
 }
 

@@ -81,7 +81,7 @@ impl Study {
     }
 
     fn refusal(&self, message: String) -> Fault {
-        Fault { message, ..self.place.clone() }
+        self.place.saying(message)
     }
 
     fn check_counts(&self) -> Result<(), Error> {
