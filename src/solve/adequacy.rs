@@ -45,7 +45,8 @@ impl Adequacy {
         let strategy = Strategy::new(&program, &Options::default());
         let solved = strategy.solve_aside(&program, &Control::unstoppable(1e-6)).map_err(failed)?;
         let (span, values) = (&program.spans[0], &solved.primal.spans[0]);
-        let at = |step| columns.shed.iter().flatten().map(|&it| span.part(values, it)[step]).sum();
+        let at =
+            |step| columns.shed.iter().flatten().map(|&it| span.values(values, it)[step]).sum();
         let mut shed: Vec<f64> = (0..span.steps).map(at).collect();
 
         let (span, columns) = derated(&self.with_stores[period], shares);
@@ -63,9 +64,9 @@ fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
         for column in &mut span.columns {
             (column.cost, column.quadratic) = (Series::ZERO, Series::ZERO);
         }
-        columns.shed.iter().flatten().for_each(|&shed| span.columns[shed].cost = Series::ONE);
+        columns.shed.iter().flatten().for_each(|&shed| span[shed].cost = Series::ONE);
         for store in columns.storage.iter().flatten() {
-            let level = &mut span.columns[store.level];
+            let level = &mut span[store.level];
             level.cost = (-STORED).into();
             if level.upper.constant.max().is_infinite() {
                 level.upper = Bound::fixed(PLENTY);
@@ -80,7 +81,7 @@ fn derated<'a>((span, columns): &'a (Span, Columns), shares: &[Series]) -> (Span
     let mut span = span.clone();
     for (generator, share) in columns.generators.iter().zip(shares) {
         if let Some(output) = generator.output {
-            span.columns[output].upper = span.columns[output].upper.times(share);
+            span[output].upper = span[output].upper.times(share);
         }
     }
     (span, columns)
@@ -95,8 +96,8 @@ fn draw_on_stores(
     shed: &mut [f64],
 ) -> Result<(), Unsolved> {
     let stores = columns.storage.iter().zip(&operation.storage);
-    let stores =
-        stores.filter_map(|(store, run)| Some((store.as_ref()?.level, run.start_levels[0])));
+    let stores = stores
+        .filter_map(|(store, run)| Some((store.as_ref()?.level.index(), run.start_levels[0])));
     let mut levels: Vec<(usize, f64)> = stores.collect();
     let mut settled = vec![0.0; span.columns.len() * span.steps];
     let mut resolver = Resolver::default();
@@ -112,7 +113,7 @@ fn draw_on_stores(
         let program = Staged::excerpt(&(step..step + 1), |_| span, &settled).flatten();
         let values = resolver.solve(program, &Control::unstoppable(0.0))?.primal;
         levels.iter_mut().for_each(|(column, level)| *level = values[*column]);
-        *shed = columns.shed.iter().flatten().map(|&column| values[column]).sum();
+        *shed = columns.shed.iter().flatten().map(|column| values[column.index()]).sum();
     }
     Ok(())
 }

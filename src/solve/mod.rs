@@ -81,6 +81,7 @@ fn solve_years(
         plan.objective += solution.objective;
         plan.bound += solution.bound;
         plan.has_whole_numbers |= model.program.has_integers();
+        plan.duals.extend(model.read_duals(&solution.primal, &solution.dual));
         plan.years.extend(model.read_years(&solution.primal, &solution.dual));
     }
     Ok(Outcome { plan: Some(plan), ..outcome })

@@ -120,6 +120,7 @@ fn read(model: &Model, rolling: &Rolling, mut solution: Solution) -> Plan {
         years,
         shadow_prices: vec![0.0; model.system().policies.len()],
         has_whole_numbers: model.program.has_integers(),
+        ..Plan::default()
     }
 }
 
@@ -187,7 +188,7 @@ impl Roller<'_> {
     }
 
     fn level_column(&self, cycle: &Cycle) -> Option<usize> {
-        Some(self.columns.storage[cycle.store].as_ref()?.level)
+        Some(self.columns.storage[cycle.store].as_ref()?.level.index())
     }
 
     fn settle(&mut self, mut view: View, end: usize) -> Result<(), Stuck> {
@@ -212,7 +213,7 @@ impl Roller<'_> {
     /// MW in the present step.
     fn shed(&self, view: &View, solved: &Solved) -> f64 {
         let columns = self.columns.shed.iter().flatten();
-        columns.map(|&column| solved.primal[view.place(column, view.now)]).sum()
+        columns.map(|&column| solved.primal[view.place(column.index(), view.now)]).sum()
     }
 
     /// With a `schedule`, its whole numbers are held.

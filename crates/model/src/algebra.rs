@@ -6,13 +6,16 @@ use good_lp::{
     Constraint, Expression, IntoAffineExpression, ProblemVariables, Variable, VariableDefinition,
 };
 
+use crate::duals::Named;
 use gridplan_program::{Bound, Column, Entropy, RowKind, Span, Staged};
+use gridplan_system::DualKey;
 
 #[derive(Default)]
 pub struct Builder {
     variables: ProblemVariables,
     columns: HashMap<Variable, usize>,
     staged: Staged,
+    named_rows: Vec<Named<usize>>,
 }
 
 impl Builder {
@@ -46,6 +49,11 @@ impl Builder {
         let terms = terms.map(|(variable, coefficient)| (self.columns[&variable], coefficient));
         self.staged.row_names.push((kind, name));
         self.staged.top.add_row((lower, limit), terms)
+    }
+
+    /// Has a row's dual kept, times `factor`, as the multiplier of the constraint `key`.
+    pub fn name_dual(&mut self, row: usize, key: DualKey, factor: f64) {
+        self.named_rows.push(Named { row, key, factor, switch: None });
     }
 
     pub fn add_cost(&mut self, cost: Expression) {
@@ -87,8 +95,8 @@ impl Builder {
         self.staged.investment_columns = self.columns.len();
     }
 
-    pub fn finish(self, spans: Vec<Span>) -> Staged {
-        Staged { spans, ..self.staged }
+    pub fn finish(self, spans: Vec<Span>) -> (Staged, Vec<Named<usize>>) {
+        (Staged { spans, ..self.staged }, self.named_rows)
     }
 
     fn only_term(&self, expression: &Expression) -> Option<(usize, f64)> {

@@ -6,18 +6,15 @@
 
 use super::Operation;
 use gridplan_program::{Bound, RowKind, StepColumn, StepRow};
-use gridplan_system::{BusId, Series};
+use gridplan_system::BusId;
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
-    let mut demands = vec![Series::ZERO; system.buses.len()];
-    for load in &system.loads {
-        demands[load.bus.0] = demands[load.bus.0].plus(&operation.local(&load.demand));
-    }
-    for (index, (bus, demand)) in system.buses.iter().zip(demands).enumerate() {
-        let demand = &demand * operation.year.load_factor;
+    for (index, bus) in system.buses.iter().enumerate() {
+        let demand = operation.demand[index].clone();
         let row = StepRow::new(format!("bus \"{}\"", bus.name), vec![], demand.clone());
-        operation.span.add_row(StepRow { kind: RowKind::Balance, ..row });
+        let row = operation.span.add_row(StepRow { kind: RowKind::Balance, ..row });
+        operation.columns.balances.push(row);
 
         let value = system.economics.shedding_price().filter(|_| demand.max() > 0.0);
         let shed = value.map(|value| {

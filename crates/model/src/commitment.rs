@@ -13,8 +13,8 @@
 //! The `min_output` terms of the ramps apply only to several units.
 
 use super::Operation;
-use gridplan_program::{Bound, StepColumn, StepRow, Term};
-use gridplan_system::{AssetId, Commitment, Series};
+use gridplan_program::{Bound, ColumnKey, RowKey, StepColumn, StepRow, Term};
+use gridplan_system::{AssetId, Commitment, Law, Series};
 
 /// Stands in for an unlimited number of units that start or stop in one step.
 const MANY_UNITS: f64 = 1000.0;
@@ -25,8 +25,8 @@ pub fn add(
     id: AssetId,
     rules: &gridplan_system::Operation,
     commitment: &Commitment,
-    output: usize,
-) -> usize {
+    output: ColumnKey,
+) -> ColumnKey {
     let mut units = Units::new(operation, id, commitment);
     units.add_output_range(rules, output);
     units.add_switching_floors(rules, output);
@@ -39,10 +39,11 @@ struct Units<'o, 'a> {
     operation: &'o mut Operation<'a>,
     commitment: &'o Commitment,
     asset: gridplan_system::Asset<'a>,
+    id: AssetId,
     standing: Bound,
-    on: usize,
-    start: usize,
-    stop: usize,
+    on: ColumnKey,
+    start: ColumnKey,
+    stop: ColumnKey,
 }
 
 impl<'o, 'a> Units<'o, 'a> {
@@ -68,28 +69,29 @@ impl<'o, 'a> Units<'o, 'a> {
         let stop = column("stops", operation.per_event(&commitment.stop_cost));
         let [on, start, stop] =
             [StepColumn { integer: true, ..on }, start, stop].map(|c| operation.span.add_column(c));
-        Self { operation, commitment, asset, standing, on, start, stop }
+        Self { operation, commitment, asset, id, standing, on, start, stop }
     }
 
-    fn add_output_range(&mut self, rules: &gridplan_system::Operation, output: usize) {
+    fn add_output_range(&mut self, rules: &gridplan_system::Operation, output: ColumnKey) {
         let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
         let (least, most) = (size(&rules.min_output), size(&rules.max_output));
-        self.at_most_zero(
+        self.require(
+            Law::MaxOutput,
             "maximum output",
             vec![Term::new(output, 1.0), Term::new(self.on, -&most)],
         );
         if !least.is_zero() {
             let terms = vec![Term::new(output, -1.0), Term::new(self.on, least)];
-            self.at_most_zero("minimum output", terms);
+            self.require(Law::MinOutput, "minimum output", terms);
         }
     }
 
-    fn add_switching_floors(&mut self, rules: &gridplan_system::Operation, output: usize) {
+    fn add_switching_floors(&mut self, rules: &gridplan_system::Operation, output: ColumnKey) {
         let floors = [
-            ("least first output", &self.commitment.min_start, self.start, 0),
-            ("least last output", &self.commitment.min_stop, self.stop, 1),
+            (Law::FirstOutput, "least first output", &self.commitment.min_start, self.start, 0),
+            (Law::LastOutput, "least last output", &self.commitment.min_stop, self.stop, 1),
         ];
-        for (name, floor, switch, lag) in floors.into_iter().filter(|row| !row.1.is_zero()) {
+        for (law, name, floor, switch, lag) in floors.into_iter().filter(|row| !row.2.is_zero()) {
             let size = |share: &Series| &self.operation.local(share) * self.commitment.unit_mw;
             let (usual, floor) = (size(&rules.min_output), size(floor));
             let steps = self.operation.span.steps;
@@ -101,7 +103,7 @@ impl<'o, 'a> Units<'o, 'a> {
                 Term::new(self.on, usual).lagged(lag),
                 Term::new(switch, extra.times(&self.operation.indicator(|step| step >= lag))),
             ];
-            self.at_most_zero(name, terms);
+            self.require(law, name, terms);
         }
     }
 
@@ -111,20 +113,27 @@ impl<'o, 'a> Units<'o, 'a> {
         let before = self.standing.times(&self.operation.indicator(|step| on_before && step == 0));
         let terms = [(on, 1.0), (start, -1.0), (stop, 1.0)].map(|(c, sign)| Term::new(c, sign));
         let terms = terms.into_iter().chain([Term::new(on, -1.0).lagged(1)]).collect();
-        self.operation.span.add_row(StepRow::equal_to(self.name("state"), terms, before));
+        let row = self.operation.span.add_row(StepRow::equal_to(self.name("state"), terms, before));
+        self.operation.name_dual(row, Law::State, self.id);
 
         let steps = self.operation.span.steps;
-        let recent = |column: usize, minimum: usize, sign_of_on: f64| -> Vec<Term> {
+        let recent = |column: ColumnKey, minimum: usize, sign_of_on: f64| -> Vec<Term> {
             let events = (0..minimum.clamp(1, steps)).map(|lag| Term::new(column, 1.0).lagged(lag));
             events.chain([Term::new(on, sign_of_on)]).collect()
         };
-        self.at_most_zero("minimum up time", recent(start, self.commitment.min_up_steps, -1.0));
+        self.require(
+            Law::MinUp,
+            "minimum up time",
+            recent(start, self.commitment.min_up_steps, -1.0),
+        );
         let (name, stops) =
             (self.name("minimum down time"), recent(stop, self.commitment.min_down_steps, 1.0));
-        self.operation.span.add_range(name, Bound::BELOW_ALL, stops, self.standing.clone());
+        let row =
+            self.operation.span.add_range(name, Bound::BELOW_ALL, stops, self.standing.clone());
+        self.operation.name_dual(row, Law::MinDown, self.id);
     }
 
-    fn add_ramps(&mut self, rules: &gridplan_system::Operation, output: usize) {
+    fn add_ramps(&mut self, rules: &gridplan_system::Operation, output: ColumnKey) {
         let (commitment, capacity) = (self.commitment, self.asset.capacity);
         let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |e| e.max);
         let most_units = (ceiling / commitment.unit_mw).round().min(MANY_UNITS);
@@ -133,7 +142,9 @@ impl<'o, 'a> Units<'o, 'a> {
             ("ramp down", -1.0, &rules.ramp_down, commitment.stop_ramp, self.stop, self.start),
         ];
         let mut is_limited = false;
-        for (name, sign, ramp, jump, jumping, opposite) in sides {
+        for (law, (name, sign, ramp, jump, jumping, opposite)) in
+            [Law::RampUp, Law::RampDown].into_iter().zip(sides)
+        {
             if ramp.is_none() && jump >= 1.0 {
                 continue;
             }
@@ -154,7 +165,7 @@ impl<'o, 'a> Units<'o, 'a> {
                     self.operation.local(&rules.min_output).times(&size),
                 ));
             }
-            self.at_most_zero(name, terms);
+            self.require(law, name, terms);
         }
         if is_limited && most_units > 1.0 {
             self.forbid_swaps(most_units);
@@ -174,9 +185,15 @@ impl<'o, 'a> Units<'o, 'a> {
         self.operation.span.add_range(name, Bound::BELOW_ALL, stops, Bound::fixed(most_units));
     }
 
-    fn at_most_zero(&mut self, what: &str, terms: Vec<Term>) {
+    /// Σ terms ≤ 0, with its multipliers kept.
+    fn require(&mut self, law: Law, what: &str, terms: Vec<Term>) {
+        let row = self.at_most_zero(what, terms);
+        self.operation.name_dual(row, law, self.id);
+    }
+
+    fn at_most_zero(&mut self, what: &str, terms: Vec<Term>) -> RowKey {
         let name = self.name(what);
-        self.operation.span.add_range(name, Bound::BELOW_ALL, terms, Bound::ZERO);
+        self.operation.span.add_range(name, Bound::BELOW_ALL, terms, Bound::ZERO)
     }
 
     fn name(&self, what: &str) -> String {

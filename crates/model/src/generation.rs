@@ -10,8 +10,8 @@
 
 use super::reading::DispatchColumns;
 use super::{Operation, commitment};
-use gridplan_program::{Bound, StepColumn, Term};
-use gridplan_system::{AssetId, BusId, Link, Series};
+use gridplan_program::{Bound, ColumnKey, StepColumn, Term};
+use gridplan_system::{AssetId, BusId, Law, Link, Series};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
@@ -45,10 +45,10 @@ pub fn add(operation: &mut Operation) {
 fn add_backward_flow(
     operation: &mut Operation,
     link: &Link,
-    forward: usize,
+    forward: ColumnKey,
     (to, efficiency): (BusId, &Series),
-) -> Option<usize> {
-    let column = &mut operation.span.columns[forward];
+) -> Option<ColumnKey> {
+    let column = &mut operation.span[forward];
     if efficiency.as_constant() == Some(1.0) && column.cost.is_zero() {
         column.lower = column.upper.scaled(-1.0);
         return None;
@@ -58,7 +58,7 @@ fn add_backward_flow(
     let backward = operation.span.add_column(backward);
     operation.inject(to, backward, -1.0);
     operation.inject(link.from, backward, operation.local(efficiency));
-    operation.span.opposed.push((forward, backward));
+    operation.span.oppose(forward, backward);
     Some(backward)
 }
 
@@ -92,7 +92,7 @@ fn add_dispatch(
         integer: false,
     });
     if let Some(values) = fixed_output {
-        operation.fix(output, values);
+        operation.fix(output, values, Law::FixedOutput, id);
     }
     let units_on =
         rules.commitment.as_ref().map(|c| commitment::add(operation, id, rules, c, output));
@@ -104,7 +104,8 @@ fn add_dispatch(
         let (down, up) = (limit(&rules.ramp_down).scaled(-1.0), limit(&rules.ramp_up));
         let later = operation.indicator(|step| step > 0);
         let change = vec![Term::new(output, later), Term::new(output, -1.0).lagged(1)];
-        operation.span.add_range(format!("ramp of \"{}\"", asset.name), down, change, up);
+        let row = operation.span.add_range(format!("ramp of \"{}\"", asset.name), down, change, up);
+        operation.name_dual(row, Law::Ramp, id);
     }
     DispatchColumns { output: Some(output), backward: None, units_on }
 }

@@ -13,7 +13,7 @@ use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 
 use crate::algebra::Builder;
 use gridplan_program::{Bound, RowKind};
-use gridplan_system::{AssetId, Expansion, System, YearPlan};
+use gridplan_system::{AssetId, Expansion, Law, System, YearPlan};
 
 /// Forgives rounding when a limit is turned into a number of units.
 const ROUNDING: f64 = 1e-9;
@@ -141,7 +141,13 @@ impl Builds<'_> {
         let definition = self.definition("capacity", year);
         let name = definition.get_name().to_owned();
         let sum = top.variable(definition);
-        top.constrain(RowKind::Law, name, constraint!(sum == builds.iter().sum::<Expression>()));
+        let row = top.constrain(
+            RowKind::Law,
+            name,
+            constraint!(sum == builds.iter().sum::<Expression>()),
+        );
+        let per_mw = self.expansion.unit.map_or(1.0, f64::recip);
+        top.name_dual(row, Law::Capacity.in_year(self.id, year), per_mw);
         sum
     }
 

@@ -12,10 +12,10 @@ use good_lp::{Expression, constraint, variable};
 use super::Investment;
 use crate::algebra::Builder;
 use gridplan_program::RowKind;
-use gridplan_system::System;
+use gridplan_system::{Law, Owner, System};
 
 pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &Range<usize>) {
-    for land in system.land.iter().filter(|land| !land.uses.is_empty()) {
+    for (number, land) in system.land.iter().enumerate().filter(|(_, land)| !land.uses.is_empty()) {
         // Area is counted in MW of the densest use, so that the row is scaled like any other.
         let size = land.area * land.uses.iter().map(|&(_, density)| density).fold(0.0, f64::max);
         for index in years.clone() {
@@ -26,24 +26,20 @@ pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &
             };
             let mut shares: Vec<Expression> = land.uses.iter().map(share).collect();
             let (used, scale) = (shares.iter().sum::<Expression>(), system.land_scale(land));
+            let limit = |top: &mut Builder, constraint| {
+                let row = top.constrain(RowKind::InvestmentTarget, name.clone(), constraint);
+                top.name_dual(row, Law::Area.in_year(Owner::Land(number), index), size);
+            };
             let vacant = match scale {
                 _ if system.decided.is_some() => 1.0 - used,
                 Some(_) => {
                     let vacant =
                         top.variable(variable().clamp(0, size).name(format!("vacant {name}")));
-                    top.constrain(
-                        RowKind::InvestmentTarget,
-                        name,
-                        constraint!(size * used + vacant == size),
-                    );
+                    limit(top, constraint!(size * used + vacant == size));
                     vacant / size
                 }
                 None => {
-                    top.constrain(
-                        RowKind::InvestmentTarget,
-                        name,
-                        constraint!(size * used <= size),
-                    );
+                    limit(top, constraint!(size * used <= size));
                     continue;
                 }
             };

@@ -7,6 +7,7 @@ mod algebra;
 mod balance;
 mod choice;
 mod commitment;
+mod duals;
 mod generation;
 mod grid;
 mod investment;
@@ -40,6 +41,7 @@ pub struct Model<'a> {
     /// For each policy, its row, if its years are among these.
     policy_rows: Vec<Option<usize>>,
     tails: Vec<risk::Tail>,
+    named_rows: Vec<duals::Named<usize>>,
 }
 
 impl<'a> Model<'a> {
@@ -73,15 +75,8 @@ impl<'a> Model<'a> {
         let tails = risk::add(&mut top, system, &mut operations);
 
         let (spans, periods) = operations.into_iter().map(|o| (o.span, o.columns)).unzip();
-        Ok(Self {
-            program: top.finish(spans),
-            system,
-            years,
-            investment,
-            periods,
-            policy_rows,
-            tails,
-        })
+        let (program, named_rows) = top.finish(spans);
+        Ok(Self { program, system, years, investment, periods, policy_rows, tails, named_rows })
     }
 
     pub fn system(&self) -> &'a System {

@@ -1,14 +1,16 @@
 //! The operation of one period while it is being written: what every family of constraints needs.
 
 use super::{Columns, Investment};
-use gridplan_program::{Bound, Span, StepRow, Term};
-use gridplan_system::{AssetId, BusId, Period, Series, System, Year};
+use crate::duals::Named;
+use gridplan_program::{Bound, ColumnKey, RowKey, Span, StepRow, Term};
+use gridplan_system::{AssetId, BusId, Law, Owner, Period, Series, System, Year};
 
 pub struct Operation<'a> {
     pub system: &'a System,
     pub year: &'a Year,
     pub period: &'a Period,
-    /// Its first rows are the buses' balances, in order.
+    /// MW at each bus, before any is shed.
+    pub demand: Vec<Series>,
     pub span: Span,
     pub columns: Columns,
     investment: &'a Investment,
@@ -20,7 +22,12 @@ impl<'a> Operation<'a> {
         let year = &system.timeline.years[year];
         let period = &year.periods[period];
         let span = Span { steps: period.rows.len(), ..Span::default() };
-        Self { system, year, period, span, columns, investment }
+        let mut demand = vec![Series::ZERO; system.buses.len()];
+        for load in &system.loads {
+            demand[load.bus.0] = demand[load.bus.0].plus(&load.demand.slice(&period.rows));
+        }
+        let demand = demand.iter().map(|demand| demand * year.load_factor).collect();
+        Self { system, year, period, demand, span, columns, investment }
     }
 
     /// K, the asset's capacity in this year.
@@ -49,16 +56,23 @@ impl<'a> Operation<'a> {
     }
 
     /// Adds `factor` · column to what arrives at a bus.
-    pub fn inject(&mut self, bus: BusId, column: usize, factor: impl Into<Series>) {
-        self.span.rows[bus.0].terms.push(Term::new(column, factor));
+    pub fn inject(&mut self, bus: BusId, column: ColumnKey, factor: impl Into<Series>) {
+        self.span[self.columns.balances[bus.0]].terms.push(Term::new(column, factor));
+    }
+
+    /// Has a row's duals kept, as the multipliers of this law.
+    pub fn name_dual(&mut self, row: RowKey, law: Law, owner: impl Into<Owner>) {
+        let key = law.in_period(owner, self.columns.year, self.columns.period);
+        self.columns.named_rows.push(Named { row, key, factor: 1.0, switch: None });
     }
 
     /// Holds a column at a system's series, in the steps where that is not NaN.
-    pub fn fix(&mut self, column: usize, values: &Series) {
+    pub fn fix(&mut self, column: ColumnKey, values: &Series, law: Law, asset: AssetId) {
         let values = self.local(values);
         let given = Term::new(column, values.map(|value| f64::from(!value.is_nan())));
         let rhs = values.map(|value| if value.is_nan() { 0.0 } else { value });
-        let name = format!("fixed {}", self.span.columns[column].name);
-        self.span.add_row(StepRow::new(name, vec![given], rhs));
+        let name = format!("fixed {}", self.span[column].name);
+        let row = self.span.add_row(StepRow::new(name, vec![given], rhs));
+        self.name_dual(row, law, asset);
     }
 }

@@ -14,7 +14,7 @@ use good_lp::{Expression, constraint};
 
 use super::{Investment, Operation};
 use crate::algebra::Builder;
-use gridplan_program::{RowKind, Total};
+use gridplan_program::{ColumnKey, RowKind};
 use gridplan_system::error::Fault;
 use gridplan_system::{AssetId, Measure, Policy, Sense, Series, System};
 
@@ -59,7 +59,7 @@ pub fn add(
                 let terms = operated(operation, policy).into_iter();
                 let terms: Vec<_> = terms.map(|(column, by)| (column, by.times(&hours))).collect();
                 if !terms.is_empty() {
-                    operation.span.totals.push(Total { row, terms });
+                    operation.span.add_total(row, terms);
                 }
             }
         }
@@ -76,7 +76,7 @@ fn charge(operations: &mut [Operation], policy: &Policy, per_unit: f64) {
         for operation in operations.iter_mut().filter(|o| counts(policy, year, o)) {
             let hours = &energy_hours(operation) * (per_unit * weight);
             for (column, by) in operated(operation, policy) {
-                let column = &mut operation.span.columns[column];
+                let column = &mut operation.span[column];
                 column.cost = column.cost.plus(&by.times(&hours));
             }
         }
@@ -104,7 +104,7 @@ fn invested(system: &System, investment: &Investment, policy: &Policy) -> Expres
 }
 
 /// The part that depends on operation: columns, and what one MWh of each counts.
-fn operated(operation: &Operation, policy: &Policy) -> Vec<(usize, Series)> {
+fn operated(operation: &Operation, policy: &Policy) -> Vec<(ColumnKey, Series)> {
     if policy.measure == Measure::UnservedEnergy {
         return operation.columns.shed.iter().flatten().map(|&shed| (shed, Series::ONE)).collect();
     }
@@ -144,8 +144,7 @@ fn limit(system: &System, policy: &Policy, operations: &[Operation]) -> f64 {
 }
 
 fn demand(operation: &Operation) -> Series {
-    let balances = operation.span.rows.iter().filter(|row| row.kind == RowKind::Balance);
-    balances.fold(Series::ZERO, |sum, balance| sum.plus(&balance.rhs))
+    operation.demand.iter().fold(Series::ZERO, |sum, demand| sum.plus(demand))
 }
 
 fn energy_hours(operation: &Operation) -> Series {

@@ -11,7 +11,9 @@ use std::collections::HashMap;
 
 use super::Operation;
 use super::grid::{BASE_MVA, Grid};
+use crate::duals::Named;
 use gridplan_program::{Bound, StepColumn, StepRow, Term};
+use gridplan_system::{AssetId, Law};
 
 pub fn add(operation: &mut Operation, grid: &Grid) {
     let system = operation.system;
@@ -40,11 +42,20 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
         let name = format!("voltage law across \"{}\"", line_of(named_after).name);
         (StepRow::new(name, terms.collect(), (-BASE_MVA * shift / unit).into()), unit)
     };
+    // A line's multiplier is the sum of those of the loops through it.
+    let Operation { span, columns, .. } = operation;
+    let mut name_duals = |row, path: &[(usize, f64)], unit: f64, switch| {
+        for &(circuit, sign) in path {
+            let line = AssetId::Line(grid.circuits[circuit].line);
+            let key = Law::Voltage.in_period(line, columns.year, columns.period);
+            columns.named_rows.push(Named { row, key, factor: sign / unit, switch });
+        }
+    };
     for path in &grid.loops {
-        operation.span.add_row(equation(path, path[path.len() - 1].0).0);
+        let (row, unit) = equation(path, path[path.len() - 1].0);
+        name_duals(span.add_row(row), path, unit, None);
     }
 
-    let span = &mut operation.span;
     let mut angles = HashMap::new();
     for switch in &grid.switches {
         let around = [switch.path.as_slice(), &[(switch.circuit, -1.0)]].concat();
@@ -62,6 +73,6 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
             Bound { constant: most.into(), slope: Some((switch.built, (-most).into())) };
         let miss = StepColumn::new(row.name.clone(), if_unbuilt.scaled(-1.0), if_unbuilt);
         row.terms.push(Term::new(span.add_column(miss), 1.0));
-        span.add_row(row);
+        name_duals(span.add_row(row), &around, unit, Some(switch.built));
     }
 }

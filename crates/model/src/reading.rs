@@ -1,7 +1,8 @@
 //! From a solution of the program back to a plan.
 
 use super::Model;
-use gridplan_program::{Point, Span};
+use crate::duals::Named;
+use gridplan_program::{ColumnKey, Point, RowKey, Span};
 use gridplan_system::{Dispatch, Installed, PeriodPlan, Series, StorageDispatch, YearPlan};
 
 /// Where one period's quantities are in its span. What has no column is zero.
@@ -13,26 +14,28 @@ pub struct Columns {
     pub links: Vec<DispatchColumns>,
     pub storage: Vec<Option<StorageColumns>>,
     /// Each line's circuits.
-    pub lines: Vec<Vec<usize>>,
-    pub shed: Vec<Option<usize>>,
+    pub lines: Vec<Vec<ColumnKey>>,
+    pub shed: Vec<Option<ColumnKey>>,
+    pub balances: Vec<RowKey>,
+    pub(crate) named_rows: Vec<Named<RowKey>>,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct DispatchColumns {
-    pub output: Option<usize>,
-    pub backward: Option<usize>,
-    pub units_on: Option<usize>,
+    pub output: Option<ColumnKey>,
+    pub backward: Option<ColumnKey>,
+    pub units_on: Option<ColumnKey>,
 }
 
 #[derive(Clone)]
 pub struct StorageColumns {
     /// If there is none, charge is a negative discharge.
-    pub charge: Option<usize>,
-    pub discharge: usize,
-    pub spill: Option<usize>,
-    pub level: usize,
+    pub charge: Option<ColumnKey>,
+    pub discharge: ColumnKey,
+    pub spill: Option<ColumnKey>,
+    pub level: ColumnKey,
     /// The row that moves the level.
-    pub row: usize,
+    pub row: RowKey,
     pub start: Start,
 }
 
@@ -112,8 +115,8 @@ impl Model<'_> {
         let period = &year.periods[columns.period];
         let weight = year.weight * period.weight * plan.risk_factor(period.future);
         let hours = &system.timeline.cost_hours.slice(&period.rows) * weight;
-        let prices = (0..system.buses.len()).map(|bus| {
-            let duals = span.part(&dual.spans[index], bus).iter().enumerate();
+        let prices = columns.balances.iter().map(|&balance| {
+            let duals = span.duals(&dual.spans[index], balance).iter().enumerate();
             // A step whose costs do not count has no price.
             let price = |y: f64, hours: f64| if hours == 0.0 { 0.0 } else { y / hours + 0.0 };
             duals.map(|(step, &y)| price(y, hours.at(step))).collect()
@@ -152,10 +155,10 @@ struct Values<'a> {
 }
 
 impl Values<'_> {
-    fn sum(&self, columns: impl IntoIterator<Item = usize>) -> Vec<f64> {
+    fn sum(&self, columns: impl IntoIterator<Item = ColumnKey>) -> Vec<f64> {
         let mut sum = vec![0.0; self.span.steps];
         for column in columns {
-            sum.iter_mut().zip(self.span.part(self.x, column)).for_each(|(sum, x)| *sum += x);
+            sum.iter_mut().zip(self.span.values(self.x, column)).for_each(|(sum, x)| *sum += x);
         }
         sum
     }
@@ -174,7 +177,11 @@ impl Values<'_> {
     }
 
     /// Two opposed flows. If the second has no column, it is the negative part of the first.
-    fn both_ways(&self, first: Option<usize>, second: Option<usize>) -> (Vec<f64>, Vec<f64>) {
+    fn both_ways(
+        &self,
+        first: Option<ColumnKey>,
+        second: Option<ColumnKey>,
+    ) -> (Vec<f64>, Vec<f64>) {
         match second {
             Some(_) => (self.sum(first), self.sum(second)),
             None => self

@@ -10,8 +10,8 @@
 
 use super::Operation;
 use super::reading::{Start, StorageColumns};
-use gridplan_program::{Bound, StepColumn, StepRow, Term};
-use gridplan_system::{AssetId, Energy, Reach, Series, Storage};
+use gridplan_program::{Bound, ColumnKey, StepColumn, StepRow, Term};
+use gridplan_system::{AssetId, Energy, Law, Reach, Series, Storage};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
@@ -63,7 +63,7 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
         let charge =
             operation.span.add_column(charge.costing(operation.per_hour(&storage.charge_cost)));
         operation.inject(storage.bus, charge, -1.0);
-        operation.span.opposed.push((charge, discharge));
+        operation.span.oppose(charge, discharge);
         terms.push(Term::new(charge, -&hours.times(&operation.local(&storage.charge_efficiency))));
         charge
     });
@@ -84,7 +84,7 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
         StepColumn::new(name("level"), least, energy.times(&operation.local(&storage.max_level)));
     let level = operation.span.add_column(level.costing(operation.per_hour(&storage.level_cost)));
     if let Some(values) = &storage.fixed_level {
-        operation.fix(level, values);
+        operation.fix(level, values, Law::FixedLevel, AssetId::Storage(index));
     }
 
     let boundary = storage.boundary;
@@ -92,6 +92,7 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
     terms.push(Term::new(level, 1.0));
     terms.push(Term { wraps, ..Term::new(level, -&retention(operation, storage)).lagged(1) });
     let row = operation.span.add_row(StepRow::new(name("level"), terms, hours.times(&inflow)));
+    operation.name_dual(row, Law::Level, AssetId::Storage(index));
     let mut columns = StorageColumns { charge, discharge, spill, level, row, start: Start::AtEnd };
     if boundary.reach == Reach::Period {
         if let Some(initial) = boundary.initial_level {
@@ -105,13 +106,13 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
 /// Starts the period with a given level, which suffers no standing loss in the first step.
 pub fn start_at(operation: &mut Operation, columns: &mut StorageColumns, level: f64) {
     let first = &operation.indicator(|step| step == 0) * level;
-    let row = &mut operation.span.rows[columns.row];
+    let row = &mut operation.span[columns.row];
     row.rhs = row.rhs.plus(&first);
     columns.start = Start::Given(level);
 }
 
 /// level[last] ≤ max_final_share · E
-pub fn limit_final_level(operation: &mut Operation, index: usize, level: usize) {
+pub fn limit_final_level(operation: &mut Operation, index: usize, level: ColumnKey) {
     let storage = &operation.system.storage[index];
     let Some(final_share) = storage.boundary.max_final_share else { return };
     let (usual, steps) = (operation.local(&storage.max_level), operation.span.steps);
@@ -119,5 +120,5 @@ pub fn limit_final_level(operation: &mut Operation, index: usize, level: usize) 
         |step| usual.at(step).min(if step + 1 == steps { final_share } else { f64::INFINITY });
     let (asset, factor) = energy_asset(index, storage);
     let most = operation.capacity(asset).scaled(factor).times(&Series::from_fn(steps, share));
-    operation.span.columns[level].upper = most;
+    operation.span[level].upper = most;
 }

@@ -19,8 +19,8 @@ use super::reading::{Start, StorageColumns};
 use super::storage::{energy_asset, limit_final_level, retention, start_at};
 use super::{Investment, Operation};
 use crate::algebra::Builder;
-use gridplan_program::{Bound, RowKind, Term, Total};
-use gridplan_system::{Reach, Series, Storage, System};
+use gridplan_program::{Bound, RowKind, Term};
+use gridplan_system::{AssetId, Law, Reach, Series, Storage, System};
 
 pub fn add(
     top: &mut Builder,
@@ -102,9 +102,16 @@ impl Chain<'_> {
             let days: Vec<usize> =
                 (0..calendar.len()).filter(|&d| calendar[d] == position).collect();
             for &day in &days {
-                self.require(constraint!(low <= starts[day]));
-                self.require(constraint!(starts[day] <= low + spread));
-                self.require(constraint!(starts[day + 1] == end + left * (starts[day] - low)));
+                let (start, next) = (starts[day], starts[day + 1]);
+                for (law, constraint) in [
+                    (Law::LowestStart, constraint!(low <= start)),
+                    (Law::HighestStart, constraint!(start <= low + spread)),
+                    (Law::NextStart, constraint!(next == end + left * (start - low))),
+                ] {
+                    let (row, store) = (self.require(constraint), AssetId::Storage(self.index));
+                    let key = law.in_period(store, year_index, period.1.columns.period);
+                    self.top.name_dual(row, key, 1.0);
+                }
             }
             if days.is_empty() {
                 self.require(constraint!(low == end));
@@ -124,11 +131,10 @@ impl Chain<'_> {
             left
         });
         let span = &mut operation.span;
-        let (level, most) =
-            (Term::new(columns.level, 1.0), span.columns[columns.level].upper.clone());
-        span.add_range(self.name("highest level"), Bound::BELOW_ALL, vec![level], most);
-        let row = span.rows.len() - 1;
-        span.rows[row].shared.push((self.top.column(spread), kept.clone()));
+        let (level, most) = (Term::new(columns.level, 1.0), span[columns.level].upper.clone());
+        let row = span.add_range(self.name("highest level"), Bound::BELOW_ALL, vec![level], most);
+        span[row].shared.push((self.top.column(spread), kept.clone()));
+        operation.name_dual(row, Law::HighestLevel, AssetId::Storage(self.index));
         (spread, kept)
     }
 
@@ -137,7 +143,7 @@ impl Chain<'_> {
         let end = self.level("end");
         let row = self.require(constraint!(end == 0));
         let last = operation.indicator(|step| step + 1 == operation.span.steps);
-        operation.span.totals.push(Total { row, terms: vec![(columns.level, -&last)] });
+        operation.span.add_total(row, [(columns.level, -&last)]);
         end
     }
 
@@ -145,7 +151,7 @@ impl Chain<'_> {
         let kept = retention(operation, self.storage).at(0);
         let first = &operation.indicator(|step| step == 0) * -kept;
         let start = self.top.column(start);
-        operation.span.rows[columns.row].shared.push((start, first));
+        operation.span[columns.row].shared.push((start, first));
         columns.start = Start::Decided(start);
     }
 

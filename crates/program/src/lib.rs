@@ -6,6 +6,7 @@
 mod elastic;
 mod excerpt;
 mod flatten;
+mod keys;
 pub mod lagrangian;
 mod mps;
 pub mod parts;
@@ -14,6 +15,7 @@ mod solution;
 mod staged;
 
 pub use elastic::{Elastic, Miss};
+pub use keys::{ColumnKey, RowKey};
 pub use mps::write_mps;
 pub use program::{Column, Entropy, Program, Row};
 pub use solution::{Attempt, Solution, Unsolved};

@@ -3,7 +3,7 @@
 //! A span states its columns and rows once, with coefficients that may change from step to step.
 //! So it is built in no time, and a solver can see that the steps share one structure.
 
-use crate::{Column, Program};
+use crate::{Column, ColumnKey, Program, RowKey};
 use gridplan_numbers::Series;
 
 #[derive(Clone, Debug, Default)]
@@ -168,8 +168,8 @@ impl StepRow {
 }
 
 impl Term {
-    pub fn new(column: usize, coefficient: impl Into<Series>) -> Self {
-        Self { column, coefficient: coefficient.into(), lag: 0, wraps: false }
+    pub fn new(column: impl Into<usize>, coefficient: impl Into<Series>) -> Self {
+        Self { column: column.into(), coefficient: coefficient.into(), lag: 0, wraps: false }
     }
 
     pub fn lagged(self, lag: usize) -> Self {
@@ -184,21 +184,36 @@ impl Term {
 }
 
 impl Span {
-    pub fn add_column(&mut self, column: StepColumn) -> usize {
+    pub fn add_column(&mut self, column: StepColumn) -> ColumnKey {
         self.columns.push(column);
-        self.columns.len() - 1
+        ColumnKey(self.columns.len() - 1)
     }
 
-    pub fn add_row(&mut self, row: StepRow) -> usize {
+    pub fn add_row(&mut self, row: StepRow) -> RowKey {
         self.rows.push(row);
-        self.rows.len() - 1
+        RowKey(self.rows.len() - 1)
+    }
+
+    pub fn add_total(&mut self, row: usize, terms: impl IntoIterator<Item = (ColumnKey, Series)>) {
+        let terms = terms.into_iter().map(|(column, by)| (column.0, by)).collect();
+        self.totals.push(Total { row, terms });
+    }
+
+    pub fn oppose(&mut self, one: ColumnKey, other: ColumnKey) {
+        self.opposed.push((one.0, other.0));
     }
 
     /// lower ≤ Σ terms ≤ upper, as an equation with a slack column.
-    pub fn add_range(&mut self, name: String, lower: Bound, mut terms: Vec<Term>, upper: Bound) {
+    pub fn add_range(
+        &mut self,
+        name: String,
+        lower: Bound,
+        mut terms: Vec<Term>,
+        upper: Bound,
+    ) -> RowKey {
         let slack = self.add_column(StepColumn::new(name.clone(), lower, upper));
         terms.push(Term::new(slack, -1.0));
-        self.add_row(StepRow::new(name, terms, Series::ZERO));
+        self.add_row(StepRow::new(name, terms, Series::ZERO))
     }
 
     /// The steps of one column or row, out of this span's part of a [`Point`].

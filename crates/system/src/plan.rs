@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::AssetId;
+use super::{AssetId, Duals, Proof};
 
 /// Plans are feasible to about this share of the system's largest power.
 pub const PRECISION: f64 = 1e-6;
@@ -54,6 +54,11 @@ pub struct Plan {
     pub objective: f64,
     /// No plan costs less. Minus infinity if nothing is proven yet.
     pub bound: f64,
+    pub proof: Proof,
+    /// The multipliers that go with the plan's prices.
+    pub duals: Duals,
+    /// For years with whole numbers: all those of the continuous relaxation, if they are known.
+    pub relaxed_duals: Duals,
     /// One for each year of the timeline.
     pub years: Vec<YearPlan>,
     /// One for each policy: what it would cost to tighten it by one unit of its measure (for an

@@ -50,6 +50,7 @@ pub fn read(
         years,
         shadow_prices: policies.iter().map(|policy| policy.shadow_price).collect(),
         has_whole_numbers: summary.has_whole_numbers,
+        ..Plan::default()
     };
     tables.check_copies_of_input(system, &plan, audit.family("demand and hours"));
     Some(plan)
