@@ -20,12 +20,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Some of the shared code serves only features.
+#![cfg_attr(
+    not(all(feature = "forecast", feature = "netcdf", feature = "sites", feature = "workbooks")),
+    allow(dead_code, unused_imports)
+)]
+
 mod analysis;
 mod batch;
 #[doc(hidden)]
 pub mod cli;
+mod in_memory;
 mod input;
 mod output;
+mod platform;
 mod solution;
 mod solve;
 mod studies;
@@ -34,7 +42,10 @@ mod synthetic;
 use gridplan_system::{self as system, error};
 
 pub use analysis::verify::{Check, Verification, verify};
+/// The version of Arrow in which [`Inputs`] and [`Results`] hold their tables.
+pub use arrow;
 pub use error::{Error, Fault};
+pub use in_memory::{Inputs, Results};
 pub use solution::{AssetCapacity, Scenario, Solution};
 pub use solve::{Options, Progress, Solver};
 pub use system::{Method, Status};

@@ -143,6 +143,7 @@ impl Solution {
 
     /// Writes the result folder, whole or not at all. It replaces an earlier result, but no other
     /// folder, and a solution without a plan does not replace a result that has one.
+    /// Inputs that came from memory are saved in it, under `gridplan-inputs`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         self.write_with(folder.as_ref(), Detail::Hourly).map(drop)
     }

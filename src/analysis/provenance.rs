@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Fault};
+use crate::input::place::Place;
 use crate::input::{Loaded, Source};
 
 /// What was run.
@@ -15,6 +16,8 @@ pub struct Provenance {
     pub relative_path: Option<PathBuf>,
     pub overrides: Vec<String>,
     pub files: Vec<InputFile>,
+    #[serde(skip)]
+    pub place: Place,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -26,10 +29,23 @@ pub struct InputFile {
 
 impl Provenance {
     pub fn of(loaded: &Loaded) -> Result<Self, Error> {
-        Self::new(&loaded.input, &loaded.overrides, &loaded.sources)
+        Self::in_place(&loaded.place, &loaded.input, &loaded.overrides, &loaded.sources)
     }
 
     pub fn new(input: &Path, overrides: &[String], sources: &[Source]) -> Result<Self, Error> {
+        Self::in_place(&Place::Disk, input, overrides, sources)
+    }
+
+    fn in_place(
+        place: &Place,
+        input: &Path,
+        overrides: &[String],
+        sources: &[Source],
+    ) -> Result<Self, Error> {
+        let resolve = |path: &Path| match place {
+            Place::Disk => resolve(path),
+            Place::Memory(_) => Ok(path.to_owned()),
+        };
         let path = resolve(input)?;
         let home = path.parent().unwrap_or(&path);
         let files = sources.iter().map(|source| {
@@ -39,12 +55,18 @@ impl Provenance {
         let mut files: Vec<InputFile> = files.collect::<Result<_, Error>>()?;
         files.sort_by(|a, b| a.path.cmp(&b.path));
         files.dedup();
-        Ok(Self { path, relative_path: None, overrides: overrides.to_vec(), files })
+        Ok(Self {
+            path,
+            relative_path: None,
+            overrides: overrides.to_vec(),
+            files,
+            place: place.clone(),
+        })
     }
 }
 
 /// The absolute path. A linked file stays a link, since the paths in it start where the link is.
-fn resolve(path: &Path) -> Result<PathBuf, Error> {
+pub fn resolve(path: &Path) -> Result<PathBuf, Error> {
     let resolved = match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => {
             Path::new(".").join(parent).canonicalize().map(|parent| parent.join(name))

@@ -3,6 +3,7 @@
 pub mod collect;
 mod design;
 mod pool;
+mod program;
 mod report;
 pub mod resources;
 pub mod slurm;
@@ -17,6 +18,7 @@ use std::str::FromStr;
 use rayon::prelude::*;
 
 pub use pool::{Pool, Report};
+pub use program::Program;
 
 use crate::analysis::provenance::Provenance;
 use crate::error::Error;

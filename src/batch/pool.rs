@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 use std::io::{self, Read, Write};
-use std::os::unix::process::CommandExt;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use super::Task;
 use super::resources::{MEGABYTE, resident};
 use super::store::{Ending, Store};
 use super::worker::{COMMAND, Order, Reply};
+use super::{Program, Task};
+use crate::platform;
 
 /// How often a worker's memory and time are looked at.
 const WATCH: Duration = Duration::from_millis(25);
@@ -19,6 +19,7 @@ const WATCH: Duration = Duration::from_millis(25);
 const GRACE: Duration = Duration::from_secs(5);
 
 pub struct Pool<'a> {
+    pub program: &'a Program,
     pub store: &'a Store,
     /// What all orders have in common.
     pub order: Order,
@@ -116,12 +117,8 @@ impl Pool<'_> {
         })?;
         order.push(b'\n');
         let (mut output, sink) = io::pipe()?;
-        // If the program was replaced on disk meanwhile, Linux still has the one that is running.
-        let program = std::env::current_exe().ok().filter(|path| path.exists());
-        // In a group of its own, a worker does not get the terminal's Ctrl-C.
-        let mut worker = Command::new(program.unwrap_or("/proc/self/exe".into()))
+        let mut worker = platform::in_own_group(&mut self.program.command()?)
             .arg(COMMAND)
-            .process_group(0)
             .stdin(Stdio::piped())
             .stdout(sink.try_clone()?)
             .stderr(sink)

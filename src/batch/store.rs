@@ -2,7 +2,6 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -108,7 +107,7 @@ fn mark(path: &Path) -> std::io::Result<File> {
     let marker = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
     if marker.metadata()?.len() == 0 {
         let stamp = serde_json::json!({ "format": FORMAT, "program": PROGRAM });
-        marker.write_all_at(format!("{stamp}\n").as_bytes(), 0)?;
+        (&marker).write_all(format!("{stamp}\n").as_bytes())?;
     }
     Ok(marker)
 }

@@ -16,7 +16,7 @@ use crate::batch::slurm::Submission;
 use crate::batch::store::{Ending, Store, Wanted};
 use crate::batch::sweep::{Sweep, Variant};
 use crate::batch::worker::{self, Order};
-use crate::batch::{Pool, Report, Shard, Task, validate};
+use crate::batch::{Pool, Program, Report, Shard, Task, validate};
 use crate::error::{Error, Fault};
 use crate::output::report;
 use crate::output::shell;
@@ -71,7 +71,7 @@ pub struct Arguments {
     solving: Solving,
 }
 
-pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
+pub fn execute(arguments: &Arguments, program: &Program) -> Result<Exit, Error> {
     let cores = resources::cores().min(arguments.threads.map_or(usize::MAX, usize::from));
     use_threads(cores)?;
     let sweep = Sweep::read(&arguments.sweep, &arguments.overrides)?;
@@ -88,7 +88,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let named = || Path::new("results").join(arguments.sweep.file_stem().unwrap_or_default());
     let store = Store::open(&arguments.out.clone().unwrap_or_else(named), &tasks)?;
     if arguments.slurm {
-        return submit(arguments, &store, tasks.len());
+        return submit(arguments, program, &store, tasks.len());
     }
     store.lock(arguments.shard.is_some(), || {
         console::note("waiting for another batch on this folder")
@@ -98,7 +98,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let mut unwritten = HashMap::new();
     if !arguments.collect {
         let interrupt = progress::interrupt_flag("stopping; the same command resumes")?;
-        let pool = pool(arguments, &sweep, &store, wanted, cores, &interrupt);
+        let pool = pool(arguments, program, &sweep, &store, wanted, cores, &interrupt);
         let open = tasks.iter().filter(|task| !store.state(task, wanted).is_finished());
         unwritten = solve(&pool, open.collect(), tasks.len());
     }
@@ -133,6 +133,7 @@ fn check<'a>(sweep: &Sweep, variants: &[&'a Variant]) -> Result<Vec<Task<'a>>, E
 
 fn pool<'a>(
     arguments: &Arguments,
+    program: &'a Program,
     sweep: &Sweep,
     store: &'a Store,
     wanted: Wanted,
@@ -159,7 +160,7 @@ fn pool<'a>(
     let given = resources::memory().map(|bytes| bytes / 10 * 9);
     let memory =
         given.into_iter().chain(arguments.memory_mb.map(|mb| u64::from(mb) * MEGABYTE)).min();
-    Pool { store, order, jobs: jobs.min(cores), cores, memory, interrupt }
+    Pool { program, store, order, jobs: jobs.min(cores), cores, memory, interrupt }
 }
 
 fn solve(pool: &Pool, open: Vec<&Task>, total: usize) -> HashMap<String, Ending> {
@@ -213,21 +214,22 @@ fn print_ranking(rows: &[Row]) -> Result<(), Error> {
     if ranked.is_empty() { Ok(()) } else { console::print_tables(&[table]) }
 }
 
-fn submit(arguments: &Arguments, store: &Store, scenarios: usize) -> Result<Exit, Error> {
+fn submit(
+    arguments: &Arguments,
+    program: &Program,
+    store: &Store,
+    scenarios: usize,
+) -> Result<Exit, Error> {
     let text = |path: &Path| {
         let absolute =
             std::path::absolute(path).ok().and_then(|path| path.to_str().map(String::from));
         absolute.ok_or_else(|| Fault::new("cannot be written in a script").in_file(path))
     };
-    let program = std::env::current_exe().map_err(|error| Fault::new(error.to_string()))?;
+    let program = program.command().map_err(|error| Fault::new(error.to_string()))?;
     let folder = text(&store.folder)?;
-    let mut command = vec![
-        text(&program)?,
-        "batch".into(),
-        text(&arguments.sweep)?,
-        "--out".into(),
-        folder.clone(),
-    ];
+    let mut command = vec![text(program.get_program().as_ref())?];
+    command.extend(program.get_args().map(|word| word.to_string_lossy().into_owned()));
+    command.extend(["batch".into(), text(&arguments.sweep)?, "--out".into(), folder.clone()]);
     let Solving { method, solver, limits: Limits { gap, time_limit } } = arguments.solving;
     for (flag, value) in [
         ("--method", method.to_possible_value().map(|value| value.get_name().to_owned())),

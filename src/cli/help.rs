@@ -42,6 +42,7 @@ const TASKS: &[(&str, &[Example])] = &[
     (
         "Choose sites",
         &[
+            #[cfg(feature = "sites")]
             &["init sites .", "sites configs/highlands-wind.toml"],
             &["init cofire .", "cofire configs/cofire.toml"],
             &["init phaseout .", "phaseout configs/phaseout.toml"],
@@ -53,6 +54,7 @@ const TASKS: &[(&str, &[Example])] = &[
             &[GENERATE, "profiles import weather/load.parquet --column R_AM --out load.parquet"],
             &[GENERATE, "profiles show weather/wind.parquet"],
             &[GENERATE],
+            #[cfg(feature = "forecast")]
             &[GENERATE, "forecast weather/load.parquet --column R_AM --test-from 2016-10-01"],
             &[GERMANY, EXPORT, "import pypsa --out imported"],
             &[GERMANY, EXPORT],

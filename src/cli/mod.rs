@@ -10,6 +10,7 @@ mod console;
 mod dispatch;
 mod export;
 mod flags;
+#[cfg(feature = "forecast")]
 mod forecast;
 mod frontier;
 mod help;
@@ -23,15 +24,19 @@ mod reading;
 mod run;
 mod schema;
 mod screening;
+#[cfg(feature = "sites")]
 mod sites;
 mod study;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+pub use crate::batch::Program;
 use crate::error::Error;
+use crate::input::file::is_decoding;
 use crate::system::Status;
 
 /// Plans electricity systems: what to build, where and when, and how it runs hour by hour.
@@ -76,8 +81,10 @@ enum Command {
     Phaseout(phaseout::Arguments),
     /// Read the least-cost mix of one region from screening curves
     Screening(study::Study),
+    #[cfg(feature = "sites")]
     /// Screen maps for wind and solar sites, and make candidates of them
     Sites(study::Study),
+    #[cfg(feature = "forecast")]
     /// Forecast a profile up to a week ahead, and back-test the models
     Forecast(Box<forecast::Arguments>),
     /// Import, summarise or make up time series
@@ -121,7 +128,19 @@ impl From<Status> for Exit {
 }
 
 pub fn main() -> ExitCode {
-    let matches = help::with_examples(Arguments::command()).get_matches();
+    run(std::env::args_os().collect(), &Program::Running).into()
+}
+
+/// Runs a command line, whose first word is the program's name, and gives the exit code. Unlike the
+/// library it takes over the process: its panic hook, its thread pool and Ctrl-C.
+pub fn run(words: Vec<OsString>, program: &Program) -> u8 {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !is_decoding() {
+            print(panic);
+        }
+    }));
+    let matches = help::with_examples(Arguments::command()).get_matches_from(words);
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let ended = match arguments.command {
         Command::Init(arguments) => init::execute(&arguments),
@@ -135,18 +154,20 @@ pub fn main() -> ExitCode {
         Command::Cofire(arguments) => cofire::execute(&arguments),
         Command::Import(arguments) => import::execute(&arguments),
         Command::Export(arguments) => export::execute(&arguments),
-        Command::Batch(arguments) => batch::execute(&arguments),
+        Command::Batch(arguments) => batch::execute(&arguments, program),
         Command::BatchWorker => batch::serve(),
         Command::Calibrate(study) => calibrate::execute(&study),
         Command::Phaseout(arguments) => phaseout::execute(&arguments),
         Command::Screening(arguments) => screening::execute(&arguments),
+        #[cfg(feature = "sites")]
         Command::Sites(study) => sites::execute(&study),
+        #[cfg(feature = "forecast")]
         Command::Forecast(arguments) => forecast::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
         Command::Schema(arguments) => schema::execute(&arguments),
         Command::Completions(arguments) => completions::execute(&arguments, &Arguments::command()),
     };
-    ExitCode::from(ended.unwrap_or_else(|error| complain(&error)) as u8)
+    ended.unwrap_or_else(|error| complain(&error)) as u8
 }
 
 fn complain(error: &Error) -> Exit {

@@ -1,12 +1,12 @@
 //! `gridplan schema`, which knows every kind of file that a user writes.
 
-#[cfg(test)]
+#[cfg(all(test, feature = "sites"))]
 mod reference;
 
 use super::{Exit, console};
 use crate::error::Error;
 use crate::input::document::{Kind, schema};
-use crate::studies::{calibration, cofire, frontier, phaseout, screening, siting};
+use crate::studies::{calibration, cofire, frontier, phaseout, screening};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,6 +24,7 @@ enum File {
     Frontier,
     Screening,
     Phaseout,
+    #[cfg(feature = "sites")]
     Sites,
     Cofire,
 }
@@ -39,7 +40,8 @@ impl File {
             Self::Frontier => ("Frontier study", &frontier::FRONTIER),
             Self::Screening => ("Screening study", &screening::SCREENING),
             Self::Phaseout => ("Phase-out study", &phaseout::PHASEOUT),
-            Self::Sites => ("Siting study", &siting::SITES),
+            #[cfg(feature = "sites")]
+            Self::Sites => ("Siting study", &crate::studies::siting::SITES),
             Self::Cofire => ("Co-firing study", &cofire::COFIRE),
         }
     }

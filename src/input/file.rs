@@ -2,9 +2,8 @@
 
 use std::cell::Cell;
 use std::io::{self, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::Once;
 
 use bytes::Bytes;
 use sha2::{Digest, Sha256};
@@ -25,20 +24,22 @@ impl File {
 
     pub fn read_at_most(path: &Path, limit: u64) -> Result<Self, Fault> {
         let unreadable = unreadable(path);
-        let too_large =
-            || Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path);
         let file = std::fs::File::open(path).map_err(unreadable)?;
         let size = file.metadata().map_err(unreadable)?.len();
         if size > limit {
-            return Err(too_large());
+            return Err(too_large(path, limit));
         }
         // A pipe has no size to ask for, so the reading is limited as well.
         let mut bytes = Vec::with_capacity(size as usize + 1);
-        file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;
+        Self::of(path, bytes.into(), limit)
+    }
+
+    pub fn of(path: &Path, bytes: Bytes, limit: u64) -> Result<Self, Fault> {
         if bytes.len() as u64 > limit {
-            return Err(too_large());
+            return Err(too_large(path, limit));
         }
-        Ok(Self { path: path.to_owned(), bytes: bytes.into() })
+        Ok(Self { path: path.to_owned(), bytes })
     }
 
     pub fn source(&self) -> Source {
@@ -59,6 +60,10 @@ impl File {
     }
 }
 
+fn too_large(path: &Path, limit: u64) -> Fault {
+    Fault::new(format!("is larger than the limit of {} MiB", limit >> 20)).in_file(path)
+}
+
 pub fn unreadable(path: &Path) -> impl Fn(io::Error) -> Fault + Copy {
     move |error| Fault::new(format!("cannot be read: {error}")).in_file(path)
 }
@@ -69,7 +74,10 @@ pub fn decode<T>(
     format: &str,
     decoder: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
 ) -> Result<T, Fault> {
-    let reason = match catch_quietly(decoder) {
+    let was_decoding = IS_DECODING.replace(true);
+    let decoded = catch_unwind(AssertUnwindSafe(decoder));
+    IS_DECODING.set(was_decoding);
+    let reason = match decoded {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(error)) => error.to_string(),
         Err(_) => "its data is inconsistent".to_owned(),
@@ -94,22 +102,11 @@ fn source(path: &Path, hasher: Sha256) -> Source {
     Source { path: path.to_owned(), sha256 }
 }
 
-/// Catches a panic without printing it. Panics anywhere else are printed as ever.
-fn catch_quietly<T>(work: impl FnOnce() -> T) -> std::thread::Result<T> {
-    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let print = take_hook();
-        set_hook(Box::new(move |panic| {
-            if !IS_QUIET.get() {
-                print(panic);
-            }
-        }));
-    });
-    let was_quiet = IS_QUIET.replace(true);
-    let result = catch_unwind(AssertUnwindSafe(work));
-    IS_QUIET.set(was_quiet);
-    result
+thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
+
+/// Whether a panic on this thread will become a fault, so that a program need not print it.
+pub fn is_decoding() -> bool {
+    IS_DECODING.get()
 }
 
 /// The files of a folder in the order of their names, without hidden files and editors' locks.

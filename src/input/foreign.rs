@@ -37,7 +37,7 @@ impl Imported {
         super::validate(&self.system, input)?;
         let Self { system, sources, warnings } = self;
         let (input, overrides) = (input.to_owned(), overrides.to_vec());
-        Ok(Loaded { system, input, overrides, sources, warnings })
+        Ok(Loaded { system, place: Default::default(), input, overrides, sources, warnings })
     }
 }
 

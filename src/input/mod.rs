@@ -7,9 +7,11 @@ pub mod forecasts;
 pub mod foreign;
 pub mod import;
 pub mod limits;
+#[cfg(feature = "sites")]
 pub mod maps;
 mod matpower;
 pub mod network;
+pub mod place;
 pub mod profiles;
 mod pypsa;
 pub mod readings;
@@ -23,11 +25,13 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Fault};
 use crate::system::{Subject, System};
+use place::Place;
 
 /// A system, and where it came from.
 #[derive(Clone, Debug)]
 pub struct Loaded {
     pub system: System,
+    pub place: Place,
     /// The path that was given.
     pub input: PathBuf,
     /// The `KEY=VALUE` overrides that were applied.
@@ -57,12 +61,17 @@ impl Loaded {
 
 /// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
 pub fn load(input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-    let foreign = match file::extension(input).as_str() {
-        _ if is_scenario(input) => return scenario::load(input, overrides, &Default::default()),
-        "m" if !input.is_dir() => matpower::read(input)?,
-        _ => pypsa::read(input)?,
-    };
-    foreign.finish(input, overrides)
+    match file::extension(input).as_str() {
+        _ if is_scenario(input) => {
+            scenario::load(&Place::Disk, input, overrides, &Default::default())
+        }
+        "m" if !input.is_dir() => matpower::read(input)?.finish(input, overrides),
+        _ => load_pypsa(&Place::Disk, input, overrides),
+    }
+}
+
+pub fn load_pypsa(place: &Place, input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
+    Ok(Loaded { place: place.clone(), ..pypsa::read(place, input)?.finish(input, overrides)? })
 }
 
 /// Whether an input is in the native format.

@@ -1,9 +1,9 @@
 //! `capacities.csv`: one row for each asset and year.
 
-use super::csv::Cell;
-use super::folder::Draft;
+use std::io::{self, Write};
+
+use super::csv::{self, Cell};
 use crate::analysis::economics::labels;
-use crate::error::Error;
 use crate::system::{AssetId, Energy, Installed, Plan, System, YearPlan};
 
 pub const FILE: &str = "capacities.csv";
@@ -19,7 +19,7 @@ pub const COLUMNS: [&str; 9] = [
     "installed_mwh",
 ];
 
-pub fn write(draft: &Draft, system: &System, plan: &Plan) -> Result<(), Error> {
+pub fn write(out: impl Write, system: &System, plan: &Plan) -> io::Result<()> {
     let rows = plan.years.iter().enumerate().flat_map(|(year, plan)| {
         let powers = system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
         powers.map(move |id| {
@@ -29,7 +29,7 @@ pub fn write(draft: &Draft, system: &System, plan: &Plan) -> Result<(), Error> {
             labels.into_iter().chain(amounts.map(Cell::from))
         })
     });
-    draft.csv(FILE, &COLUMNS, rows)
+    csv::write(out, &COLUMNS, rows)
 }
 
 /// What a store can hold.

@@ -1,6 +1,7 @@
 //! Text in CSV that a spreadsheet will not take for a formula.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 use super::folder::Draft;
 use crate::analysis::exact;
@@ -35,22 +36,28 @@ impl<T: Into<Self>> From<Option<T>> for Cell {
 }
 
 impl Draft<'_> {
-    /// Writes a table, each of whose rows is as long as the header.
     pub fn csv<Row: IntoIterator<Item = Cell>>(
         &self,
         name: &str,
         header: &[&str],
         rows: impl IntoIterator<Item = Row>,
     ) -> Result<(), Error> {
-        self.file(name, |file| {
-            let mut table = ::csv::Writer::from_writer(file);
-            table.write_record(header.iter().map(|&title| Cell::from(title).0))?;
-            for row in rows {
-                table.write_record(row.into_iter().map(|cell| cell.0))?;
-            }
-            table.flush()
-        })
+        self.file(name, |file| write(file, header, rows))
     }
+}
+
+/// Writes a table, each of whose rows is as long as the header.
+pub fn write<Row: IntoIterator<Item = Cell>>(
+    out: impl Write,
+    header: &[&str],
+    rows: impl IntoIterator<Item = Row>,
+) -> io::Result<()> {
+    let mut table = ::csv::Writer::from_writer(out);
+    table.write_record(header.iter().map(|&title| Cell::from(title).0))?;
+    for row in rows {
+        table.write_record(row.into_iter().map(|cell| cell.0))?;
+    }
+    table.flush()
 }
 
 /// The cell to write for a user's text: with an apostrophe in front if it would start a formula.

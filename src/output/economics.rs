@@ -1,13 +1,13 @@
 //! `economics.csv`: one row for each asset and year.
 
-use super::csv::Cell;
-use super::folder::Draft;
+use std::io::{self, Write};
+
+use super::csv::{self, Cell};
 use crate::analysis::YearFigures;
-use crate::analysis::economics::{FIGURES, FILE, LABELS, labels};
-use crate::error::Error;
+use crate::analysis::economics::{FIGURES, LABELS, labels};
 use crate::system::System;
 
-pub fn write(draft: &Draft, system: &System, years: &[YearFigures]) -> Result<(), Error> {
+pub fn write(out: impl Write, system: &System, years: &[YearFigures]) -> io::Result<()> {
     let header = [&LABELS[..], &FIGURES.map(|(name, _)| name)].concat();
     let rows = years.iter().enumerate().flat_map(|(year, figures)| {
         figures.accounts.iter().map(move |(&id, account)| {
@@ -15,5 +15,5 @@ pub fn write(draft: &Draft, system: &System, years: &[YearFigures]) -> Result<()
             labels.into_iter().chain(FIGURES.map(|(_, of)| of(account).into()))
         })
     });
-    draft.csv(FILE, &header, rows)
+    csv::write(out, &header, rows)
 }

@@ -96,6 +96,7 @@ pub const EXAMPLES: &[Example] = &[
         inputs: &["configs/cofire.toml"],
         needs: &["networks/cofire"],
     },
+    #[cfg(feature = "forecast")]
     Example {
         name: "forecast",
         about: "Eight models forecast a region's load, and are back-tested on three months",
@@ -138,6 +139,7 @@ pub const EXAMPLES: &[Example] = &[
             "profiles/sweden-generated",
         ],
     },
+    #[cfg(feature = "sites")]
     Example {
         name: "sites",
         about: "Wind and solar sites in generated maps, by Arnette's rules",

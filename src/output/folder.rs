@@ -6,13 +6,11 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-
-use rustix::fs::{Access, CWD, RenameFlags, access, renameat_with};
 
 use crate::analysis::summary;
 use crate::error::{Error, Fault};
+use crate::platform;
 
 /// A kind of folder that this program writes.
 pub struct FolderKind<'a> {
@@ -37,10 +35,9 @@ impl FolderKind<'_> {
         let place =
             target.canonicalize().or_else(|_| std::path::absolute(target)).unwrap_or_default();
         if let Some(home) = place.ancestors().skip(1).find(|folder| folder.exists()) {
-            let device = |path: &Path| fs::metadata(path).map(|folder| folder.dev()).ok();
-            if let Err(error) = access(home, Access::WRITE_OK) {
+            if let Err(error) = platform::check_writable(home) {
                 return refuse(&format!("cannot be written in {}: {error}", home.display()));
-            } else if place.is_dir() && device(&place) != device(home) {
+            } else if place.is_dir() && platform::is_mount_point(&place, home) {
                 return refuse("is a mount point, which cannot be replaced as a whole");
             }
         }
@@ -75,9 +72,7 @@ impl FolderKind<'_> {
 /// Writes a single file, whole or not at all.
 pub fn replace_file(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> Result<(), Error> {
     let attempt = || {
-        let draft = tempfile::Builder::new()
-            .prefix(".partial-")
-            .permissions(fs::Permissions::from_mode(0o666))
+        let draft = platform::drafts(false)
             .tempfile_in(Path::new(".").join(path.parent().unwrap_or(path)))?;
         write(draft.as_file().try_clone()?)?;
         draft.persist(path).map(drop).map_err(io::Error::from)
@@ -138,7 +133,7 @@ impl<'a> Draft<'a> {
         }
         // Some network file systems cannot exchange. There the old folder steps aside first, and
         // `tidy` brings it back if the new one does not follow.
-        renameat_with(CWD, &new, CWD, &self.target, RenameFlags::EXCHANGE).or_else(|_| {
+        platform::exchange(&new, &self.target).or_else(|_| {
             fs::rename(&self.target, self.workspace.join("old"))?;
             fs::rename(&new, &self.target)
         })
@@ -195,8 +190,7 @@ fn lock(workspace: &Path) -> io::Result<File> {
             Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
             _ => {}
         }
-        let held = file.metadata()?.ino();
-        if fs::metadata(&path).is_ok_and(|current| current.ino() == held) {
+        if platform::is_at(&file, &path)? {
             return Ok(file);
         }
     }

@@ -1,13 +1,12 @@
 //! The tables of operation, step by step.
 
-use std::fs::File;
 use std::io;
 
-use super::long_table::LongTable;
+use super::long_table::{LongTable, Sink};
 use crate::analysis::stretches;
 use crate::system::{Plan, System};
 
-type Writer = fn(File, &System, &Plan) -> io::Result<()>;
+type Writer = fn(Sink, &System, &Plan) -> io::Result<()>;
 
 /// The largest first, so that threads end together.
 pub const TABLES: [(&str, Writer); 6] = [
@@ -19,9 +18,9 @@ pub const TABLES: [(&str, Writer); 6] = [
     ("storage_starts.parquet", storage_starts),
 ];
 
-fn dispatch(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn dispatch(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let names = system.generators.iter().map(|generator| generator.name.as_str()).collect();
-    let mut table = LongTable::new(file, &[("asset", names)], &["output_mw", "units_on"])?;
+    let mut table = LongTable::new(sink, &[("asset", names)], &["output_mw", "units_on"])?;
     for stretch in stretches(system, plan) {
         for (index, run) in stretch.plan.generators.iter().enumerate() {
             table.add(&stretch, index, &[Some(&run.output), run.units_on.as_deref()])?;
@@ -30,12 +29,12 @@ fn dispatch(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     table.finish()
 }
 
-fn flows(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn flows(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let lines = system.lines.iter().map(|line| (line.name.as_str(), "line"));
     let links = system.links.iter().map(|link| (link.name.as_str(), "link"));
     let (names, kinds) = lines.chain(links).unzip();
     let values = ["flow_mw", "backward_mw", "units_on"];
-    let mut table = LongTable::new(file, &[("asset", names), ("kind", kinds)], &values)?;
+    let mut table = LongTable::new(sink, &[("asset", names), ("kind", kinds)], &values)?;
     for stretch in stretches(system, plan) {
         for (index, flow) in stretch.plan.line_flows.iter().enumerate() {
             table.add(&stretch, index, &[Some(flow), None, None])?;
@@ -51,10 +50,10 @@ fn flows(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     table.finish()
 }
 
-fn prices(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn prices(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let names = system.buses.iter().map(|bus| bus.name.as_str()).collect();
     let values = ["price_per_mwh", "demand_mw", "unmet_load_mw"];
-    let mut table = LongTable::new(file, &[("bus", names)], &values)?;
+    let mut table = LongTable::new(sink, &[("bus", names)], &values)?;
     for stretch in stretches(system, plan) {
         for (bus, demand) in stretch.demand().iter().enumerate() {
             let (prices, shed) = (&stretch.plan.prices[bus], &stretch.plan.shed[bus]);
@@ -64,9 +63,9 @@ fn prices(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     table.finish()
 }
 
-fn storage(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn storage(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let values = ["charge_mw", "discharge_mw", "spill_mw", "level_mwh"];
-    let mut table = LongTable::new(file, &[("asset", store_names(system))], &values)?;
+    let mut table = LongTable::new(sink, &[("asset", store_names(system))], &values)?;
     for stretch in stretches(system, plan) {
         for (index, run) in stretch.plan.storage.iter().enumerate() {
             let level = stretch.level(index);
@@ -77,9 +76,9 @@ fn storage(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     table.finish()
 }
 
-fn storage_starts(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn storage_starts(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let values = ["occurrence", "level_mwh"];
-    let mut table = LongTable::new(file, &[("asset", store_names(system))], &values)?;
+    let mut table = LongTable::new(sink, &[("asset", store_names(system))], &values)?;
     for stretch in stretches(system, plan) {
         for (index, run) in stretch.plan.storage.iter().enumerate() {
             let timestamps = vec![stretch.timestamps()[0]; run.start_levels.len()];
@@ -91,11 +90,11 @@ fn storage_starts(file: File, system: &System, plan: &Plan) -> io::Result<()> {
     table.finish()
 }
 
-fn steps(file: File, system: &System, plan: &Plan) -> io::Result<()> {
+fn steps(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let timeline = &system.timeline;
     let futures = [("future", timeline.futures.iter().map(|it| it.name.as_str()).collect())];
     let labels = if timeline.futures.is_empty() { &[][..] } else { &futures };
-    let mut table = LongTable::new(file, labels, &["step_hours", "energy_hours", "cost_hours"])?;
+    let mut table = LongTable::new(sink, labels, &["step_hours", "energy_hours", "cost_hours"])?;
     for stretch in stretches(system, plan) {
         let weight = stretch.weight();
         let hours = [

@@ -1,4 +1,4 @@
-//! Streams a long Parquet table: one row for each item and step.
+//! Streams a long table: one row for each item and step.
 
 use std::fs::File;
 use std::io;
@@ -12,9 +12,15 @@ use arrow::datatypes::{DataType, Field, Schema, SchemaRef, TimeUnit};
 use super::parquet::{self, BATCH_ROWS, Writer};
 use crate::analysis::Stretch;
 
+/// Where a table goes.
+pub enum Sink<'a, Parquet = File> {
+    File(Parquet),
+    Memory(&'a mut Vec<RecordBatch>),
+}
+
 /// Its columns are `year`, `period`, `timestamp`, the labels of the item, and the values.
-pub struct LongTable {
-    writer: Writer,
+pub struct LongTable<'a> {
+    sink: Sink<'a, Writer<'static>>,
     schema: SchemaRef,
     /// For each label column, its text for each item.
     labels: Vec<ArrayRef>,
@@ -25,8 +31,8 @@ pub struct LongTable {
     values: Vec<Float64Builder>,
 }
 
-impl LongTable {
-    pub fn new(file: File, labels: &[(&str, Vec<&str>)], values: &[&str]) -> io::Result<Self> {
+impl<'a> LongTable<'a> {
+    pub fn new(sink: Sink<'a>, labels: &[(&str, Vec<&str>)], values: &[&str]) -> io::Result<Self> {
         let timestamp = DataType::Timestamp(TimeUnit::Millisecond, Some("UTC".into()));
         let text = DataType::Dictionary(Box::new(DataType::Int32), Box::new(DataType::Utf8));
         let steps =
@@ -37,7 +43,10 @@ impl LongTable {
         let schema = Arc::new(Schema::new(fields));
         let texts = |texts: &Vec<&str>| Arc::new(StringArray::from(texts.clone())) as ArrayRef;
         Ok(Self {
-            writer: Writer::of_results(file, schema.clone())?,
+            sink: match sink {
+                Sink::File(file) => Sink::File(Writer::of_results(file, schema.clone())?),
+                Sink::Memory(batches) => Sink::Memory(batches),
+            },
             schema,
             labels: labels.iter().map(|(_, labels)| texts(labels)).collect(),
             years: Vec::new(),
@@ -76,7 +85,7 @@ impl LongTable {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.encode()?;
-        self.writer.finish()
+        if let Sink::File(writer) = self.sink { writer.finish() } else { Ok(()) }
     }
 
     fn encode(&mut self) -> io::Result<()> {
@@ -93,6 +102,10 @@ impl LongTable {
         }
         columns.extend(self.values.iter_mut().map(ArrayBuilder::finish));
         let batch = RecordBatch::try_new(self.schema.clone(), columns).map_err(io::Error::other)?;
-        self.writer.write(&batch)
+        match &mut self.sink {
+            Sink::File(writer) => writer.write(&batch)?,
+            Sink::Memory(batches) => batches.push(batch),
+        }
+        Ok(())
     }
 }

@@ -3,12 +3,12 @@
 pub mod capacities;
 pub mod csv;
 pub mod dispatched;
-mod economics;
+pub mod economics;
 pub mod examples;
 pub mod folder;
 pub mod generated;
-mod hourly;
-mod long_table;
+pub mod hourly;
+pub mod long_table;
 pub mod parquet;
 pub mod profile;
 pub mod pypsa;

@@ -1,7 +1,7 @@
 //! The one way in which Parquet files are written.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, RecordBatch, TimestampMillisecondArray};
@@ -18,9 +18,9 @@ pub const BATCH_ROWS: usize = 8192;
 /// Rows held in memory before they go to the file.
 const GROUP_ROWS: usize = 1 << 17;
 
-pub struct Writer(ArrowWriter<File>);
+pub struct Writer<'a>(ArrowWriter<Box<dyn Write + Send + 'a>>);
 
-impl Writer {
+impl<'a> Writer<'a> {
     /// A table of results, which may be long and must be quick to write.
     pub fn of_results(file: File, schema: SchemaRef) -> io::Result<Self> {
         let properties = properties(&schema, false)
@@ -32,8 +32,13 @@ impl Writer {
         Self::new(file, schema, options.with_properties(properties.build()))
     }
 
-    fn new(file: File, schema: SchemaRef, options: ArrowWriterOptions) -> io::Result<Self> {
-        ArrowWriter::try_new_with_options(file, schema, options).map(Self).map_err(io_error)
+    fn new(
+        out: impl Write + Send + 'a,
+        schema: SchemaRef,
+        options: ArrowWriterOptions,
+    ) -> io::Result<Self> {
+        let out: Box<dyn Write + Send> = Box::new(out);
+        ArrowWriter::try_new_with_options(out, schema, options).map(Self).map_err(io_error)
     }
 
     pub fn write(&mut self, batch: &RecordBatch) -> io::Result<()> {
@@ -46,11 +51,15 @@ impl Writer {
 }
 
 /// A file of profiles. It keeps its fields' metadata, and says where it is from if `source` does.
-pub fn write_profiles(file: File, table: &RecordBatch, source: Option<&str>) -> io::Result<()> {
+pub fn write_profiles(
+    out: impl Write + Send,
+    table: &RecordBatch,
+    source: Option<&str>,
+) -> io::Result<()> {
     let source = source.map(|text| vec![KeyValue::new("source".into(), text.to_owned())]);
     let properties = properties(&table.schema(), true).set_key_value_metadata(source);
     let options = ArrowWriterOptions::new().with_properties(properties.build());
-    let mut writer = Writer::new(file, table.schema(), options)?;
+    let mut writer = Writer::new(out, table.schema(), options)?;
     writer.write(table)?;
     writer.finish()
 }

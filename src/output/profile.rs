@@ -1,8 +1,7 @@
 //! Profile files in Parquet.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMicrosecondArray};
@@ -11,8 +10,12 @@ use arrow::datatypes::{Field, Schema};
 use super::parquet;
 use crate::input::readings::{Readout, UNIT_KEY};
 
-/// Writes `timestamp` and the columns, with null for NaN and each unit in its field's metadata.
-pub fn write(file: File, timestamps: &[i64], columns: &[Readout]) -> io::Result<()> {
+pub fn write(out: impl Write + Send, timestamps: &[i64], columns: &[Readout]) -> io::Result<()> {
+    parquet::write_profiles(out, &table(timestamps, columns)?, None)
+}
+
+/// `timestamp` and the columns, with null for NaN and each unit in its field's metadata.
+pub fn table(timestamps: &[i64], columns: &[Readout]) -> io::Result<RecordBatch> {
     let micros = timestamps.iter().map(|seconds| seconds.saturating_mul(1_000_000));
     let times: ArrayRef =
         Arc::new(TimestampMicrosecondArray::from_iter_values(micros).with_timezone("UTC"));
@@ -26,7 +29,5 @@ pub fn write(file: File, timestamps: &[i64], columns: &[Readout]) -> io::Result<
         fields.push(Field::new(name, array.data_type().clone(), true).with_metadata(metadata));
         arrays.push(array);
     }
-    let batch =
-        RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)?;
-    parquet::write_profiles(file, &batch, None)
+    RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays).map_err(io::Error::other)
 }

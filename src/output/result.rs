@@ -1,17 +1,19 @@
 //! The result folder.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::folder::{Draft, FolderKind};
-use super::{capacities, dispatched, economics, hourly, report};
+use super::folder::{Draft, FolderKind, write_error};
+use super::long_table::Sink;
+use super::{capacities, dispatched, economics, hourly, report, scenario};
 use crate::analysis::economics::FILE as ECONOMICS;
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
 use crate::error::{Error, Fault};
+use crate::input::place::Place;
 use crate::system::{Plan, System};
 
 pub const RESULT: FolderKind = FolderKind {
@@ -33,6 +35,10 @@ pub const RESULT: FolderKind = FolderKind {
     recognises: |folder| peek(folder).is_some_and(|summary| summary.study.is_none()),
 };
 
+/// Holds the inputs of a result that was solved from memory. Any other result leaves it in place,
+/// since it may have been solved from there.
+const INPUTS: &str = "gridplan-inputs";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     Hourly,
@@ -49,13 +55,22 @@ pub(super) struct Heading {
 }
 
 pub(super) fn peek(folder: &Path) -> Option<Heading> {
-    let heading = serde_json::from_slice(&std::fs::read(folder.join(summary::FILE)).ok()?).ok();
+    let heading = serde_json::from_slice(&fs::read(folder.join(summary::FILE)).ok()?).ok();
     heading.filter(|heading: &Heading| heading.program == PROGRAM)
 }
 
 /// Whether the folder is a result with a plan.
 pub fn holds_plan(folder: &Path) -> bool {
     peek(folder).is_some_and(|summary| summary.objective.is_some())
+}
+
+pub fn check_replaceable(folder: &Path, by: &Summary) -> Result<(), Fault> {
+    if by.objective.is_none() && holds_plan(folder) {
+        return Err(
+            Fault::new("holds a plan, which a run without one does not replace").in_file(folder)
+        );
+    }
+    Ok(())
 }
 
 /// Whether every file that the summary implies has content. A power cut can leave files empty.
@@ -88,21 +103,27 @@ pub fn write_bound_for(
 ) -> Result<Summary, Error> {
     let mut summary = summary.clone();
     summary.has_hourly_tables = plan.is_some() && detail == Detail::Hourly;
-    RESULT.write(folder, |draft| {
-        if plan.is_none() && holds_plan(&draft.target) {
-            let message = "holds a plan, which a run without one does not replace";
-            return Err(Fault::new(message).in_file(folder).into());
-        }
+    let place = std::mem::take(&mut summary.input.place);
+    let inputs = if let Place::Memory(inputs) = &place { Some(inputs) } else { None };
+    let files: Vec<&str> = RESULT.files.iter().copied().chain(inputs.map(|_| INPUTS)).collect();
+    FolderKind { files: &files, ..RESULT }.write(folder, |draft| {
+        check_replaceable(&draft.target, &summary)?;
         let home = home.unwrap_or(&draft.target);
+        if let Some(inputs) = inputs {
+            scenario::write_files(&draft.place(INPUTS), inputs)
+                .map_err(write_error(&folder.join(INPUTS)))?;
+            summary.input.path = home.join(INPUTS).join(&summary.input.path);
+        }
         summary.input.relative_path = Some(relative_path(home, &summary.input.path));
         if let Some(plan) = summary.dispatch.as_mut().map(|dispatched| &mut dispatched.plan) {
             plan.relative_path = Some(relative_path(home, &plan.path));
         }
         let hourly = || match plan {
-            Some(plan) if summary.has_hourly_tables => hourly::TABLES
-                .par_iter()
-                .with_max_len(1)
-                .try_for_each(|(name, write)| draft.file(name, |file| write(file, system, plan))),
+            Some(plan) if summary.has_hourly_tables => {
+                hourly::TABLES.par_iter().with_max_len(1).try_for_each(|(name, write)| {
+                    draft.file(name, |file| write(Sink::File(file), system, plan))
+                })
+            }
             _ => Ok(()),
         };
         let (hourly, annual) = rayon::join(hourly, || write_annual(draft, system, plan, &summary));
@@ -118,8 +139,8 @@ fn write_annual(
     summary: &Summary,
 ) -> Result<(), Error> {
     if let Some(plan) = plan {
-        capacities::write(draft, system, plan)?;
-        economics::write(draft, system, &summary.figures.years)?;
+        draft.file(capacities::FILE, |file| capacities::write(file, system, plan))?;
+        draft.file(ECONOMICS, |file| economics::write(file, system, &summary.figures.years))?;
     }
     summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
     let page = report::of_run(system, plan, summary);
@@ -127,7 +148,7 @@ fn write_annual(
     draft.file(summary::FILE, |file| write_json(file, summary))
 }
 
-pub(super) fn write_json(file: File, summary: &impl serde::Serialize) -> io::Result<()> {
+pub fn write_json(file: File, summary: &impl serde::Serialize) -> io::Result<()> {
     let mut out = BufWriter::new(file);
     serde_json::to_writer_pretty(&mut out, summary)?;
     out.write_all(b"\n")?;

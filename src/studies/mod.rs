@@ -32,10 +32,12 @@
 pub mod calibration;
 pub mod cofire;
 pub mod dispatch;
+#[cfg(feature = "forecast")]
 pub mod forecast;
 pub mod frontier;
 pub mod phaseout;
 pub mod ranges;
 pub mod screening;
 pub mod shared;
+#[cfg(feature = "sites")]
 pub mod siting;

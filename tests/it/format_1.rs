@@ -1,19 +1,11 @@
 //! What an earlier release stored still opens, and means the same.
 
-use std::fs;
 use std::path::Path;
 
-use crate::support::{Case, assert_close, files_under};
+use crate::support::{Case, assert_close};
 
 fn format_1() -> Case {
-    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1");
-    let case = Case::empty();
-    for file in files_under(&stored) {
-        let copy = case.path("").join(&file);
-        fs::create_dir_all(copy.parent().unwrap()).unwrap();
-        fs::copy(stored.join(file), copy).unwrap();
-    }
-    case
+    Case::copy_of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/format-1"))
 }
 
 #[test]

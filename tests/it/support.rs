@@ -56,6 +56,16 @@ impl Case {
         Self { folder: TempDir::new().unwrap().into() }
     }
 
+    pub fn copy_of(folder: &Path) -> Self {
+        let case = Self::empty();
+        for file in files_under(folder) {
+            let copy = case.path("").join(&file);
+            fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            fs::write(copy, fs::read(folder.join(file)).unwrap()).unwrap();
+        }
+        case
+    }
+
     /// `scenario.toml` with `settings` after its required keys, one bus `A`, and no profiles.
     pub fn new(settings: &str) -> Self {
         let case = Self::empty();

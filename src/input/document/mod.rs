@@ -85,6 +85,11 @@ impl Document {
         }
     }
 
+    /// All its keys, with the overrides.
+    pub fn to_table(&self) -> Table {
+        self.root.as_table().cloned().unwrap_or_default()
+    }
+
     /// Whether the file has this top-level key, known or not.
     pub fn has(&self, key: &str) -> bool {
         self.root.get(key).is_some()

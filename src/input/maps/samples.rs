@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::error::Error;
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 
 use super::Raster;
 use crate::error::Fault;
@@ -76,7 +75,7 @@ fn decode(raster: &Raster, left: usize, top: usize) -> Result<Vec<f32>, Box<dyn 
         return Ok(vec![blank; encoding.columns * rows]);
     }
     let mut stored = vec![0; (place.end - place.start) as usize];
-    raster.file.read_exact_at(&mut stored, place.start)?;
+    crate::platform::read_at(&raster.file, &mut stored, place.start)?;
     let (mut values, mut words) = (Vec::with_capacity(encoding.columns * rows), Vec::new());
     for row in encoding.decompress(stored, rows)?.chunks_exact_mut(encoding.row_bytes()) {
         encoding.words(row, &mut words);

@@ -7,7 +7,8 @@ use super::sheet::{OtherColumns, Sheet};
 use crate::error::Fault;
 use crate::input::Source;
 use crate::input::faults::Faults;
-use crate::input::file::{File, extension, files_in, stem};
+use crate::input::file::{File, extension, stem};
+use crate::input::place::Place;
 use crate::input::table::{Dialect, Table, key, workbook};
 
 /// One sheet for each layout, empty where the network has no such table.
@@ -18,15 +19,26 @@ pub struct Sheets {
 }
 
 impl Sheets {
-    pub fn read(network: Option<&Path>, dialect: Dialect, faults: &mut Faults) -> Self {
+    pub fn read(
+        place: &Place,
+        network: Option<&Path>,
+        dialect: Dialect,
+        faults: &mut Faults,
+    ) -> Self {
         let Some(network) = network else {
             let unread = |layout| Sheet { is_whole: false, ..Sheet::empty(layout, PathBuf::new()) };
             return Self { sheets: LAYOUTS.map(unread).into(), sources: Vec::new() };
         };
-        let mut reader =
-            Reader { dialect, faults, sheets: Vec::new(), sources: Vec::new(), strays: Vec::new() };
+        let mut reader = Reader {
+            place,
+            dialect,
+            faults,
+            sheets: Vec::new(),
+            sources: Vec::new(),
+            strays: Vec::new(),
+        };
         let outcome =
-            if network.is_file() { reader.workbook(network) } else { reader.folder(network) };
+            if place.is_file(network) { reader.workbook(network) } else { reader.folder(network) };
         reader.report_strays();
         let Reader { mut sheets, sources, .. } = reader;
         let is_readable = faults.keep(outcome).is_some();
@@ -51,6 +63,7 @@ impl Sheets {
 }
 
 struct Reader<'a> {
+    place: &'a Place,
     dialect: Dialect,
     faults: &'a mut Faults,
     sheets: Vec<Sheet>,
@@ -62,7 +75,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn folder(&mut self, folder: &Path) -> Result<(), Fault> {
         let is_workbook = |path: &Path| workbook::EXTENSIONS.contains(&extension(path).as_str());
-        let mut paths = files_in(folder)?;
+        let mut paths = self.place.files_in(folder)?;
         paths.retain(|path| match extension(path).as_str() {
             "csv" | "tsv" => true,
             "txt" | "parquet" => layout_named(&stem(path)).is_some(),
@@ -99,7 +112,7 @@ impl Reader<'_> {
     }
 
     fn read(&mut self, path: &Path) -> Result<File, Fault> {
-        File::read(path).inspect(|file| self.sources.push(file.source()))
+        self.place.read(path).inspect(|file| self.sources.push(file.source()))
     }
 
     /// A misspelt table would vanish from the model unnoticed, so it is a fault.

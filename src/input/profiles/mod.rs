@@ -12,7 +12,8 @@ use rayon::prelude::*;
 
 use super::Source;
 use super::faults::{Faults, hint, quoted};
-use super::file::{File, extension, files_in, stem};
+use super::file::{extension, stem};
+use super::place::Place;
 use super::readings::{self, HOUR, Hints, Readout, Unit};
 use super::table::Dialect;
 use crate::error::Fault;
@@ -77,6 +78,7 @@ pub struct Profiles {
 impl Profiles {
     /// Reads the files referred to. If there are none, all files of the folder give the steps.
     pub fn read<'a>(
+        place: &Place,
         folder: &Path,
         references: impl Iterator<Item = &'a Reference>,
         steps: Steps,
@@ -87,13 +89,12 @@ impl Profiles {
         for Reference { file, column } in references {
             wanted.entry(file.clone()).or_default().insert(column.clone());
         }
-        let listing = files_in(folder);
+        let listing = files(place, folder);
         let is_listed = listing.is_ok();
-        let mut paths = match listing {
+        let paths = match listing {
             Err(_) if wanted.is_empty() => Vec::new(),
             listing => faults.keep(listing).unwrap_or_default(),
         };
-        paths.retain(|path| EXTENSIONS.contains(&extension(path).as_str()));
         if wanted.is_empty() {
             wanted.extend(paths.iter().map(|path| (stem(path), IndexSet::new())));
         }
@@ -102,7 +103,7 @@ impl Profiles {
         let read = |(name, columns): (String, IndexSet<String>)| {
             let (mut faults, mut source) = (Faults::default(), None);
             let profile = find(&name, folder, &paths, &mut faults).map(|path| {
-                let file = faults.keep(File::read(&path))?;
+                let file = faults.keep(place.read(&path))?;
                 let columns: Vec<String> = columns.into_iter().collect();
                 let readings;
                 (source, readings) = rayon::join(
@@ -263,6 +264,15 @@ impl Profiles {
     }
 }
 
+/// A folder's profile files by name and, among those of one name, in order of preference.
+pub fn files(place: &Place, folder: &Path) -> Result<Vec<PathBuf>, Fault> {
+    let rank = |path: &Path| EXTENSIONS.iter().position(|&known| known == extension(path));
+    let mut paths = place.files_in(folder)?;
+    paths.retain(|path| rank(path).is_some());
+    paths.sort_by_cached_key(|path| (stem(path), rank(path)));
+    Ok(paths)
+}
+
 fn find(
     name: &str,
     folder: &Path,
@@ -270,8 +280,7 @@ fn find(
     faults: &mut Faults,
 ) -> Result<PathBuf, String> {
     let is_named = |path: &&PathBuf| stem(path) == name || path.file_name() == Some(name.as_ref());
-    let mut found: Vec<&PathBuf> = paths.iter().filter(is_named).collect();
-    found.sort_by_key(|path| EXTENSIONS.iter().position(|&known| known == extension(path)));
+    let found: Vec<&PathBuf> = paths.iter().filter(is_named).collect();
     let Some(&path) = found.first() else {
         let stems: Vec<String> = paths.iter().map(|path| stem(path)).collect();
         let hint = hint(name, stems.iter().map(String::as_str));

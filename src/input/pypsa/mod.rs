@@ -9,6 +9,7 @@ mod component;
 mod constraints;
 mod folder;
 mod headers;
+#[cfg(feature = "netcdf")]
 mod netcdf;
 mod network;
 mod one_port;
@@ -25,15 +26,22 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::faults::Faults;
 use super::foreign::{self, Imported};
+use super::place::Place;
 use crate::error::{Error, Fault};
 use crate::system::{AssetId, Bus, BusId, Economics, HOURS_PER_YEAR, System};
 use component::{Component, FINITE, Reader};
 
-pub fn read(input: &Path) -> Result<Imported, Error> {
+pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
     let mut faults = Faults::default();
-    let networks = match input.is_dir() {
+    let networks = match matches!(place, Place::Disk) && input.is_dir() {
         true => vec![folder::read(input, &mut faults)],
-        false => netcdf::read(input, &mut faults),
+        #[cfg(feature = "netcdf")]
+        false => netcdf::read(place, input, &mut faults),
+        #[cfg(not(feature = "netcdf"))]
+        false => {
+            let message = "give a CSV folder, or build gridplan with the feature `netcdf`";
+            return Err(Fault::new(message).in_file(input).into());
+        }
     };
     if !faults.is_empty() {
         return Err(faults.into_error());

@@ -13,10 +13,11 @@ use super::timeline::timestamp;
 use crate::error::Fault;
 use crate::input::faults::Faults;
 use crate::input::file::File;
+use crate::input::place::Place;
 use crate::system::{Future, Series, normalised};
 
 /// The network of each scenario, or the only one.
-pub fn read(path: &Path, faults: &mut Faults) -> Vec<Network> {
+pub fn read(place: &Place, path: &Path, faults: &mut Faults) -> Vec<Network> {
     let read = |file: File| {
         let mut networks = file.decode("NetCDF", || {
             let decoded = NcFile::from_bytes(&file.bytes)?;
@@ -26,7 +27,7 @@ pub fn read(path: &Path, faults: &mut Faults) -> Vec<Network> {
         networks.iter_mut().for_each(|network| network.sources = vec![file.source()]);
         Ok(networks)
     };
-    let networks = File::read(path).and_then(read);
+    let networks = place.read(path).and_then(read);
     faults.keep(networks).unwrap_or_default()
 }
 

@@ -121,7 +121,7 @@ pub fn join(
     }
     let (mut seen, mut sources, mut warnings) = (HashSet::new(), Vec::new(), IndexSet::new());
     let mut systems = Vec::new();
-    let input = parts[0].input.clone();
+    let (place, input) = (parts[0].place.clone(), parts[0].input.clone());
     for (part, (future, _)) in parts.into_iter().zip(variants) {
         sources.extend(part.sources.into_iter().filter(|it| seen.insert(it.path.clone())));
         warnings.extend(part.warnings);
@@ -131,6 +131,7 @@ pub fn join(
     limits::check_size(&system).map_err(refusal)?;
     Ok(Loaded {
         system,
+        place,
         input,
         overrides: vec![],
         sources,

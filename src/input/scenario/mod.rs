@@ -19,6 +19,7 @@ use super::document::{Document, Entry};
 use super::file::{File, stem};
 use super::forecasts::Outlook;
 use super::network::{self, Defaults, Sheets};
+use super::place::Place;
 use super::{Loaded, limits};
 use crate::error::Error;
 use crate::system::*;
@@ -27,25 +28,30 @@ use crate::system::*;
 pub const PERIOD_KEYS: [&str; 3] = ["periods", "calendar", "representative"];
 
 /// The forecasts of `outlook` take the place of their profiles.
-pub fn load(path: &Path, overrides: &[String], outlook: &Outlook) -> Result<Loaded, Error> {
-    let file = Document::file(path)?;
+pub fn load(
+    place: &Place,
+    path: &Path,
+    overrides: &[String],
+    outlook: &Outlook,
+) -> Result<Loaded, Error> {
+    let file = place.read_at_most(path, limits::SCENARIO_BYTES)?;
     let (document, edits) = open(&file, overrides)?;
     if !document.get("futures").is_given() {
-        return read(&file, document, &edits, overrides, outlook);
+        return read(place, &file, document, &edits, overrides, outlook);
     }
     let variants = futures::variants(&document);
     let has_years = document.get("horizon").get("years").is_given();
-    let place = document.fault("futures", "");
+    let whole = document.fault("futures", "");
     document.into_faults().finish()?;
-    let joined = futures::join(variants, has_years, place, |own| {
+    let joined = futures::join(variants, has_years, whole, |own| {
         let (document, edits) = open(&file, &[overrides, &own].concat())?;
-        read(&file, document, &edits, overrides, outlook)
+        read(place, &file, document, &edits, overrides, outlook)
     })?;
     Ok(Loaded { overrides: overrides.to_vec(), ..joined })
 }
 
 /// The file with its overrides, and those that are meant for the network.
-fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Error> {
+pub fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Error> {
     let (edits, settings): (Vec<_>, Vec<_>) =
         overrides.iter().cloned().partition(|text| network::is_edit(text));
     let document = Document::read(file, &settings, &SCENARIO)?;
@@ -58,6 +64,7 @@ fn open(file: &File, overrides: &[String]) -> Result<(Document, Vec<String>), Er
 }
 
 fn read(
+    place: &Place,
     file: &File,
     document: Document,
     edits: &[String],
@@ -66,10 +73,11 @@ fn read(
 ) -> Result<Loaded, Error> {
     document.check();
     let mut sources = vec![file.source()];
-    let system = read_system(&document, edits, outlook, &mut sources);
+    let system = read_system(place, &document, edits, outlook, &mut sources);
     let warnings = document.into_faults().finish()?;
     Ok(Loaded {
         system,
+        place: place.clone(),
         input: file.path.clone(),
         overrides: overrides.to_vec(),
         sources,
@@ -95,6 +103,7 @@ pub fn add_policies(system: &mut System, input: &Path, overrides: &[String]) -> 
 
 /// Goes on after a fault for as long as that can show more of them.
 fn read_system(
+    place: &Place,
     document: &Document,
     edits: &[String],
     outlook: &Outlook,
@@ -122,11 +131,11 @@ fn read_system(
 
     let dialect = document.dialect();
     let network = document.get("network").path();
-    let mut sheets = Sheets::read(network.as_deref(), dialect, &mut document.faults());
+    let mut sheets = Sheets::read(place, network.as_deref(), dialect, &mut document.faults());
     let edits = sheets.edit(edits, &mut document.faults());
     sheets.split_among_investors(&edits, &mut document.faults());
     let mut profiles =
-        time::read_profiles(document, &time, &given_periods, &sheets, outlook, dialect);
+        time::read_profiles(place, document, &time, &given_periods, &sheets, outlook, dialect);
     sources.extend(sheets.sources.iter().chain(&profiles.sources).cloned());
 
     let discount_rate = system.economics.discount_rate;

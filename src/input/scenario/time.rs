@@ -6,6 +6,7 @@ use super::periods::{self, Given};
 use crate::input::document::{Document, Entry};
 use crate::input::forecasts::Outlook;
 use crate::input::network::Sheets;
+use crate::input::place::Place;
 use crate::input::profiles::{Profiles, Reference, Steps};
 use crate::input::table::Dialect;
 use crate::system::{Bounds, Series, Timeline};
@@ -14,6 +15,7 @@ const HOUR_KEYS: [&str; 3] = ["step_hours", "cost_hours", "energy_hours"];
 
 /// Reads every profile that the network or `[time]` refers to.
 pub fn read_profiles(
+    place: &Place,
     document: &Document,
     time: &Entry,
     periods: &[Given],
@@ -28,7 +30,8 @@ pub fn read_profiles(
     let steps = steps(&time.get("step_hours"));
     let folder = document.get("profiles");
     let Some(path) = folder.path() else { return Profiles::default() };
-    let mut profiles = Profiles::read(&path, references, steps, dialect, &mut document.faults());
+    let mut profiles =
+        Profiles::read(place, &path, references, steps, dialect, &mut document.faults());
     outlook.apply(&in_network, &mut profiles, &mut document.faults());
 
     if profiles.is_absent() {

@@ -3,6 +3,8 @@
 mod delimited;
 mod grid;
 pub mod number;
+#[cfg(feature = "workbooks")]
+mod sheets;
 pub mod text;
 pub mod workbook;
 

@@ -22,7 +22,8 @@ fn network(generators: &str, (name, demand): (&str, &str)) -> String {
     ] {
         fs::write(folder.path().join(name), text).unwrap();
     }
-    pypsa::read(folder.path()).map_or_else(|it| it.to_string(), |it| format!("{:?}", it.system))
+    pypsa::read(&Default::default(), folder.path())
+        .map_or_else(|it| it.to_string(), |it| format!("{:?}", it.system))
 }
 
 #[test]
@@ -50,7 +51,7 @@ fn a_solved_pypsa_folder_draws_no_warning() {
         .unwrap();
     fs::write(folder.path().join("buses.csv"), "name\na\n").unwrap();
     fs::write(folder.path().join("generators.csv"), GENERATORS).unwrap();
-    assert_eq!(pypsa::read(folder.path()).unwrap().warnings, [""; 0]);
+    assert_eq!(pypsa::read(&Default::default(), folder.path()).unwrap().warnings, [""; 0]);
 }
 
 #[test]

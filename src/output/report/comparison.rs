@@ -43,7 +43,7 @@ pub fn write(folder: &Path, results: &[Labelled]) -> Result<(), Error> {
     [FILE, COPY].into_iter().try_for_each(write)
 }
 
-fn page(results: &[Labelled]) -> String {
+pub fn page(results: &[Labelled]) -> String {
     let labels = results.iter().map(|result| result.label.to_owned());
     let mut page = Page::new(format!("{TITLE}{}", list(labels, 3)));
     let planned = planned(results);

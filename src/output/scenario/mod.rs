@@ -4,9 +4,8 @@ mod row;
 pub mod settings;
 mod tables;
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use tables::Tables;
@@ -14,10 +13,14 @@ use tables::Tables;
 use super::folder::write_error;
 use super::profile;
 use crate::error::{Error, Fault};
+use crate::input::place::Contents;
 use crate::input::readings::Readout;
+use crate::platform;
 use crate::system::System;
 
-const FILE: &str = "scenario.toml";
+pub const FILE: &str = "scenario.toml";
+pub const NETWORK: &str = "network";
+pub const PROFILES: &str = "profiles";
 
 /// Writes `scenario.toml`, `network/` and `profiles/` whole or not at all, and gives the path of
 /// the first. People edit scenarios, so a folder that holds anything is never replaced.
@@ -47,18 +50,30 @@ pub fn write(system: &System, folder: &Path) -> Result<PathBuf, Error> {
 
 fn draft(system: &System, parent: &Path) -> io::Result<tempfile::TempDir> {
     fs::create_dir_all(parent)?;
-    let permissions = fs::Permissions::from_mode(0o777);
-    let draft =
-        tempfile::Builder::new().prefix(".partial-").permissions(permissions).tempdir_in(parent)?;
-    let Tables { tables, mut profiles, names } = Tables::new(system);
-    fs::write(draft.path().join(FILE), settings::text(system, &names, &mut profiles))?;
+    let draft = platform::drafts(true).tempdir_in(parent)?;
+    fs::create_dir(draft.path().join(PROFILES))?;
+    write_files(draft.path(), &files(system)?)?;
+    Ok(draft)
+}
 
-    let (network, profile_folder) = (draft.path().join("network"), draft.path().join("profiles"));
-    fs::create_dir(&network)?;
+pub fn write_files(folder: &Path, files: &Contents) -> io::Result<()> {
+    files.iter().try_for_each(|(name, bytes)| {
+        let path = folder.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(folder))?;
+        fs::write(path, bytes)
+    })
+}
+
+pub fn files(system: &System) -> io::Result<Contents> {
+    let Tables { tables, mut profiles, names } = Tables::new(system);
+    let mut files =
+        Contents::from([(FILE.into(), settings::text(system, &names, &mut profiles).into())]);
     for table in tables {
-        fs::write(network.join(format!("{}.csv", table.layout.name)), table.to_csv()?)?;
+        files.insert(
+            Path::new(NETWORK).join(format!("{}.csv", table.layout.name)),
+            table.to_csv()?.into(),
+        );
     }
-    fs::create_dir(&profile_folder)?;
     let timestamps = &system.timeline.timestamps;
     for (name, columns) in profiles {
         let readout = |(name, series): (String, crate::system::Series)| {
@@ -67,8 +82,9 @@ fn draft(system: &System, parent: &Path) -> io::Result<tempfile::TempDir> {
             Readout { name, unit: Some(String::new()), values }
         };
         let columns: Vec<Readout> = columns.into_iter().map(readout).collect();
-        let file = File::create(profile_folder.join(format!("{name}.parquet")))?;
-        profile::write(file, timestamps, &columns)?;
+        let mut bytes = Vec::new();
+        profile::write(&mut bytes, timestamps, &columns)?;
+        files.insert(Path::new(PROFILES).join(format!("{name}.parquet")), bytes.into());
     }
-    Ok(draft)
+    Ok(files)
 }

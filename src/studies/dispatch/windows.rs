@@ -65,7 +65,8 @@ impl Windows {
             let outlook =
                 Outlook { forecasts: &forecasts, seen_from: windows.seen_from(windows_ahead) };
             let foreseen =
-                input::scenario::load(&loaded.input, &loaded.overrides, &outlook)?.system;
+                input::scenario::load(&loaded.place, &loaded.input, &loaded.overrides, &outlook)?
+                    .system;
             let foreseen = System { decided: system.decided.clone(), ..foreseen };
             windows.outlooks.push(period_by_period(foreseen));
         }

@@ -142,8 +142,14 @@ impl Pattern {
         let reference = Reference::parse(&entry.text()?).ok_or("must be FILE/COLUMN".to_owned());
         let reference = entry.keep(reference)?;
         let wanted = std::iter::once(&reference);
-        let mut profiles =
-            Profiles::read(&folder?, wanted, Steps::AsInFiles, file.dialect, &mut file.faults());
+        let mut profiles = Profiles::read(
+            &Default::default(),
+            &folder?,
+            wanted,
+            Steps::AsInFiles,
+            file.dialect,
+            &mut file.faults(),
+        );
         if let Some(message) = profiles.lacks(&reference) {
             entry.fail(message());
         }
