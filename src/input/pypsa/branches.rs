@@ -10,10 +10,13 @@ impl<'a> Mapping<'a> {
     pub(super) fn add_line(&mut self, line: Component<'a>) {
         let Some(capacity) = self.capacity(&line, "s_nom") else { return };
         let (resistance, reactance) = match line.text("type") {
-            "" => (line.number("r", 0.0, FINITE), line.number("x", 0.0, FINITE)),
+            "" => (line.number("r", 0.0, ANY), line.number("x", 0.0, ANY)),
             _ => types::line(self.reader, &line).unwrap_or((1.0, 1.0)),
         };
         let carrier = self.bus_carrier(&line, "bus0");
+        if !reactance.is_finite() {
+            return self.add_untied(line, capacity, carrier);
+        }
         let impedance = if carrier == "AC" { ("x", reactance) } else { ("r", resistance) };
         let bus = self.buses.get(line.text("bus0"));
         let voltage = bus.map_or(1.0, |bus| bus.number("v_nom", 1.0, POSITIVE));
@@ -25,6 +28,19 @@ impl<'a> Mapping<'a> {
             limit_angle(&line, &mut branch);
         }
         self.system.lines.push(branch);
+    }
+
+    /// A line of infinite reactance is in none of PyPSA's cycles, and so runs as a link.
+    fn add_untied(&mut self, line: Component<'a>, capacity: Capacity, carrier: &'a str) {
+        line.refuse("v_ang_max", f64::INFINITY, "it needs a finite x");
+        let share = line.series("s_max_pu", 1.0, AMOUNT);
+        let operation = Operation { min_output: -&share, max_output: share, ..Default::default() };
+        let id = AssetId::Link(self.system.links.len());
+        let (name, technology) = self.register(line, id, "line", carrier);
+        let (from, outputs) =
+            (self.bus(&line, "bus0"), vec![(self.bus(&line, "bus1"), Series::ONE)]);
+        let link = Link { name, technology, from, outputs, capacity, operation, two_way: false };
+        self.system.links.push(link);
     }
 
     /// Impedances are per unit of its own `s_nom`, times the tap ratio.

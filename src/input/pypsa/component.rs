@@ -53,7 +53,8 @@ impl<'a> Reader<'a> {
     pub fn check(&'a self, list: &'static str, steps: usize) -> bool {
         let mut names = HashSet::new();
         for component in self.rows(list) {
-            if component.name.is_empty() || !names.insert(component.name) {
+            // PyPSA-Eur lists the carrier of components that have none.
+            if (component.name.is_empty() && list != "carriers") || !names.insert(component.name) {
                 component.fault("name", "is blank or occurs twice; give each row its own name");
             }
         }

@@ -100,7 +100,7 @@ pub fn line<'a>(reader: &'a Reader<'a>, line: &Component) -> Option<(f64, f64)> 
         let own = own_type(reader, "line_types", line)?;
         Some(["r_per_length", "x_per_length"].map(|name| own.number(name, 0.0, FINITE)))
     })?;
-    let length = line.number("length", 0.0, AMOUNT) / line.number("num_parallel", 1.0, POSITIVE);
+    let length = line.number("length", 0.0, AMOUNT) / line.number("num_parallel", 1.0, AMOUNT);
     Some((resistance * length, reactance * length))
 }
 
