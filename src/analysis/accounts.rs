@@ -112,7 +112,9 @@ impl CostKind {
 impl AssetClass {
     pub fn of(system: &System, asset: AssetId) -> Self {
         match asset {
-            AssetId::Generator(index) if is_variable(&system.generators[index]) => Self::Variable,
+            AssetId::Generator(index) if is_variable(system, &system.generators[index]) => {
+                Self::Variable
+            }
             AssetId::Generator(_) => Self::Conventional,
             AssetId::Storage(_) | AssetId::StorageEnergy(_) => Self::Storage,
             AssetId::Line(_) | AssetId::Link(_) => Self::Network,
@@ -132,8 +134,8 @@ impl AssetClass {
 /// It emits nothing and follows a profile, and is not said to be other than renewable. A constant
 /// profile cannot be told from the availability of a biomass or hydro plant, so then it must be
 /// said to be renewable, and be named as wind or solar.
-fn is_variable(generator: &Generator) -> bool {
-    let has_profile = generator.operation.max_output.as_constant().is_none();
+fn is_variable(system: &System, generator: &Generator) -> bool {
+    let has_profile = system.timeline.varies_within_a_year(&generator.operation.max_output);
     let is_wind_or_solar = || {
         let technology = generator.technology.to_lowercase();
         ["wind", "solar", "pv"].iter().any(|word| technology.contains(word))
@@ -163,9 +165,7 @@ impl Ledger {
 
     pub fn of_capacity(system: &System, plan: &Plan, year: usize) -> Self {
         let mut ledger = Self::default();
-        for (&asset, installed) in &plan.years[year].capacities {
-            ledger.book_capacity(system, asset, system.timeline.years[year].label, installed.total);
-        }
+        system.asset_ids().for_each(|asset| ledger.book_capacity(system, plan, asset, year));
         for (asset, taste) in tastes(system, plan, year) {
             let class = AssetClass::of(system, asset);
             ledger.book(class, CostKind::Preference, -taste.preference);
@@ -195,17 +195,18 @@ impl Ledger {
         }
     }
 
-    /// A · (K − existing) + (fixed_cost − payment) · K.
-    fn book_capacity(&mut self, system: &System, asset: AssetId, year: i32, installed: f64) {
-        let (class, capacity) = (AssetClass::of(system, asset), system.asset(asset).capacity);
+    fn book_capacity(&mut self, system: &System, plan: &Plan, asset: AssetId, year: usize) {
+        let (years, capacity) = (&system.timeline.years, system.asset(asset).capacity);
+        let installed = plan.years[year].capacities[&asset].total;
         if installed.is_infinite() {
             return;
         }
-        self.charge(system, asset, CostKind::Fixed, capacity.fixed_cost * installed);
-        self.charge(system, asset, CostKind::CapacityPayment, -capacity.payment * installed);
-        let Some(expansion) = &capacity.expansion else { return };
-        let new = installed - capacity.existing_in(year);
-        self.charge(system, asset, class.investment(), expansion.annual_cost * new);
+        let cost = capacity.cost_in(years, year);
+        let new = installed - capacity.existing_in(years[year].label);
+        let investment = cost.investment(new, |built| plan.years[built].capacities[&asset].built);
+        self.charge(system, asset, CostKind::Fixed, cost.fixed * installed);
+        self.charge(system, asset, CostKind::CapacityPayment, -cost.payment * installed);
+        self.charge(system, asset, AssetClass::of(system, asset).investment(), investment);
     }
 
     pub fn book_operation(&mut self, stretch: &Stretch) {
@@ -213,14 +214,14 @@ impl Ledger {
         for (index, (generator, run)) in system.generators.iter().zip(&plan.generators).enumerate()
         {
             let asset = AssetId::Generator(index);
-            let per_mwh = |rate: f64| stretch.money(&rate.into(), &run.output);
-            let co2_cost = &generator.co2 * system.economics.co2_price;
+            let per_mwh = |rate: &Series| stretch.money(rate, &run.output);
+            let co2_cost = generator.co2.times(&system.economics.co2_price);
             let operation = &generator.operation;
             for (kind, cost) in [
                 (CostKind::Generation, running_cost(stretch, operation, run)),
-                (CostKind::Co2, stretch.money(&co2_cost, &run.output)),
-                (CostKind::ProductionCredit, per_mwh(-generator.production_credit)),
-                (CostKind::BidMargins, per_mwh(generator.bid_margin)),
+                (CostKind::Co2, per_mwh(&co2_cost)),
+                (CostKind::ProductionCredit, -per_mwh(&generator.production_credit)),
+                (CostKind::BidMargins, per_mwh(&generator.bid_margin)),
                 (CostKind::Commitment, commitment_cost(stretch, asset, operation, run)),
             ] {
                 self.charge(system, asset, kind, cost);
@@ -236,13 +237,12 @@ impl Ledger {
             let cost = storage_cost(stretch, index);
             self.charge(system, AssetId::Storage(index), CostKind::StorageOperation, cost);
         }
-        let price = system.economics.shedding_price().unwrap_or(0.0);
-        let value = system.economics.value_of_lost_load.unwrap_or(price);
+        let price = system.economics.shedding_price().unwrap_or_default();
+        let value = system.economics.value_of_lost_load.as_ref().unwrap_or(&price);
+        let relief = price.plus(&-value);
         for shed in &plan.shed {
-            for (kind, rate) in
-                [(CostKind::LoadShedding, value), (CostKind::PriceCap, price - value)]
-            {
-                self.book(AssetClass::UnmetLoad, kind, stretch.money(&rate.into(), shed));
+            for (kind, rate) in [(CostKind::LoadShedding, value), (CostKind::PriceCap, &relief)] {
+                self.book(AssetClass::UnmetLoad, kind, stretch.money(rate, shed));
             }
         }
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::accounts::{AssetClass, CostKind, Ledger};
 use super::instruments::Levies;
 use super::stretch::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Plan, Series, System};
+use crate::system::{AssetId, Plan, Quantity, Series, System};
 
 pub const FILE: &str = "economics.csv";
 pub const LABELS: [&str; 5] = ["asset", "kind", "technology", "bus", "year"];
@@ -129,10 +129,8 @@ fn book_plants(stretch: &Stretch, levies: &Levies, noise: f64, accounts: &mut Ac
         let takings: Vec<f64> =
             prices.iter().zip(&run.output).map(|(price, mw)| price * mw).collect();
         account.trade(stretch, &run.output, &takings, noise);
-        let (tonnes, charges) = (stretch.energy_times(&generator.co2, &run.output), levies.on(id));
-        account.emissions_t += tonnes;
-        account.instrument_income -=
-            charges.per_tonne * tonnes + stretch.energy_times(&charges.per_mwh.into(), &run.output);
+        account.emissions_t += stretch.energy_times(&generator.co2, &run.output);
+        account.instrument_income -= levies.paid(stretch, Quantity::Output(index));
         let installed = stretch.installed(id);
         if AssetClass::of(system, id) == AssetClass::Variable && installed.is_finite() {
             let available = &stretch.local(&generator.operation.max_output) * installed;
@@ -144,12 +142,9 @@ fn book_plants(stretch: &Stretch, levies: &Levies, noise: f64, accounts: &mut Ac
     for (index, (store, run)) in system.storage.iter().zip(&plan.storage).enumerate() {
         let prices = &plan.prices[store.bus.0];
         let takings = each_step(stretch, |at| prices[at] * (run.discharge[at] - run.charge[at]));
-        account_of(accounts, AssetId::Storage(index)).trade(
-            stretch,
-            &run.discharge,
-            &takings,
-            noise,
-        );
+        let account = account_of(accounts, AssetId::Storage(index));
+        account.trade(stretch, &run.discharge, &takings, noise);
+        account.instrument_income -= levies.paid(stretch, Quantity::LastLevel(index));
     }
 }
 
@@ -195,13 +190,11 @@ fn book_costs(ledger: &Ledger, accounts: &mut Accounts) {
 fn book_capacities(system: &System, plan: &Plan, year: usize, accounts: &mut Accounts) {
     let levies = Levies::of_year(system, plan, year, 0);
     for (&id, installed) in &plan.years[year].capacities {
-        let (account, charges) = (account_of(accounts, id), levies.on(id));
+        let (account, [per_mw, per_build]) = (account_of(accounts, id), levies.on_capacity(id));
         if !matches!(id, AssetId::StorageEnergy(_)) {
             account.installed_mw = installed.total;
         }
-        let expansion = system.asset(id).capacity.expansion.as_ref();
-        let outlay = expansion.map_or(0.0, |expansion| expansion.capex * installed.built);
-        let standing = if charges.per_mw == 0.0 { 0.0 } else { charges.per_mw * installed.total };
-        account.instrument_income -= charges.per_outlay * outlay + standing;
+        let standing = if per_mw == 0.0 { 0.0 } else { per_mw * installed.total };
+        account.instrument_income -= per_build * installed.built + standing;
     }
 }

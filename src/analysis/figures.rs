@@ -114,7 +114,7 @@ fn potentials(system: &System) -> IndexMap<String, IndexMap<String, Option<f64>>
     let mut limited = Vec::new();
     let is_plant = |id: &AssetId| matches!(id, AssetId::Generator(_) | AssetId::Storage(_));
     for asset in system.asset_ids().filter(is_plant).map(|id| system.asset(id)) {
-        let ceiling = asset.capacity.expansion.as_ref().map(|expansion| expansion.max);
+        let ceiling = asset.capacity.expansion.as_ref().map(|it| it.max.at(last_year));
         if ceiling.is_some_and(f64::is_finite) && !limited.contains(&asset.technology) {
             limited.push(asset.technology);
         }

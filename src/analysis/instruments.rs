@@ -4,59 +4,52 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::system::{AssetId, Measure, Plan, Policy, Sense, System};
+use super::stretch::Stretch;
+use crate::system::{AssetId, Measure, Plan, Policy, Quantity, Sense, Series, System, Term};
 
-/// What the policies charge an asset in one year, in that year's money.
-#[derive(Clone, Copy, Default)]
-pub struct Charges {
-    pub per_tonne: f64,
-    pub per_mwh: f64,
-    pub per_mw: f64,
-    pub per_outlay: f64,
-}
-
-/// The charges of one year in one future. Those on capacity are the same in all futures.
+/// What the policies charge for each quantity in one year of one future, in that year's money. The
+/// charges on capacity are the same in all futures.
 #[derive(Default)]
-pub struct Levies {
-    by_asset: BTreeMap<AssetId, Charges>,
-    pub per_mwh_shed: f64,
-}
+pub struct Levies(BTreeMap<Quantity, Series>);
 
 impl Levies {
     pub fn of_year(system: &System, plan: &Plan, year: usize, future: usize) -> Self {
-        let mut levies = Self::default();
-        for (policy, price) in prices(system, plan, year, future) {
-            if policy.measure == Measure::UnservedEnergy {
-                levies.per_mwh_shed += price;
-            }
-            for &(asset, multiplier) in &policy.members {
-                let charges = levies.by_asset.entry(asset).or_default();
-                *match policy.measure {
-                    Measure::Emissions => &mut charges.per_tonne,
-                    Measure::CapitalOutlay => &mut charges.per_outlay,
-                    measure if measure.is_priced_per_mw() => &mut charges.per_mw,
-                    _ => &mut charges.per_mwh,
-                } += multiplier * price;
+        let mut levies = BTreeMap::<Quantity, Series>::new();
+        for (policy, price, weight) in prices(system, plan, year, future) {
+            for term in system.terms(policy, year) {
+                let levy = levies.entry(term.quantity).or_default();
+                *levy = levy.plus(&(&term.factor * (price / weight)));
             }
         }
-        levies
+        Self(levies)
     }
 
-    pub fn on(&self, asset: AssetId) -> Charges {
-        self.by_asset.get(&asset).copied().unwrap_or_default()
+    pub fn on(&self, quantity: Quantity) -> Series {
+        self.0.get(&quantity).cloned().unwrap_or_default()
+    }
+
+    /// What one period's operation pays on a quantity.
+    pub fn paid(&self, stretch: &Stretch, quantity: Quantity) -> f64 {
+        stretch.count(&Term { quantity, year: stretch.year_index, factor: self.on(quantity) }, None)
+    }
+
+    /// For each MW of an asset that stands, and for each that is built.
+    pub fn on_capacity(&self, asset: AssetId) -> [f64; 2] {
+        [Quantity::Installed(asset), Quantity::Built(asset)].map(|it| self.on(it).at(0))
     }
 }
 
-/// The policies that hold in a year of a future, each with its charge in that year's money.
+/// The policies that hold in a year of a future, each with its charge in that year's money and
+/// the year's weight in it.
 fn prices<'a>(
     system: &'a System,
     plan: &'a Plan,
     year: usize,
     future: usize,
-) -> impl Iterator<Item = (&'a Policy, f64)> {
+) -> impl Iterator<Item = (&'a Policy, f64, f64)> {
     system.policies.iter().zip(&plan.shadow_prices).filter_map(move |(policy, shadow_price)| {
         let &(_, weight) = policy.years.iter().find(|at| at.0 == year)?;
-        let is_floor = policy.sense == Sense::AtLeast || policy.measure == Measure::LossOfLoad;
+        let is_floor = policy.pushes() == Sense::AtLeast;
         let to_year =
             if policy.years.len() == 1 { 1.0 } else { weight / system.timeline.years[year].weight };
         let weighs = match policy.measure.limits_investment() {
@@ -64,7 +57,7 @@ fn prices<'a>(
             false => plan.years[year].risk_factor(future),
         };
         let price = if is_floor { -1.0 } else { 1.0 } * shadow_price * to_year / weighs;
-        policy.counts_in(future).then_some((policy, price))
+        policy.counts_in(future).then_some((policy, price, weight))
     })
 }
 
@@ -101,16 +94,18 @@ pub fn deliveries<'a>(
     let economics = &system.economics;
     let futures = 0..system.timeline.probabilities().len();
     let prices = futures.flat_map(move |at| prices(system, plan, year, at).map(move |it| (at, it)));
-    prices.filter_map(move |(future, (policy, price))| {
+    prices.filter_map(move |(future, (policy, price, _))| {
         let differs = policy.future.is_some()
-            || (system.risk.is_some() && !policy.measure.limits_investment());
+            || (system.risk.is_some() && !policy.measure.limits_investment())
+            || present_prices_differ(system, policy, year);
         if future > 0 && !differs {
             return None;
         }
         let (instrument, amount, present) = match policy.measure {
-            Measure::CapitalOutlay => return None,
+            Measure::CapitalOutlay | Measure::BuildRate => return None,
             Measure::Emissions => {
-                let present = covers_all_emissions(system, policy).then_some(economics.co2_price);
+                let present =
+                    covers_all_emissions(system, policy).then(|| economics.co2_price.clone());
                 (Instrument::Co2Price, price, present)
             }
             Measure::UnservedEnergy => {
@@ -119,6 +114,8 @@ pub fn deliveries<'a>(
             measure if measure.is_priced_per_mw() => (Instrument::CapacityPayment, -price, None),
             _ => (Instrument::ProductionCredit, -price, None),
         };
+        let periods = &system.timeline.years[year].periods;
+        let row = periods.iter().find(|period| period.future == future)?.rows.start;
         Some(Delivery {
             policy: policy.name.clone(),
             year: system.timeline.years[year].label,
@@ -130,9 +127,20 @@ pub fn deliveries<'a>(
                 .map(|it| it.name.clone()),
             instrument,
             amount: amount + 0.0,
-            total: present.map(|present| present + amount),
+            total: present.map(|present| present.at(row) + amount),
         })
     })
+}
+
+/// Whether the price to which a policy adds is not the same in all futures.
+fn present_prices_differ(system: &System, policy: &Policy, year: usize) -> bool {
+    let present = match policy.measure {
+        Measure::Emissions => system.economics.co2_price.clone(),
+        Measure::UnservedEnergy => system.economics.shedding_price().unwrap_or_default(),
+        _ => return false,
+    };
+    let periods = &system.timeline.years[year].periods;
+    periods.iter().any(|it| present.at(it.rows.start) != present.at(periods[0].rows.start))
 }
 
 fn covers_all_emissions(system: &System, policy: &Policy) -> bool {

@@ -3,10 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::indicators::{Strain, power_noise};
-use super::stretch::{Stretch, stretches_of_year};
-use crate::system::{
-    AssetId, Measure, Plan, Policy, Sense, Series, System, hours_of_year, peak_demand,
-};
+use super::stretch::stretches_of_year;
+use crate::system::{Measure, Plan, Policy, Quantity, Sense, System, Term, hours_of_year};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PolicyFigures {
@@ -38,6 +36,9 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
             Sense::AtLeast => "at least",
             Sense::Exactly => "exactly",
         };
+        // A year's money for a MW a year is money for each MW that is built.
+        let is_per_mw = matches!(policy.measure, Measure::LossOfLoad | Measure::BuildRate)
+            && policy.years.len() == 1;
         PolicyFigures {
             name: policy.name.clone(),
             years: policy
@@ -51,7 +52,7 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
             sense: sense.to_owned(),
             limit: Some(limit).filter(|limit| limit.is_finite()),
             shadow_price,
-            shadow_price_per: (policy.measure == Measure::LossOfLoad).then(|| "MW".to_owned()),
+            shadow_price_per: is_per_mw.then(|| "MW".to_owned()),
             from_relaxation: plan.has_whole_numbers && policy.measure.limits_investment(),
         }
     };
@@ -60,63 +61,24 @@ pub fn policy_figures(system: &System, plan: &Plan) -> Vec<PolicyFigures> {
 
 /// Both sides of the policy's constraint, in the unit of its measure.
 pub fn value_and_limit(system: &System, plan: &Plan, policy: &Policy) -> (f64, f64) {
-    let over_years = |of_year: &dyn Fn(usize) -> f64| -> f64 {
-        let sum: f64 = policy.years.iter().map(|&(year, weight)| weight * of_year(year)).sum();
-        sum / policy.probability(&system.timeline)
-    };
-    let demand = |year| -> f64 {
-        let stretches = counted(system, plan, policy, year);
-        stretches.map(|stretch| stretch.energy(&stretch.total(&stretch.demand()))).sum()
-    };
-    let limit = match policy.measure {
-        Measure::RenewableShare => policy.limit * over_years(&demand),
-        Measure::CapacityMargin => {
-            (1.0 + policy.limit) * over_years(&|year| peak_demand(system, year))
-        }
-        Measure::LossOfLoad => policy.limit * over_years(&|year| hours_of_year(system, year)),
-        _ => policy.limit,
-    };
-    (over_years(&|year| measure(system, plan, policy, year)), limit)
-}
-
-fn counted<'a>(
-    system: &'a System,
-    plan: &'a Plan,
-    policy: &Policy,
-    year: usize,
-) -> impl Iterator<Item = Stretch<'a>> {
-    stretches_of_year(system, plan, year).filter(|stretch| policy.counts_in(stretch.future()))
-}
-
-fn measure(system: &System, plan: &Plan, policy: &Policy, year: usize) -> f64 {
-    let stretches = || counted(system, plan, policy, year);
-    if policy.measure == Measure::UnservedEnergy {
-        return stretches().map(|stretch| stretch.energy(&stretch.total(&stretch.plan.shed))).sum();
+    if let (Measure::LossOfLoad, &[(year, _)]) = (policy.measure, &policy.years[..]) {
+        let strain = Strain::of_year(system, plan, year, power_noise(system, plan));
+        return (strain.unmet_load, policy.limit * hours_of_year(system, year));
     }
-    if policy.measure == Measure::LossOfLoad {
-        return Strain::of_year(system, plan, year, power_noise(system, plan)).unmet_load;
-    }
-    let of_member = |asset: AssetId| {
-        let installed = plan.years[year].capacities[&asset];
-        match policy.measure {
-            Measure::Capacity | Measure::CapacityMargin => installed.total,
-            Measure::CapitalOutlay => {
-                let expansion = system.asset(asset).capacity.expansion.as_ref();
-                expansion.map_or(0.0, |expansion| expansion.capex * installed.built)
-            }
-            measure => stretches().map(|stretch| output_measure(&stretch, measure, asset)).sum(),
+    let constraint = system.constraint(policy);
+    let value = |term: &Term| match term.quantity {
+        Quantity::Installed(id) => term.factor.at(0) * plan.years[term.year].capacities[&id].total,
+        Quantity::Built(id) => term.factor.at(0) * plan.years[term.year].capacities[&id].built,
+        _ => {
+            stretches_of_year(system, plan, term.year).map(|it| it.count(term, policy.future)).sum()
         }
     };
-    let members = policy.members.iter().filter(|&&(_, multiplier)| multiplier != 0.0);
-    members.map(|&(asset, multiplier)| multiplier * of_member(asset)).sum()
-}
-
-/// What an asset's operation adds to a measure of energy or emissions.
-fn output_measure(stretch: &Stretch, measure: Measure, asset: AssetId) -> f64 {
-    let AssetId::Generator(index) = asset else { return 0.0 };
-    let factor = match measure {
-        Measure::Emissions => &stretch.system.generators[index].co2,
-        _ => &Series::ONE,
-    };
-    stretch.energy_times(factor, &stretch.plan.generators[index].output)
+    let sum: f64 = constraint.terms.iter().map(value).sum();
+    let as_given = |side: f64| (side + constraint.offset) / policy.probability(&system.timeline);
+    match policy.measure {
+        Measure::RenewableShare | Measure::CapacityMargin => {
+            (as_given(sum), as_given(constraint.limit))
+        }
+        _ => (as_given(sum), policy.limit),
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::system::{AssetId, PeriodPlan, Plan, Reach, Series, System, Year, YearPlan};
+use crate::system::{
+    AssetId, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan,
+};
 
 #[derive(Clone, Copy)]
 pub struct Stretch<'a> {
@@ -63,7 +65,7 @@ impl Stretch<'_> {
 
     /// The series with the period's first step at zero.
     pub fn local(&self, series: &Series) -> Series {
-        series.slice(&self.rows())
+        self.system.timeline.during(series, &self.year.periods[self.period_index])
     }
 
     /// Money a year: Σ weight · cost_hours · rate · value.
@@ -82,13 +84,18 @@ impl Stretch<'_> {
 
     /// Σ weight · hours · factor · value over the steps.
     pub fn sum(&self, hours: &Series, factor: &Series, values: &[f64]) -> f64 {
-        let factor = self.local(hours).times(&self.local(factor));
-        let sum: f64 = match factor.as_constant() {
-            Some(0.0) => 0.0,
-            Some(factor) => factor * add_up(values),
-            None => values.iter().enumerate().map(|(step, value)| factor.at(step) * value).sum(),
+        self.weight() * weighted_sum(&self.local(hours).times(&self.local(factor)), values)
+    }
+
+    /// What this period adds to a term of a constraint that holds in `future`.
+    pub fn count(&self, term: &Term, future: Option<usize>) -> f64 {
+        let values = match term.quantity {
+            Quantity::Installed(_) | Quantity::Built(_) => return 0.0,
+            Quantity::Output(generator) => &self.plan.generators[generator].output,
+            Quantity::LastLevel(store) => &self.plan.storage[store].level,
+            Quantity::Shed(bus) => &self.plan.shed[bus.0],
         };
-        self.weight() * sum
+        weighted_sum(&term.coefficients(self.system, future, self.period_index), values)
     }
 
     /// Tonnes a year.
@@ -143,6 +150,14 @@ impl Stretch<'_> {
             Some(*kept)
         });
         kept.collect()
+    }
+}
+
+fn weighted_sum(factor: &Series, values: &[f64]) -> f64 {
+    match factor.as_constant() {
+        Some(0.0) => 0.0,
+        Some(factor) => factor * add_up(values),
+        None => values.iter().enumerate().map(|(step, value)| factor.at(step) * value).sum(),
     }
 }
 

@@ -19,9 +19,10 @@ pub fn tastes(system: &System, plan: &Plan, year: usize) -> BTreeMap<AssetId, Ta
         let capacity = system.asset(id).capacity;
         let Some(expansion) = &capacity.expansion else { continue };
         let preference =
-            system.preference(expansion) * (installed.total - capacity.existing_in(label));
-        let of_scale = |scale| scale * expansion.max * entropy(&[installed.total / expansion.max]);
-        let entropy = system.choice_scale(capacity).map_or(0.0, of_scale);
+            system.preference(expansion, label) * (installed.total - capacity.existing_in(label));
+        let max = expansion.max.at(label);
+        let of_scale = |scale| scale * max * entropy(&[installed.total / max]);
+        let entropy = system.choice_scale(id, label).map_or(0.0, of_scale);
         tastes.insert(id, Taste { preference, entropy });
     }
     for land in &system.land {

@@ -46,12 +46,14 @@ impl Welfare {
         renewables: &BTreeSet<AssetId>,
         payments: f64,
     ) -> Self {
-        let served = stretches_of_year(system, plan, year).map(|stretch| {
-            let total = |by_bus: &[Vec<f64>]| stretch.money(&Series::ONE, &stretch.total(by_bus));
-            total(&stretch.demand()) - total(&stretch.plan.shed)
-        });
-        let consumers =
-            system.economics.value_of_lost_load.map(|it| it * served.sum::<f64>() - payments);
+        let worth = |value: &Series| -> f64 {
+            let served = stretches_of_year(system, plan, year).map(|stretch| {
+                let total = |by_bus: &[Vec<f64>]| stretch.money(value, &stretch.total(by_bus));
+                total(&stretch.demand()) - total(&stretch.plan.shed)
+            });
+            served.sum()
+        };
+        let consumers = system.economics.value_of_lost_load.as_ref().map(|it| worth(it) - payments);
         let mut welfare = Self { consumers, ..Self::default() };
         let tastes = tastes(system, plan, year);
         for id in system.asset_ids() {

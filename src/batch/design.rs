@@ -5,7 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use toml::Value;
 
-use crate::input::document::Entry;
+use crate::input::document::{Entry, calendar_year};
+use crate::input::scenario::policy_keys::SENSES;
 
 pub type Design = Vec<Point>;
 type Settings = Vec<(String, Value)>;
@@ -19,11 +20,24 @@ pub struct Point {
 /// Nested tables as dotted keys, so that a key means the same with and without quotation marks.
 pub fn settings(table: &Entry) -> Settings {
     fn flatten(key: String, value: &Value) -> Settings {
-        let Value::Table(table) = value else { return vec![(key, value.clone())] };
+        let table = value.as_table().filter(|table| !is_path(&key, table));
+        let Some(table) = table else { return vec![(key, value.clone())] };
         table.iter().flat_map(|(name, value)| flatten(format!("{key}.{name}"), value)).collect()
     }
     let entries = table.entries().into_iter();
     entries.filter_map(|(key, entry)| Some(flatten(key.into(), entry.value?))).flatten().collect()
+}
+
+/// Values for several years replace a whole path. One year alone changes that year, and so does
+/// each year of a policy's limit, which holds year by year.
+fn is_path(key: &str, table: &toml::Table) -> bool {
+    let last = key.rsplit('.').next().unwrap_or(key);
+    let is_limit =
+        SENSES.iter().any(|(prefix, _)| last.starts_with(prefix)) || last == "year_weights";
+    let mut points = table.iter();
+    table.len() > 1
+        && !(key.starts_with("policies.") && is_limit)
+        && points.all(|(year, value)| calendar_year(year).is_ok() && !value.is_array())
 }
 
 pub fn named(scenarios: &Entry) -> Design {

@@ -50,7 +50,10 @@ fn copy(place: &Place, path: &Path, overrides: &[String]) -> Result<Inputs, Erro
     let (document, edits) = scenario::open(&place.read(path)?, overrides)?;
     let (dialect, network) = (document.dialect(), document.get("network").path());
     let mut sheets = Sheets::read(place, network.as_deref(), dialect, &mut document.faults());
-    sheets.edit(&edits, &mut document.faults());
+    if !edits.is_empty() {
+        sheets.edit(&edits, &mut document.faults());
+        sheets.lift_paths();
+    }
     let mut tables = BTreeMap::new();
     for sheet in sheets.sheets.iter().filter(|sheet| !sheet.columns.is_empty()) {
         tables.insert(sheet.layout.name.to_owned(), table(sheet)?);
@@ -80,6 +83,15 @@ fn copy(place: &Place, path: &Path, overrides: &[String]) -> Result<Inputs, Erro
 }
 
 fn table(sheet: &Sheet) -> Result<RecordBatch, Error> {
+    if sheet
+        .rows
+        .iter()
+        .flat_map(|row| &row.1)
+        .any(|it| matches!(it, Value::Profile(_, by) if *by != 1.0))
+    {
+        let message = "has a profile that an override scales, which a table cannot say; scale the profile itself";
+        return Err(Fault::new(message).in_file(&sheet.path).into());
+    }
     let column = |(at, column)| array(column, sheet.rows.iter().map(move |(_, cells)| &cells[at]));
     let (fields, arrays): (Vec<_>, Vec<_>) =
         sheet.columns.iter().copied().enumerate().map(column).unzip();
@@ -88,15 +100,15 @@ fn table(sheet: &Sheet) -> Result<RecordBatch, Error> {
 
 fn array<'a>(column: &Column, cells: impl Iterator<Item = &'a Value> + Clone) -> (Field, ArrayRef) {
     let text = |cell: &Value| match cell {
-        Value::Empty | Value::Faulty => None,
+        Value::Empty | Value::Faulty | Value::Path(_) => None,
         Value::Text(text) => Some(text.clone()),
         Value::Flag(flag) => Some(flag.to_string()),
         Value::Number(number) => Some(exact(*number)),
-        Value::Profile(reference) => Some(reference.name()),
+        Value::Profile(reference, _) => Some(reference.name()),
     };
     let number = |cell: &Value| if let Value::Number(it) = cell { Some(*it) } else { None };
     let flag = |cell: &Value| if let Value::Flag(it) = cell { Some(*it) } else { None };
-    let is_mixed = cells.clone().any(|cell| matches!(cell, Value::Profile(_)));
+    let is_mixed = cells.clone().any(|cell| matches!(cell, Value::Profile(..)));
     let array: ArrayRef = match column.kind {
         Kind::Flag => Arc::new(cells.map(flag).collect::<BooleanArray>()),
         Kind::Number(_) | Kind::Varying(_) if !is_mixed => {

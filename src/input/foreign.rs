@@ -54,11 +54,11 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
                 return Err("no generator here has emissions, so the price would do nothing; \
                             add them, if need be after `gridplan import`");
             }
-            system.economics.co2_price = price;
+            system.economics.co2_price = price.into();
         }
         "economics.value_of_lost_load" => {
             let value = number.filter(|&value| value > 0.0).ok_or("give a positive number")?;
-            system.economics.value_of_lost_load = Some(value);
+            system.economics.value_of_lost_load = Some(value.into());
         }
         key @ ("risk.cvar_weight" | "risk.cvar_level") => {
             let share = number.filter(|share| (0.0..=1.0).contains(share)).ok_or("give a share")?;

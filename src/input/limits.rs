@@ -1,5 +1,6 @@
 //! Sizes far above real use, past which an input is refused before it can exhaust the machine.
 
+use super::network::Sheets;
 use crate::system::System;
 
 pub const FILE_BYTES: u64 = 1 << 30;
@@ -20,6 +21,15 @@ pub const MODEL_SIZE: usize = 500_000_000;
 /// The message for `count` things where only `limit` are allowed.
 pub fn check(count: usize, limit: usize, things: &str) -> Result<(), String> {
     if count > limit { Err(format!("more than the limit of {limit} {things}")) } else { Ok(()) }
+}
+
+/// Whether each model year can have all rows of the profiles as its own.
+pub fn check_years_apart(system: &System, sheets: &Sheets) -> Result<(), String> {
+    let steps = system.timeline.timestamps.len() * system.timeline.years.len();
+    let rows = sheets.sheets.iter().filter(|it| it.layout.takes_paths()).map(|it| it.rows.len());
+    check(steps, STEPS, "steps")
+        .and(check(steps.saturating_mul(rows.sum()), MODEL_SIZE, "loads and assets times steps"))
+        .map_err(|limit| format!("with values by year, the profiles of all years have {limit}; use fewer years or longer steps"))
 }
 
 /// Whether a system that has been read is small enough to build a model of.

@@ -1,4 +1,4 @@
-//! The least load that must go unserved when generators are partly out, whatever it costs.
+//! The least load that must go unserved when generators and stores are partly out, whatever it costs.
 //!
 //! Most steps can be served without stores, and one pass over the period shows which. From a step
 //! that cannot, the period is followed step by step until the stores are full again. Each step
@@ -7,7 +7,7 @@
 use super::Options;
 use super::strategy::Strategy;
 use crate::error::{Error, Fault};
-use crate::system::{PeriodPlan, Series, System};
+use crate::system::{AssetId, PeriodPlan, Series, System};
 use gridplan_model::{Columns, Model};
 use gridplan_program::{Bound, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
@@ -30,12 +30,12 @@ impl Adequacy {
         Ok(Self { with_stores: periods(system)?, without_stores })
     }
 
-    /// The MW shed in each step of a period, in which each generator has this share of its
-    /// capacity. Stores start as they do in `operation`. Less than `noise` is nothing.
+    /// The MW shed in each step of a period, in which each asset has its share of its
+    /// power. Stores start as they do in `operation`. Less than `noise` is nothing.
     pub fn shed(
         &self,
         period: usize,
-        shares: &[Series],
+        shares: &[(AssetId, Series)],
         operation: &PeriodPlan,
         noise: f64,
     ) -> Result<Vec<f64>, Error> {
@@ -77,11 +77,27 @@ fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
     Ok(program.spans.into_iter().zip(periods).map(recost).collect())
 }
 
-fn derated<'a>((span, columns): &'a (Span, Columns), shares: &[Series]) -> (Span, &'a Columns) {
+fn derated<'a>(
+    (span, columns): &'a (Span, Columns),
+    shares: &[(AssetId, Series)],
+) -> (Span, &'a Columns) {
     let mut span = span.clone();
-    for (generator, share) in columns.generators.iter().zip(shares) {
-        if let Some(output) = generator.output {
-            span[output].upper = span[output].upper.times(share);
+    for (id, share) in shares.iter().filter(|it| it.1.as_constant() != Some(1.0)) {
+        let limited = match *id {
+            AssetId::Generator(index) => [columns.generators[index].output, None],
+            AssetId::Storage(index) => match columns.storage.get(index) {
+                Some(Some(store)) => [Some(store.discharge), store.charge],
+                _ => continue,
+            },
+            _ => continue,
+        };
+        for column in limited.into_iter().flatten() {
+            let column = &mut span[column];
+            column.upper = column.upper.times(share);
+            // A store without losses charges by a negative discharge.
+            if matches!(id, AssetId::Storage(_)) {
+                column.lower = column.lower.times(share);
+            }
         }
     }
     (span, columns)

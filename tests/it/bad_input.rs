@@ -246,7 +246,7 @@ fn a_natural_mistake_gets_its_own_remedy() {
         .load(&[1.0])
         .file("sweep.toml", "format = 1\nbase = \"scenario.toml\"");
     let set = |setting: &str| case.gridplan(&["check", "scenario.toml", "--set", setting]).exits(2);
-    set("policies.cap.max_t*=0.5").says(&["only a network column can be scaled"]);
+    set("policies.cap.kind*=0.5").says(&["only a number or a table by year can be scaled"]);
     let elsewhere = set("policies.co2.max_t=1").says(&["policies.co2.kind", "given with --set"]);
     assert!(!elsewhere.stderr.contains("row"), "{}", elsewhere.stderr);
     case.gridplan(&["check", "sweep.toml"]).exits(2).says(&["is a sweep", "--dry-run"]);

@@ -66,7 +66,7 @@ fn the_scenarios_schema_has_bounds_defaults_words_and_no_other_keys() {
     assert_eq!(schema["required"], json!(["format", "network", "profiles"]));
     let economics = &schema["properties"]["economics"];
     assert_eq!(economics["additionalProperties"], false);
-    assert_eq!(economics["properties"]["co2_price"]["minimum"], 0);
+    assert_eq!(economics["properties"]["co2_price"]["anyOf"][0]["minimum"], 0);
     assert_eq!(economics["properties"]["currency"]["default"], "EUR");
     let model = &schema["properties"]["investment"]["properties"]["model"];
     assert_eq!(model["enum"], json!(["least-cost", "choice"]));

@@ -19,6 +19,7 @@ mod in_memory;
 mod library;
 mod manual;
 mod model;
+mod pathways;
 mod phaseout;
 mod profiles_import;
 mod released;

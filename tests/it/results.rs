@@ -264,7 +264,7 @@ fn network_cells_can_be_set_and_scaled() {
         ("generators.coal.existing=1", "did you mean \"existing_mw\""),
         ("generators.coal.existing_mw*=-1", "-100"),
         ("generators.coal.max_mw*=2", "to scale"),
-        ("loads.load.profile*=2", "is a profile"),
+        ("loads.load.profile*=-2", "times -2 reaches"),
         ("storage.*.max_mw=1", "no row"),
     ] {
         case.run(&["--set", change]).exits(2).says(&[fault]);

@@ -26,7 +26,7 @@ pub fn sketch(text: &str) -> Case {
         let (table, name) = (words.next().unwrap(), words.next().unwrap());
         let key = match table {
             "by_products" => "link",
-            "retirements" => "asset",
+            "retirements" | "by_year" => "asset",
             "investors" => "investor",
             _ => "name",
         };

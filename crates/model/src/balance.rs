@@ -10,18 +10,19 @@ use gridplan_system::BusId;
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
+    let price = system.economics.shedding_price();
     for (index, bus) in system.buses.iter().enumerate() {
         let demand = operation.demand[index].clone();
         let row = StepRow::new(format!("bus \"{}\"", bus.name), vec![], demand.clone());
         let row = operation.span.add_row(StepRow { kind: RowKind::Balance, ..row });
         operation.columns.balances.push(row);
 
-        let value = system.economics.shedding_price().filter(|_| demand.max() > 0.0);
+        let value = price.as_ref().filter(|_| demand.max() > 0.0);
         let shed = value.map(|value| {
             let most = if demand.min() < 0.0 { demand.map(|mw| mw.max(0.0)) } else { demand };
             let shed =
                 StepColumn::new(format!("shedding at \"{}\"", bus.name), Bound::ZERO, most.into());
-            let shed = operation.span.add_column(shed.costing(operation.per_hour(&value.into())));
+            let shed = operation.span.add_column(shed.costing(operation.per_hour(value)));
             operation.inject(BusId(index), shed, 1.0);
             shed
         });

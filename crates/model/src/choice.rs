@@ -19,10 +19,11 @@ pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &
         for index in years.clone() {
             let (year, total) = (&system.timeline.years[index], &investment.of(id, index).total);
             let new = total.clone() - capacity.existing_in(year.label);
-            top.add_cost(-year.weight * system.preference(expansion) * new);
-            if let Some(scale) = system.choice_scale(capacity) {
-                let share = total.clone() / expansion.max;
-                top.add_entropy(year.weight * scale * expansion.max, &share, true);
+            top.add_cost(-year.weight * system.preference(expansion, year.label) * new);
+            if let Some(scale) = system.choice_scale(id, year.label) {
+                let max = expansion.max.at(year.label);
+                let share = total.clone() / max;
+                top.add_entropy(year.weight * scale * max, &share, true);
             }
         }
     }

@@ -135,7 +135,7 @@ impl<'o, 'a> Units<'o, 'a> {
 
     fn add_ramps(&mut self, rules: &gridplan_system::Operation, output: ColumnKey) {
         let (commitment, capacity) = (self.commitment, self.asset.capacity);
-        let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |e| e.max);
+        let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |e| e.max.highest());
         let most_units = (ceiling / commitment.unit_mw).round().min(MANY_UNITS);
         let sides = [
             ("ramp up", 1.0, &rules.ramp_up, commitment.start_ramp, self.start, self.stop),

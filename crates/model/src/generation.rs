@@ -16,7 +16,7 @@ use gridplan_system::{AssetId, BusId, Law, Link, Series};
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
     for (index, generator) in system.generators.iter().enumerate() {
-        let surcharge = generator.surcharge(system.economics.co2_price);
+        let surcharge = generator.surcharge(&system.economics.co2_price);
         let id = AssetId::Generator(index);
         let columns = add_dispatch(operation, id, &generator.operation, &surcharge);
         if let Some(output) = columns.output {

@@ -3,7 +3,7 @@
 //! ```text
 //! K[a,y] = existing[a,y] + Σ built[a,y′]      over y′ ≤ y with y − y′ < lifetime
 //! min[a] ≤ K[a,y] ≤ max[a]                    built ≥ 0, in whole units where there is a unit
-//! cost   = Σ_y W_y · (A · (K − existing) + (fixed_cost − payment) · K)
+//! cost   = Σ_y W_y · the cost of capacity in y
 //! ```
 
 use std::collections::BTreeMap;
@@ -79,18 +79,25 @@ fn vintages(
             existing.map(|existing| (0.0.into(), existing.into())).collect()
         }
     };
-    let vintages =
-        amounts.into_iter().zip(&timeline[years.clone()]).map(|((built, total), year)| {
-            if let Some(expansion) = &capacity.expansion {
-                let new = total.clone() - capacity.existing_in(year.label);
-                top.add_cost(year.weight * expansion.annual_cost * new);
-            }
-            if capacity.net_fixed_cost() != 0.0 {
-                top.add_cost(year.weight * capacity.net_fixed_cost() * total.clone());
-            }
-            Vintage { built_bound: top.bound(&built), total_bound: top.bound(&total), built, total }
-        });
-    vintages.collect()
+    let built = |year: usize| match (year.checked_sub(years.start), &system.decided) {
+        (Some(own), _) => amounts[own].0.clone(),
+        (None, Some(decided)) => decided.capacities[year][&id].built.into(),
+        (None, None) => earlier[year].capacities[&id].built.into(),
+    };
+    for (index, (_, total)) in years.clone().zip(&amounts).filter(|_| capacity.existing.is_finite())
+    {
+        let (year, cost) = (&timeline[index], capacity.cost_in(timeline, index));
+        let new = total.clone() - capacity.existing_in(year.label);
+        top.add_cost(year.weight * cost.investment(new, built));
+        top.add_cost(year.weight * cost.upkeep() * total.clone());
+    }
+    let vintage = |(built, total)| Vintage {
+        built_bound: top.bound(&built),
+        total_bound: top.bound(&total),
+        built,
+        total,
+    };
+    amounts.into_iter().map(vintage).collect()
 }
 
 /// The builds of one asset. Variables count units where builds are whole, and MW otherwise.
@@ -168,12 +175,12 @@ impl Builds<'_> {
     }
 
     fn room(&self, year: usize) -> f64 {
-        let room = (self.expansion.max - self.given(year)).max(0.0);
+        let room = (self.expansion.max.at(self.label(year)) - self.given(year)).max(0.0);
         self.expansion.unit.map_or(room, |unit| (room / unit + ROUNDING).floor())
     }
 
     fn need(&self, year: usize) -> f64 {
-        let need = (self.expansion.min - self.given(year)).max(0.0);
+        let need = (self.expansion.min.at(self.label(year)) - self.given(year)).max(0.0);
         self.expansion.unit.map_or(need, |unit| (need / unit - ROUNDING).ceil())
     }
 

@@ -24,7 +24,8 @@ impl<'a> Operation<'a> {
         let span = Span { steps: period.rows.len(), ..Span::default() };
         let mut demand = vec![Series::ZERO; system.buses.len()];
         for load in &system.loads {
-            demand[load.bus.0] = demand[load.bus.0].plus(&load.demand.slice(&period.rows));
+            demand[load.bus.0] =
+                demand[load.bus.0].plus(&system.timeline.during(&load.demand, period));
         }
         let demand = demand.iter().map(|demand| demand * year.load_factor).collect();
         Self { system, year, period, demand, span, columns, investment }
@@ -37,7 +38,7 @@ impl<'a> Operation<'a> {
 
     /// A system's series over this period's steps.
     pub fn local(&self, series: &Series) -> Series {
-        series.slice(&self.period.rows)
+        self.system.timeline.during(series, self.period)
     }
 
     /// The present value of a cost per event in each step: W · weight · cost.

@@ -1,12 +1,6 @@
-//! Limits on the whole system, one row each.
+//! Limits on the whole system: one row for the [`Constraint`] of each policy.
 //!
-//! ```text
-//! Σ_y weight_y · measure_y   ≤, ≥ or =   limit
-//! ```
-//!
-//! A renewable share multiplies its limit by demand, and a capacity margin (1 + limit) by the peak.
-//! Where an earlier plan has put a price on a policy, its measure is charged for, and has no row.
-//! A policy that holds in one future has both sides multiplied by its probability.
+//! Where an earlier plan has put a price on a policy, its terms are charged for, and it has no row.
 
 use std::ops::Range;
 
@@ -16,7 +10,7 @@ use super::{Investment, Operation};
 use crate::algebra::Builder;
 use gridplan_program::{ColumnKey, RowKind};
 use gridplan_system::error::Fault;
-use gridplan_system::{AssetId, Measure, Policy, Sense, Series, System};
+use gridplan_system::{Constraint, Measure, Policy, Quantity, Sense, Series, System, Term};
 
 /// A loss-of-load probability is no row: `solve` turns it into one, in several programs.
 pub fn check(system: &System) -> Result<(), Fault> {
@@ -38,13 +32,13 @@ pub fn add(
 ) -> Vec<Option<usize>> {
     let prices = system.decided.iter().flat_map(|decided| decided.policy_prices.iter().flatten());
     for (policy, &price) in system.policies.iter().zip(prices) {
-        charge(operations, policy, system.policy_charge(policy, price));
+        charge(top, operations, &system.constraint(policy), system.policy_charge(policy, price));
     }
     let mut add_row = |policy: &Policy| {
-        let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
-        let excess =
-            sign * (invested(system, investment, policy) - limit(system, policy, operations));
-        let constraint = match policy.sense {
+        let rule = system.constraint(policy);
+        let sign = if rule.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+        let excess = sign * (invested(investment, &rule) - rule.limit);
+        let constraint = match rule.sense {
             Sense::Exactly => constraint!(excess == 0),
             Sense::AtMost | Sense::AtLeast => constraint!(excess <= 0),
         };
@@ -53,14 +47,10 @@ pub fn add(
             false => RowKind::OperatingTarget,
         };
         let row = top.constrain(kind, format!("policy \"{}\"", policy.name), constraint);
-        for &(year, weight) in &policy.years {
-            for operation in operations.iter_mut().filter(|o| counts(policy, year, o)) {
-                let hours = &energy_hours(operation) * (sign * weight);
-                let terms = operated(operation, policy).into_iter();
-                let terms: Vec<_> = terms.map(|(column, by)| (column, by.times(&hours))).collect();
-                if !terms.is_empty() {
-                    operation.span.add_total(row, terms);
-                }
+        for operation in operations.iter_mut() {
+            let terms = operated(operation, &rule, sign);
+            if !terms.is_empty() {
+                operation.span.add_total(row, terms);
             }
         }
         row
@@ -71,82 +61,40 @@ pub fn add(
     system.policies.iter().map(|policy| applies(policy).then(|| add_row(policy))).collect()
 }
 
-fn charge(operations: &mut [Operation], policy: &Policy, per_unit: f64) {
-    for &(year, weight) in &policy.years {
-        for operation in operations.iter_mut().filter(|o| counts(policy, year, o)) {
-            let hours = &energy_hours(operation) * (per_unit * weight);
-            for (column, by) in operated(operation, policy) {
-                let column = &mut operation.span[column];
-                column.cost = column.cost.plus(&by.times(&hours));
-            }
+fn charge(top: &mut Builder, operations: &mut [Operation], rule: &Constraint, per_unit: f64) {
+    top.add_cost((per_unit * rule.offset).into());
+    for operation in operations {
+        for (column, cost) in operated(operation, rule, per_unit) {
+            let column = &mut operation.span[column];
+            column.cost = column.cost.plus(&cost);
         }
     }
 }
 
-/// The part of the measure that depends on what is built.
-fn invested(system: &System, investment: &Investment, policy: &Policy) -> Expression {
+/// The terms that depend on what is built.
+fn invested(investment: &Investment, rule: &Constraint) -> Expression {
     let mut sum = Expression::default();
-    for &(year, weight) in &policy.years {
-        for &(asset, multiplier) in policy.members.iter().filter(|(_, by)| *by != 0.0) {
-            let vintage = investment.of(asset, year);
-            match (policy.measure, &system.asset(asset).capacity.expansion) {
-                (Measure::Capacity | Measure::CapacityMargin, _) => {
-                    sum.add_mul(weight * multiplier, &vintage.total);
-                }
-                (Measure::CapitalOutlay, Some(expansion)) => {
-                    sum.add_mul(weight * multiplier * expansion.capex, &vintage.built);
-                }
-                _ => {}
-            }
+    for &Term { quantity, year, ref factor } in &rule.terms {
+        match quantity {
+            Quantity::Installed(id) => sum.add_mul(factor.at(0), &investment.of(id, year).total),
+            Quantity::Built(id) => sum.add_mul(factor.at(0), &investment.of(id, year).built),
+            Quantity::Output(_) | Quantity::LastLevel(_) | Quantity::Shed(_) => {}
         }
     }
     sum
 }
 
-/// The part that depends on operation: columns, and what one MWh of each counts.
-fn operated(operation: &Operation, policy: &Policy) -> Vec<(ColumnKey, Series)> {
-    if policy.measure == Measure::UnservedEnergy {
-        return operation.columns.shed.iter().flatten().map(|&shed| (shed, Series::ONE)).collect();
-    }
-    let terms = policy.members.iter().filter_map(|&(asset, multiplier)| {
-        let AssetId::Generator(index) = asset else { return None };
-        let per_mwh = match policy.measure {
-            Measure::Emissions => operation.local(&operation.system.generators[index].co2),
-            Measure::Energy | Measure::RenewableShare => Series::ONE,
-            _ => return None,
+/// The terms in one period: its columns, and `scale` times what each counts in each step.
+fn operated(operation: &Operation, rule: &Constraint, scale: f64) -> Vec<(ColumnKey, Series)> {
+    let columns = &operation.columns;
+    let terms = rule.terms.iter().filter(|term| term.year == columns.year).filter_map(|term| {
+        let column = match term.quantity {
+            Quantity::Installed(_) | Quantity::Built(_) => return None,
+            Quantity::Output(generator) => columns.generators[generator].output?,
+            Quantity::LastLevel(store) => columns.storage[store].as_ref()?.level,
+            Quantity::Shed(bus) => columns.shed[bus.0]?,
         };
-        Some((operation.columns.generators[index].output?, &per_mwh * multiplier))
+        Some((column, &term.coefficients(operation.system, rule.future, columns.period) * scale))
     });
     terms.filter(|(_, counts)| !counts.is_zero()).collect()
-}
-
-fn counts(policy: &Policy, year: usize, operation: &Operation) -> bool {
-    operation.columns.year == year && policy.counts_in(operation.period.future)
-}
-
-fn limit(system: &System, policy: &Policy, operations: &[Operation]) -> f64 {
-    let periods = |year: usize| operations.iter().filter(move |o| counts(policy, year, o));
-    let over_years = |of_year: &dyn Fn(usize) -> f64| -> f64 {
-        policy.years.iter().map(|&(year, weight)| weight * of_year(year)).sum()
-    };
-    let energy = |operation: &Operation| {
-        let mwh = demand(operation).times(&energy_hours(operation));
-        (0..operation.span.steps).map(|step| mwh.at(step)).sum::<f64>()
-    };
-    let peak = |year| periods(year).map(|o| demand(o).max()).fold(f64::NEG_INFINITY, f64::max);
-    match policy.measure {
-        Measure::RenewableShare => {
-            policy.limit * over_years(&|year| periods(year).map(energy).sum())
-        }
-        Measure::CapacityMargin => (1.0 + policy.limit) * over_years(&peak),
-        _ => policy.limit * policy.probability(&system.timeline),
-    }
-}
-
-fn demand(operation: &Operation) -> Series {
-    operation.demand.iter().fold(Series::ZERO, |sum, demand| sum.plus(demand))
-}
-
-fn energy_hours(operation: &Operation) -> Series {
-    &operation.local(&operation.system.timeline.energy_hours) * operation.period.weight
 }

@@ -1,6 +1,6 @@
 //! Buses and what is connected to them.
 
-use super::{Capacity, Series};
+use super::{Capacity, Series, Yearly};
 
 /// An index into [`System::buses`](super::System::buses).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,9 +52,9 @@ pub struct Generator {
     /// Tonnes per MWh generated.
     pub co2: Series,
     /// Paid to the generator per MWh, less taxes.
-    pub production_credit: f64,
+    pub production_credit: Series,
     /// Per MWh: what it asks above its running cost.
-    pub bid_margin: f64,
+    pub bid_margin: Series,
     /// Whether it counts in the renewable share of a result, where the input says.
     pub renewable: Option<bool>,
     pub outages: Outages,
@@ -62,16 +62,16 @@ pub struct Generator {
 
 impl Generator {
     /// What its bid per MWh holds besides the variable cost.
-    pub fn surcharge(&self, co2_price: f64) -> Series {
-        (&self.co2 * co2_price).plus(&(self.bid_margin - self.production_credit).into())
+    pub fn surcharge(&self, co2_price: &Series) -> Series {
+        self.co2.times(co2_price).plus(&self.bid_margin.plus(&-&self.production_credit))
     }
 }
 
-/// How a generator's units fail, each on its own. Planning takes no account of it.
-#[derive(Clone, Copy, Debug, Default)]
+/// How the units of a generator or a store fail, each on its own. Planning takes no account of it.
+#[derive(Clone, Debug, Default)]
 pub struct Outages {
     /// The share of the time for which a unit is out.
-    pub rate: f64,
+    pub rate: Yearly,
     /// The capacity that fails at once, where commitment and builds do not say.
     pub unit_mw: Option<f64>,
     /// The mean length of an outage. Without it, each step is drawn on its own.
@@ -176,6 +176,8 @@ pub struct Storage {
     /// Per MWh held for an hour.
     pub level_cost: Series,
     pub boundary: Boundary,
+    /// They take away power, and leave what is stored.
+    pub outages: Outages,
 }
 
 impl Default for Storage {
@@ -200,6 +202,7 @@ impl Default for Storage {
             spill_cost: Series::ZERO,
             level_cost: Series::ZERO,
             boundary: Boundary::default(),
+            outages: Outages::default(),
         }
     }
 }
@@ -216,6 +219,7 @@ impl Storage {
 
 /// What a store can hold, measured inside it, before discharge losses.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each store")]
 pub enum Energy {
     /// Hours times its power.
     Duration(f64),

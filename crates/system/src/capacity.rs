@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Year;
+use super::{Year, Yearly};
 
 /// In MW; for a store's energy, in MWh.
 #[derive(Clone, Debug, Default)]
@@ -14,49 +14,52 @@ pub struct Capacity {
     /// The first year without it.
     pub retire_year: Option<i32>,
     /// Parts of the existing capacity that close earlier: the first year without, and how much.
+    /// A negative amount comes into service then.
     pub closures: Vec<(i32, f64)>,
     /// Per year, on existing and new capacity alike. Zero if `existing` is infinite.
-    pub fixed_cost: f64,
+    pub fixed_cost: Yearly,
     /// The capacity payment that the owner gets, likewise.
-    pub payment: f64,
+    pub payment: Yearly,
     pub expansion: Option<Expansion>,
     /// The group that owns it, for results.
     pub investor: Option<String>,
 }
 
+/// A build keeps the `annual_cost`, `capex` and `lifetime_years` of its own year for all its life.
+/// The other values are those of the year of operation.
 #[derive(Clone, Debug)]
 pub struct Expansion {
     /// Floor on the total, in each year in which a build can be alive.
-    pub min: f64,
+    pub min: Yearly,
     /// Ceiling on the total; at least `existing`. May be infinite, but not under choice.
-    pub max: f64,
+    pub max: Yearly,
     /// Builds come in whole multiples of this.
     pub unit: Option<f64>,
     /// A: the annual cost plus the annuity of `capex`.
-    pub annual_cost: f64,
+    pub annual_cost: Yearly,
     /// The outlay that counts against a capital budget. Its annuity is already in `annual_cost`.
-    pub capex: f64,
+    pub capex: Yearly,
     /// A build of year y′ is alive while y − y′ is less than this. May be infinite.
-    pub lifetime_years: f64,
+    pub lifetime_years: Yearly,
     /// The model years in which it can be built.
     pub build_years: RangeInclusive<i32>,
-    pub heterogeneity: f64,
+    pub heterogeneity: Yearly,
     /// μ: what investors value a new MW at each year, beyond its profit.
-    pub mean_preference: f64,
+    pub mean_preference: Yearly,
 }
 
 impl Default for Expansion {
     fn default() -> Self {
         Self {
-            min: 0.0,
-            max: f64::INFINITY,
+            min: Yearly::default(),
+            max: f64::INFINITY.into(),
             unit: None,
-            annual_cost: 0.0,
-            capex: 0.0,
-            lifetime_years: f64::INFINITY,
+            annual_cost: Yearly::default(),
+            capex: Yearly::default(),
+            lifetime_years: f64::INFINITY.into(),
             build_years: i32::MIN..=i32::MAX,
-            heterogeneity: 0.0,
-            mean_preference: 0.0,
+            heterogeneity: Yearly::default(),
+            mean_preference: Yearly::default(),
         }
     }
 }
@@ -65,11 +68,6 @@ impl Capacity {
     /// Capacity that stands in every year and cannot grow.
     pub fn fixed(existing: f64) -> Self {
         Self { existing, ..Self::default() }
-    }
-
-    /// What the owner pays a year for keeping one MW.
-    pub fn net_fixed_cost(&self) -> f64 {
-        self.fixed_cost - self.payment
     }
 
     /// Whether `year` lies between the existing capacity's commissioning and its retirement.
@@ -84,6 +82,11 @@ impl Capacity {
         }
         let closed = self.closures.iter().filter(|&&(from, _)| from <= year);
         (self.existing - closed.map(|&(_, amount)| amount).sum::<f64>()).max(0.0)
+    }
+
+    /// The most that can stand in a year.
+    pub fn ceiling_in(&self, year: i32) -> f64 {
+        self.expansion.as_ref().map_or(self.existing_in(year), |it| it.max.at(year))
     }
 
     /// Whether the asset takes part in `year` at all: a build can be alive then or, failing that,
@@ -104,6 +107,6 @@ impl Expansion {
     pub fn is_alive(&self, built: i32, year: i32) -> bool {
         self.build_years.contains(&built)
             && built <= year
-            && f64::from(year - built) < self.lifetime_years
+            && f64::from(year - built) < self.lifetime_years.at(built)
     }
 }

@@ -70,6 +70,13 @@ impl Check<'_> {
         }
     }
 
+    fn yearly(&mut self, field: &'static str, path: &Yearly, bounds: Bounds) {
+        if let Some(&(year, value)) = path.points().iter().find(|it| !bounds.contains(it.1)) {
+            let when = in_year(year, &[path]);
+            self.fail(field, format!("is {value}{when}; it must be {}", bounds.wanted(value)));
+        }
+    }
+
     fn series(&mut self, field: &'static str, series: &Series, bounds: Bounds) {
         if let Some(step) = series.values().position(|value| !bounds.contains(value)) {
             let (value, when) = (series.at(step), self.when(step, series));
@@ -89,17 +96,28 @@ impl Check<'_> {
     }
 
     fn when(&self, step: usize, series: &Series) -> String {
-        let start = self.system.timeline.timestamps.get(step);
-        let start = start.filter(|_| series.as_constant().is_none());
-        start.map_or_else(String::new, |&start| format!(" at {}", time_text(start)))
+        let timeline = &self.system.timeline;
+        let Some(&start) = timeline.timestamps.get(step) else { return String::new() };
+        let has_step = |year: &&Year| year.periods.iter().any(|it| it.rows.contains(&step));
+        let year = timeline.years.iter().find(has_step).filter(|_| timeline.has_rows_by_year);
+        match (series.as_constant(), year) {
+            (Some(_), _) => String::new(),
+            (None, None) => format!(" at {}", time_text(start)),
+            (None, Some(year)) if !timeline.varies_within_a_year(series) => {
+                format!(" in {}", year.label)
+            }
+            (None, Some(year)) => {
+                format!(" at {} of the model year {}", time_text(start), year.label)
+            }
+        }
     }
 
     fn scenario(&mut self) {
         let System { economics, timeline, .. } = self.system;
-        self.number("economics.co2_price", economics.co2_price, Bounds::Finite);
+        self.series("economics.co2_price", &economics.co2_price, Bounds::Finite);
         self.number("economics.constant_cost", economics.constant_cost, Bounds::Finite);
-        if let Some(value) = economics.value_of_lost_load {
-            self.number("economics.value_of_lost_load", value, Bounds::Finite);
+        if let Some(value) = &economics.value_of_lost_load {
+            self.series("economics.value_of_lost_load", value, Bounds::Finite);
         }
         self.series("time.step_hours", &timeline.step_hours, Bounds::NotNegative);
         for (field, hours) in [
@@ -137,45 +155,62 @@ impl Check<'_> {
 
     fn capacity(&mut self, capacity: &Capacity) {
         self.number("existing_mw", capacity.existing, Bounds::NotNegativeOrUnlimited);
-        self.number("fixed_cost_per_mw", capacity.fixed_cost, Bounds::Finite);
+        self.yearly("fixed_cost_per_mw", &capacity.fixed_cost, Bounds::Finite);
         if capacity.existing.is_infinite() {
             let message = "cannot apply to unlimited existing capacity; leave it empty";
-            self.require(capacity.fixed_cost == 0.0, "fixed_cost_per_mw", message);
-            self.require(capacity.payment == 0.0, "capacity_payment_per_mw", message);
+            self.require(capacity.fixed_cost.is_zero(), "fixed_cost_per_mw", message);
+            self.require(capacity.payment.is_zero(), "capacity_payment_per_mw", message);
             self.require(capacity.expansion.is_none(), "max_mw", message);
         } else if capacity.existing > 0.0 && !Bounds::Finite.contains(capacity.existing) {
             let message = format!("{:e} is too large; write inf for unlimited", capacity.existing);
             self.fail("existing_mw", message);
         }
         let Some(expansion) = &capacity.expansion else { return };
-        let Expansion { min, max, annual_cost, .. } = *expansion;
-        self.number("min_mw", min, Bounds::NotNegative);
-        self.number("max_mw", max, Bounds::NotNegativeOrUnlimited);
-        self.number("annual_cost_per_mw", annual_cost, Bounds::Finite);
-        self.number("lifetime_years", expansion.lifetime_years, Bounds::PositiveOrUnlimited);
+        let Expansion { min, max, annual_cost, heterogeneity, .. } = expansion;
+        self.yearly("min_mw", min, Bounds::NotNegative);
+        self.yearly("max_mw", max, Bounds::NotNegativeOrUnlimited);
+        self.yearly("annual_cost_per_mw", annual_cost, Bounds::Finite);
+        self.yearly("lifetime_years", &expansion.lifetime_years, Bounds::PositiveOrUnlimited);
         if let Some(unit) = expansion.unit {
             self.number("unit_mw", unit, Bounds::Positive);
         }
-        if max < capacity.existing && capacity.existing.is_finite() {
-            let existing = capacity.existing;
-            self.fail("max_mw", format!("{max} limits the total, but {existing} exist already"));
-        }
-        if min > max {
-            self.fail("min_mw", format!("{min} is above the ceiling of {max}"));
-        }
-        if self.system.investment_model == InvestmentModel::Choice && expansion.heterogeneity > 0.0
+        let system = self.system;
+        let years = || system.timeline.years.iter().map(|year| year.label);
+        let existing =
+            |year| max.as_constant().map_or(capacity.existing_in(year), |_| capacity.existing);
+        if let Some(year) =
+            years().find(|&it| max.at(it) < existing(it) && existing(it).is_finite())
         {
+            let (when, max, existing) = (in_year(year, &[max]), max.at(year), existing(year));
+            self.fail(
+                "max_mw",
+                format!("{max} limits the total{when}, but {existing} exist already"),
+            );
+        }
+        if let Some(year) = years().find(|&year| min.at(year) > max.at(year)) {
+            let (when, min, max) = (in_year(year, &[min, max]), min.at(year), max.at(year));
+            self.fail("min_mw", format!("{min} is above the ceiling of {max}{when}"));
+        }
+        let is_choice = system.investment_model == InvestmentModel::Choice;
+        let chosen = || years().filter(|&year| is_choice && heterogeneity.at(year) > 0.0);
+        if let Some(year) = chosen().find(|&year| max.at(year).is_infinite()) {
+            let when = in_year(year, &[max]);
+            let message = format!(
+                "the choice model needs a finite potential{when}; give one, or no heterogeneity"
+            );
+            self.fail("max_mw", message);
+        }
+        if let Some(year) = chosen().find(|&year| annual_cost.at(year) <= 0.0) {
+            let when = in_year(year, &[annual_cost]);
             let message =
-                "the choice model needs a finite potential; give one, or no heterogeneity";
-            self.require(max.is_finite(), "max_mw", message);
-            let message = "is a share of the annual cost, which must then be above 0";
-            self.require(annual_cost > 0.0, "heterogeneity", message);
+                format!("is a share of the annual cost, which must then be above 0{when}");
+            self.fail("heterogeneity", message);
         }
     }
 
     fn generator(&mut self, generator: &Generator) {
         self.series("co2_t_per_mwh", &generator.co2, Bounds::Finite);
-        self.number("bid_margin_per_mwh", generator.bid_margin, Bounds::NotNegative);
+        self.series("bid_margin_per_mwh", &generator.bid_margin, Bounds::NotNegative);
         self.operation(&generator.operation, &generator.capacity);
     }
 
@@ -242,8 +277,9 @@ impl Check<'_> {
                 let has_calendar = years.iter().all(|year| !year.calendar.is_empty());
                 let message = "needs time.calendar or time.representative in the scenario";
                 self.require(has_calendar, "reach", message);
-                let is_plain = storage.min_level.as_constant().is_some()
-                    && storage.max_level.as_constant().is_some()
+                let varies = |series| self.system.timeline.varies_within_a_year(series);
+                let is_plain = !varies(&storage.min_level)
+                    && !varies(&storage.max_level)
                     && storage.fixed_level.is_none()
                     && storage.level_cost.is_zero();
                 let message = "a store linked through the calendar has constant level limits, and \
@@ -267,8 +303,8 @@ impl Check<'_> {
         if let (Coupling::WhenBuilt, Some(expansion)) = (line.coupling, &line.capacity.expansion) {
             let mut years = self.system.timeline.years.iter();
             let can_be_absent = years.any(|year| line.capacity.existing_in(year.label) == 0.0);
-            let is_open =
-                (expansion.unit.is_some() || can_be_absent) && expansion.max.is_infinite();
+            let is_open = (expansion.unit.is_some() || can_be_absent)
+                && expansion.max.highest().is_infinite();
             let message = "a line that is built in whole units, or from nothing, needs a finite \
                            ceiling";
             self.require(!is_open, "max_mw", message);
@@ -314,6 +350,15 @@ impl Check<'_> {
             let is_firm = credits().count() > 0 && credits().all(|credit| credit > 0.0);
             self.require(is_firm, "technologies", "needs members, each with a firm credit above 0");
         }
+        for &(id, _) in policy.members.iter().filter(|_| !policy.measure.limits_investment()) {
+            let (AssetId::Storage(index) | AssetId::StorageEnergy(index)) = id else { continue };
+            let Storage { name, boundary, .. } = &self.system.storage[index];
+            if boundary.reach == Reach::Calendar {
+                let message =
+                    format!("\"{name}\" is linked through the calendar; give it another reach");
+                self.fail("storage_energy", message);
+            }
+        }
         if policy.measure.is_priced_per_mw() {
             for &(id, _) in &policy.members {
                 let asset = self.system.asset(id);
@@ -327,4 +372,10 @@ impl Check<'_> {
     fn is_myopic(&self) -> bool {
         self.system.foresight == Foresight::Myopic
     }
+}
+
+/// Names the year in a message, if it matters.
+fn in_year(year: i32, paths: &[&Yearly]) -> String {
+    let changes = paths.iter().any(|path| path.as_constant().is_none());
+    if changes { format!(" in {year}") } else { String::new() }
 }

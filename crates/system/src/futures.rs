@@ -154,6 +154,7 @@ impl Timeline {
     /// Adds the given rows of another timeline with the same years, and its periods.
     fn append(&mut self, future: &Future, other: Self, rows: &Range<usize>) {
         let (first_row, first_future) = (self.timestamps.len(), self.futures.len());
+        self.has_rows_by_year |= other.has_rows_by_year;
         self.timestamps.extend(&other.timestamps[rows.clone()]);
         self.futures.extend(other.futures.is_empty().then(|| future.clone()));
         self.futures.extend(other.futures.iter().map(|inner| Future {

@@ -4,8 +4,11 @@
 
 mod assets;
 mod bounds;
+mod by_year;
 mod capacity;
 mod check;
+mod constraint;
+mod cost;
 mod duals;
 pub mod error;
 mod futures;
@@ -16,11 +19,14 @@ mod policy;
 mod representative;
 mod timeline;
 mod varying;
+mod yearly;
 
 pub use assets::*;
 pub use bounds::Bounds;
 pub use capacity::*;
 pub use check::{Subject, Violation};
+pub use constraint::{Constraint, Quantity, Term};
+pub use cost::CapacityCost;
 pub use duals::{DualKey, Duals, Law, Owner, Proof};
 pub use futures::{Future, Risk, normalised};
 pub use geography::great_circle_km;
@@ -29,6 +35,7 @@ pub use land::Land;
 pub use plan::*;
 pub use policy::*;
 pub use timeline::*;
+pub use yearly::{Yearly, between, neighbours};
 
 /// A network together with the economics, years and policies under which it is planned.
 #[derive(Clone, Debug, Default)]
@@ -58,18 +65,19 @@ pub struct Economics {
     pub currency: String,
     /// Already part of each year's weight and each annuity.
     pub discount_rate: f64,
-    pub co2_price: f64,
-    pub value_of_lost_load: Option<f64>,
+    pub co2_price: Series,
+    pub value_of_lost_load: Option<Series>,
     /// The market pays no more per MWh than this to avoid shedding load.
-    pub price_cap: Option<f64>,
+    pub price_cap: Option<Series>,
     /// A present value that no decision changes, added to the objective.
     pub constant_cost: f64,
 }
 
 impl Economics {
     /// The price at which load is shed. `None` means that load must be met.
-    pub fn shedding_price(&self) -> Option<f64> {
-        self.value_of_lost_load.into_iter().chain(self.price_cap).reduce(f64::min)
+    pub fn shedding_price(&self) -> Option<Series> {
+        let prices = self.value_of_lost_load.iter().chain(&self.price_cap).cloned();
+        prices.reduce(|value, cap| value.zip(&cap, f64::min))
     }
 }
 
@@ -155,7 +163,7 @@ impl System {
 
     /// The present value that a policy's shadow price charges for one unit of its weighted sum.
     pub fn policy_charge(&self, policy: &Policy, shadow_price: f64) -> f64 {
-        let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+        let sign = if policy.pushes() == Sense::AtLeast { -1.0 } else { 1.0 };
         match policy.years[..] {
             [(year, weight)] if weight != 0.0 => {
                 sign * shadow_price * self.timeline.years[year].weight / weight
@@ -164,29 +172,31 @@ impl System {
         }
     }
 
-    /// The logit scale s = h · A per MW and year, for an asset that the choice model covers.
-    pub fn choice_scale(&self, capacity: &Capacity) -> Option<f64> {
-        let expansion = capacity.expansion.as_ref()?;
-        let scale = expansion.heterogeneity * expansion.annual_cost;
-        let applies = self.investment_model == InvestmentModel::Choice && expansion.max > 0.0;
+    /// The logit scale s = h · A per MW in a year, for an asset that the choice model covers.
+    pub fn choice_scale(&self, id: AssetId, year: i32) -> Option<f64> {
+        let expansion = self.asset(id).capacity.expansion.as_ref()?;
+        let scale = expansion.heterogeneity.at(year) * expansion.annual_cost.at(year);
+        let applies =
+            self.investment_model == InvestmentModel::Choice && expansion.max.at(year) > 0.0;
         (applies && scale > 0.0).then_some(scale)
     }
 
-    /// μ per MW and year, which counts only in the choice model.
-    pub fn preference(&self, expansion: &Expansion) -> f64 {
+    /// μ per MW in a year, which counts only in the choice model.
+    pub fn preference(&self, expansion: &Expansion, year: i32) -> f64 {
         match self.investment_model {
-            InvestmentModel::Choice => expansion.mean_preference,
+            InvestmentModel::Choice => expansion.mean_preference.at(year),
             InvestmentModel::LeastCost => 0.0,
         }
     }
 
     /// Whether the choice model makes any difference.
     pub fn has_choice(&self) -> bool {
-        let is_chosen = |capacity: &Capacity| {
-            self.choice_scale(capacity).is_some()
-                || capacity.expansion.as_ref().is_some_and(|it| self.preference(it) != 0.0)
+        let is_chosen = |id: AssetId, year: i32| {
+            let expansion = self.asset(id).capacity.expansion.as_ref();
+            self.choice_scale(id, year).is_some()
+                || expansion.is_some_and(|it| self.preference(it, year) != 0.0)
         };
-        self.asset_ids().any(|id| is_chosen(self.asset(id).capacity))
+        self.timeline.years.iter().any(|year| self.asset_ids().any(|id| is_chosen(id, year.label)))
             || self.land.iter().any(|land| self.land_scale(land).is_some())
     }
 }

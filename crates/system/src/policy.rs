@@ -2,7 +2,7 @@
 
 use super::{AssetId, Timeline};
 
-/// One constraint: Σ over `years` of weight · measure(year), compared with a limit.
+/// One [constraint](super::System::constraint): Σ over `years` of weight · measure(year), compared with a limit.
 #[derive(Clone, Debug)]
 pub struct Policy {
     /// A policy that holds in each year is one entry per year, all of one name.
@@ -20,6 +20,12 @@ pub struct Policy {
 }
 
 impl Policy {
+    /// The way in which its shadow price pushes its members. A loss-of-load probability is a
+    /// ceiling on hours, and so a floor on capacity.
+    pub fn pushes(&self) -> Sense {
+        if self.measure == Measure::LossOfLoad { Sense::AtLeast } else { self.sense }
+    }
+
     pub fn counts_in(&self, future: usize) -> bool {
         self.future.is_none_or(|own| own == future)
     }
@@ -35,7 +41,8 @@ impl Policy {
     }
 }
 
-/// Energy and emissions count with the period's weight times the step's `energy_hours`.
+/// Energy and emissions count with the period's weight times the step's `energy_hours`. A store
+/// among the members of the first two counts with its initial level less its last, if it has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {
     /// Tonnes: Σ multiplier · co2 · generation over member generators.
@@ -52,6 +59,8 @@ pub enum Measure {
     CapacityMargin,
     /// Money, not discounted: Σ multiplier · capex · built.
     CapitalOutlay,
+    /// MW a year: Σ multiplier · built / the calendar years that the model year stands for.
+    BuildRate,
     /// Hours in which load is shed, against `limit` · the hours of its one year. It is met by a
     /// floor on Σ multiplier · installed capacity, and its shadow price is that of the floor.
     LossOfLoad,
@@ -67,7 +76,7 @@ pub enum Sense {
 impl Measure {
     /// Whether it limits what is built, as opposed to how it runs.
     pub fn limits_investment(self) -> bool {
-        self.is_priced_per_mw() || self == Self::CapitalOutlay
+        self.is_priced_per_mw() || matches!(self, Self::CapitalOutlay | Self::BuildRate)
     }
 
     pub fn is_priced_per_mw(self) -> bool {
@@ -81,6 +90,7 @@ impl Measure {
             Self::Energy | Self::RenewableShare | Self::UnservedEnergy => "MWh",
             Self::Capacity | Self::CapacityMargin => "MW",
             Self::CapitalOutlay => currency,
+            Self::BuildRate => "MW/year",
             Self::LossOfLoad => "h",
         }
     }

@@ -2,7 +2,10 @@
 //!
 //! The rows are cut into stretches of equal length. The stretch with the peak demand stands for
 //! itself, and so does a shorter one left over at the end. The others are clustered by k-medoids,
-//! started greedily, so that the same input always gives the same periods.
+//! started greedily, so that the same input always gives the same periods. Where years have
+//! rows of their own, each gets its own periods.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -11,18 +14,37 @@ use super::{Period, Series, System};
 impl System {
     /// The fewest periods that can stand for stretches of `steps` rows.
     pub fn fewest_representative_periods(&self, steps: usize) -> usize {
-        let stretches = self.timeline.timestamps.len().div_ceil(steps);
-        stretches.min(self.stretches_kept(steps).len() + 1)
+        let of_year = |year| {
+            let rows = self.timeline.rows_of_year(year);
+            rows.len().div_ceil(steps).min(self.stretches_kept(&rows, steps).len() + 1)
+        };
+        (0..self.timeline.years.len()).map(of_year).max().unwrap_or(0)
     }
 
     /// Gives every year `count` periods of `steps` rows, and the calendar that orders them.
     /// There are fewer if stretches repeat exactly.
     pub fn choose_representative_periods(&mut self, count: usize, steps: usize) {
-        let rows = self.timeline.timestamps.len();
-        let kept = self.stretches_kept(steps);
-        let mut stands_for: Vec<usize> = (0..rows.div_ceil(steps)).collect();
+        let mut chosen = Default::default();
+        for index in 0..self.timeline.years.len() {
+            if index == 0 || self.timeline.has_rows_by_year {
+                chosen = self.periods_for(&self.timeline.rows_of_year(index), count, steps);
+            }
+            let year = &mut self.timeline.years[index];
+            (year.periods, year.calendar) = chosen.clone();
+        }
+    }
+
+    fn periods_for(
+        &self,
+        rows: &Range<usize>,
+        count: usize,
+        steps: usize,
+    ) -> (Vec<Period>, Vec<usize>) {
+        let kept = self.stretches_kept(rows, steps);
+        let mut stands_for: Vec<usize> = (0..rows.len().div_ceil(steps)).collect();
         let others: Vec<usize> = (0..stands_for.len()).filter(|at| !kept.contains(at)).collect();
-        let medoids = cluster(&self.distances(&others, steps), count.saturating_sub(kept.len()));
+        let medoids =
+            cluster(&self.distances(rows, &others, steps), count.saturating_sub(kept.len()));
         for (&stretch, medoid) in others.iter().zip(medoids) {
             stands_for[stretch] = others[medoid];
         }
@@ -31,20 +53,17 @@ impl System {
         chosen.sort_unstable();
         chosen.dedup();
         let period = |&stretch: &usize| Period {
-            rows: stretch * steps..rows.min((stretch + 1) * steps),
+            rows: rows.start + stretch * steps..rows.end.min(rows.start + (stretch + 1) * steps),
             weight: stands_for.iter().filter(|&&other| other == stretch).count() as f64,
             future: 0,
         };
         let index = |stretch: &usize| chosen.partition_point(|other| other < stretch);
-        for year in &mut self.timeline.years {
-            year.periods = chosen.iter().map(period).collect();
-            year.calendar = stands_for.iter().map(index).collect();
-        }
+        (chosen.iter().map(period).collect(), stands_for.iter().map(index).collect())
     }
 
-    fn stretches_kept(&self, steps: usize) -> Vec<usize> {
-        let rows = self.timeline.timestamps.len();
-        let demand = self.loads.iter().fold(Series::ZERO, |sum, load| sum.plus(&load.demand));
+    fn stretches_kept(&self, rows: &Range<usize>, steps: usize) -> Vec<usize> {
+        let demands = self.loads.iter().map(|load| load.demand.slice(rows));
+        let (demand, rows) = (demands.fold(Series::ZERO, |sum, own| sum.plus(&own)), rows.len());
         let highest = demand.max();
         let peak = demand.values().position(|value| value == highest).unwrap_or(0);
         let mut kept = vec![peak / steps];
@@ -54,7 +73,7 @@ impl System {
     }
 
     /// Squared distances, with every series that varies scaled to a range of one.
-    fn distances(&self, stretches: &[usize], steps: usize) -> Vec<Vec<f64>> {
+    fn distances(&self, rows: &Range<usize>, stretches: &[usize], steps: usize) -> Vec<Vec<f64>> {
         let generators = self.generators.iter().map(|generator| &generator.operation);
         let operations = generators.chain(self.links.iter().map(|link| &link.operation));
         let series = operations
@@ -65,15 +84,16 @@ impl System {
             .chain(self.storage.iter().map(|storage| &storage.inflow))
             .chain(self.links.iter().flat_map(|link| link.outputs.iter().map(|output| &output.1)))
             .chain(self.lines.iter().map(|line| &line.max_forward));
-        let varying: Vec<(&Series, f64)> = series
-            .map(|series| (series, series.max() - series.min()))
+        let varying: Vec<(Series, f64)> = series
+            .map(|series| series.slice(rows))
+            .map(|series| (series.clone(), series.max() - series.min()))
             .filter(|&(_, range)| range > 0.0)
             .collect();
         let shape = |&stretch: &usize| -> Vec<f64> {
             let rows = stretch * steps..(stretch + 1) * steps;
             let scaled = varying
                 .iter()
-                .flat_map(|&(series, range)| rows.clone().map(move |row| series.at(row) / range));
+                .flat_map(|(series, range)| rows.clone().map(move |row| series.at(row) / range));
             scaled.collect()
         };
         let shapes: Vec<Vec<f64>> = stretches.iter().map(shape).collect();

@@ -22,6 +22,8 @@ pub struct Timeline {
     pub years: Vec<Year>,
     /// Empty if the future is known.
     pub futures: Vec<Future>,
+    /// Whether the rows are repeated for each model year, so that series can differ by year.
+    pub has_rows_by_year: bool,
 }
 
 impl Timeline {
@@ -29,6 +31,22 @@ impl Timeline {
     pub fn find_year(&self, label: impl Into<f64>) -> Option<usize> {
         let label = label.into();
         self.years.iter().position(|year| f64::from(year.label) == label)
+    }
+
+    /// A series over the steps of one period.
+    pub fn during(&self, series: &Series, period: &Period) -> Series {
+        let part = series.slice(&period.rows);
+        if self.has_rows_by_year { part.simplified() } else { part }
+    }
+
+    /// Whether a series changes in time, and not just from one model year to the next.
+    pub fn varies_within_a_year(&self, series: &Series) -> bool {
+        let varies = |year: &Year| {
+            let mut rows = year.periods.iter().flat_map(|period| period.rows.clone());
+            let first = rows.next().map(|row| series.at(row));
+            rows.any(|row| Some(series.at(row)) != first)
+        };
+        series.as_constant().is_none() && (!self.has_rows_by_year || self.years.iter().any(varies))
     }
 
     /// The model years' labels, for a message.

@@ -5,24 +5,41 @@ use super::*;
 
 impl System {
     pub fn all_series(&mut self) -> Vec<&mut Series> {
-        let Timeline { step_hours, cost_hours, energy_hours, timestamps: _, years: _, futures: _ } =
-            &mut self.timeline;
-        let mut all = vec![step_hours, cost_hours, energy_hours];
+        let Timeline {
+            step_hours,
+            cost_hours,
+            energy_hours,
+            timestamps: _,
+            years: _,
+            futures: _,
+            has_rows_by_year: _,
+        } = &mut self.timeline;
+        let Economics {
+            co2_price,
+            value_of_lost_load,
+            price_cap,
+            currency: _,
+            discount_rate: _,
+            constant_cost: _,
+        } = &mut self.economics;
+        let mut all = vec![step_hours, cost_hours, energy_hours, co2_price];
+        all.extend([value_of_lost_load, price_cap].into_iter().flatten());
         all.extend(self.loads.iter_mut().map(|Load { demand, name: _, bus: _ }| demand));
         for generator in &mut self.generators {
             let Generator {
                 operation,
                 co2,
+                production_credit,
+                bid_margin,
                 name: _,
                 technology: _,
                 bus: _,
                 capacity: _,
-                production_credit: _,
-                bid_margin: _,
+
                 renewable: _,
                 outages: _,
             } = generator;
-            all.push(co2);
+            all.extend([co2, production_credit, bid_margin]);
             operation.add_series(&mut all);
         }
         self.storage.iter_mut().for_each(|storage| storage.add_series(&mut all));
@@ -114,6 +131,7 @@ impl Storage {
             power: _,
             energy: _,
             boundary: _,
+            outages: _,
         } = self;
         all.extend([max_charge, max_discharge, min_level, max_level, standing_loss, inflow]);
         all.extend([charge_efficiency, discharge_efficiency]);

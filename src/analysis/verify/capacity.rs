@@ -29,8 +29,8 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
             check.equal(total, standing, tolerance, || what("installed"));
 
             let Some(expansion) = expansion else { continue };
-            let floor = if alive.is_empty() { 0.0 } else { expansion.min };
-            check.within(total, (floor, expansion.max), tolerance, || what("installed"));
+            let floor = if alive.is_empty() { 0.0 } else { expansion.min.at(year) };
+            check.within(total, (floor, expansion.max.at(year)), tolerance, || what("installed"));
             if let Some(unit) = expansion.unit {
                 let whole = (built / unit).round() * unit;
                 audit.family("whole units").equal(built, whole, WHOLE * unit, || what("built"));

@@ -55,13 +55,13 @@ pub fn check_policies(subject: &Subject, audit: &mut Verification) {
 fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
     let Subject { system, plan, tolerance } = *subject;
     let per_mw = |year: usize| match policy.measure {
-        Measure::Capacity | Measure::CapacityMargin => 1.0,
+        Measure::Capacity | Measure::CapacityMargin | Measure::BuildRate => 1.0,
         Measure::LossOfLoad => 0.0,
         Measure::CapitalOutlay => {
             let members = policy.members.iter();
             let expansions =
                 members.filter_map(|&(id, _)| system.asset(id).capacity.expansion.as_ref());
-            expansions.map(|expansion| expansion.capex.abs()).fold(0.0, f64::max)
+            expansions.map(|expansion| expansion.capex.highest().abs()).fold(0.0, f64::max)
         }
         _ => {
             stretches_of_year(system, plan, year).map(|at| at.energy(&vec![1.0; at.steps()])).sum()

@@ -13,7 +13,7 @@ use super::rents::Market;
 use super::{Choice, Subject, Verification, risk};
 use crate::analysis::policies::value_and_limit;
 use crate::analysis::summary::Summary;
-use crate::system::{AssetId, Foresight, Measure, PRECISION, Sense};
+use crate::system::{AssetId, Capacity, Foresight, Measure, PRECISION, Sense};
 
 /// How far a share may lie from the logit.
 pub const SHARE: f64 = 1e-3;
@@ -119,16 +119,17 @@ impl Judge<'_> {
                 let (capacity, installed) = (system.asset(id).capacity, plan.capacities[&id]);
                 let expansion = capacity.expansion.as_ref()?;
                 let is_free = capacity.existing == 0.0
-                    && expansion.min == 0.0
-                    && installed.total < (1.0 - SHARE) * expansion.max
+                    && expansion.min.is_zero()
+                    && expansion.annual_cost.as_constant().is_some()
+                    && installed.total < (1.0 - SHARE) * expansion.max.at(year.label)
                     && expansion.unit.is_none()
-                    && system.choice_scale(capacity).is_none()
+                    && system.choice_scale(id, year.label).is_none()
                     && !self.has_relaxed_price(id);
-                let charges = is_free.then(|| market.charges(id))?;
-                let annual = expansion.annual_cost + capacity.net_fixed_cost() + charges.per_mw
-                    - system.preference(expansion);
-                let outlay = expansion.capex * charges.per_outlay;
-                cost += year.weight * (annual * installed.total + outlay * installed.built);
+                let [per_mw, per_build] = is_free.then(|| market.charges(id))?;
+                let annual =
+                    expansion.annual_cost.at(year.label) + upkeep(capacity, year.label) + per_mw
+                        - system.preference(expansion, year.label);
+                cost += year.weight * (annual * installed.total + per_build * installed.built);
             }
         }
         Some((earned, cost))
@@ -157,23 +158,26 @@ impl Judge<'_> {
         }
         let installed = |year: usize| plan.years[year].capacities[&id].total;
         let over_life = |of: &dyn Fn(usize) -> f64| self.over(&alive, of);
-        let annual_cost = expansion.annual_cost + asset.capacity.net_fixed_cost();
-        let outlay =
-            years[first].weight * expansion.capex * self.markets[first].charges(id).per_outlay;
+        let label = |year: usize| years[year].label;
+        let annual_cost =
+            |year| expansion.annual_cost.at(label(first)) + upkeep(asset.capacity, label(year));
+        let outlay = years[first].weight * self.markets[first].charges(id)[1];
         let profit = over_life(&|year| {
             let market = &self.markets[year];
-            market.rents[&id] + system.preference(expansion)
-                - annual_cost
-                - market.charges(id).per_mw
+            market.rents[&id] + system.preference(expansion, label(year))
+                - annual_cost(year)
+                - market.charges(id)[0]
         }) - outlay;
-        let cost = over_life(&|_| annual_cost.abs());
+        let cost = over_life(&|year| annual_cost(year).abs());
 
         let least = |of: &dyn Fn(usize) -> f64, start: f64| {
             alive.iter().map(|&at| of(at)).fold(start, f64::min)
         };
-        let room_up = least(&|at| expansion.max - installed(at), self.reach);
-        let room_down =
-            least(&|at| installed(at) - expansion.min, plan.years[first].capacities[&id].built);
+        let room_up = least(&|at| expansion.max.at(label(at)) - installed(at), self.reach);
+        let room_down = least(
+            &|at| installed(at) - expansion.min.at(label(at)),
+            plan.years[first].capacities[&id].built,
+        );
         Some(Build { alive, profit, cost, room_up, room_down })
     }
 
@@ -196,25 +200,33 @@ impl Judge<'_> {
         let gain = |value: f64| value.abs() * if value > 0.0 { room_up } else { room_down };
 
         let (name, year) = (asset.name, system.timeline.years[first].label);
-        let Some(scale) = system.choice_scale(asset.capacity) else {
+        let label = |year: usize| system.timeline.years[year].label;
+        let scale = |year| system.choice_scale(id, label(year)).unwrap_or(0.0);
+        if alive.iter().all(|&year| scale(year) == 0.0) {
             let holds = profit.abs() <= PROFIT * cost || gain(profit) <= self.money;
             audit.family("zero profit").require(holds, || {
                 format!("{name:?} built in {year} makes a profit of {profit} per MW, against a cost of {cost}")
             });
             return;
-        };
+        }
+        let max = expansion.max.at(year);
         let value = |shift: f64| {
-            let share = |year| (installed(year) / expansion.max + shift).clamp(0.0, 1.0);
-            profit - over_life(&|year| scale * (share(year) / (1.0 - share(year))).ln())
+            let share = |year| {
+                ((installed(year) + shift * max) / expansion.max.at(label(year))).clamp(0.0, 1.0)
+            };
+            let odds = |year| (share(year) / (1.0 - share(year))).ln();
+            profit
+                - over_life(&|year| if scale(year) > 0.0 { scale(year) * odds(year) } else { 0.0 })
         };
-        let margin = SHARE * expansion.max;
-        let too_little = expansion.max - installed(first) > margin && value(SHARE) > 0.0;
+        let margin = SHARE * max;
+        let too_little =
+            alive.iter().all(|&at| expansion.max.at(label(at)) - installed(at) > margin)
+                && value(SHARE) > 0.0;
         let too_much = room_down > margin && value(-SHARE) < 0.0;
         let holds = !(too_little || too_much)
             || value(0.0).abs() <= CHOICE_PROFIT * cost
-            || self.is_near_in_money(&value, expansion.max);
-        let (share, scaled_profit) =
-            (installed(first) / expansion.max, profit / over_life(&|_| scale));
+            || self.is_near_in_money(&value, max);
+        let (share, scaled_profit) = (installed(first) / max, profit / over_life(&scale));
         if first + 1 == plan.years.len() {
             audit.choices.push(Choice { asset: id, scaled_profit, share });
         }
@@ -232,4 +244,8 @@ impl Judge<'_> {
             shifts.flat_map(|shift| [shift, -shift]).map(|shift| shift * potential * value(shift));
         !self.is_tight && !gains.any(|gain| gain > self.money)
     }
+}
+
+fn upkeep(capacity: &Capacity, year: i32) -> f64 {
+    capacity.fixed_cost.at(year) - capacity.payment.at(year)
 }

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::Subject;
 use super::operation::{operated, share_of};
 use crate::analysis::accounts::storage_cost;
-use crate::analysis::instruments::{Charges, Levies};
+use crate::analysis::instruments::Levies;
 use crate::analysis::stretch::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Dispatch, Energy, Operation, Reach, Series};
+use crate::system::{AssetId, BusId, Dispatch, Energy, Operation, Quantity, Reach, Series};
 
 /// One year's earnings.
 #[derive(Default)]
@@ -45,8 +45,9 @@ impl Market {
         market
     }
 
-    pub fn charges(&self, asset: AssetId) -> Charges {
-        self.levies.on(asset)
+    /// For each MW that stands, and for each that is built.
+    pub fn charges(&self, asset: AssetId) -> [f64; 2] {
+        self.levies.on_capacity(asset)
     }
 
     /// What one more MW of output earns in each step, over the year: forward, and backward.
@@ -57,7 +58,7 @@ impl Market {
         operation: &Operation,
         run: &Dispatch,
     ) -> Vec<Vec<f64>> {
-        let (system, prices, charges) = (stretch.system, &stretch.plan.prices, self.charges(id));
+        let (system, prices) = (stretch.system, &stretch.plan.prices);
         let weighted = |hours: &Series| &stretch.local(hours) * stretch.weight();
         let hours = weighted(&system.timeline.cost_hours);
         // All that does not depend on the price or the output is gathered first: mostly a constant.
@@ -66,10 +67,10 @@ impl Market {
         match id {
             AssetId::Generator(index) => {
                 let generator = &system.generators[index];
-                let co2 = stretch.local(&generator.co2);
-                let markup = generator.bid_margin - generator.production_credit;
-                cost = cost.plus(&(&co2 * system.economics.co2_price).plus(&markup.into()));
-                charge = (&co2 * charges.per_tonne).plus(&charges.per_mwh.into());
+                let markup = generator.bid_margin.plus(&-&generator.production_credit);
+                let surcharge = generator.co2.times(&system.economics.co2_price).plus(&markup);
+                cost = cost.plus(&stretch.local(&surcharge));
+                charge = stretch.local(&self.levies.on(Quantity::Output(index)));
                 incomes.push(prices[generator.bus.0].clone());
             }
             AssetId::Link(index) => {
@@ -152,7 +153,9 @@ impl Market {
         let prices = stretch.plan.prices[store.bus.0].iter().enumerate();
         let sales: Vec<f64> =
             prices.map(|(at, price)| price * (run.discharge[at] - run.charge[at])).collect();
-        let earned = stretch.money(&Series::ONE, &sales) - storage_cost(stretch, index);
+        let earned = stretch.money(&Series::ONE, &sales)
+            - storage_cost(stretch, index)
+            - self.levies.paid(stretch, Quantity::LastLevel(index));
         let id = match store.energy {
             Energy::Duration(_) => AssetId::Storage(index),
             Energy::Apart(_) if store.power.existing.is_infinite() => AssetId::StorageEnergy(index),
@@ -163,16 +166,16 @@ impl Market {
 
     fn add_loads(&mut self, stretch: &Stretch) {
         let (system, plan) = (stretch.system, stretch.plan);
+        let lost_load = system.economics.shedding_price();
         for (bus, demand) in stretch.demand().iter().enumerate() {
+            let levy = self.levies.on(Quantity::Shed(BusId(bus))).at(0);
             for (step, row) in stretch.rows().enumerate() {
                 let hours = stretch.weight() * system.timeline.cost_hours.at(row);
                 let price = plan.prices[bus][step];
                 self.turnover += hours * (price * demand[step]).abs();
-                let Some(lost_load) = system.economics.shedding_price() else { continue };
-                let charge = stretch.weight()
-                    * system.timeline.energy_hours.at(row)
-                    * self.levies.per_mwh_shed;
-                let margin = hours * (price - lost_load) - charge;
+                let Some(lost_load) = &lost_load else { continue };
+                let charge = stretch.weight() * system.timeline.energy_hours.at(row) * levy;
+                let margin = hours * (price - lost_load.at(row)) - charge;
                 let best = if margin > 0.0 { demand[step].max(0.0) } else { 0.0 };
                 self.forgone += margin * (best - plan.shed[bus][step]);
             }

@@ -24,6 +24,7 @@ relative to the file that names them. `gridplan schema` gives the keys
 | list (…) | A list of such values. A list of one may be written as its item |
 | by name (…) | A table of such values, under names that you choose: a technology, a year, a key |
 | ~ | The column takes a number, or a profile written `FILE/COLUMN` |
+| ↗ | The column can [change by year](pathways.md#values-by-year) |
 ";
 
 fn page() -> String {
@@ -72,7 +73,7 @@ fn tables(path: &str, kind: &Kind) -> String {
             Kind::List(item) => tables(path, item),
             Kind::Named(value) => tables(&format!("{path}.NAME"), value),
             Kind::Rows(layout) => {
-                format!("\n### Columns of `{path}`\n\n{}", column_table(layout.columns()))
+                format!("\n### Columns of `{path}`\n\n{}", column_table(layout.columns(), false))
             }
             _ => String::new(),
         };
@@ -163,15 +164,15 @@ fn network() -> String {
             false => format!("It also has {}.\n\n", added.join(", ")),
         };
         let own = layout.groups[0];
-        sections.insert(own.title, note + &column_table(own.columns.iter()));
+        sections.insert(own.title, note + &column_table(own.columns.iter(), layout.takes_paths()));
     }
     for group in LAYOUTS.iter().flat_map(|layout| &layout.groups[1..]) {
-        sections.insert(group.title, column_table(group.columns.iter()));
+        sections.insert(group.title, column_table(group.columns.iter(), true));
     }
     sections.iter().map(|(title, text)| format!("\n### {title}\n\n{text}")).collect()
 }
 
-fn column_table(columns: impl Iterator<Item = &'static Column>) -> String {
+fn column_table(columns: impl Iterator<Item = &'static Column>, takes_paths: bool) -> String {
     let row = |column: &Column| {
         let values = match column.kind {
             columns::Kind::Text => values(&Kind::Text),
@@ -180,6 +181,7 @@ fn column_table(columns: impl Iterator<Item = &'static Column>) -> String {
             columns::Kind::Number(bounds) => bounds.to_string(),
             columns::Kind::Varying(bounds) => format!("{bounds} ~"),
         };
+        let values = values + if takes_paths && column.changes_by_year() { " ↗" } else { "" };
         let empty = match column.empty {
             Empty::Required => "required".to_owned(),
             Empty::Is(number) => number.to_string(),
@@ -241,6 +243,7 @@ fn every_default_is_of_its_keys_kind() {
                 value.clone().try_into().is_ok_and(|number| bounds.contains(number))
             }
             (Kind::Whole(least, most), Value::Integer(number)) => (least..=most).contains(&number),
+            (Kind::Either(kinds), _) => kinds.iter().any(|kind| fits(value, kind)),
             (Kind::List(item), Value::Array(items)) => items.iter().all(|it| fits(it, item)),
             (Kind::Named(each), Value::Table(table)) => table.values().all(|it| fits(it, each)),
             (Kind::Table(_), Value::Table(table)) => {

@@ -13,7 +13,7 @@ use crate::input::faults::{hint, quoted};
 use crate::input::network::columns::Layout;
 use crate::input::network::parse_word;
 use crate::input::table::number::{self, DecimalMark};
-use crate::system::Bounds;
+use crate::system::{Bounds, Yearly};
 
 /// A value that may be absent, with the key that leads to it.
 #[derive(Clone)]
@@ -223,6 +223,26 @@ impl<'a> Entry<'a> {
         self.expect(&wanted, |value| as_number(value).filter(|&it| bounds.contains(it)))
     }
 
+    /// A number, or the line through a table by year. Without the default.
+    pub fn given_path(&self) -> Option<Yearly> {
+        self.path_of(Self::given_number)
+    }
+
+    /// The same, with each number read by `number`.
+    pub fn path_of(&self, number: impl Fn(&Self) -> Option<f64>) -> Option<Yearly> {
+        let Some(Value::Table(table)) = self.value else { return number(self).map(Yearly::from) };
+        if table.is_empty() {
+            self.fail(
+                "names no year; write a number, or a table such as { 2025 = 80, 2045 = 250 }",
+            );
+        }
+        let read =
+            |(year, entry): &(&str, Self)| entry.keep(calendar_year(year)).zip(number(entry));
+        let mut points: Vec<_> = self.entries().iter().filter_map(read).collect();
+        points.sort_by_key(|point| point.0);
+        Some(Yearly::through(points))
+    }
+
     /// A key without a default gives 1 after a fault.
     pub fn number(&self) -> f64 {
         self.given_number().or_else(|| self.read_default(|it| it.given_number())).unwrap_or(1.0)
@@ -257,6 +277,12 @@ impl<'a> Entry<'a> {
         };
         self.keep(read(value).ok_or_else(|| format!("is {}; it must be {wanted}", shown())))
     }
+}
+
+/// A key of a table by year. It has one spelling, so that no two keys name the same year.
+pub fn calendar_year(key: &str) -> Result<i32, String> {
+    let is_year = |year: &i32| year.to_string() == key && Bounds::Year.contains(f64::from(*year));
+    key.parse().ok().filter(is_year).ok_or_else(|| format!("{} is no calendar year", quoted(key)))
 }
 
 pub(super) fn as_number(value: &Value) -> Option<f64> {

@@ -91,6 +91,14 @@ pub const ONE_OR_MORE: Kind = Kind::Whole(1, MANY);
 pub const MULTIPLIERS: Kind =
     Kind::Either(&[Kind::List(&Kind::Text), Kind::Named(&Kind::Number(Bounds::Finite))]);
 
+/// A number, or a table of them by year.
+pub const PRICE_PATH: Kind = Kind::Either(&[
+    Kind::Number(Bounds::NotNegative),
+    Kind::Named(&Kind::Number(Bounds::NotNegative)),
+]);
+pub const SIGNED_PATH: Kind =
+    Kind::Either(&[Kind::Number(Bounds::Finite), Kind::Named(&Kind::Number(Bounds::Finite))]);
+
 keys! { pub VERSION:
     "format", Whole(1, FORMAT), Required, "The version of the file's format";
 }

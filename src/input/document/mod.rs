@@ -8,7 +8,7 @@ use std::cell::{RefCell, RefMut};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use entry::Entry;
+pub use entry::{Entry, calendar_year};
 pub use keys::*;
 pub use schema::schema;
 use toml::de::{DeTable, DeValue};
@@ -173,6 +173,7 @@ fn find_lines(
 }
 
 /// Applies `KEY=VALUE`, and gives the key. A value that is not TOML is text; `none` removes the key.
+/// `KEY*=FACTOR` scales a number, or all of a table by year.
 fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
     let fault = |message: &str| Fault::new(format!("--set {}: {message}", quoted(setting)));
     let (key, text) = setting.split_once('=').ok_or_else(|| fault("write KEY=VALUE"))?;
@@ -180,9 +181,7 @@ fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
     if text.is_empty() {
         return Err(fault("the value is empty; write none to remove a key"));
     }
-    if key.trim_end().ends_with('*') {
-        return Err(fault("only a network column can be scaled with *; give this key its value"));
-    }
+    let (key, scales) = key.trim_end().strip_suffix('*').map_or((key, false), |key| (key, true));
     let nested: Table = format!("{key} = 0").parse().map_err(|_| fault("the key is malformed"))?;
     let levels =
         std::iter::successors(nested.iter().next(), |(_, inner)| inner.as_table()?.iter().next());
@@ -197,6 +196,12 @@ fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
     });
     let outcome = match parent.and_then(Value::as_table_mut) {
         None => Err(fault("the key leads into no table; items of a list count from 1")),
+        Some(table) if scales => match (table.get_mut(*last), text.parse::<f64>()) {
+            (Some(value), Ok(factor)) if factor.is_finite() => scale(value, factor)
+                .ok_or_else(|| fault("only a number or a table by year can be scaled")),
+            (Some(_), _) => Err(fault("a factor is a finite number")),
+            (None, _) => Err(fault("the file has no such key to scale; give it its value")),
+        },
         Some(table) if text == "none" => {
             table.remove(*last).map(drop).ok_or_else(|| fault("there is no such key to remove"))
         }
@@ -209,4 +214,15 @@ fn apply(setting: &str, root: &mut Table) -> Result<String, Fault> {
         *root = table;
     }
     outcome.map(|()| names.join("."))
+}
+
+fn scale(value: &mut Value, factor: f64) -> Option<()> {
+    if let Value::Table(table) = value {
+        let mut years = table.iter_mut();
+        return years.try_for_each(|(year, value)| {
+            calendar_year(year).ok().and_then(|_| scale(value, factor))
+        });
+    }
+    *value = Value::Float(entry::as_number(value)? * factor);
+    Some(())
 }

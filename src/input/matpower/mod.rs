@@ -55,6 +55,7 @@ impl<'a> Case<'a> {
             energy_hours: Series::ONE,
             years: vec![foreign::whole_year(1970, 0..1)],
             futures: Vec::new(),
+            has_rows_by_year: false,
         };
         let economics = Economics { currency: "USD".into(), ..Economics::default() };
         let system = System { timeline, economics, ..System::default() };

@@ -33,7 +33,11 @@ pub fn load(record: &mut Record) -> Load {
     }
     let demand = record.given_series("profile").or_else(|| record.given_series("demand_mw"));
     let demand = demand.unwrap_or_default().plus(&-&record.series("injection_mw"));
-    Load { name: name(record), bus: record.bus("bus"), demand: &demand * record.number("scale") }
+    Load {
+        name: name(record),
+        bus: record.bus("bus"),
+        demand: demand.times(&record.series("scale")),
+    }
 }
 
 pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
@@ -49,15 +53,20 @@ pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
         capacity: capacity::read(record, Side::Power, defaults),
         operation,
         co2: record.series("co2_t_per_mwh").plus(&fuel.co2),
-        production_credit: record.number("production_credit_per_mwh")
-            - record.number("tax_per_mwh"),
-        bid_margin: record.number("bid_margin_per_mwh"),
+        production_credit: record
+            .series("production_credit_per_mwh")
+            .plus(&-&record.series("tax_per_mwh")),
+        bid_margin: record.series("bid_margin_per_mwh"),
         renewable: record.flag("renewable"),
-        outages: Outages {
-            rate: record.number("forced_outage_rate"),
-            unit_mw: record.given("outage_unit_mw"),
-            repair_hours: record.given("repair_hours"),
-        },
+        outages: outages(record),
+    }
+}
+
+fn outages(record: &mut Record) -> Outages {
+    Outages {
+        rate: record.path("forced_outage_rate"),
+        unit_mw: record.given("outage_unit_mw"),
+        repair_hours: record.given("repair_hours"),
     }
 }
 
@@ -95,6 +104,7 @@ pub fn storage(record: &mut Record, defaults: &Defaults) -> Storage {
         spill_cost: record.series("spill_cost_per_mwh"),
         level_cost: record.series("level_cost_per_mwh_hour"),
         boundary: boundary(record, defaults),
+        outages: outages(record),
     }
 }
 

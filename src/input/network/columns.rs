@@ -1,5 +1,7 @@
 //! The columns of each network table. The checks and the reference both come from here.
 
+use std::sync::LazyLock;
+
 use crate::system::Bounds::{self, *};
 
 #[derive(Debug)]
@@ -51,11 +53,28 @@ impl Column {
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         [self.name].into_iter().chain(self.former)
     }
+
+    /// Whether a load or an asset can have a path in this column.
+    pub fn changes_by_year(&self) -> bool {
+        let is_size = self.name.contains("unit_") || FIXED_FOR_ALL_YEARS.contains(&self.name);
+        match self.kind {
+            Varying(_) => true,
+            Number(Year | Count) => false,
+            Number(_) => !is_size && !self.name.ends_with("_hours"),
+            Text | Word(_) | Flag => false,
+        }
+    }
 }
 
 impl Layout {
     pub fn columns(&self) -> impl Iterator<Item = &'static Column> + Clone + use<> {
-        self.groups.iter().flat_map(|group| group.columns)
+        let borrowed = if self.name == BY_YEAR.name { &CHANGING[..] } else { &[] };
+        self.groups.iter().flat_map(|group| group.columns).chain(borrowed.iter().copied())
+    }
+
+    /// Whether its rows are loads or assets, whose numbers can change by year.
+    pub fn takes_paths(&self) -> bool {
+        WITH_PATHS.iter().any(|layout| layout.name == self.name)
     }
 }
 
@@ -73,9 +92,12 @@ macro_rules! group {
 
 pub const BUSES: Layout = Layout { name: "buses", groups: &[&BUS] };
 pub const LOADS: Layout = Layout { name: "loads", groups: &[&LOAD] };
-pub const GENERATORS: Layout =
-    Layout { name: "generators", groups: &[&GENERATOR, &CAPACITY, &OPERATION, &COMMITMENT] };
-pub const STORAGE: Layout = Layout { name: "storage", groups: &[&STORE, &CAPACITY, &ENERGY] };
+pub const GENERATORS: Layout = Layout {
+    name: "generators",
+    groups: &[&GENERATOR, &CAPACITY, &OPERATION, &COMMITMENT, &OUTAGE],
+};
+pub const STORAGE: Layout =
+    Layout { name: "storage", groups: &[&STORE, &CAPACITY, &ENERGY, &OUTAGE] };
 pub const LINES: Layout = Layout { name: "lines", groups: &[&LINE, &CAPACITY] };
 pub const LINKS: Layout =
     Layout { name: "links", groups: &[&LINK, &CAPACITY, &OPERATION, &COMMITMENT] };
@@ -84,7 +106,30 @@ pub const RETIREMENTS: Layout = Layout { name: "retirements", groups: &[&RETIREM
 pub const INVESTORS: Layout = Layout { name: "investors", groups: &[&INVESTOR] };
 pub const LAND: Layout = Layout { name: "land", groups: &[&PLOT] };
 
-pub const LAYOUTS: [&Layout; 10] = [
+pub const BY_YEAR: Layout = Layout { name: "by_year", groups: &[&POINT] };
+
+/// Of two columns of one name, the earlier here has the wider range.
+const WITH_PATHS: [&Layout; 5] = [&LOADS, &LINKS, &GENERATORS, &STORAGE, &LINES];
+
+/// Besides years, hours, steps and the sizes of units.
+const FIXED_FOR_ALL_YEARS: &[&str] = &[
+    "mw_per_km2",
+    "initial_level_mwh",
+    "max_final_share",
+    "reactance_pu",
+    "phase_shift_degrees",
+    "start_ramp_share",
+    "stop_ramp_share",
+];
+
+/// The columns that `by_year.csv` takes from the other tables.
+static CHANGING: LazyLock<Vec<&Column>> = LazyLock::new(|| {
+    let mut seen = std::collections::HashSet::new();
+    let columns = WITH_PATHS.iter().flat_map(|layout| layout.columns());
+    columns.filter(|column| column.changes_by_year() && seen.insert(column.name)).collect()
+});
+
+pub const LAYOUTS: [&Layout; 11] = [
     &BUSES,
     &LOADS,
     &GENERATORS,
@@ -95,6 +140,7 @@ pub const LAYOUTS: [&Layout; 10] = [
     &RETIREMENTS,
     &INVESTORS,
     &LAND,
+    &BY_YEAR,
 ];
 
 pub const BOUNDARIES: &[&str] = &["cyclic", "empty"];
@@ -148,17 +194,14 @@ group! { GENERATOR, "generators.csv":
     "technology", "", Text, Means("its name"), "Groups assets in results and policies";
     "profile", "share", Varying(Share), Is(1.0), "The share of the capacity that is available";
     "co2_t_per_mwh", "t/MWh", Varying(Finite), Is(0.0), "Emissions per MWh generated";
-    "production_credit_per_mwh", "$/MWh", Number(Finite), Is(0.0), "Paid to the generator";
-    "tax_per_mwh", "$/MWh", Number(Finite), Is(0.0), "Paid by the generator; results count it against the credit";
+    "production_credit_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "Paid to the generator";
+    "tax_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "Paid by the generator; results count it against the credit";
     "fuel_price_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "Per MWh of fuel; adds to the variable cost";
     "fuel_co2_t_per_mwh", "t/MWh", Varying(Finite), Is(0.0), "Per MWh of fuel, in place of `co2_t_per_mwh`";
     "heat_credit_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "Earned per MWh of heat, which is all the fuel that does not become power";
     "efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh generated per MWh of fuel, for the three columns above";
-    "bid_margin_per_mwh", "$/MWh", Number(NotNegative), Is(0.0), "What it asks above its running cost";
+    "bid_margin_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "What it asks above its running cost";
     "renewable", "", Flag, Means("it follows a profile and emits nothing, or a `renewable-share` policy counts it"), "For results only: the renewable share, and what counts as a variable renewable";
-    "forced_outage_rate", "share", Number(Share), Is(0.0), "The share of the time for which each unit is out. Only [`dispatch`](dispatch.md#forced-outages) uses this and the next two";
-    "outage_unit_mw", "MW", Number(Positive), Means("`commitment_unit_mw`, or else `unit_mw`, or else all"), "The capacity that fails at once";
-    "repair_hours", "h", Number(Positive), Means("each step is drawn on its own"), "The mean length of an outage";
     "land", "", Text, Means("it competes for none"), "The row of land.csv on which it stands";
     "mw_per_km2", "MW/km²", Number(Positive), Means("required with `land`"), "How densely it stands there";
 }
@@ -237,6 +280,12 @@ group! { PLOT, "land.csv":
     "choice_scale_per_km2", "$/km²/year", Number(NotNegative), Is(0.0), "The logit scale of its owners' choice among the uses";
 }
 
+group! { POINT, "by_year.csv":
+    "year", "", Number(Year), Required, "Any calendar year. The further columns are those of the other tables that are marked ↗";
+    "asset", "", Text, Means("`technology`"), "A generator, store, line, link or load";
+    "technology", "", Text, Means("`asset`"), "All assets of this technology that have no rows of their own in a column";
+}
+
 group! { CAPACITY, "Capacity columns":
     "existing_mw", "MW", Number(NotNegativeOrUnlimited), Is(0.0), "Capacity that stands without being built";
     "commission_year", "", Number(Year), Means("always"), "The first year with it";
@@ -245,6 +294,7 @@ group! { CAPACITY, "Capacity columns":
     "capacity_payment_per_mw", "$/MW/year", Number(Finite), Is(0.0), "Paid to the owner, likewise";
     "max_mw", "MW", Number(NotNegativeOrUnlimited), Means("nothing can be built"), "Ceiling on the total";
     "min_mw", "MW", Number(NotNegative), Is(0.0), "Floor on the total, in each year in which a build can be alive";
+    "max_build_mw_per_year", "MW/year", Number(NotNegativeOrUnlimited), Is(f64::INFINITY), "A model year can build this, times the calendar years that it stands for";
     "unit_mw", "MW", Number(Positive), Means("any size"), "Builds come in whole units of this size";
     "annual_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On new capacity";
     "capex_per_mw", "$/MW", Number(NotNegative), Is(0.0), "On new capacity, paid as an annuity over its lifetime";
@@ -311,4 +361,10 @@ group! { COMMITMENT, "Commitment columns":
     "min_up_steps", "steps", Number(Count), Means("`min_up_hours`"), "In place of hours, where steps differ in length";
     "min_down_steps", "steps", Number(Count), Means("`min_down_hours`"), "Likewise";
     "before_steps", "steps", Number(Count), Means("`before_hours`"), "Likewise";
+}
+
+group! { OUTAGE, "Outage columns":
+    "forced_outage_rate", "share", Number(Share), Is(0.0), "The share of the time for which each unit is out. Only [`dispatch`](dispatch.md#forced-outages) uses this and the next two";
+    "outage_unit_mw", "MW", Number(Positive), Means("`commitment_unit_mw`, or else `unit_mw`, or else all"), "The capacity that fails at once; of a store, its power";
+    "repair_hours", "h", Number(Positive), Means("each step is drawn on its own"), "The mean length of an outage";
 }

@@ -1,10 +1,12 @@
 //! Overrides of network cells: `TABLE.ROWS.COLUMN=VALUE` sets them and `…COLUMN*=FACTOR` scales
-//! them. ROWS is a name, `technology:NAME` or `*`.
+//! them. ROWS is a name, `technology:NAME` or `*`. A VALUE such as `{2025=9, 2045=4}` is a path.
 
 use super::Sheets;
-use super::columns::{Column, Empty, Kind, LAYOUTS};
+use super::columns::{BY_YEAR, Column, Empty, Kind, LAYOUTS};
+use super::paths::Path;
 use super::sheet::{Sheet, Value, parse_cell};
 use crate::error::Fault;
+use crate::input::document::calendar_year;
 use crate::input::faults::{Faults, hint, quoted};
 use crate::input::table::Grid;
 use crate::input::table::number::DecimalMark;
@@ -24,8 +26,16 @@ pub struct Edit {
 }
 
 impl Sheets {
-    /// Applies the edits in order.
+    /// Applies the edits of `by_year.csv`, puts its paths in their cells, and applies the others.
     pub fn edit(&mut self, edits: &[String], faults: &mut Faults) -> Vec<Edit> {
+        let is_early = |text: &&String| text.split('.').next().map(str::trim) == Some(BY_YEAR.name);
+        let (early, late): (Vec<_>, Vec<_>) = edits.iter().partition(is_early);
+        self.apply(early, faults);
+        self.place_paths(faults);
+        self.apply(late, faults)
+    }
+
+    fn apply(&mut self, edits: Vec<&String>, faults: &mut Faults) -> Vec<Edit> {
         let apply = |text: &String| {
             let (table, rest) = text.split_once('.')?;
             let sheet = self.sheets.iter_mut().find(|sheet| sheet.layout.name == table.trim());
@@ -35,7 +45,7 @@ impl Sheets {
             }))?;
             Some(Edit { text: text.clone(), table: sheet.layout.name, column, rows })
         };
-        edits.iter().filter_map(apply).collect()
+        edits.into_iter().filter_map(apply).collect()
     }
 }
 
@@ -55,7 +65,17 @@ impl Sheet {
         let rows = self.select(rows)?;
         let at = self.add_column(name);
         if !scales {
-            let value = parse(value.trim(), column)?;
+            let value = match value.trim() {
+                path if path.starts_with('{')
+                    && matches!(column.kind, Kind::Number(_) | Kind::Varying(_)) =>
+                {
+                    let can_change = self.layout.takes_paths() && column.changes_by_year();
+                    can_change
+                        .then(|| parse_path(path, column))
+                        .ok_or("this column cannot change by year")??
+                }
+                value => parse(value, column)?,
+            };
             rows.iter().for_each(|&row| self.rows[row].1[at] = value.clone());
             return Ok((column.name, rows));
         }
@@ -101,26 +121,38 @@ fn parse(text: &str, column: &Column) -> Result<Value, String> {
     }
 }
 
+fn parse_path(text: &str, column: &Column) -> Result<Value, String> {
+    let form = "write a path as {2025=900, 2045=400}, with each year once";
+    let Ok(toml::Value::Table(table)) = text.parse() else { return Err(form.into()) };
+    let point = |(year, value): (&String, &toml::Value)| {
+        let value =
+            parse(&value.to_string(), column).map_err(|why| format!("in {year}, it {why}"))?;
+        Ok((calendar_year(year)?, Some(value).filter(|it| *it != Value::Empty).ok_or(form)?))
+    };
+    let mut points = table.iter().map(point).collect::<Result<Vec<_>, String>>()?;
+    points.sort_by_key(|point| point.0);
+    if points.is_empty() { Err(form.into()) } else { Ok(Value::Path(Path { points, line: None })) }
+}
+
 /// Whether there was anything to scale. An empty cell is scaled if it stands for a number.
 fn scale(cell: &mut Value, column: &Column, factor: f64) -> Result<bool, String> {
     let (Kind::Number(bounds) | Kind::Varying(bounds)) = column.kind else {
         return Err("this column holds no numbers".into());
     };
-    let number = match (&*cell, column.empty) {
-        (&Value::Number(number), _) => number,
-        (Value::Empty, Empty::Is(number)) if number != 0.0 && number.is_finite() => number,
-        (Value::Profile(profile), _) => {
-            return Err(format!(
-                "{profile} is a profile, which cannot be scaled here; scale a load's `scale`, or \
-                 a generator's `max_output_share`"
-            ));
+    match (&*cell, column.empty) {
+        (Value::Empty, Empty::Is(number)) if number != 0.0 && number.is_finite() => {
+            *cell = Value::Number(number);
         }
-        _ => return Ok(false),
-    };
-    let scaled = number * factor;
-    if scaled.is_nan() || !bounds.contains(scaled) {
-        return Err(format!("{number} becomes {scaled}; it must be {}", bounds.wanted(scaled)));
+        (Value::Empty | Value::Faulty, _) => return Ok(false),
+        _ => {}
     }
-    *cell = Value::Number(scaled);
+    for value in cell.each() {
+        let &Value::Number(number) = value else { continue };
+        let scaled = number * factor;
+        if scaled.is_nan() || !bounds.contains(scaled) {
+            return Err(format!("{number} becomes {scaled}; it must be {}", bounds.wanted(scaled)));
+        }
+    }
+    *cell = cell.times(factor);
     Ok(true)
 }

@@ -178,37 +178,23 @@ impl Splitter<'_> {
                 ));
             }
             let cell = |(column, value): (&&Column, &Value)| match column.name {
-                "name" => Ok(Value::Text(format!("{name} ({})", investor(group)))),
-                "technology" => Ok(Value::Text(sheet.technology(row).unwrap_or_default().into())),
-                term if TERMS.contains(&term) => Ok(given(term).unwrap_or(value).clone()),
-                _ => shared(column, value, share).ok_or_else(|| {
-                    fault(
-                        group,
-                        "share",
-                        &format!(
-                            "has a profile as its {}, which cannot be shared out",
-                            column.name
-                        ),
-                    )
-                }),
+                "name" => Value::Text(format!("{name} ({})", investor(group))),
+                "technology" => Value::Text(sheet.technology(row).unwrap_or_default().into()),
+                term if TERMS.contains(&term) => given(term).unwrap_or(value).clone(),
+                _ => shared(column, value, share),
             };
             let (line, values) = &sheet.rows[row];
-            Ok((*line, sheet.columns.iter().zip(values).map(cell).collect::<Result<_, _>>()?))
+            Ok((*line, sheet.columns.iter().zip(values).map(cell).collect()))
         };
         groups.iter().zip(shares).map(part).collect()
     }
 }
 
 /// A cell of a part of an asset: amounts shrink with it, but not the size of its units.
-fn shared(column: &Column, value: &Value, share: f64) -> Option<Value> {
-    let factor = match column.unit {
-        "MW" | "MWh" if !column.name.contains("unit_") => share,
-        "$/MW²/h" => share.recip(),
-        _ => return Some(value.clone()),
-    };
-    match value {
-        Value::Number(number) => Some(Value::Number(number * factor)),
-        Value::Profile(_) => None,
-        other => Some(other.clone()),
+fn shared(column: &Column, value: &Value, share: f64) -> Value {
+    match column.unit {
+        "MW" | "MWh" | "MW/year" if !column.name.contains("unit_") => value.times(share),
+        "$/MW²/h" => value.times(share.recip()),
+        _ => value.clone(),
     }
 }

@@ -39,12 +39,14 @@ pub fn place(
     let Some(expansion) = &mut capacity.expansion else {
         return record.fail("max_mw", "is empty, so nothing can be built on the land; write inf");
     };
-    if expansion.heterogeneity > 0.0 {
+    if expansion.heterogeneity.highest() > 0.0 {
         let message = "cannot go with land, whose choice_scale_per_km2 holds for all of its uses";
         record.fail("heterogeneity", message);
     }
     let room = density * land.area;
-    for (column, megawatts) in [("existing_mw", capacity.existing), ("min_mw", expansion.min)] {
+    for (column, megawatts) in
+        [("existing_mw", capacity.existing), ("min_mw", expansion.min.highest())]
+    {
         if megawatts > room {
             record.fail(
                 column,
@@ -52,6 +54,6 @@ pub fn place(
             );
         }
     }
-    expansion.max = expansion.max.min(room);
+    expansion.max = expansion.max.map(|max| max.min(room));
     land.uses.push((id, density));
 }

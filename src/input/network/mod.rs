@@ -9,9 +9,11 @@ mod edits;
 mod folder;
 mod investors;
 mod land;
+mod paths;
 mod pypsa_names;
 mod record;
 mod sheet;
+mod years;
 
 pub use assets::Defaults;
 use columns::*;
@@ -28,12 +30,12 @@ use crate::system::{AssetId, BusId, Capacity, Energy, Subject, System, Violation
 
 /// Fills in the system's network. A row with a fault still gives a stand-in, so that the rest can
 /// be checked.
-pub fn build<'a>(
+pub fn build(
     system: &mut System,
-    sheets: &'a Sheets,
+    sheets: &Sheets,
     defaults: &Defaults,
-    profiles: &'a mut Profiles,
-    faults: &'a mut Faults,
+    profiles: &mut Profiles,
+    faults: &mut Faults,
 ) -> FaultyRows {
     let buses = unique_names(&[sheets.of(&BUSES)], faults);
     let buses =
@@ -46,7 +48,9 @@ pub fn build<'a>(
         names.into_iter().map(|(name, (sheet, index))| (name, kinds[sheet](index))).collect()
     });
 
-    let mut context = Context { profiles, faults, buses, faulty: FaultyRows::new() };
+    let (timeline, by_year) = (&system.timeline.clone(), sheets.of(&BY_YEAR));
+    let (faulty, repeated) = Default::default();
+    let mut context = Context { profiles, faults, buses, faulty, timeline, by_year, repeated };
     system.buses = context.each_row(sheets.of(&BUSES), assets::bus);
     system.loads = context.each_row(sheets.of(&LOADS), assets::load);
     system.land = context.each_row(sheets.of(&LAND), land::read);
@@ -55,15 +59,25 @@ pub fn build<'a>(
         let id = AssetId::Generator(system.generators.len());
         land::place(row, (id, &mut generator.capacity), land.as_ref(), &mut system.land);
         system.generators.push(generator);
+        read_the_rest(row, id, system);
     });
     let all_land = system.land.iter().zip(&sheets.of(&LAND).rows);
     for (_, (line, _)) in all_land.filter(|(land, _)| land.uses.is_empty()) {
         let warning = Fault::new("has no effect, since no generator names it as its land");
         context.faults.warn(warning.in_file(&sheets.of(&LAND).path).at_row(*line));
     }
-    system.storage = context.each_row(assets[1], |row| assets::storage(row, defaults));
-    system.lines = context.each_row(assets[2], |row| assets::line(row, defaults));
-    system.links = context.each_row(assets[3], |row| assets::link(row, defaults));
+    context.each_row(assets[1], |row| {
+        system.storage.push(assets::storage(row, defaults));
+        read_the_rest(row, AssetId::Storage(system.storage.len() - 1), system);
+    });
+    context.each_row(assets[2], |row| {
+        system.lines.push(assets::line(row, defaults));
+        read_the_rest(row, AssetId::Line(system.lines.len() - 1), system);
+    });
+    context.each_row(assets[3], |row| {
+        system.links.push(assets::link(row, defaults));
+        read_the_rest(row, AssetId::Link(system.links.len() - 1), system);
+    });
     if let Some(ids) = &ids {
         context.each_row(sheets.of(&BY_PRODUCTS), |row| add_by_product(row, ids, system));
         context.each_row(sheets.of(&RETIREMENTS), |row| add_closure(row, ids, system));
@@ -71,29 +85,46 @@ pub fn build<'a>(
     context.faulty
 }
 
+/// What an asset's row adds to the system besides the asset.
+fn read_the_rest(record: &mut Record, id: AssetId, system: &mut System) {
+    let rates = capacity::build_rates(record, id, system);
+    system.policies.extend(rates);
+}
+
 impl Sheets {
     /// Reports a violation at the row that caused it, unless that row has a fault already.
     pub fn report(&self, violation: Violation, faulty: &FaultyRows, faults: &mut Faults) {
-        let (layout, index) = match violation.subject {
-            Subject::Load(index) => (&LOADS, index),
-            Subject::Asset(AssetId::Generator(index)) => (&GENERATORS, index),
-            Subject::Asset(AssetId::Storage(index) | AssetId::StorageEnergy(index)) => {
-                (&STORAGE, index)
-            }
-            Subject::Asset(AssetId::Line(index)) => (&LINES, index),
-            Subject::Asset(AssetId::Link(index)) => (&LINKS, index),
-            Subject::Scenario | Subject::Policy(_) => return,
+        let Some((sheet, row, column)) = self.place(violation.subject, violation.field) else {
+            return;
         };
-        let sheet = self.of(layout);
-        let (line, values) = &sheet.rows[index];
-        let column = match violation.subject {
-            Subject::Asset(AssetId::StorageEnergy(_)) => energy_column(violation.field),
-            _ => violation.field,
-        };
-        if !faulty.contains(&(layout.name, *line)) {
-            let name = quoted(name_in(sheet, values).unwrap_or_default());
-            faults.add_at(&sheet.path, *line, column, || format!("{} ({name})", violation.message));
+        let line = sheet.rows[row].0;
+        if faulty.contains(&(sheet.layout.name, line)) {
+            return;
         }
+        let (path, line) = match sheet.value(row, column) {
+            &Value::Path(paths::Path { line: Some(line), .. }) => (&self.of(&BY_YEAR).path, line),
+            _ => (&sheet.path, line),
+        };
+        let name = quoted(sheet.name(row).unwrap_or_default());
+        faults.add_at(path, line, column, || format!("{} ({name})", violation.message));
+    }
+
+    /// The sheet and the row of a load or asset, and its own name for a column.
+    fn place(
+        &self,
+        subject: Subject,
+        column: &'static str,
+    ) -> Option<(&Sheet, usize, &'static str)> {
+        let (layout, row, column) = match subject {
+            Subject::Load(row) => (&LOADS, row, column),
+            Subject::Asset(AssetId::Generator(row)) => (&GENERATORS, row, column),
+            Subject::Asset(AssetId::Storage(row)) => (&STORAGE, row, column),
+            Subject::Asset(AssetId::StorageEnergy(row)) => (&STORAGE, row, energy_column(column)),
+            Subject::Asset(AssetId::Line(row)) => (&LINES, row, column),
+            Subject::Asset(AssetId::Link(row)) => (&LINKS, row, column),
+            Subject::Scenario | Subject::Policy(_) => return None,
+        };
+        Some((self.of(layout), row, column))
     }
 }
 

@@ -5,11 +5,12 @@ use std::collections::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::columns::{Column, Empty, Kind};
+use super::paths::Path;
 use super::sheet::{Sheet, Value};
 use crate::error::Fault;
 use crate::input::faults::{Faults, hint, quoted};
 use crate::input::profiles::{Profiles, Reference};
-use crate::system::{Bounds, BusId, Series};
+use crate::system::{Bounds, BusId, Series, Timeline, Yearly, between, neighbours};
 
 /// Columns that may stay filled in while an empty ceiling switches building off.
 const HARMLESS_IF_UNUSED: &[&str] = &[
@@ -24,6 +25,7 @@ const HARMLESS_IF_UNUSED: &[&str] = &[
     "interest_rate",
     "heterogeneity",
     "mean_preference_",
+    "max_build_",
 ];
 
 /// Tables and lines with a fault. Checks of the whole system would only repeat it.
@@ -36,6 +38,11 @@ pub struct Context<'a> {
     /// `None` if the buses could not be read.
     pub buses: Option<IndexMap<&'a str, BusId>>,
     pub faulty: FaultyRows,
+    pub timeline: &'a Timeline,
+    /// Where the faults of paths are.
+    pub by_year: &'a Sheet,
+    /// Profiles on the rows of all years, so that each is there once.
+    pub repeated: HashMap<(Reference, Bounds), Series>,
 }
 
 pub struct Record<'r, 'a> {
@@ -44,6 +51,8 @@ pub struct Record<'r, 'a> {
     values: &'a [Value],
     columns: &'r HashMap<&'static str, (&'static Column, Option<usize>)>,
     is_used: Vec<bool>,
+    /// The year at which paths are read, while the row is read year by year.
+    year: Option<i32>,
     context: &'r mut Context<'a>,
 }
 
@@ -67,8 +76,15 @@ impl<'a> Context<'a> {
                 self.faulty.insert((sheet.layout.name, line));
             }
             let is_used = vec![false; values.len()];
-            let mut record =
-                Record { sheet, line, values, columns: &columns, is_used, context: self };
+            let mut record = Record {
+                sheet,
+                line,
+                values,
+                columns: &columns,
+                is_used,
+                year: None,
+                context: self,
+            };
             made.push(make(&mut record));
             for name in record.unused() {
                 if HARMLESS_IF_UNUSED.iter().any(|start| name.starts_with(start)) {
@@ -102,8 +118,43 @@ impl<'a> Record<'_, 'a> {
     }
 
     pub fn fail_with(&mut self, column: &str, message: impl FnOnce() -> String) {
-        self.context.faulty.insert((self.sheet.layout.name, self.line));
-        self.context.faults.add_at(&self.sheet.path, self.line, column, message);
+        let is_first = self.context.faulty.insert((self.sheet.layout.name, self.line));
+        let (mut file, mut line, mut note) = (&self.sheet.path, self.line, String::new());
+        if let Some(&Value::Path(Path { line: Some(own), .. })) = self.cell(column) {
+            let name = self
+                .cell("name")
+                .and_then(|it| if let Value::Text(name) = it { Some(name) } else { None });
+            (file, line) = (&self.context.by_year.path, own);
+            note = format!(" ({})", quoted(name.map_or("", String::as_str)));
+        }
+        match self.year {
+            Some(_) if !is_first => return,
+            Some(year) => note += &format!(" (in {year})"),
+            None => {}
+        }
+        self.context.faults.add_at(file, line, column, || message() + &note);
+    }
+
+    /// What `read` makes of the row in each model year.
+    pub fn yearly(&mut self, mut read: impl FnMut(&mut Self) -> f64) -> Yearly {
+        if !self.values.iter().any(|value| matches!(value, Value::Path(_))) {
+            return read(self).into();
+        }
+        let years = self.context.timeline.years.iter();
+        Yearly::through(years.map(|year| (year.label, self.in_year(year.label, &mut read))))
+    }
+
+    /// What `read` makes of the row with its paths at any calendar year.
+    pub fn in_year<T>(&mut self, year: i32, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.year.replace(year);
+        let made = read(self);
+        self.year = outer;
+        made
+    }
+
+    /// A column's number in each model year.
+    pub fn path(&mut self, name: &str) -> Yearly {
+        self.yearly(|record| record.number(name))
     }
 
     pub fn is_faulty(&self) -> bool {
@@ -112,6 +163,10 @@ impl<'a> Record<'_, 'a> {
 
     pub fn has(&self, name: &str) -> bool {
         self.columns[name].1.is_some_and(|at| self.values[at] != Value::Empty)
+    }
+
+    fn cell(&self, name: &str) -> Option<&'a Value> {
+        Some(&self.values[self.columns.get(name)?.1?])
     }
 
     /// Reports it if the row fills in two columns that say the same thing.
@@ -129,9 +184,21 @@ impl<'a> Record<'_, 'a> {
         if let Value::Flag(flag) = self.take(name) { Some(*flag) } else { None }
     }
 
-    /// The number in the cell, without a default.
+    /// The number in the cell, without a default. Unless a year is being read, it is the first's.
     pub fn given(&mut self, name: &str) -> Option<f64> {
-        if let Value::Number(number) = self.take(name) { Some(*number) } else { None }
+        match self.take(name) {
+            Value::Number(number) => Some(*number),
+            Value::Path(path) => {
+                let year = self.year.unwrap_or(self.context.timeline.years[0].label);
+                match neighbours(&path.points, year) {
+                    (&Value::Number(before), &Value::Number(after), share) => {
+                        Some(between(before, after, share))
+                    }
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
     }
 
     pub fn number(&mut self, name: &str) -> f64 {
@@ -139,39 +206,69 @@ impl<'a> Record<'_, 'a> {
     }
 
     pub fn given_series(&mut self, name: &str) -> Option<Series> {
-        let column = self.columns[name].0;
-        match (self.take(name), column.kind) {
-            (Value::Number(number), _) => Some(Series::constant(*number)),
-            (Value::Profile(reference), Kind::Varying(bounds)) => {
-                self.profile(reference, column, bounds)
+        let (column, timeline) = (self.columns[name].0, self.context.timeline);
+        let (Kind::Number(bounds) | Kind::Varying(bounds)) = column.kind else { return None };
+        match self.take(name) {
+            Value::Path(path) => {
+                let read = |(year, value): &(i32, Value)| {
+                    Some((*year, self.of_profiles(value, column, bounds)?))
+                };
+                let points: Vec<_> = path.points.iter().map(read).collect::<Option<_>>()?;
+                let of_year =
+                    timeline.years.iter().map(|year| match neighbours(&points, year.label) {
+                        (before, _, 0.0) => before.clone(),
+                        (before, after, share) => {
+                            before.zip(after, |one, other| between(one, other, share))
+                        }
+                    });
+                Some(timeline.join_years(&of_year.collect::<Vec<_>>()))
             }
-            _ => None,
+            value @ Value::Profile(reference, factor) if timeline.has_rows_by_year => {
+                self.of_profiles(value, column, bounds)?;
+                let Context { profiles, faults, repeated, .. } = &mut *self.context;
+                let once = profiles.series(reference, bounds, faults)?;
+                let whole = repeated.entry((reference.clone(), bounds));
+                Some(
+                    &*whole
+                        .or_insert_with(|| timeline.join_years(&vec![once; timeline.years.len()]))
+                        * *factor,
+                )
+            }
+            value => self.of_profiles(value, column, bounds),
         }
     }
 
-    fn profile(
-        &mut self,
-        reference: &Reference,
-        column: &Column,
-        bounds: Bounds,
-    ) -> Option<Series> {
+    /// A number or a profile, on the rows of the profiles.
+    fn of_profiles(&mut self, value: &Value, column: &Column, bounds: Bounds) -> Option<Series> {
+        let (reference, factor) = match value {
+            Value::Number(number) => return Some(Series::constant(*number)),
+            Value::Profile(reference, factor) => (reference, *factor),
+            _ => return None,
+        };
         // A scale is the user's own conversion.
         let needs_mw =
             column.unit == "MW" && !(self.columns.contains_key("scale") && self.has("scale"));
         let Context { profiles, faults, faulty, .. } = &mut *self.context;
-        let mut series = profiles.series(reference, bounds, faults);
-        if let Some(message) = profiles.lacks(reference) {
-            faults.add_at(&self.sheet.path, self.line, column.name, message);
+        let series = profiles.series(reference, bounds, faults).map(|series| &series * factor);
+        let scaled = series.iter().filter(|_| factor != 1.0).flat_map(|it| [it.max(), it.min()]);
+        let mut beyond = scaled.filter(|it| it.is_finite() && !bounds.contains(*it));
+        let message = if let Some(message) = profiles.lacks(reference) {
+            message()
         } else if let Some(unit) = profiles.foreign_unit(reference).filter(|_| needs_mw) {
-            faults.add_at(&self.sheet.path, self.line, column.name, || {
-                format!("{reference} is in {unit}, not MW; convert it with `gridplan profiles import --to-unit MW`")
-            });
-            series = None;
-        }
-        if series.is_none() {
-            faulty.insert((self.sheet.layout.name, self.line));
-        }
-        series
+            format!(
+                "{reference} is in {unit}, not MW; convert it with `gridplan profiles import --to-unit MW`"
+            )
+        } else if let Some(value) = beyond.next() {
+            format!(
+                "{reference} times {factor} reaches {value}; it must be {}",
+                bounds.wanted(value)
+            )
+        } else {
+            faulty.extend(series.is_none().then_some((self.sheet.layout.name, self.line)));
+            return series;
+        };
+        self.fail(column.name, message);
+        None
     }
 
     pub fn series(&mut self, name: &str) -> Series {

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::columns::{Column, Empty, Kind, Layout};
+use super::columns::{BY_YEAR, Column, Empty, Kind, LAYOUTS, Layout};
+use super::paths::Path;
 use super::pypsa_names;
 use crate::error::Fault;
 use crate::input::faults::{Faults, hint, quoted};
@@ -23,7 +24,9 @@ pub enum Value {
     Text(String),
     Flag(bool),
     Number(f64),
-    Profile(Reference),
+    /// With a factor.
+    Profile(Reference, f64),
+    Path(Path),
 }
 
 /// What becomes of columns that the layout does not name.
@@ -86,8 +89,9 @@ impl Sheet {
     }
 
     pub fn references(&self) -> impl Iterator<Item = &Reference> {
-        self.rows.iter().flat_map(|(_, values)| values).filter_map(|value| match value {
-            Value::Profile(reference) => Some(reference),
+        let values = self.rows.iter().flat_map(|(_, values)| values).flat_map(Value::each);
+        values.filter_map(|value| match value {
+            Value::Profile(reference, _) => Some(reference),
             _ => None,
         })
     }
@@ -113,6 +117,11 @@ fn match_header(
             }
             Some(column) => found.push((at, column)),
             None if name == NOTES || others == OtherColumns::Ignored => {}
+            None if layout.name == BY_YEAR.name
+                && LAYOUTS.iter().flat_map(|it| it.columns()).any(|it| it.name == name) =>
+            {
+                fail("cannot change by year; give it in its own table, with a row for each vintage if need be".into());
+            }
             None => {
                 let names = || layout.columns().map(|column| column.name);
                 let hint = match pypsa_names::ours(&name).filter(|it| names().any(|own| own == *it))
@@ -207,7 +216,7 @@ pub fn parse_cell(
         Some(value) if bounds.contains(value) => Ok(Value::Number(value)),
         Some(value) => Err(format!("is {text}; it must be {}", bounds.wanted(value))),
         None => match Reference::parse(text) {
-            Some(reference) if takes_profile => Ok(Value::Profile(reference)),
+            Some(reference) if takes_profile => Ok(Value::Profile(reference, 1.0)),
             _ => Err(not_a_number(text, bounds, takes_profile)),
         },
     }

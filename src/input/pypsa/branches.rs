@@ -185,7 +185,7 @@ fn limit_angle(row: &Component, line: &mut Line) {
         return;
     }
     let flows = flows_at_angles(line, [-angle, angle]);
-    let problem = match line.capacity.expansion.as_ref().map(|expansion| expansion.max) {
+    let problem = match line.capacity.expansion.as_ref().map(|expansion| expansion.max.highest()) {
         _ if line.reactance < 0.0 => "leaves no flow in PyPSA, as x is negative; remove it",
         None if limit_flow(line, flows) => return,
         None => "leaves no flow within s_nom; widen it",

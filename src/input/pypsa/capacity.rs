@@ -52,11 +52,12 @@ impl<'a> Mapping<'a> {
             (min, max) = (size, size);
         }
         let expansion = Expansion {
-            min,
-            max,
+            min: min.into(),
+            max: max.into(),
             unit: Some(component.number(&attribute("mod"), 0.0, AMOUNT)).filter(|&unit| unit > 0.0),
-            annual_cost: self.capital_cost(component) + component.number("fom_cost", 0.0, FINITE),
-            lifetime_years: end - f64::from(first),
+            annual_cost: (self.capital_cost(component) + component.number("fom_cost", 0.0, FINITE))
+                .into(),
+            lifetime_years: (end - f64::from(first)).into(),
             build_years: if years.len() > 1 { first..=first } else { i32::MIN..=i32::MAX },
             ..Expansion::default()
         };

@@ -131,10 +131,10 @@ fn rescale(capacity: &mut Capacity, operation: &mut Operation, sign: f64) {
     let size = sign.abs();
     capacity.existing *= size;
     if let Some(expansion) = &mut capacity.expansion {
-        expansion.min *= size;
-        expansion.max *= size;
+        expansion.min = expansion.min.map(|mw| mw * size);
+        expansion.max = expansion.max.map(|mw| mw * size);
         expansion.unit = expansion.unit.map(|unit| unit * size);
-        expansion.annual_cost /= size;
+        expansion.annual_cost = expansion.annual_cost.map(|cost| cost / size);
     }
     if let Some(commitment) = &mut operation.commitment {
         commitment.unit_mw *= size;

@@ -45,6 +45,7 @@ pub fn read<'a>(reader: &'a Reader<'a>) -> (Timeline, bool) {
         energy_hours: weights("generators", AMOUNT),
         years,
         futures: Vec::new(),
+        has_rows_by_year: false,
     };
     (timeline, has_periods)
 }

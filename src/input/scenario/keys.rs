@@ -1,7 +1,7 @@
 //! The keys of a scenario file.
 
 use super::policy_keys::POLICY;
-use crate::input::document::{DIALECT, Kind, ONE_OR_MORE, TITLE, VERSION, keys};
+use crate::input::document::{DIALECT, Kind, ONE_OR_MORE, PRICE_PATH, TITLE, VERSION, keys};
 use crate::input::network::columns::BOUNDARIES;
 
 pub const SCENARIO: Kind = Kind::Table(&[VERSION, TITLE, FOLDERS, DIALECT, SECTIONS]);
@@ -24,9 +24,9 @@ keys! { SECTIONS:
 keys! { ECONOMICS:
     "currency", Text, Is("'EUR'"), "A label only";
     "discount_rate", Number(Rate), Is("0"), "Per year";
-    "co2_price", Number(NotNegative), Is("0"), "Per tonne";
-    "value_of_lost_load", Number(NotNegative), Means("load must be met"), "Per MWh";
-    "price_cap", Number(NotNegative), Means("none"), "Per MWh: load is shed at this price, if it is below the value of lost load";
+    "co2_price", PRICE_PATH, Is("0"), "Per tonne. This and the next two take a [table by year](pathways.md#values-by-year)";
+    "value_of_lost_load", PRICE_PATH, Means("load must be met"), "Per MWh";
+    "price_cap", PRICE_PATH, Means("none"), "Per MWh: load is shed at this price, if it is below the value of lost load";
     "constant_cost", Number(Finite), Is("0"), "A present value that no decision changes, added to the objective";
 }
 

@@ -27,6 +27,9 @@ use crate::system::*;
 /// The keys of `[time]` that say which steps stand for a year.
 pub const PERIOD_KEYS: [&str; 3] = ["periods", "calendar", "representative"];
 
+/// The keys of `[economics]` that can change by year.
+const PRICES: [&str; 3] = ["co2_price", "value_of_lost_load", "price_cap"];
+
 /// The forecasts of `outlook` take the place of their profiles.
 pub fn load(
     place: &Place,
@@ -151,6 +154,19 @@ fn read_system(
         }
     }
 
+    let prices = PRICES.map(|key| document.get("economics").get(key).given_path());
+    let changes = sheets.has_paths_in_operation()
+        || prices.iter().flatten().any(|it| it.as_constant().is_none());
+    if changes
+        && document.get("horizon").keep(limits::check_years_apart(&system, &sheets)).is_none()
+    {
+        return system;
+    }
+    if sheets.has_paths_in_operation() {
+        system.separate_years();
+    }
+    set_prices(&mut system, prices);
+
     let has_calendar = representative.is_given() || time.get("calendar").is_given();
     let defaults = Defaults {
         discount_rate,
@@ -190,6 +206,7 @@ fn read_system(
         document.faults().add(document.fault(&key, violation.message));
     }
 
+    sheets.warn_of_years(&system, &mut document.faults());
     warn_of_surprises(document, &system, &model);
     system
 }
@@ -198,11 +215,18 @@ fn economics(table: &Entry) -> Economics {
     Economics {
         currency: table.get("currency").text().unwrap_or_default(),
         discount_rate: table.get("discount_rate").number(),
-        co2_price: table.get("co2_price").number(),
-        value_of_lost_load: table.get("value_of_lost_load").given_number(),
-        price_cap: table.get("price_cap").given_number(),
         constant_cost: table.get("constant_cost").number(),
+        ..Economics::default()
     }
+}
+
+/// Those of [`PRICES`].
+fn set_prices(system: &mut System, prices: [Option<Yearly>; 3]) {
+    let [co2_price, value_of_lost_load, price_cap] =
+        prices.map(|path| Some(system.series_by_year(&path?)));
+    let economics = &mut system.economics;
+    (economics.value_of_lost_load, economics.price_cap) = (value_of_lost_load, price_cap);
+    economics.co2_price = co2_price.unwrap_or_default();
 }
 
 fn warn_of_surprises(document: &Document, system: &System, model: &Entry) {

@@ -181,9 +181,10 @@ pub fn choose_representative(entry: &Entry, system: &mut System) -> Option<()> {
         return None;
     }
     let steps = entry.get("hours").keep(steps_in(hours, 0, timeline))?;
-    let stretches = timeline.timestamps.len().div_ceil(steps);
+    let rows = timeline.rows_of_year(0).len();
+    let stretches = rows.div_ceil(steps);
     let fewest = system.fewest_representative_periods(steps);
-    if steps > timeline.timestamps.len() {
+    if steps > rows {
         entry.get("hours").fail(format!("{hours} is longer than the profiles"));
     } else if !(fewest..=stretches).contains(&periods) {
         entry.get("periods").fail(format!(

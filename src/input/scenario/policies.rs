@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use toml::Value;
 
-use super::policy_keys::{CREDIT, KINDS, Kind, MARGIN, PAYMENT, SENSES};
+use super::policy_keys::{CREDIT, KINDS, Kind, PAYMENT, SENSES};
 use crate::input::document::Entry;
 use crate::input::faults::{hint, quoted};
-use crate::system::{AssetId, Measure, Policy, Sense, System};
+use crate::system::{AssetId, Measure, Policy, Sense, System, Yearly};
 
 const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
 
@@ -51,14 +51,26 @@ fn rate(policy: Entry, word: &str, system: &mut System) {
         PAYMENT => "payment_per_mw",
         _ => "margin_per_mwh",
     };
-    let rate = policy.get(key).number();
-    let measure = if word == PAYMENT { Measure::Capacity } else { Measure::Energy };
-    for (id, multiplier) in members(&policy, measure, system) {
-        *match (word, id) {
-            (CREDIT, AssetId::Generator(index)) => &mut system.generators[index].production_credit,
-            (MARGIN, AssetId::Generator(index)) => &mut system.generators[index].bid_margin,
-            _ => &mut system.capacity_mut(id).payment,
-        } += rate * multiplier;
+    let rate = policy.get(key).given_path().unwrap_or_default();
+    if word == PAYMENT {
+        let years = system.timeline.years.iter().map(|year| (year.label, rate.at(year.label)));
+        let rate = Yearly::through(years);
+        for (id, multiplier) in members(&policy, Measure::Capacity, system) {
+            let payment = &mut system.capacity_mut(id).payment;
+            *payment = payment.plus(&rate.map(|rate| rate * multiplier));
+        }
+        return;
+    }
+    let rate = system.series_by_year(&rate);
+    for (id, multiplier) in members(&policy, Measure::RenewableShare, system) {
+        let AssetId::Generator(index) = id else { continue };
+        let generator = &mut system.generators[index];
+        let own = if word == CREDIT {
+            &mut generator.production_credit
+        } else {
+            &mut generator.bid_margin
+        };
+        *own = own.plus(&(&rate * multiplier));
     }
 }
 
@@ -89,18 +101,24 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
         future: None,
     };
 
+    let (is_table, interpolates) =
+        (matches!(limit.value, Some(Value::Table(_))), policy.get("interpolate").flag());
+    if interpolates && !is_table {
+        policy.get("interpolate").fail("has no effect without a limit by year; remove it");
+    }
     if policy.get("over").word() == Some("horizon") {
         return Some(vec![make(number(limit)?, summed_years(&policy, kind.measure, system))]);
     }
     if policy.get("year_weights").is_given() {
         policy.get("year_weights").fail("has no effect without over = \"horizon\"");
     }
-    let by_year: BTreeMap<usize, f64> = if let Some(Value::Table(_)) = limit.value {
+    let by_year: BTreeMap<usize, f64> = if is_table && !interpolates {
         policy.get("years").exclude(limit);
         by_year(limit, system, number)
     } else {
-        let limit = number(limit)?;
-        years(&policy.get("years"), system).into_iter().map(|year| (year, limit)).collect()
+        let limit = limit.path_of(number)?;
+        let of_year = |year: usize| (year, limit.at(system.timeline.years[year].label));
+        years(&policy.get("years"), system).into_iter().map(of_year).collect()
     };
     Some(by_year.into_iter().map(|(year, limit)| make(limit, vec![(year, 1.0)])).collect())
 }
@@ -116,12 +134,16 @@ fn summed_years(policy: &Entry, measure: Measure, system: &System) -> Vec<(usize
             .get("over")
             .fail("capacity does not add up over years; drop it, or give year_weights");
     }
-    // A build is paid once, but operation recurs in each calendar year.
+    let years = years(&policy.get("years"), system);
+    let length = |year: usize| system.timeline.years[year].length;
+    let whole: f64 = years.iter().map(|&year| length(year)).sum();
+    // A build is paid once, and a rate is a mean, but operation recurs in each calendar year.
     let weight = |year: usize| match measure {
         Measure::CapitalOutlay => 1.0,
-        _ => system.timeline.years[year].length,
+        Measure::BuildRate => length(year) / whole,
+        _ => length(year),
     };
-    years(&policy.get("years"), system).into_iter().map(|year| (year, weight(year))).collect()
+    years.iter().map(|&year| (year, weight(year))).collect()
 }
 
 fn year_index(entry: &Entry, label: &str, system: &System) -> Option<usize> {
@@ -187,9 +209,18 @@ fn members(policy: &Entry, measure: Measure, system: &System) -> Vec<(AssetId, f
         }
         groups[1 + usize::from(is_energy(id))].entry(asset.name).or_default().push(id);
     }
-    let things = if measure.limits_investment() { "asset" } else { "generator" };
+    if matches!(measure, Measure::Emissions | Measure::Energy) {
+        let stores = system.storage.iter().enumerate();
+        for (index, store) in stores.filter(|(_, it)| it.boundary.initial_level.is_some()) {
+            groups[2].entry(&store.name).or_default().push(AssetId::Storage(index));
+        }
+    }
+    let things = match measure.limits_investment() {
+        true => ["asset"; 3],
+        false => ["generator", "generator", "store with an initial level that can count here"],
+    };
     let mut members = BTreeMap::new();
-    for (key, group) in MEMBER_KEYS.iter().zip(&groups) {
+    for ((key, group), things) in MEMBER_KEYS.iter().zip(&groups).zip(things) {
         for (name, multiplier, entry) in policy.get(key).multipliers() {
             let ids = entry.keep(group.get(name.as_str()).ok_or_else(|| {
                 let hint = hint(&name, group.keys().copied());

@@ -1,6 +1,6 @@
 //! The kinds of policy, and the keys of each.
 
-use crate::input::document::{self, Absent, Key, MULTIPLIERS, keys};
+use crate::input::document::{self, Absent, Key, MULTIPLIERS, PRICE_PATH, SIGNED_PATH, keys};
 use crate::system::{Bounds, Measure, Sense};
 
 /// A kind of policy with a limit, which is one of the keys `max_UNIT`, `min_UNIT` and `exact_UNIT`.
@@ -63,23 +63,24 @@ kinds! {
     "loss-of-load", LossOfLoad, "probability", Share, [MEMBERS, STORES], "Limits how often load is shed, and is met by its members' firm capacity", "A share of the hours";
     "capital-budget", CapitalOutlay, "outlay", NotNegative, [MEMBERS, STORES], "Limits the outlay on builds; on all of them, unless it names some", "`outlay_per_mw`, by default the capex, times what is built; not discounted";
     "capacity-limit", Capacity, "mw", Finite, [MEMBERS, STORES], "Limits its members' capacity", "MW installed";
+    "build-limit", BuildRate, "mw_per_year", NotNegative, [MEMBERS, STORES], "Limits how fast its members are built", "MW built, over the calendar years that the model year stands for";
     "energy-limit", Energy, "mwh", Finite, [MEMBERS, STORES], "Limits its members' generation", "MWh generated";
     + CREDIT_KEYS, PAYMENT_KEYS, MARGIN_KEYS
 }
 
 keys! { CREDIT_KEYS:
-    "kind", Word(&[CREDIT]), Required, "Pays its members for each MWh, in all years";
-    "credit_per_mwh", Number(Finite), Required, "Added to `production_credit_per_mwh`";
+    "kind", Word(&[CREDIT]), Required, "Pays its members for each MWh";
+    "credit_per_mwh", SIGNED_PATH, Required, "Added to `production_credit_per_mwh`";
 }
 
 keys! { PAYMENT_KEYS:
-    "kind", Word(&[PAYMENT]), Required, "Pays its members for each MW, in all years";
-    "payment_per_mw", Number(Finite), Required, "Added to `capacity_payment_per_mw`";
+    "kind", Word(&[PAYMENT]), Required, "Pays its members for each MW";
+    "payment_per_mw", SIGNED_PATH, Required, "Added to `capacity_payment_per_mw`";
 }
 
 keys! { MARGIN_KEYS:
     "kind", Word(&[MARGIN]), Required, "Raises its members' bids";
-    "margin_per_mwh", Number(NotNegative), Required, "Added to `bid_margin_per_mwh`";
+    "margin_per_mwh", PRICE_PATH, Required, "Added to `bid_margin_per_mwh`";
 }
 
 keys! { MEMBERS:
@@ -88,11 +89,12 @@ keys! { MEMBERS:
 }
 
 keys! { STORES:
-    "storage_energy", MULTIPLIERS, Means(""), "As `assets`, for the energy of stores that are sized apart";
+    "storage_energy", MULTIPLIERS, Means(""), "As `assets`, for the energy of stores that are sized apart. Under a CO2 cap or an energy limit, any store with an initial level counts with that less its last level";
 }
 
 keys! { SCOPE:
     "years", List(&Number(Year)), Means("all model years"), "The model years in which it holds";
+    "interpolate", Flag, Is("false"), "A limit's table by year holds in all model years, on a straight line between its own";
     "over", Word(&["year", "horizon"]), Is("'year'"), "A limit in each of its years, or one on their sum";
     "year_weights", Named(&Number(Finite)), Means("each year's length; 1 for a budget"), "By model year: the weights in the sum over the horizon";
     "futures", Word(&["each", "expected"]), Means("there must be only one future"), "A limit on operation holds in each future, or for their mean";

@@ -36,7 +36,8 @@ impl Setup {
                 }
                 Self::GivenFleet => {
                     let expansion = capacity.expansion.take();
-                    capacity.fixed_cost += expansion.map_or(0.0, |it| it.annual_cost);
+                    let annual_cost = expansion.map(|it| it.annual_cost).unwrap_or_default();
+                    capacity.fixed_cost = capacity.fixed_cost.plus(&annual_cost);
                 }
                 _ => {}
             }
@@ -45,10 +46,10 @@ impl Setup {
 }
 
 pub fn warn_of_high_bids(entry: &Entry, system: &System) {
-    let Some(cap) = system.economics.price_cap else { return };
+    let Some(cap) = &system.economics.price_cap else { return };
     let mut high = system.generators.iter().filter(|generator| {
-        let surcharge = generator.surcharge(system.economics.co2_price);
-        generator.operation.variable_cost.plus(&surcharge).max() >= cap
+        let surcharge = generator.surcharge(&system.economics.co2_price);
+        generator.operation.variable_cost.plus(&surcharge).plus(&-cap).max() >= 0.0
     });
     if let Some(first) = high.next() {
         let others = high.count();

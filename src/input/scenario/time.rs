@@ -74,6 +74,7 @@ pub fn rows(document: &Document, time: &Entry, profiles: &mut Profiles) -> Timel
         timestamps: profiles.timestamps.clone(),
         years: Vec::new(),
         futures: Vec::new(),
+        has_rows_by_year: false,
     }
 }
 

@@ -33,8 +33,11 @@ fn capex_becomes_an_annuity_in_arrears() {
     let table = "name,bus,max_mw,capex_per_mw,lifetime_years,interest_rate,annual_cost_per_mw
         a,A,1,1000,10,,\nb,A,1,1000,10,0,\nc,A,1,1000,,,7";
     let system = system("economics.discount_rate = 0.05", &[("network/generators.csv", table)]);
-    let costs =
-        system.generators.iter().flat_map(|it| &it.capacity.expansion).map(|it| it.annual_cost);
+    let costs = system
+        .generators
+        .iter()
+        .flat_map(|it| &it.capacity.expansion)
+        .map(|it| it.annual_cost.at(2030));
     assert_near(costs, &[129.50, 100.0, 57.0], 0.005);
 }
 
@@ -175,7 +178,7 @@ fn overrides_reach_any_key_and_files_are_hashed() {
     ];
     let loaded = load(&folder.path().join("scenario.toml"), &overrides.map(String::from)).unwrap();
     let system = &loaded.system;
-    assert_eq!((&*system.name, system.economics.value_of_lost_load), ("a b", None));
+    assert_eq!((&*system.name, system.economics.value_of_lost_load.is_none()), ("a b", true));
     assert_eq!((system.timeline.years[0].periods[0].weight, system.policies[0].limit), (3.0, 1e3));
     assert_eq!(loaded.sources.len(), 3);
     // From `printf 'name\nA\n' | sha256sum`.

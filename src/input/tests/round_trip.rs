@@ -79,6 +79,10 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
 }
 
 fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
+    with_paths(layout, row, "year")
+}
+
+fn with_paths(layout: &Layout, row: &BTreeMap<&str, &str>, by_year: &str) -> System {
     let join = |cells: Vec<&str>| cells.join(",");
     let table = format!(
         "{}\n{}",
@@ -86,7 +90,11 @@ fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
         join(row.values().copied().collect())
     );
     let path = format!("network/{}.csv", layout.name);
-    let mut files = vec![("network/buses.csv", "name\nA\nB\nC"), (&path, &table)];
+    let mut files = vec![
+        ("network/buses.csv", "name\nA\nB\nC"),
+        (&path, &table),
+        ("network/by_year.csv", by_year),
+    ];
     match layout.name {
         "by_products" => files.push((
             "network/links.csv",
@@ -104,8 +112,8 @@ fn with_row(layout: &Layout, row: &BTreeMap<&str, &str>) -> System {
 
 #[test]
 fn every_column_changes_the_system_and_survives_writing() {
-    // Investors become rows of the other tables.
-    for layout in LAYOUTS.into_iter().filter(|layout| layout.name != "investors") {
+    // Investors become rows of the other tables, and values by year their cells.
+    for layout in LAYOUTS.into_iter().filter(|it| !["investors", "by_year"].contains(&it.name)) {
         for column in layout.columns() {
             let mut row = full_row(layout, column.name);
             let without = format!("{:?}", with_row(layout, &row));
@@ -113,6 +121,28 @@ fn every_column_changes_the_system_and_survives_writing() {
                 row.insert(column.name, sample);
                 let system = with_row(layout, &row);
                 assert_ne!(format!("{system:?}"), without, "{}: {}", layout.name, column.name);
+                assert_round_trip(&system);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_path_changes_the_system_and_survives_writing() {
+    for layout in LAYOUTS.into_iter().filter(|layout| layout.takes_paths()) {
+        for column in layout.columns().filter(|column| column.changes_by_year()) {
+            let (row, name) = (full_row(layout, column.name), column.name);
+            let first = if name.starts_with("max_m") { "64" } else { "0.25" };
+            let with_last = |last| {
+                with_paths(
+                    layout,
+                    &row,
+                    &format!("asset,year,{name}\n=it,2030,{first}\n=it,2040,{last}"),
+                )
+            };
+            for sample in samples(name, column.kind) {
+                let system = with_last(sample);
+                assert_ne!(format!("{system:?}"), format!("{:?}", with_last(first)), "{name}");
                 assert_round_trip(&system);
             }
         }
@@ -136,6 +166,8 @@ fn every_setting_changes_the_system_and_survives_writing() {
         "economics.currency = 'SEK'",
         "economics.discount_rate = 0.07",
         "economics.co2_price = 80",
+        "economics.co2_price = { 2020 = 80, 2040 = 100 }",
+        "economics.price_cap = { 2030 = 7, 2040 = 8 }",
         "economics.constant_cost = -12.5",
         "economics.price_cap = 7",
         "investment.model = 'choice'",
@@ -165,6 +197,11 @@ fn every_setting_changes_the_system_and_survives_writing() {
         "policies.p = { kind = 'unserved-energy', max_mwh = 1 }",
         "policies.p = { kind = 'loss-of-load', max_probability = 0.1, assets = ['gas'] }",
         "policies.p = { kind = 'capacity-payment', payment_per_mw = 3, assets = ['gas'] }",
+        "policies.p = { kind = 'capacity-payment', payment_per_mw = { 2030 = 3, 2050 = 5 }, assets = ['gas'] }",
+        "policies.p = { kind = 'bid-margin', margin_per_mwh = { 2030 = 3, 2050 = 5 }, assets = ['gas'] }",
+        "policies.p = { kind = 'co2-cap', max_t = { 2020 = 5, 2050 = 2 }, interpolate = true }",
+        "policies.p = { kind = 'build-limit', max_mw_per_year = 2, assets = ['gas'] }",
+        "policies.p = { kind = 'build-limit', max_mw_per_year = 2, assets = ['gas'], over = 'horizon' }",
         "policies.p = { kind = 'capital-budget', max_outlay = 1 }",
         "policies.p = { kind = 'capacity-limit', exact_mw = 1, storage_energy = ['cavern'] }",
         "policies.p = { kind = 'energy-limit', min_mwh = 1, assets = ['gas'] }",

@@ -9,25 +9,38 @@ impl Network<'_> {
     /// Buses have 1 kV, so a line's x is per unit of 1 MVA. Only a transformer can shift phase.
     pub(super) fn add_line(&mut self, index: usize) {
         let (id, line) = (AssetId::Line(index), &self.system.lines[index]);
+        // Limits that differ by direction are an obstacle.
+        let Line {
+            name,
+            from,
+            to,
+            capacity,
+            reactance,
+            phase_shift,
+            max_forward,
+            coupling,
+            max_backward: _,
+            technology: _,
+        } = line;
         if let Some(what) = self.obstacle(id, line) {
-            return self.refuse(&format!("the line `{}`, {what}", line.name), "use MPS");
+            return self.refuse(&format!("the line `{name}`, {what}"), "use MPS");
         }
-        if line.coupling == Coupling::WhenBuilt {
+        if *coupling == Coupling::WhenBuilt {
             // With no capacity it is not there, whereas PyPSA would tie its ends' angles.
             let parts = self.sizings.get_mut(&id).map(|sizing| &mut sizing.parts);
             parts.into_iter().for_each(|parts| parts.retain(|part| part.existing > 0.0));
         }
-        let from = self.buses[line.from.0].clone();
+        let from = self.buses[from.0].clone();
         let row = Row::default()
             .text("bus0", &from)
-            .text("bus1", &self.buses[line.to.0])
-            .series("s_max_pu", self.axis.over(&line.max_forward));
-        if line.phase_shift == 0.0 {
-            self.add_parts("lines", id, &from, &row.number("x", line.reactance / 100.0));
+            .text("bus1", &self.buses[to.0])
+            .series("s_max_pu", self.axis.over(max_forward));
+        if *phase_shift == 0.0 {
+            self.add_parts("lines", id, &from, &row.number("x", reactance / 100.0));
         } else {
             let row = row
-                .number("x", line.reactance / 100.0 * line.capacity.existing)
-                .number("phase_shift", line.phase_shift.to_degrees());
+                .number("x", reactance / 100.0 * capacity.existing)
+                .number("phase_shift", phase_shift.to_degrees());
             self.add_parts("transformers", id, &from, &row);
         }
     }
@@ -57,20 +70,21 @@ impl Network<'_> {
 
     pub(super) fn add_link(&mut self, index: usize) {
         let (id, link) = (AssetId::Link(index), &self.system.links[index]);
-        let from = self.buses[link.from.0].clone();
+        let Link { from, outputs, operation, two_way, name: _, technology: _, capacity: _ } = link;
+        let from = self.buses[from.0].clone();
         let mut row = Row::default().text("bus0", &from);
-        for (port, (bus, efficiency)) in (1..).zip(&link.outputs) {
+        for (port, (bus, efficiency)) in (1..).zip(outputs) {
             let attribute =
                 if port == 1 { "efficiency".into() } else { format!("efficiency{port}") };
             row = row.text(&format!("bus{port}"), &self.buses[bus.0]);
             row = row.series(&attribute, self.axis.over(efficiency));
         }
-        let mut operation = link.operation.clone();
+        let mut operation = operation.clone();
         if needs_two_flows(link) {
-            let to = &self.buses[link.outputs[0].0.0];
+            let to = &self.buses[outputs[0].0.0];
             let back = self.operated(row.clone().text("bus0", to).text("bus1", &from), &operation);
             row = self.add_counterpart(id, row, back, "back");
-        } else if link.two_way {
+        } else if *two_way {
             operation = Operation { min_output: -&operation.max_output, ..operation };
         }
         self.add_operated("links", id, &from, row, &operation);

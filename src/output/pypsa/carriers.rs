@@ -102,6 +102,7 @@ pub fn reference_co2(co2: &Series) -> f64 {
 }
 
 fn multiplier(policy: &Policy, id: AssetId) -> f64 {
-    let own = policy.members.iter().filter(|&&(member, _)| member == id);
+    let needs_carrier = policy.measure != Measure::BuildRate;
+    let own = policy.members.iter().filter(|&&(member, _)| needs_carrier && member == id);
     own.fold(0.0, |sum, &(_, multiplier)| sum + multiplier)
 }

@@ -1,4 +1,6 @@
 //! A system as a PyPSA CSV folder with the same optimum. What PyPSA cannot state is refused.
+//!
+//! Patterns here and below name all fields, so that a new one has to be exported or refused.
 
 mod axis;
 mod branches;
@@ -15,7 +17,7 @@ use std::path::Path;
 
 use super::folder::FolderKind;
 use crate::error::{Error, Fault};
-use crate::system::{AssetId, Foresight, Sense, System};
+use crate::system::{AssetId, Bus, Foresight, Sense, System};
 use axis::Axis;
 use sheet::{Row, Sheet, record};
 use sizing::{Part, Sizing};
@@ -132,32 +134,51 @@ impl<'a> Network<'a> {
 
     fn add_everything(&mut self) {
         let system = self.system;
-        if !system.timeline.futures.is_empty() {
+        // Risk needs futures, and only a dispatch has anything decided.
+        let System {
+            timeline,
+            land,
+            foresight,
+            buses,
+            generators,
+            storage,
+            lines,
+            links,
+            policies,
+            loads: _,
+            economics: _,
+            investment_model: _,
+            name: _,
+            risk: _,
+            decided: _,
+        } = system;
+        if !timeline.futures.is_empty() {
             self.refuse("several futures in a CSV folder", "export one at a time");
         }
-        if system.land.iter().any(|land| land.uses.len() > 1) {
+        if land.iter().any(|land| land.uses.len() > 1) {
             self.refuse("uses that compete for land", "give each a max_mw of its own");
         }
         if system.has_choice() {
             self.refuse("the choice model", "add --set investment.model=least-cost");
         }
-        if system.foresight == Foresight::Myopic && system.timeline.years.len() > 1 {
+        if *foresight == Foresight::Myopic && timeline.years.len() > 1 {
             self.refuse("myopic foresight", "plan with perfect foresight");
         }
-        for bus in &system.buses {
+        for Bus { name, latitude, longitude } in buses {
             let row = Row::default()
-                .number("x", bus.longitude.unwrap_or(f64::NAN))
-                .number("y", bus.latitude.unwrap_or(f64::NAN));
-            let name = self.add("buses", &bus.name, row.text("carrier", "AC"));
+                .number("x", longitude.unwrap_or(f64::NAN))
+                .number("y", latitude.unwrap_or(f64::NAN));
+            let name = self.add("buses", name, row.text("carrier", "AC"));
             self.buses.push(name);
         }
+        self.limit_builds();
         self.add_carriers();
         self.add_loads();
-        (0..system.generators.len()).for_each(|index| self.add_generator(index));
-        (0..system.storage.len()).for_each(|index| self.add_storage(index));
-        (0..system.lines.len()).for_each(|index| self.add_line(index));
-        (0..system.links.len()).for_each(|index| self.add_link(index));
-        (0..system.policies.len()).for_each(|index| self.add_policy(index));
+        (0..generators.len()).for_each(|index| self.add_generator(index));
+        (0..storage.len()).for_each(|index| self.add_storage(index));
+        (0..lines.len()).for_each(|index| self.add_line(index));
+        (0..links.len()).for_each(|index| self.add_link(index));
+        (0..policies.len()).for_each(|index| self.add_policy(index));
         self.add_constant_cost();
     }
 

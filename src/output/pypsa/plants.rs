@@ -3,7 +3,7 @@
 use super::Network;
 use super::carriers::reference_co2;
 use super::sheet::Row;
-use crate::system::{AssetId, Commitment, Measure, Operation, Series};
+use crate::system::{AssetId, Commitment, Generator, Load, Measure, Operation, Series};
 
 impl Network<'_> {
     /// Shedding is a generator at each bus that can give as much as the bus demands.
@@ -11,11 +11,11 @@ impl Network<'_> {
         let system = self.system;
         let growth = self.axis.each(|step| system.timeline.years[step.year].load_factor);
         let mut totals = vec![Series::ZERO; system.buses.len()];
-        for load in &system.loads {
-            let demand = self.axis.along(&load.demand, 0.0).times(&growth);
-            totals[load.bus.0] = totals[load.bus.0].plus(&demand);
-            let row = Row::default().text("bus", &self.buses[load.bus.0]).series("p_set", demand);
-            self.add("loads", &load.name, row);
+        for Load { name, bus, demand } in &system.loads {
+            let demand = self.axis.along(demand, 0.0).times(&growth);
+            totals[bus.0] = totals[bus.0].plus(&demand);
+            let row = Row::default().text("bus", &self.buses[bus.0]).series("p_set", demand);
+            self.add("loads", name, row);
         }
         let Some(cost) = system.economics.shedding_price() else { return };
         let unserved =
@@ -29,7 +29,7 @@ impl Network<'_> {
                     .text("bus", bus)
                     .text("carrier", &carrier)
                     .number("p_nom", peak)
-                    .number("marginal_cost", cost)
+                    .series("marginal_cost", self.axis.over(&cost))
                     .series("p_max_pu", demand.map(|demand| demand.max(0.0) / peak));
                 self.add("generators", &format!("shedding {bus}"), row);
             }
@@ -38,17 +38,29 @@ impl Network<'_> {
 
     pub(super) fn add_generator(&mut self, index: usize) {
         let (id, generator) = (AssetId::Generator(index), &self.system.generators[index]);
-        let levies = generator.surcharge(self.system.economics.co2_price);
-        let variable_cost = generator.operation.variable_cost.plus(&levies);
-        let operation = Operation { variable_cost, ..generator.operation.clone() };
-        let bus = self.buses[generator.bus.0].clone();
+        // The credit and the margin are in the surcharge. The last two play no part in a plan.
+        let Generator {
+            name,
+            bus,
+            operation,
+            co2,
+            technology: _,
+            capacity: _,
+            production_credit: _,
+            bid_margin: _,
+            renewable: _,
+            outages: _,
+        } = generator;
+        let levies = generator.surcharge(&self.system.economics.co2_price);
+        let variable_cost = operation.variable_cost.plus(&levies);
+        let operation = Operation { variable_cost, ..operation.clone() };
+        let bus = self.buses[bus.0].clone();
         let mut row = Row::default().text("bus", &bus);
-        if generator.co2.as_constant().is_none() {
-            let reference = reference_co2(&generator.co2);
-            row =
-                row.series("efficiency", self.axis.over(&generator.co2.map(|co2| reference / co2)));
-            if generator.co2.values().any(|co2| co2 == 0.0) {
-                let what = format!("emissions of `{}` that are zero only at times", generator.name);
+        if co2.as_constant().is_none() {
+            let reference = reference_co2(co2);
+            row = row.series("efficiency", self.axis.over(&co2.map(|co2| reference / co2)));
+            if co2.values().any(|co2| co2 == 0.0) {
+                let what = format!("emissions of `{name}` that are zero only at times");
                 self.refuse(&what, "split it into two generators");
             }
         }
@@ -83,17 +95,27 @@ impl Network<'_> {
     }
 
     pub(super) fn operated(&self, row: Row, operation: &Operation) -> Row {
+        let Operation {
+            max_output,
+            min_output,
+            fixed_output,
+            variable_cost,
+            quadratic_cost,
+            ramp_up,
+            ramp_down,
+            commitment: _,
+        } = operation;
         let axis = &self.axis;
         let optional = |series: &Option<Series>| {
             series.as_ref().map_or(f64::NAN.into(), |series| axis.along(series, f64::NAN))
         };
-        row.series("p_max_pu", axis.along(&operation.max_output, 0.0))
-            .series("p_min_pu", axis.along(&operation.min_output, 0.0))
-            .series("marginal_cost", axis.over(&operation.variable_cost))
-            .series("marginal_cost_quadratic", axis.over(&operation.quadratic_cost))
-            .series("p_set", optional(&operation.fixed_output))
-            .series("ramp_limit_up", optional(&operation.ramp_up))
-            .series("ramp_limit_down", optional(&operation.ramp_down))
+        row.series("p_max_pu", axis.along(max_output, 0.0))
+            .series("p_min_pu", axis.along(min_output, 0.0))
+            .series("marginal_cost", axis.over(variable_cost))
+            .series("marginal_cost_quadratic", axis.over(quadratic_cost))
+            .series("p_set", optional(fixed_output))
+            .series("ramp_limit_up", optional(ramp_up))
+            .series("ramp_limit_down", optional(ramp_down))
     }
 
     /// One committable component for each unit.
@@ -105,17 +127,32 @@ impl Network<'_> {
         operation: &Operation,
         unit: &Commitment,
     ) -> Result<(), &'static str> {
+        // The least first and last outputs must be those that PyPSA derives.
+        let Commitment {
+            unit_mw,
+            min_up_steps,
+            min_down_steps,
+            ref start_cost,
+            ref stop_cost,
+            ref standby_cost,
+            start_ramp,
+            stop_ramp,
+            on_before,
+            steps_before,
+            min_start: _,
+            min_stop: _,
+        } = *unit;
         let (years, sizing) = (&self.system.timeline.years, &self.sizings[&id]);
         let remembers = unit.remembers();
         let limit = |ramp: &Option<Series>, switching: f64| {
             if ramp.is_some() || switching < 1.0 { switching } else { f64::NAN }
         };
-        let start_up = limit(&operation.ramp_up, unit.start_ramp);
-        let shut_down = limit(&operation.ramp_down, unit.stop_ramp);
+        let start_up = limit(&operation.ramp_up, start_ramp);
+        let shut_down = limit(&operation.ramp_down, stop_ramp);
         let ramps = !(start_up.is_nan() && shut_down.is_nan());
         let is_unbroken = years.len() == 1 && years[0].periods.len() == 1;
         let scales = operation.quadratic_cost.is_zero() && operation.fixed_output.is_none();
-        let count = |existing: f64| (existing / unit.unit_mw).round() as usize;
+        let count = |existing: f64| (existing / unit_mw).round() as usize;
         let most = sizing.parts.iter().map(|part| count(part.existing)).max().unwrap_or(0);
         if sizing.is_extendable() {
             return Err("while it can be built");
@@ -132,8 +169,8 @@ impl Network<'_> {
         }
         // PyPSA weighs neither starts nor stops.
         let weight = self.axis.each(|step| step.period_weight * years[step.year].weight);
-        let before = |state: bool| if unit.on_before == state { unit.steps_before } else { 0 };
-        if unit.steps_before == 0 && remembers {
+        let before = |state: bool| if on_before == state { steps_before } else { 0 };
+        if steps_before == 0 && remembers {
             return Err("that has been in its state for no steps");
         }
         let row = row
@@ -141,16 +178,16 @@ impl Network<'_> {
             .flag("committable", true)
             .number("ramp_limit_start_up", start_up)
             .number("ramp_limit_shut_down", shut_down)
-            .text("min_up_time", unit.min_up_steps)
-            .text("min_down_time", unit.min_down_steps)
+            .text("min_up_time", min_up_steps)
+            .text("min_down_time", min_down_steps)
             .text("up_time_before", before(true))
             .text("down_time_before", before(false))
-            .series("start_up_cost", self.axis.over(&unit.start_cost).times(&weight))
-            .series("shut_down_cost", self.axis.over(&unit.stop_cost).times(&weight))
-            .series("stand_by_cost", self.axis.over(&unit.standby_cost));
+            .series("start_up_cost", self.axis.over(start_cost).times(&weight))
+            .series("shut_down_cost", self.axis.over(stop_cost).times(&weight))
+            .series("stand_by_cost", self.axis.over(standby_cost));
         let mut rows = Vec::new();
         for part in &sizing.parts {
-            let row = self.sized(row.clone(), list, part).number("p_nom", unit.unit_mw);
+            let row = self.sized(row.clone(), list, part).number("p_nom", unit_mw);
             for number in 1..=count(part.existing) {
                 let number = if most > 1 { format!(" unit {number}") } else { String::new() };
                 let name = format!("{}{}{number}", self.system.asset(id).name, part.suffix);

@@ -2,22 +2,40 @@
 
 use super::Network;
 use super::sheet::Row;
-use crate::system::{AssetId, Measure, Policy, Sense, peak_demand};
+use crate::system::{AssetId, Measure, Policy, Sense};
 
 impl Network<'_> {
     pub(super) fn add_policy(&mut self, index: usize) {
         let policy = &self.system.policies[index];
-        let added = match policy.measure {
+        let Policy { measure, members, name: _, sense: _, limit: _, years: _, future: _ } = policy;
+        let counts_store = members.iter().any(|it| !matches!(it.0, AssetId::Generator(_)));
+        let added = match measure {
             Measure::LossOfLoad => {
                 let what = format!("the policy `{}`, a loss-of-load probability", policy.name);
                 return self.refuse(&what, "use a capacity-margin or unserved-energy policy");
             }
+            Measure::BuildRate if own_build_limit(policy).is_some() => Ok(()),
+            Measure::BuildRate => Err("a limit on the builds of several assets or years"),
             Measure::CapitalOutlay => Err("a capital budget"),
             Measure::Capacity | Measure::CapacityMargin => self.add_capacity_policy(policy),
-            _ => self.add_energy_policy(index),
+            Measure::Emissions | Measure::Energy if counts_store => {
+                Err("which counts a store's level")
+            }
+            Measure::Emissions
+            | Measure::Energy
+            | Measure::RenewableShare
+            | Measure::UnservedEnergy => self.add_energy_policy(index),
         };
         if let Err(what) = added {
             self.refuse(&format!("the policy `{}`, {what}", policy.name), "remove it, or use MPS");
+        }
+    }
+
+    /// A limit on what one asset builds in one year is the ceiling of that vintage.
+    pub(super) fn limit_builds(&mut self) {
+        for (id, year, rate) in self.system.policies.iter().filter_map(own_build_limit) {
+            let most = rate * self.system.timeline.years[year].length;
+            self.sizings.entry(id).or_default().limit_build(year, most);
         }
     }
 
@@ -66,16 +84,7 @@ impl Network<'_> {
                 policy.years.iter().any(|&(year, _)| self.sizings[&id].in_year(year).count() > 0);
             counts_something |= stands && multiplier != 0.0 && !(is_co2 && co2.is_zero());
         }
-        let mut limit = policy.limit * scale;
-        if policy.measure == Measure::RenewableShare {
-            let demand = |&(year, weight): &(usize, f64)| {
-                let hours = |row| system.timeline.energy_hours.at(row);
-                let steps =
-                    self.demand(year).map(|(row, period, demand)| period * hours(row) * demand);
-                weight * steps.sum::<f64>()
-            };
-            limit *= policy.years.iter().map(demand).sum::<f64>();
-        }
+        let limit = system.constraint(policy).limit * scale;
         self.add_unless_empty(policy, counts_something.then_some(row), policy.sense, limit)
     }
 
@@ -83,10 +92,7 @@ impl Network<'_> {
         let [(year, weight)] = policy.years[..] else {
             return Err("a limit on capacity summed over several years");
         };
-        let mut limit = policy.limit / weight;
-        if policy.measure == Measure::CapacityMargin {
-            limit = (1.0 + policy.limit) * peak_demand(self.system, year);
-        }
+        let mut limit = self.system.constraint(policy).limit / weight;
         let mut extendable = None;
         for &(id, multiplier) in policy.members.iter().filter(|member| member.1 != 0.0) {
             for part in self.sizings[&id].in_year(year) {
@@ -130,17 +136,6 @@ impl Network<'_> {
         Ok(())
     }
 
-    /// For each step of a year: its row, its period's weight, and the whole demand in MW.
-    fn demand(&self, year: usize) -> impl Iterator<Item = (usize, f64, f64)> {
-        let factor = self.system.timeline.years[year].load_factor;
-        let steps =
-            self.axis.steps.iter().filter(move |step| step.year == year && !step.is_closing);
-        steps.map(move |step| {
-            let demand: f64 = self.system.loads.iter().map(|load| load.demand.at(step.row)).sum();
-            (step.row, step.period_weight, factor * demand)
-        })
-    }
-
     /// A constraint on the extendable capacity of `carriers` that stands in a year.
     pub(super) fn capacity_limit(&self, kind: &str, carriers: &str, year: usize) -> Row {
         let row = Row::default().text("type", kind).text("carrier_attribute", carriers);
@@ -158,4 +153,15 @@ impl Network<'_> {
         };
         self.add("global_constraints", name, row.text("sense", sense).number("constant", limit));
     }
+}
+
+/// The asset, the year and the MW a year, of a ceiling on the builds of one asset in one year.
+pub(super) fn own_build_limit(policy: &Policy) -> Option<(AssetId, usize, f64)> {
+    let (&[(id, multiplier)], &[(year, weight)]) = (&policy.members[..], &policy.years[..]) else {
+        return None;
+    };
+    let is_ceiling = policy.measure == Measure::BuildRate
+        && policy.sense == Sense::AtMost
+        && multiplier * weight > 0.0;
+    is_ceiling.then_some((id, year, policy.limit / (multiplier * weight)))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::system::{Capacity, Expansion, Sense, Year};
+use crate::system::{Capacity, Expansion, Sense, Year, Yearly};
 
 /// An asset's capacity is the sum of its parts'.
 #[derive(Default)]
@@ -35,13 +35,23 @@ pub struct Extension {
 
 impl Sizing {
     pub fn new(capacity: &Capacity, years: &[Year]) -> Self {
+        // The costs come from `cost_in`, the years of service from `existing_in`; groups are for results.
+        let Capacity {
+            expansion,
+            existing: _,
+            commission_year: _,
+            retire_year: _,
+            closures: _,
+            fixed_cost: _,
+            payment: _,
+            investor: _,
+        } = capacity;
         let mut sizing = Self { parts: existing_parts(capacity, years), ..Self::default() };
-        if capacity.net_fixed_cost() != 0.0 {
-            let upkeep = |year: &Year| year.weight * capacity.existing_in(year.label);
-            sizing.constant_cost =
-                capacity.net_fixed_cost() * years.iter().map(upkeep).sum::<f64>();
+        for (index, year) in years.iter().enumerate().filter(|_| capacity.existing.is_finite()) {
+            let upkeep = capacity.cost_in(years, index).upkeep();
+            sizing.constant_cost += year.weight * upkeep * capacity.existing_in(year.label);
         }
-        if let Some(expansion) = &capacity.expansion {
+        if let Some(expansion) = expansion {
             sizing.add_vintages(capacity, expansion, years);
             sizing.merge(years);
         }
@@ -60,17 +70,39 @@ impl Sizing {
         self.parts.iter().filter(move |part| part.years.contains(&year))
     }
 
+    /// Lets no more than `most` be built in a year.
+    pub fn limit_build(&mut self, year: usize, most: f64) {
+        for part in self.parts.iter_mut().filter(|part| part.years.start == year) {
+            let Some(extension) = &mut part.extension else { continue };
+            extension.max = extension.max.min(part.existing + most);
+        }
+    }
+
     pub fn is_extendable(&self) -> bool {
         self.parts.iter().any(|part| part.extension.is_some())
     }
 
     fn add_vintages(&mut self, capacity: &Capacity, expansion: &Expansion, years: &[Year]) {
+        // Only a capital budget needs the capex, and only the choice model the last two.
+        let Expansion {
+            min,
+            max,
+            unit,
+            annual_cost: _,
+            lifetime_years: _,
+            build_years: _,
+            capex: _,
+            heterogeneity: _,
+            mean_preference: _,
+        } = expansion;
         let alive =
             |built: usize, year: usize| expansion.is_alive(years[built].label, years[year].label);
         let vintages = |year: usize| (0..=year).filter(|&built| alive(built, year)).count();
         let room = |year: usize| {
-            let existing = capacity.existing_in(years[year].label);
-            ((expansion.min - existing).max(0.0), (expansion.max - existing).max(0.0))
+            let label = years[year].label;
+            let beyond_existing =
+                |total: &Yearly| (total.at(label) - capacity.existing_in(label)).max(0.0);
+            (beyond_existing(min), beyond_existing(max))
         };
         for built in (0..years.len()).filter(|&built| alive(built, built)) {
             let life =
@@ -79,8 +111,10 @@ impl Sizing {
             let extension = Some(Extension {
                 min: alone.map(|year| room(year).0).fold(0.0, f64::max),
                 max: life.clone().map(|year| room(year).1).fold(f64::INFINITY, f64::min),
-                unit: expansion.unit,
-                cost: expansion.annual_cost + capacity.net_fixed_cost(),
+                unit: *unit,
+                cost: mean(years, &life, |year| {
+                    capacity.cost_in(years, year).of_vintage(built).unwrap_or(0.0)
+                }),
             });
             let suffix = format!(" built {}", years[built].label);
             self.parts.push(Part { suffix, years: life, existing: 0.0, extension });
@@ -107,6 +141,13 @@ impl Sizing {
             self.parts.pop();
         }
     }
+}
+
+/// The one annual cost that has the same present value over some years.
+fn mean(years: &[Year], over: &Range<usize>, cost: impl Fn(usize) -> f64) -> f64 {
+    let (first, weight) =
+        (cost(over.start), over.clone().map(|year| years[year].weight).sum::<f64>());
+    first + over.clone().map(|year| years[year].weight * (cost(year) - first)).sum::<f64>() / weight
 }
 
 /// One part for each run of years with the same existing capacity.

@@ -2,7 +2,7 @@
 
 use super::Network;
 use super::sheet::Row;
-use crate::system::{AssetId, Energy, Reach, Series, Storage};
+use crate::system::{AssetId, Boundary, Energy, Reach, Series, Storage};
 
 pub fn is_unit(storage: &Storage) -> bool {
     matches!(storage.energy, Energy::Duration(_))
@@ -16,7 +16,30 @@ pub fn needs_closing(storage: &Storage) -> bool {
 impl Network<'_> {
     pub(super) fn add_storage(&mut self, index: usize) {
         let storage = &self.system.storage[index];
-        let added = self.check_boundary(index).and_then(|()| match storage.energy {
+        // Outages play no part in a plan. Both forms below export or refuse each of the others.
+        let Storage {
+            energy,
+            name: _,
+            technology: _,
+            bus: _,
+            power: _,
+            max_charge: _,
+            max_discharge: _,
+            min_level: _,
+            max_level: _,
+            fixed_level: _,
+            charge_efficiency: _,
+            discharge_efficiency: _,
+            standing_loss: _,
+            inflow: _,
+            charge_cost: _,
+            discharge_cost: _,
+            spill_cost: _,
+            level_cost: _,
+            boundary: Boundary { reach: _, initial_level: _, max_final_share: _ },
+            outages: _,
+        } = storage;
+        let added = self.check_boundary(index).and_then(|()| match *energy {
             Energy::Duration(hours) => self.add_storage_unit(index, hours),
             Energy::Apart(_) => self.add_store(index),
         });

@@ -132,7 +132,7 @@ fn technologies<'a>(system: &System, last: &'a YearFigures) -> Vec<&'a str> {
     let cost = |technology: &str| {
         let first = system.generators.iter().find(|at| at.technology == technology);
         first.map_or(0.0, |at| {
-            at.operation.variable_cost.at(0) + system.economics.co2_price * at.co2.at(0)
+            at.operation.variable_cost.at(0) + system.economics.co2_price.at(0) * at.co2.at(0)
         })
     };
     let mut shown: Vec<&str> = sizes.into_keys().take(MOST_TECHNOLOGIES).collect();

@@ -66,15 +66,21 @@ pub fn write_files(folder: &Path, files: &Contents) -> io::Result<()> {
 
 pub fn files(system: &System) -> io::Result<Contents> {
     let Tables { tables, mut profiles, names } = Tables::new(system);
-    let mut files =
-        Contents::from([(FILE.into(), settings::text(system, &names, &mut profiles).into())]);
+    let timeline = match row::is_written_by_year(&system.timeline) {
+        true => &system.timeline.on_shared_rows(),
+        false => &system.timeline,
+    };
+    let mut files = Contents::from([(
+        FILE.into(),
+        settings::text(system, timeline, &names, &mut profiles).into(),
+    )]);
     for table in tables {
         files.insert(
             Path::new(NETWORK).join(format!("{}.csv", table.layout.name)),
             table.to_csv()?.into(),
         );
     }
-    let timestamps = &system.timeline.timestamps;
+    let timestamps = &timeline.timestamps;
     for (name, columns) in profiles {
         let readout = |(name, series): (String, crate::system::Series)| {
             let values = (0..timestamps.len()).map(|row| series.at(row)).collect();

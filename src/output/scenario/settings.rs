@@ -11,15 +11,20 @@ use crate::input::document::FORMAT;
 use crate::input::scenario::policy_keys::{KINDS, SENSES};
 use crate::system::*;
 
-/// Adds to `profiles` what the file refers to.
-pub fn text(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Profiles) -> String {
+/// Adds to `profiles` what the file refers to. `timeline` has the rows that are written.
+pub fn text(
+    system: &System,
+    timeline: &Timeline,
+    names: &BTreeMap<AssetId, String>,
+    profiles: &mut Profiles,
+) -> String {
     let is_choice = system.investment_model == InvestmentModel::Choice;
     let model = table([("model", is_choice.then(|| "choice".into()))]);
     let sections = [
-        ("economics", economics(&system.economics)),
+        ("economics", economics(system, 0)),
         ("investment", model),
         ("horizon", horizon(system)),
-        ("time", time(&system.timeline.of_future(0), profiles)),
+        ("time", time(&timeline.of_future(0), profiles)),
         ("policies", policies(system, 0, names)),
         ("risk", system.risk.map(risk).unwrap_or_default()),
         ("futures", futures(system, names, profiles)),
@@ -44,16 +49,21 @@ fn unless(default: f64, value: f64) -> Option<Value> {
     (value != default).then(|| value.into())
 }
 
-fn risk(risk: Risk) -> Table {
-    table([("cvar_weight", Some(risk.weight.into())), ("cvar_level", Some(risk.level.into()))])
+fn risk(Risk { weight, level }: Risk) -> Table {
+    table([("cvar_weight", Some(weight.into())), ("cvar_level", Some(level.into()))])
 }
 
-/// The scenario itself has the steps and the policies of the first future.
+/// The scenario itself has the prices, the steps and the policies of the first future.
 fn futures(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Profiles) -> Table {
     let future = |(index, future): (usize, &Future)| {
         let time = Value::from(time(&system.timeline.of_future(index), profiles));
         let policies = Value::from(policies(system, index, names));
-        let set = vec![format!("time={time}"), format!("policies={policies}")];
+        let economics = Value::from(economics(system, index));
+        let set = vec![
+            format!("time={time}"),
+            format!("policies={policies}"),
+            format!("economics={economics}"),
+        ];
         let keys = [
             ("probability", Some(future.probability.into())),
             ("set", (index > 0).then(|| set.into())),
@@ -63,14 +73,32 @@ fn futures(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Pr
     system.timeline.futures.iter().enumerate().map(future).collect()
 }
 
-fn economics(economics: &Economics) -> Table {
+fn economics(system: &System, future: usize) -> Table {
+    let Economics {
+        currency,
+        discount_rate,
+        co2_price,
+        value_of_lost_load,
+        price_cap,
+        constant_cost,
+    } = &system.economics;
+    let path = |price: &Series| {
+        let points = system.timeline.years.iter().filter_map(|year| {
+            let period = year.periods.iter().find(|period| period.future == future)?;
+            Some((year.label, price.at(period.rows.start)))
+        });
+        let path = Yearly::through(points);
+        let points =
+            path.points().iter().map(|(year, value)| (year.to_string(), Value::from(*value)));
+        path.as_constant().map_or_else(|| points.collect::<Table>().into(), Value::from)
+    };
     table([
-        ("currency", Some(economics.currency.as_str().into())),
-        ("discount_rate", unless(0.0, economics.discount_rate)),
-        ("co2_price", unless(0.0, economics.co2_price)),
-        ("value_of_lost_load", economics.value_of_lost_load.map(Value::from)),
-        ("price_cap", economics.price_cap.map(Value::from)),
-        ("constant_cost", unless(0.0, economics.constant_cost)),
+        ("currency", Some(currency.as_str().into())),
+        ("discount_rate", unless(0.0, *discount_rate)),
+        ("co2_price", (!co2_price.is_zero()).then(|| path(co2_price))),
+        ("value_of_lost_load", value_of_lost_load.as_ref().map(path)),
+        ("price_cap", price_cap.as_ref().map(path)),
+        ("constant_cost", unless(0.0, *constant_cost)),
     ])
 }
 
@@ -90,7 +118,15 @@ fn horizon(system: &System) -> Table {
 }
 
 pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
-    let Timeline { timestamps, step_hours, cost_hours, energy_hours, years, .. } = timeline;
+    let Timeline {
+        timestamps,
+        step_hours,
+        cost_hours,
+        energy_hours,
+        years,
+        futures: _,
+        has_rows_by_year: _,
+    } = timeline;
     // The step's length, if the timestamps show it.
     let regular = step_hours.as_constant().filter(|&hours| {
         let is_even =
@@ -125,7 +161,7 @@ pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
         let first = periods.len();
         let name = |index: usize| Value::from(format!("P{}", first + index + 1));
         calendar.extend(year.calendar.iter().map(|&index| name(index)));
-        for (index, Period { rows, weight, .. }) in year.periods.iter().enumerate() {
+        for (index, Period { rows, weight, future: _ }) in year.periods.iter().enumerate() {
             let start = regular.and_then(|_| DateTime::from_timestamp(timestamps[rows.start], 0));
             let count = |count: usize| start.is_none().then_some(Value::Integer(count as i64));
             periods.push(table([
@@ -172,21 +208,25 @@ fn policies(system: &System, future: usize, names: &BTreeMap<AssetId, String>) -
 
 /// One policy, or the same one in several years.
 fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -> Table {
-    let first = run[0];
-    let kind = KINDS.iter().find(|kind| kind.measure == first.measure);
+    let Policy { name: _, measure, sense, limit, years, members, future } = run[0];
+    let kind = KINDS.iter().find(|kind| kind.measure == *measure);
     let kind = kind.expect("each measure has a kind");
-    let sense = SENSES.iter().find(|(_, sense)| *sense == first.sense);
+    let sense = SENSES.iter().find(|it| it.1 == *sense);
     let limit_key = format!("{}_{}", sense.expect("each sense has a prefix").0, kind.unit);
 
     let label = |year: usize| system.timeline.years[year].label.to_string();
-    let needs_futures = !system.timeline.futures.is_empty() && !first.measure.limits_investment();
-    let is_yearly = matches!(first.years[..], [(_, 1.0)]);
+    let needs_futures = !system.timeline.futures.is_empty() && !measure.limits_investment();
+    let is_yearly = matches!(years[..], [(_, 1.0)]);
     let limits: Table = run.iter().map(|it| (label(it.years[0].0), it.limit.into())).collect();
-    let weights: Table = first.years.iter().map(|&(year, it)| (label(year), it.into())).collect();
+    let weights: Table = years.iter().map(|&(year, it)| (label(year), it.into())).collect();
     let members = |is_energy: bool| {
         let mut sums = IndexMap::<&str, f64>::new();
-        for &(id, multiplier) in &first.members {
-            if matches!(id, AssetId::StorageEnergy(_)) == is_energy {
+        for &(id, multiplier) in members {
+            let counts_energy = match id {
+                AssetId::Storage(_) => !measure.limits_investment(),
+                _ => matches!(id, AssetId::StorageEnergy(_)),
+            };
+            if counts_energy == is_energy {
                 *sums.entry(&names[&id]).or_default() += multiplier;
             }
         }
@@ -194,11 +234,11 @@ fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -
     };
     table([
         ("kind", Some(kind.name.into())),
-        (&limit_key, Some(if is_yearly { limits.into() } else { first.limit.into() })),
-        ("futures", needs_futures.then(|| first.future.map_or("expected", |_| "each").into())),
+        (&limit_key, Some(if is_yearly { limits.into() } else { (*limit).into() })),
+        ("futures", needs_futures.then(|| future.map_or("expected", |_| "each").into())),
         ("over", (!is_yearly).then(|| "horizon".into())),
         ("year_weights", (!is_yearly).then(|| weights.into())),
-        ("assets", (first.measure != Measure::UnservedEnergy).then(|| members(false).into())),
+        ("assets", (*measure != Measure::UnservedEnergy).then(|| members(false).into())),
         ("storage_energy", Some(members(true)).filter(|it| !it.is_empty()).map(Value::from)),
     ])
 }

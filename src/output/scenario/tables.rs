@@ -4,12 +4,15 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use super::row::Row;
+use super::row::{Row, grows};
 use crate::input::network::columns::{self, Layout};
 use crate::system::*;
 
 /// Columns of values by name, in files by name.
 pub type Profiles = IndexMap<&'static str, IndexMap<String, Series>>;
+
+/// The cells of a row that say more than an empty one would.
+pub type Cells = HashMap<&'static str, String>;
 
 pub struct Tables {
     pub tables: Vec<Table>,
@@ -20,8 +23,7 @@ pub struct Tables {
 
 pub struct Table {
     pub layout: &'static Layout,
-    /// The cells that say more than an empty one would.
-    rows: Vec<HashMap<&'static str, String>>,
+    rows: Vec<Cells>,
 }
 
 impl Table {
@@ -41,6 +43,24 @@ impl Table {
 
 impl Tables {
     pub fn new(system: &System) -> Self {
+        // The lists of assets are reached by their ids, and the rest is in the scenario file.
+        let System {
+            buses,
+            loads: _,
+            generators: _,
+            storage: _,
+            lines: _,
+            links: _,
+            land,
+            name: _,
+            economics: _,
+            investment_model: _,
+            foresight: _,
+            risk: _,
+            timeline: _,
+            policies: _,
+            decided: _,
+        } = system;
         let mut taken = HashSet::new();
         let mut names = BTreeMap::<AssetId, String>::new();
         for id in system.asset_ids() {
@@ -51,16 +71,25 @@ impl Tables {
             names.insert(id, name);
         }
         let mut taken = HashSet::new();
-        let buses = system.buses.iter().map(|bus| unique(&bus.name, &mut taken)).collect();
-        let mut writer = Writer { system, buses, tables: Vec::new(), profiles: Profiles::new() };
+        let buses = buses.iter().map(|bus| unique(&bus.name, &mut taken)).collect();
+        let mut writer = Writer {
+            system,
+            buses,
+            tables: Vec::new(),
+            points: Vec::new(),
+            profiles: Profiles::new(),
+        };
         writer.buses_and_loads();
-        for land in &system.land {
-            let mut row = writer.named_row(&columns::LAND, &land.name);
-            row.put("area_km2", land.area);
-            row.number("choice_scale_per_km2", land.scale);
+        for Land { name, area, scale, uses: _ } in land {
+            let mut row = writer.named_row(&columns::LAND, name);
+            row.put("area_km2", *area);
+            row.number("choice_scale_per_km2", *scale);
         }
         for (&id, name) in &names {
             writer.asset(id, name);
+        }
+        if !writer.points.is_empty() {
+            writer.tables.push(Table { layout: &columns::BY_YEAR, rows: writer.points });
         }
         Self { tables: writer.tables, profiles: writer.profiles, names }
     }
@@ -80,6 +109,7 @@ struct Writer<'a> {
     system: &'a System,
     buses: Vec<String>,
     tables: Vec<Table>,
+    points: Vec<Cells>,
     profiles: Profiles,
 }
 
@@ -94,7 +124,16 @@ impl Writer<'_> {
         let last = rows.len();
         rows.push(HashMap::new());
         let (buses, profiles) = (&self.buses, &mut self.profiles);
-        Row { layout, owner: owner.to_owned(), cells: &mut rows[last], buses, profiles }
+        let (points, timeline) = (&mut self.points, &self.system.timeline);
+        Row {
+            layout,
+            owner: owner.to_owned(),
+            cells: &mut rows[last],
+            points,
+            timeline,
+            buses,
+            profiles,
+        }
     }
 
     fn named_row(&mut self, layout: &'static Layout, name: &str) -> Row<'_> {
@@ -104,65 +143,91 @@ impl Writer<'_> {
     }
 
     fn buses_and_loads(&mut self) {
-        for (bus, name) in self.system.buses.iter().zip(self.buses.clone()) {
+        for (Bus { name: _, latitude, longitude }, name) in
+            self.system.buses.iter().zip(self.buses.clone())
+        {
             let mut row = self.named_row(&columns::BUSES, &name);
             // Some networks have drawing coordinates there, which are no place on Earth.
-            row.option("latitude", bus.latitude.filter(|&it| Bounds::Latitude.contains(it)));
-            row.option("longitude", bus.longitude.filter(|&it| Bounds::Longitude.contains(it)));
+            row.option("latitude", latitude.filter(|&it| Bounds::Latitude.contains(it)));
+            row.option("longitude", longitude.filter(|&it| Bounds::Longitude.contains(it)));
         }
         let mut taken = HashSet::new();
-        for load in &self.system.loads {
-            let mut row = self.named_row(&columns::LOADS, &unique(&load.name, &mut taken));
-            row.bus("bus", load.bus);
-            let drawn = load.demand.map(|demand| demand.max(0.0));
-            row.series(if drawn.as_constant().is_some() { "demand_mw" } else { "profile" }, &drawn);
-            row.series("injection_mw", &load.demand.map(|demand| (-demand).max(0.0)));
+        for Load { name, bus, demand } in &self.system.loads {
+            let is_by_year = self.system.timeline.has_rows_by_year;
+            let mut row = self.named_row(&columns::LOADS, &unique(name, &mut taken));
+            row.bus("bus", *bus);
+            let drawn = demand.map(|demand| demand.max(0.0));
+            // In `by_year.csv`, a `profile` could also be that of a generator of the same name.
+            row.series(
+                if drawn.as_constant().is_some() || is_by_year { "demand_mw" } else { "profile" },
+                &drawn,
+            );
+            row.series("injection_mw", &demand.map(|demand| (-demand).max(0.0)));
         }
     }
 
     fn asset(&mut self, id: AssetId, name: &str) {
         let system = self.system;
-        let hours = &system.timeline.step_hours;
         match id {
             AssetId::Generator(index) => {
-                let generator = &system.generators[index];
+                let Generator {
+                    name: _,
+                    technology: _,
+                    bus: _,
+                    capacity: _,
+                    operation,
+                    co2,
+                    production_credit,
+                    bid_margin,
+                    renewable,
+                    outages,
+                } = &system.generators[index];
                 let mut row = self.asset_row(&columns::GENERATORS, id, name, "bus");
-                row.series("co2_t_per_mwh", &generator.co2);
-                row.number("production_credit_per_mwh", generator.production_credit);
-                row.number("bid_margin_per_mwh", generator.bid_margin);
-                generator.renewable.inspect(|flag| row.text("renewable", &flag.to_string()));
-                row.number("forced_outage_rate", generator.outages.rate);
-                row.option("outage_unit_mw", generator.outages.unit_mw);
-                row.option("repair_hours", generator.outages.repair_hours);
+                row.series("co2_t_per_mwh", co2);
+                row.series("production_credit_per_mwh", production_credit);
+                row.series("bid_margin_per_mwh", bid_margin);
+                renewable.inspect(|flag| row.text("renewable", &flag.to_string()));
+                row.outages(outages);
                 for land in &system.land {
                     for &(_, density) in land.uses.iter().filter(|&&(other, _)| other == id) {
                         row.text("land", &land.name);
                         row.put("mw_per_km2", density);
                     }
                 }
-                let available = &generator.operation.max_output;
-                let is_share = available.min() >= 0.0 && available.max() <= 1.0;
-                row.series(if is_share { "profile" } else { "max_output_share" }, available);
-                row.operation(&generator.operation, hours);
+                let is_share =
+                    operation.max_output.min() >= 0.0 && operation.max_output.max() <= 1.0;
+                row.operation(operation, if is_share { "profile" } else { "max_output_share" });
             }
             AssetId::Storage(index) => {
                 self.asset_row(&columns::STORAGE, id, name, "bus").storage(&system.storage[index]);
             }
             AssetId::StorageEnergy(_) => {}
             AssetId::Line(index) => {
-                let line = &system.lines[index];
+                let Line {
+                    name: _,
+                    technology: _,
+                    from: _,
+                    capacity: _,
+                    to,
+                    reactance,
+                    phase_shift,
+                    max_forward,
+                    max_backward,
+                    coupling,
+                } = &system.lines[index];
                 let mut row = self.asset_row(&columns::LINES, id, name, "from_bus");
-                row.bus("to_bus", line.to);
-                row.number("reactance_pu", line.reactance);
-                row.number("phase_shift_degrees", line.phase_shift.to_degrees());
-                row.series("max_forward_share", &line.max_forward);
-                row.series("max_backward_share", &line.max_backward);
-                row.text("coupling", if line.coupling == Coupling::Always { "always" } else { "" });
+                row.bus("to_bus", *to);
+                row.number("reactance_pu", *reactance);
+                row.number("phase_shift_degrees", phase_shift.to_degrees());
+                row.series("max_forward_share", max_forward);
+                row.series("max_backward_share", max_backward);
+                row.text("coupling", if *coupling == Coupling::Always { "always" } else { "" });
             }
             AssetId::Link(index) => self.link(&system.links[index], id, name),
         }
         let column = if let AssetId::StorageEnergy(_) = id { "closed_mwh" } else { "closed_mw" };
-        for &(year, amount) in &system.asset(id).capacity.closures {
+        let capacity = system.asset(id).capacity;
+        for &(year, amount) in capacity.closures.iter().filter(|_| !grows(capacity)) {
             let mut row = self.row(&columns::RETIREMENTS, name);
             row.text("asset", name);
             row.number("year", year.into());
@@ -182,17 +247,17 @@ impl Writer<'_> {
         row.bus(bus, asset.bus);
         row.text("technology", asset.technology);
         row.capacity(asset.capacity, None);
-        row.text("investor", asset.capacity.investor.as_deref().unwrap_or_default());
+
         row
     }
 
     fn link(&mut self, link: &Link, id: AssetId, name: &str) {
-        let hours = &self.system.timeline.step_hours;
+        let Link { name: _, technology: _, from: _, capacity: _, outputs, operation, two_way } =
+            link;
         let mut row = self.asset_row(&columns::LINKS, id, name, "from_bus");
-        row.text("one_way", if link.two_way { "" } else { "true" });
-        row.series("max_output_share", &link.operation.max_output);
-        row.operation(&link.operation, hours);
-        let Some(((to, efficiency), by_products)) = link.outputs.split_first() else { return };
+        row.text("one_way", if *two_way { "" } else { "true" });
+        row.operation(operation, "max_output_share");
+        let Some(((to, efficiency), by_products)) = outputs.split_first() else { return };
         row.bus("to_bus", *to);
         row.series("efficiency", efficiency);
         for ((bus, efficiency), number) in by_products.iter().zip(2..) {

@@ -7,7 +7,7 @@
 
 use super::findings::{Calibration, Estimate, Point};
 use super::least_squares::{Fit, dot, fit};
-use super::{Observation, Parameter, Study, Technology, expansion, expansion_mut, log_odds};
+use super::{Observation, Parameter, Study, Technology, expansion, expansion_mut};
 use crate::error::{Error, Fault};
 use crate::input::faults::quoted;
 use crate::solve::{self, Options};
@@ -46,16 +46,17 @@ pub fn estimate(study: Study) -> Result<Calibration, Error> {
     let again = study.plan(&system)?;
     let points = study.observations.iter().zip(&found.residuals).map(|(seen, residual)| {
         let (asset, terms) = (system.asset(seen.asset), expansion(&system, seen.asset));
-        let fitted_odds = log_odds(&system, seen.asset, seen.installed) - residual;
+        let fitted_odds = seen.log_odds(&system, seen.installed) - residual;
+        let year = system.timeline.years[seen.year].label;
         Point {
             asset: asset.name.to_owned(),
             technology: asset.technology.to_owned(),
-            year: system.timeline.years[seen.year].label,
-            potential_mw: terms.max,
+            year,
+            potential_mw: terms.max.at(year),
             observed_mw: seen.installed,
-            fitted_mw: terms.max / (1.0 + (-fitted_odds).exp()),
-            own_preference_per_mw: terms.mean_preference
-                - expansion(&fitted, seen.asset).mean_preference,
+            fitted_mw: terms.max.at(year) / (1.0 + (-fitted_odds).exp()),
+            own_preference_per_mw: terms.mean_preference.at(year)
+                - expansion(&fitted, seen.asset).mean_preference.at(year),
             reproduced_mw: seen.in_plan(&again),
         }
     });
@@ -113,7 +114,9 @@ impl Study {
     }
 
     fn mean_cost(&self, technology: &Technology) -> f64 {
-        let costs = technology.assets.iter().map(|&id| expansion(&self.system, id).annual_cost);
+        let year = self.system.timeline.years[0].label;
+        let costs =
+            technology.assets.iter().map(|&id| expansion(&self.system, id).annual_cost.at(year));
         costs.sum::<f64>() / technology.assets.len() as f64
     }
 
@@ -134,7 +137,7 @@ impl Study {
                 *match parameter {
                     Parameter::Heterogeneity => &mut expansion.heterogeneity,
                     Parameter::MeanPreference => &mut expansion.mean_preference,
-                } = self.natural(technology, parameter, value).0;
+                } = self.natural(technology, parameter, value).0.into();
             }
         }
         system
@@ -161,8 +164,7 @@ impl Study {
     fn residuals(&self, system: &System) -> Result<Vec<f64>, Error> {
         let plan = self.plan(system)?;
         let residual = |seen: &Observation| {
-            log_odds(system, seen.asset, seen.installed)
-                - log_odds(system, seen.asset, seen.in_plan(&plan))
+            seen.log_odds(system, seen.installed) - seen.log_odds(system, seen.in_plan(&plan))
         };
         Ok(self.observations.iter().map(residual).collect())
     }
@@ -191,7 +193,8 @@ impl Study {
         for (seen, lacking) in self.observations.iter().zip(self.lacking_preferences(fitted)?) {
             let of_asset = self.observations.iter().filter(|other| other.asset == seen.asset);
             let share = weight(seen) / of_asset.map(weight).sum::<f64>();
-            expansion_mut(&mut system, seen.asset).mean_preference += share * lacking;
+            let preference = &mut expansion_mut(&mut system, seen.asset).mean_preference;
+            *preference = preference.map(|it| it + share * lacking);
         }
         Ok(system)
     }

@@ -60,8 +60,12 @@ fn expansion_mut(system: &mut System, asset: AssetId) -> &mut Expansion {
     system.capacity_mut(asset).expansion.as_mut().expect("only what can be built is calibrated")
 }
 
-/// ln(π / (1 − π)) of the share π of an asset's potential. A solver's 0 and 1 stay finite.
-fn log_odds(system: &System, asset: AssetId, installed: f64) -> f64 {
-    let share = (installed / expansion(system, asset).max).clamp(1e-9, 1.0 - 1e-9);
-    (share / (1.0 - share)).ln()
+impl Observation {
+    /// ln(π / (1 − π)) of the share π of its asset's potential. A solver's 0 and 1 stay finite.
+    fn log_odds(&self, system: &System, installed: f64) -> f64 {
+        let potential =
+            expansion(system, self.asset).max.at(system.timeline.years[self.year].label);
+        let share = (installed / potential).clamp(1e-9, 1.0 - 1e-9);
+        (share / (1.0 - share)).ln()
+    }
 }

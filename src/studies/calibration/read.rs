@@ -54,8 +54,10 @@ fn obstacle(system: &System, id: AssetId) -> Option<&'static str> {
     match &system.asset(id).capacity.expansion {
         _ if system.stands_on_land(id) => Some("competes for land, which cannot be calibrated"),
         Some(it) if it.unit.is_some() => Some("is built in whole units; leave unit_mw empty"),
-        Some(it) if !(it.max > 0.0 && it.max.is_finite()) => Some("needs a finite max_mw above 0"),
-        Some(it) if it.annual_cost <= 0.0 => Some("needs an annual cost above 0"),
+        Some(it) if !(it.max.lowest() > 0.0 && it.max.highest().is_finite()) => {
+            Some("needs a finite max_mw above 0")
+        }
+        Some(it) if it.annual_cost.lowest() <= 0.0 => Some("needs an annual cost above 0"),
         Some(_) => None,
         None => Some("has no max_mw, and so no potential"),
     }
@@ -85,7 +87,7 @@ fn technologies(table: &Entry, system: &System) -> Vec<Technology> {
         }
         let unknowns = Parameter::ALL.into_iter().filter(|it| words.contains(&it.name()));
         let unknowns: Vec<Parameter> = unknowns.collect();
-        let has_scale = |&id: &AssetId| expansion(system, id).heterogeneity > 0.0;
+        let has_scale = |&id: &AssetId| expansion(system, id).heterogeneity.lowest() > 0.0;
         if unknowns == [Parameter::MeanPreference] && !assets.iter().all(has_scale) {
             entry.fail("has no heterogeneity in the network; give it one, or estimate that too");
         }
@@ -101,7 +103,8 @@ fn observations(rows: &[Row], study: &Study) -> Vec<Observation> {
     let read = |row: &Row| {
         let asset = asset(row, study)?;
         let (year, installed) = (year(row, system)?, row.given("installed_mw")?);
-        let (name, potential) = (quoted(system.asset(asset).name), expansion(system, asset).max);
+        let name = quoted(system.asset(asset).name);
+        let potential = expansion(system, asset).max.at(system.timeline.years[year].label);
         let first = *first_lines.entry((asset, year)).or_insert(row.line());
         if first != row.line() {
             row.fail("year", format!("{name} is observed in row {first} too; keep one"));

@@ -150,7 +150,7 @@ fn policy_prices(system: &System) -> Option<&[f64]> {
 fn last_resort(system: &System) -> f64 {
     let costs = system.generators.iter().map(|generator| {
         generator.operation.variable_cost.max()
-            + generator.surcharge(system.economics.co2_price).max()
+            + generator.surcharge(&system.economics.co2_price).max()
     });
     1e3 * costs.fold(1.0, f64::max)
 }

@@ -41,11 +41,13 @@ impl Sampling {
     /// `None` if there is nothing to sample.
     pub fn new(loaded: &mut Loaded, request: &Request) -> Result<Option<Self>, Fault> {
         let system = &loaded.system;
-        let failing = system.generators.iter().enumerate().filter(|(_, it)| it.outages.rate > 0.0);
+        let failing = failing(system).filter(|(_, it, _)| !it.rate.is_zero());
         let samples = match (request.samples, failing.clone().next()) {
             (Some(0), _) | (None, None) => return Ok(None),
             (Some(_), None) => {
-                return Err(Fault::new("--samples needs a forced_outage_rate in generators.csv"));
+                return Err(Fault::new(
+                    "--samples needs a forced_outage_rate in generators.csv or storage.csv",
+                ));
             }
             (Some(samples), _) if samples < ENOUGH => {
                 let message =
@@ -54,19 +56,19 @@ impl Sampling {
             }
             (samples, _) => samples.unwrap_or(USUAL_SAMPLES),
         };
-        for (index, generator) in failing {
+        for (id, _, unit_mw) in failing {
             let years = system.decided.iter().flat_map(|decided| &decided.capacities);
-            let installed = years.map(|year| year[&AssetId::Generator(index)]);
-            let name = &generator.name;
-            match unit_mw(generator) {
+            let installed = years.map(|year| year[&id]);
+            let (kind, name) = (id.kind(), system.asset(id).name);
+            match unit_mw {
                 Some(unit) if installed.clone().any(|it| it.total / unit > MOST_UNITS) => {
                     return Err(Fault::new(format!(
-                        "generator {name:?} has more than the limit of {MOST_UNITS} units that can \
+                        "{kind} {name:?} has more than the limit of {MOST_UNITS} units that can \
                          fail; raise its outage_unit_mw"
                     )));
                 }
                 None if installed.clone().any(|it| it.built > 0.0) => loaded.warnings.push(format!(
-                    "generator {name:?} fails as one unit, however much is built; give outage_unit_mw"
+                    "{kind} {name:?} fails as one unit, however much is built; give outage_unit_mw"
                 )),
                 _ => {}
             }
@@ -95,9 +97,8 @@ impl Sampling {
                 }
                 let mut random = ChaCha8Rng::seed_from_u64(self.seed);
                 random.set_stream((index as u64) << 32 | sample as u64);
-                let generators = 0..system.generators.len();
                 let shares: Vec<_> =
-                    generators.map(|at| available(period, at, &mut random)).collect();
+                    failing(system).map(|it| (it.0, available(period, it, &mut random))).collect();
                 let shed = adequacy.shed(index, &shares, period.plan, noise)?;
                 let is_short: Vec<f64> = shed.iter().map(|&mw| f64::from(mw > 0.0)).collect();
                 losses[period.year_index][0] += period.energy(&is_short);
@@ -154,21 +155,34 @@ fn estimate(values: &[f64]) -> Estimate {
     Estimate { mean, low: (mean - margin).max(0.0), high: (mean > 0.0).then_some(mean + margin) }
 }
 
-fn unit_mw(generator: &Generator) -> Option<f64> {
-    let committed = generator.operation.commitment.as_ref().map(|it| it.unit_mw);
-    generator.outages.unit_mw.or(committed).or(generator
-        .capacity
-        .expansion
-        .as_ref()
-        .and_then(|it| it.unit))
+/// An asset, how it fails, and the MW that fail at once unless all do.
+type Failing<'a> = (AssetId, &'a Outages, Option<f64>);
+
+/// Every generator and store.
+fn failing(system: &System) -> impl Iterator<Item = Failing<'_>> + Clone {
+    let generators = system.generators.iter().enumerate().map(|(index, it)| {
+        (
+            AssetId::Generator(index),
+            &it.outages,
+            it.operation.commitment.as_ref().map(|it| it.unit_mw),
+        )
+    });
+    let stores = system
+        .storage
+        .iter()
+        .enumerate()
+        .map(|(index, it)| (AssetId::Storage(index), &it.outages, None));
+    generators.chain(stores).map(|(id, outages, committed)| {
+        let built = system.asset(id).capacity.expansion.as_ref().and_then(|it| it.unit);
+        (id, outages, outages.unit_mw.or(committed).or(built))
+    })
 }
 
-/// The share of a generator's capacity that is in order in each step. What whole units leave over
-/// is one more unit.
-fn available(period: &Stretch, index: usize, random: &mut ChaCha8Rng) -> Series {
-    let generator = &period.system.generators[index];
-    let (Outages { rate, repair_hours, .. }, steps) = (generator.outages, period.steps());
-    let installed = period.installed(AssetId::Generator(index));
+/// The share of an asset's capacity that is in order in each step. What whole units leave over is
+/// one more unit.
+fn available(period: &Stretch, (id, outages, unit_mw): Failing, random: &mut ChaCha8Rng) -> Series {
+    let (rate, repair_hours) = (outages.rate.at(period.year.label), outages.repair_hours);
+    let (installed, steps) = (period.installed(id), period.steps());
     if rate == 0.0 || installed == 0.0 {
         return Series::ONE;
     }
@@ -181,7 +195,7 @@ fn available(period: &Stretch, index: usize, random: &mut ChaCha8Rng) -> Series 
         return Series::ZERO;
     };
 
-    let unit = unit_mw(generator).map_or(1.0, |unit| (unit / installed).min(1.0));
+    let unit = unit_mw.map_or(1.0, |unit| (unit / installed).min(1.0));
     let mut shares = vec![1.0; steps];
     for nth in 0..(1.0 / unit - 1e-9).ceil() as usize {
         let size = unit.min(1.0 - nth as f64 * unit);
@@ -201,7 +215,7 @@ fn available(period: &Stretch, index: usize, random: &mut ChaCha8Rng) -> Series 
 /// The system with nothing but capacities, profiles and the grid between its plants and its loads.
 fn free_to_run(system: &System) -> System {
     let mut free = System { policies: vec![], ..system.clone() };
-    free.economics.value_of_lost_load = Some(1.0);
+    free.economics.value_of_lost_load = Some(Series::ONE);
     let generators = free.generators.iter_mut().map(|generator| &mut generator.operation);
     for operation in generators.chain(free.links.iter_mut().map(|link| &mut link.operation)) {
         *operation = Operation {

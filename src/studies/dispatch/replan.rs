@@ -58,11 +58,11 @@ pub fn replan(
         return Err(Fault::new("--replan chooses the periods; leave them out of --set").into());
     }
     let mut overrides = setting::overrides(&planned, request);
-    let mut sample = Sample::new(input::load(&path, &overrides)?.system.timeline)?;
+    let mut sample = Sample::new(input::load(&path, &overrides)?.system.timeline.on_shared_rows())?;
     overrides.extend(without_periods(&path, &overrides)?);
     let mut every_hour = setting::load(&planned, request)?;
     let price = last_resort(&every_hour.system);
-    every_hour.system.economics.value_of_lost_load.get_or_insert(price);
+    every_hour.system.economics.value_of_lost_load.get_or_insert(price.into());
     let weight = every_hour.system.timeline.years[0].periods[0].weight;
 
     let mut newest: Option<Solution> = None;
@@ -161,12 +161,16 @@ impl Sample {
             let mut shed = year.total(&year.plan.shed);
             let periods = plan.iter().flat_map(|&(system, plan)| stretches(system, plan));
             let periods = periods.filter(|period| period.year_index == year.year_index);
+            let rows = |period: &Stretch| {
+                let first = period.system.timeline.rows_of_year(period.year_index).start;
+                period.rows().start - first..period.rows().end - first
+            };
             let is_chosen = |period: &Stretch| {
                 let chosen: f64 = period.total(&period.plan.shed).iter().sum();
-                shed[period.rows()].iter().sum::<f64>() <= 1.001 * chosen
+                shed[rows(period)].iter().sum::<f64>() <= 1.001 * chosen
             };
             for period in periods.filter(is_chosen).collect::<Vec<_>>() {
-                shed[period.rows()].fill(0.0);
+                shed[rows(&period)].fill(0.0);
             }
             for (worst, day) in worst.iter_mut().zip(&self.days) {
                 *worst = worst.max(shed[day.clone()].iter().filter(|&&mw| mw > noise).sum());

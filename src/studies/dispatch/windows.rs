@@ -191,7 +191,7 @@ fn period_by_period(mut system: System) -> System {
 /// A cyclic store starts with the least that its operation under full foresight needs. It tries
 /// to end there at any cost but that of shedding load.
 pub fn cycles(system: &System, foreseen: &Plan) -> Vec<Vec<Cycle>> {
-    let lost_load = system.economics.shedding_price().unwrap_or_else(|| last_resort(system));
+    let lost_load = system.economics.shedding_price().unwrap_or_else(|| last_resort(system).into());
     let of_period = |stretch: Stretch| {
         let cyclic = system.storage.iter().enumerate();
         let cyclic = cyclic.filter(|(_, store)| store.boundary.initial_level.is_none());
@@ -199,7 +199,10 @@ pub fn cycles(system: &System, foreseen: &Plan) -> Vec<Vec<Cycle>> {
         let cycles = cyclic.map(|(index, store)| Cycle {
             store: index,
             level: stretch.plan.storage[index].start_levels[0] - never_used(&stretch, index),
-            worth: 0.99 * weight * lost_load * store.discharge_efficiency.min(),
+            worth: 0.99
+                * weight
+                * stretch.local(&lost_load).min()
+                * store.discharge_efficiency.min(),
         });
         cycles.collect()
     };

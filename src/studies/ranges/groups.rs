@@ -111,8 +111,9 @@ impl Group {
         for asset in members {
             let existing = asset.capacity.existing_in(year);
             let expansion = expansion_in(system, asset, year);
-            let (room, unit) = expansion.map_or((0.0, None), |it| (it.max - existing, it.unit));
-            floor_mw += expansion.map_or(existing, |it| it.min.max(existing));
+            let (room, unit) =
+                expansion.map_or((0.0, None), |it| (it.max.at(year) - existing, it.unit));
+            floor_mw += expansion.map_or(existing, |it| it.min.at(year).max(existing));
             ceiling_mw += existing + unit.map_or(room, |unit| (room / unit + 1e-9).floor() * unit);
             units.extend(unit);
         }

@@ -137,7 +137,7 @@ impl<'a> View<'a> {
         generator
             .operation
             .variable_cost
-            .plus(&generator.surcharge(self.system.economics.co2_price))
+            .plus(&generator.surcharge(&self.system.economics.co2_price))
     }
 
     fn existing(&self, generator: &Generator) -> f64 {
@@ -149,7 +149,8 @@ impl<'a> View<'a> {
         let expansion = generator.capacity.expansion.as_ref()?;
         let mut years = self.system.timeline.years.iter();
         let is_alive = years.any(|built| expansion.is_alive(built.label, self.year.label));
-        (is_alive && expansion.max > 0.0).then_some((expansion.min, expansion.max))
+        let [min, max] = [&expansion.min, &expansion.max].map(|it| it.at(self.year.label));
+        (is_alive && max > 0.0).then_some((min, max))
     }
 
     /// The MW that stand whatever is decided.
@@ -169,8 +170,9 @@ impl<'a> View<'a> {
             let (capacity, is_unlimited) =
                 (&generator.capacity, self.existing(generator).is_infinite());
             let limits = self.limits(generator).or(is_unlimited.then_some((0.0, f64::INFINITY)))?;
-            let annual_cost = capacity.expansion.as_ref().map_or(0.0, |it| it.annual_cost);
-            let fixed = (annual_cost + capacity.net_fixed_cost()) / availability;
+            let timeline = &self.system.timeline;
+            let cost = capacity.cost_in(&timeline.years, timeline.find_year(self.year.label)?);
+            let fixed = (cost.investment(1.0, |_| 0.0) + cost.upkeep()) / availability;
             Some(Candidate {
                 name: generator.name.clone(),
                 technology: generator.technology.clone(),
@@ -181,10 +183,10 @@ impl<'a> View<'a> {
                 is_shedding: false,
             })
         };
-        let shedding = self.system.economics.shedding_price().map(|running| Candidate {
+        let shedding = self.system.economics.shedding_price().map(|price| Candidate {
             name: "load shedding".into(),
             technology: "load shedding".into(),
-            curve: Curve { fixed: 0.0, running },
+            curve: Curve { fixed: 0.0, running: self.mean(&price) },
             availability: 1.0,
             co2: 0.0,
             limits: (0.0, f64::INFINITY),
