@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Loaded, Source};
 use crate::error::{Error, Fault};
-use crate::system::{Capacity, Line, Period, Risk, Series, System, Year};
+use crate::system::{BusId, Capacity, Line, Period, Risk, Series, System, Year};
 
 /// A foreign file, mapped onto a system.
 pub struct Imported {
@@ -109,4 +109,29 @@ pub fn limit_flow(line: &mut Line, [lowest, highest]: [f64; 2]) -> bool {
         |limit: &Series| limit.map(|limit| if limit == 0.0 { 0.0 } else { limit / existing });
     (line.max_forward, line.max_backward) = (share(&forward), share(&backward));
     forward.plus(&backward).min() >= 0.0
+}
+
+/// The sets of buses that branches join.
+pub struct Islands {
+    /// For each bus, one of its island that comes no later.
+    earlier: Vec<usize>,
+}
+
+impl Islands {
+    pub fn new(buses: usize, branches: impl Iterator<Item = [BusId; 2]>) -> Self {
+        let mut islands = Self { earlier: (0..buses).collect() };
+        for ends in branches {
+            let firsts = ends.map(|bus| islands.first_bus(bus));
+            let BusId(first) = firsts[0].min(firsts[1]);
+            firsts.iter().chain(&ends).for_each(|bus| islands.earlier[bus.0] = first);
+        }
+        islands
+    }
+
+    pub fn first_bus(&self, BusId(mut bus): BusId) -> BusId {
+        while self.earlier[bus] != bus {
+            bus = self.earlier[bus];
+        }
+        BusId(bus)
+    }
 }

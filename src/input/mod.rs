@@ -59,7 +59,7 @@ impl Loaded {
     }
 }
 
-/// Reads a scenario file, a PyPSA folder or `.nc` file, or a MATPOWER case.
+/// Reads a scenario file, a PyPSA folder, workbook or `.nc` file, or a MATPOWER case.
 pub fn load(input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
     match file::extension(input).as_str() {
         _ if is_scenario(input) => {
@@ -76,7 +76,8 @@ pub fn load_pypsa(place: &Place, input: &Path, overrides: &[String]) -> Result<L
 
 /// Whether an input is in the native format.
 pub fn is_scenario(input: &Path) -> bool {
-    !input.is_dir() && !["nc", "m"].contains(&file::extension(input).as_str())
+    let mut foreign = ["nc", "m"].into_iter().chain(table::workbook::EXTENSIONS);
+    !input.is_dir() && !foreign.any(|extension| extension == file::extension(input))
 }
 
 /// Checks the limits on size and the invariants of a system that was read from a foreign `input`.

@@ -1,7 +1,8 @@
-//! A generator's cost curve, as segments that fill up in order.
+//! The cost curve of a generator or a DC line, as segments that fill up in order.
 
 use super::record::Record;
 use crate::error::Fault;
+use crate::system::{Capacity, Operation};
 
 /// Output between `lowest` and `highest` MW, at `linear` · p + `quadratic` · p² an hour.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +18,26 @@ pub struct Segment {
 pub struct Curve {
     pub constant: f64,
     pub segments: Vec<Segment>,
+}
+
+impl Curve {
+    /// One asset for each segment, with its name.
+    pub fn parts(&self, name: &str) -> impl Iterator<Item = (String, Capacity, Operation)> {
+        (1..).zip(&self.segments).map(move |(number, segment)| {
+            let suffix = if self.segments.len() > 1 { format!("_{number}") } else { "".into() };
+            let size = segment.highest.abs().max(segment.lowest.abs());
+            let mut operation = Operation {
+                variable_cost: segment.linear.into(),
+                quadratic_cost: segment.quadratic.into(),
+                ..Operation::default()
+            };
+            if size > 0.0 && size.is_finite() {
+                operation.min_output = (segment.lowest / size).into();
+                operation.max_output = (segment.highest / size).into();
+            }
+            (format!("{name}{suffix}"), Capacity::fixed(size), operation)
+        })
+    }
 }
 
 /// From a row of `gencost`, for output within `range`.

@@ -1,5 +1,6 @@
 //! MATPOWER cases (format 2), read as one hour of DC optimal power flow.
 
+mod branches;
 mod costs;
 mod record;
 mod syntax;
@@ -11,7 +12,7 @@ use indexmap::IndexMap;
 
 use super::faults::Faults;
 use super::file::File;
-use super::foreign::{self, Imported};
+use super::foreign::{self, Imported, Islands};
 use super::table::text;
 use crate::error::{Error, Fault};
 use crate::system::*;
@@ -21,24 +22,30 @@ use syntax::Field;
 /// Fields that add to the optimisation in ways that are not read.
 const REFUSED: [&str; 9] =
     ["A", "N", "H", "Cw", "userfcn", "storage", "switch", "reserves.req", "if.lims"];
+/// Fields that are read, or that only label.
+const KNOWN: &str = "version baseMVA bus gen gencost branch dcline dclinecost ne_branch genfuel \
+    gentype areas name bus_name gen_name branch_name";
 
 pub fn read(path: &Path) -> Result<Imported, Error> {
     let file = File::read(path)?;
     // Only comments and labels can hold other letters than ASCII, so a guessed code page is harmless.
     let text = text::decode(&file, None, &mut Faults::default())?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let mut system = syntax::parse(&text).and_then(Case::read).map_err(|found| {
+    let case = syntax::parse(&text).and_then(|fields| Case::read(fields, &text));
+    let case = case.map_err(|found| {
         let mut faults = Faults::default();
         found.into_iter().for_each(|fault| faults.add(fault.in_file(path)));
         faults.into_error()
     })?;
-    system.name = foreign::name_of(path);
-    Ok(Imported { system, sources: vec![file.source()], warnings: Vec::new() })
+    let warnings = case.warnings();
+    let system = System { name: foreign::name_of(path), ..case.system };
+    Ok(Imported { system, sources: vec![file.source()], warnings })
 }
 
 struct Case<'a> {
     fields: IndexMap<&'a str, Field<'a>>,
     system: System,
+    base_mva: f64,
     /// By number. An isolated bus has no id, and what is connected to it is dropped.
     buses: HashMap<u64, Option<BusId>>,
     /// The reference buses, each with its line in the file.
@@ -47,7 +54,7 @@ struct Case<'a> {
 }
 
 impl<'a> Case<'a> {
-    fn read(fields: IndexMap<&'a str, Field<'a>>) -> Result<System, Vec<Fault>> {
+    fn read(fields: IndexMap<&'a str, Field<'a>>, text: &str) -> Result<Self, Vec<Fault>> {
         let timeline = Timeline {
             timestamps: vec![0],
             step_hours: Series::ONE,
@@ -59,30 +66,30 @@ impl<'a> Case<'a> {
         };
         let economics = Economics { currency: "USD".into(), ..Economics::default() };
         let system = System { timeline, economics, ..System::default() };
-        let (buses, references, faults) = Default::default();
-        let mut case = Self { fields, system, buses, references, faults };
+        let (base_mva, buses, references, faults) = Default::default();
+        let mut case = Self { fields, system, base_mva, buses, references, faults };
         case.refuse_extensions();
-        let [base, buses, generators, costs, branches] =
-            [("baseMVA", 1), ("bus", 5), ("gen", 10), ("gencost", 4), ("branch", 11)]
-                .map(|(name, width)| case.matrix(name, width));
-        if case.faults.is_empty() {
-            case.add_all(&base, &buses, (&generators, &costs), &branches);
-        }
-        if case.faults.is_empty() { Ok(case.system) } else { Err(case.faults) }
+        case.check_candidate_columns(text);
+        case.add_all();
+        if case.faults.is_empty() { Ok(case) } else { Err(case.faults) }
     }
 
-    fn add_all(
-        &mut self,
-        base: &[Record],
-        buses: &[Record],
-        (generators, costs): (&[Record], &[Record]),
-        branches: &[Record],
-    ) {
-        let base = match base {
+    fn add_all(&mut self) {
+        let [base, buses, generators, costs, branches] =
+            [("baseMVA", 1), ("bus", 5), ("gen", 10), ("gencost", 4), ("branch", 11)]
+                .map(|(name, width)| self.matrix(name, width));
+        let [candidates, dc_lines, dc_costs] =
+            [("ne_branch", 14), ("dcline", 17), ("dclinecost", 4)].map(|(name, width)| {
+                if self.has(name) { self.matrix(name, width) } else { vec![] }
+            });
+        if !self.faults.is_empty() {
+            return;
+        }
+        self.base_mva = match &base[..] {
             [Record { values, .. }] if values.len() == 1 => values[0],
             _ => f64::NAN,
         };
-        if !(base.is_finite() && base > 0.0) {
+        if !(self.base_mva.is_finite() && self.base_mva > 0.0) {
             return self.fault_in("baseMVA", "is not one positive number; give one, such as 100");
         }
         // A second block of cost rows prices reactive power.
@@ -91,18 +98,60 @@ impl<'a> Case<'a> {
             let problem = format!("has {found} rows for {wanted} generators; give one each");
             return self.fault_in("gencost", &problem);
         }
+        if ![0, dc_lines.len()].contains(&dc_costs.len()) {
+            let (found, wanted) = (dc_costs.len(), dc_lines.len());
+            let problem = format!("has {found} rows for {wanted} DC lines; give one each");
+            return self.fault_in("dclinecost", &problem);
+        }
         let mut outcomes: Vec<_> = buses.iter().map(|bus| self.add_bus(bus)).collect();
-        for (index, (generator, cost)) in generators.iter().zip(costs).enumerate() {
+        for (index, (generator, cost)) in generators.iter().zip(&costs).enumerate() {
             outcomes.push(self.add_generator(index, generator, cost));
         }
-        for (index, branch) in branches.iter().enumerate() {
-            outcomes.push(self.add_branch(index, branch, base));
+        outcomes.extend((1..).zip(&branches).map(|(number, it)| self.add_branch(number, it)));
+        outcomes.extend((1..).zip(&candidates).map(|(number, it)| self.add_candidate(number, it)));
+        for (index, line) in dc_lines.iter().enumerate() {
+            outcomes.push(self.add_dc_line(index + 1, line, dc_costs.get(index)));
         }
         self.faults.extend(outcomes.into_iter().filter_map(Result::err));
         if self.system.buses.is_empty() {
             self.fault_in("bus", "has no bus in service; add one");
         }
         self.check_references();
+    }
+
+    fn has(&self, field: &str) -> bool {
+        self.fields.get(field).is_some_and(|field| !field.rows.is_empty())
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let is_unread = |name: &&str| self.has(name) && !KNOWN.split(' ').any(|it| it == *name);
+        let unread = self.fields.keys().copied().filter(is_unread).collect::<Vec<_>>().join(", ");
+        let has_candidates = self.system.lines.iter().any(|it| it.capacity.expansion.is_some());
+        let warnings = [
+            (!unread.is_empty(), &*format!("these fields of the case are not read: {unread}")),
+            (
+                !self.system.links.is_empty(),
+                "the DC lines count, as in PowerModels, or in MATPOWER after toggle_dcline",
+            ),
+            (
+                has_candidates,
+                "the construction costs of ne_branch add to one hour's running costs, whereas \
+                 PowerModels minimises them alone",
+            ),
+        ];
+        warnings.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()).collect()
+    }
+
+    /// PowerModels takes the order of the columns from a comment above them.
+    fn check_candidate_columns(&mut self, text: &str) {
+        let Some(field) = self.fields.get("ne_branch") else { return };
+        let above = text.lines().take(field.line - 1).filter(|line| !line.trim().is_empty()).last();
+        let names = above.and_then(|line| line.trim().strip_prefix("%column_names%"));
+        let wanted = branches::CANDIDATE_COLUMNS;
+        if names.is_some_and(|it| it.split_whitespace().zip(wanted.split(' ')).any(|(a, b)| a != b))
+        {
+            self.fault_in("ne_branch", &format!("has other columns; give {wanted}"));
+        }
     }
 
     fn fault_in(&mut self, field: &str, problem: &str) {
@@ -116,17 +165,9 @@ impl<'a> Case<'a> {
             self.fault_in("version", "is not '2'; load the case in MATPOWER and save it again");
         }
         for name in REFUSED {
-            if self.fields.get(name).is_some_and(|field| !field.rows.is_empty()) {
+            if self.has(name) {
                 self.fault_in(name, "is not supported; remove it to solve the plain case");
             }
-        }
-        if self.fields.contains_key("dcline")
-            && self.matrix("dcline", 3).iter().any(|line| line.at(3) != 0.0)
-        {
-            let problem = "has a line in service, which MATPOWER counts only after \
-                           toggle_dcline; set its status to 0, and add it as a link after \
-                           `gridplan import` if it should count";
-            self.fault_in("dcline", problem);
         }
     }
 
@@ -148,7 +189,7 @@ impl<'a> Case<'a> {
                 f64::NAN
             };
             // Cost rows of different lengths are common, and their own count says what they need.
-            if row.cells.len() != width && (name != "gencost" || row.cells.len() < 4) {
+            if row.cells.len() != width && (!name.ends_with("cost") || row.cells.len() < 4) {
                 report(format!("this row has {} values; give {width}", row.cells.len()));
             }
             let values = row.cells.iter().map(|cell| {
@@ -202,87 +243,21 @@ impl<'a> Case<'a> {
         let curve = costs::curve(cost, [lowest, highest])?;
         self.system.economics.constant_cost += curve.constant;
         let technology = self.text("genfuel", index).unwrap_or("generator");
-        for (number, segment) in (1..).zip(&curve.segments) {
-            let suffix = if curve.segments.len() > 1 { format!("_{number}") } else { "".into() };
-            let size = segment.highest.abs().max(segment.lowest.abs());
-            let mut operation = Operation {
-                variable_cost: segment.linear.into(),
-                quadratic_cost: segment.quadratic.into(),
-                ..Operation::default()
-            };
-            if size > 0.0 && size.is_finite() {
-                operation.min_output = (segment.lowest / size).into();
-                operation.max_output = (segment.highest / size).into();
-            }
-            self.system.generators.push(Generator {
-                name: format!("gen_{}{suffix}", index + 1),
-                technology: technology.to_owned(),
-                bus,
-                capacity: Capacity::fixed(size),
-                operation,
-                ..Generator::default()
-            });
-        }
-        Ok(())
-    }
-
-    /// flow = baseMVA · (θ_from − θ_to − shift) / (x · tap)
-    fn add_branch(&mut self, index: usize, record: &Record, base: f64) -> Result<(), Fault> {
-        let ends = self.bus(record, 1, "F_BUS")?.zip(self.bus(record, 2, "T_BUS")?);
-        let in_service = record.finite(11, "BR_STATUS")? != 0.0;
-        let Some((from, to)) = ends.filter(|_| in_service) else { return Ok(()) };
-        if from == to {
-            return Err(record.fault("T_BUS", "the branch ends where it starts; remove it"));
-        }
-        let is_tap = |tap: f64| tap.is_finite() && tap >= 0.0;
-        let tap = record.checked(9, "TAP", is_tap, "give a positive ratio, or 0 for a line")?;
-        let per_unit = |x: f64| x * if tap == 0.0 { 1.0 } else { tap } * 100.0 / base;
-        let remedy = "give a reactance other than zero, or merge the two buses";
-        let x = record.checked(4, "BR_X", |x| per_unit(x).is_normal(), remedy)?;
-        let rating = record.checked(6, "RATE_A", |rate| rate >= 0.0, "give 0 for no limit")?;
-        let mut line = Line {
-            name: format!("branch_{}", index + 1),
-            technology: if tap == 0.0 { "line" } else { "transformer" }.into(),
-            from,
-            to,
-            capacity: Capacity::fixed(if rating == 0.0 { f64::INFINITY } else { rating }),
-            reactance: per_unit(x),
-            phase_shift: record.finite(10, "SHIFT")?.to_radians(),
-            max_forward: Series::ONE,
-            max_backward: Series::ONE,
-            coupling: Coupling::Always,
-        };
-        let least = record.checked(12, "ANGMIN", |_| true, "give degrees")?;
-        let most = record.checked(13, "ANGMAX", |most| most >= least, "give at least ANGMIN")?;
-        if (least, most) != (0.0, 0.0) && (least > -360.0 || most < 360.0) {
-            let angles = [least, most].map(|angle| angle.clamp(-360.0, 360.0).to_radians());
-            let flows = foreign::flows_at_angles(&line, angles);
-            if !foreign::limit_flow(&mut line, flows) {
-                let message = format!("no flow within {rating} MW meets the angles; widen them");
-                return Err(record.fault("ANGMIN", message));
-            }
-        }
-        self.system.lines.push(line);
+        let name = format!("gen_{}", index + 1);
+        self.system.generators.extend(curve.parts(&name).map(|(name, capacity, operation)| {
+            let technology = technology.to_owned();
+            Generator { name, technology, bus, capacity, operation, ..Generator::default() }
+        }));
         Ok(())
     }
 
     /// MATPOWER fixes the angle of every reference bus, so two in one island bind the flows.
     fn check_references(&mut self) {
-        let mut parent: Vec<usize> = (0..self.system.buses.len()).collect();
-        let root = |parent: &mut [usize], BusId(mut bus): BusId| {
-            while parent[bus] != bus {
-                parent[bus] = parent[parent[bus]];
-                bus = parent[bus];
-            }
-            bus
-        };
-        for line in &self.system.lines {
-            let (from, to) = (root(&mut parent, line.from), root(&mut parent, line.to));
-            parent[from] = to;
-        }
+        let ends = self.system.lines.iter().map(|line| [line.from, line.to]);
+        let islands = Islands::new(self.system.buses.len(), ends);
         let mut seen = HashMap::new();
         for &(bus, line) in &self.references {
-            if let Some(BusId(other)) = seen.insert(root(&mut parent, bus), bus) {
+            if let Some(BusId(other)) = seen.insert(islands.first_bus(bus), bus) {
                 let other = &self.system.buses[other].name;
                 let message = format!("bus {other} is already this island's reference; give 2");
                 self.faults.push(Fault::new(message).at_row(line).in_column("BUS_TYPE"));

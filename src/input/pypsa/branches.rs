@@ -1,196 +1,250 @@
-//! Lines, transformers, links and processes.
+//! Lines and transformers.
 
 use super::component::*;
-use super::{Mapping, types};
-use crate::input::foreign::{flows_at_angles, limit_flow};
+use super::{Entry, Mapping, types};
+use crate::input::foreign::{Islands, flows_at_angles, limit_flow};
 use crate::system::*;
 
-impl<'a> Mapping<'a> {
-    /// Impedances are in ohm: x / v_nom² per unit of 1 MVA. Off an AC bus, r takes the place of x.
-    pub(super) fn add_line(&mut self, line: Component<'a>) {
-        let Some(capacity) = self.capacity(&line, "s_nom") else { return };
-        let (resistance, reactance) = match line.text("type") {
-            "" => (line.number("r", 0.0, ANY), line.number("x", 0.0, ANY)),
-            _ => types::line(self.reader, &line).unwrap_or((1.0, 1.0)),
-        };
-        let carrier = self.bus_carrier(&line, "bus0");
-        if !reactance.is_finite() {
-            return self.add_untied(line, capacity, carrier);
-        }
-        let impedance = if carrier == "AC" { ("x", reactance) } else { ("r", resistance) };
-        let bus = self.buses.get(line.text("bus0"));
-        let voltage = bus.map_or(1.0, |bus| bus.number("v_nom", 1.0, POSITIVE));
-        let mut branch = self.passive(line, "line", capacity, impedance, voltage.powi(-2));
-        if line.text_or("carrier", carrier) == "AC" {
-            if carrier != "AC" {
-                line.refuse("v_ang_max", f64::INFINITY, "give the line its buses' carrier");
-            }
-            limit_angle(&line, &mut branch);
-        }
-        self.system.lines.push(branch);
+/// A line's reactance is per unit of this many MVA, and PyPSA's of one.
+const BASE_MVA: f64 = 100.0;
+/// Any reactance can cancel itself. This one is that of a usual line.
+const STAND_IN: f64 = 0.01;
+
+/// A line or a transformer.
+struct Branch<'a> {
+    row: Component<'a>,
+    ends: [BusId; 2],
+    capacity: Capacity,
+    /// Per unit of 1 MVA.
+    resistance: f64,
+    reactance: f64,
+    /// The least and the greatest phase shift, in radians.
+    shift: [Series; 2],
+}
+
+impl Branch<'_> {
+    /// Off an AC grid, r takes the place of x. `None` if it is in none of PyPSA's cycles.
+    fn impedance(&self, carrier: &str) -> Option<f64> {
+        let impedance = BASE_MVA * if carrier == "AC" { self.reactance } else { self.resistance };
+        let is_open = !(self.reactance.is_finite() && impedance.is_finite());
+        (!is_open && self.ends[0] != self.ends[1]).then_some(impedance)
     }
 
-    /// A line of infinite reactance is in none of PyPSA's cycles, and so runs as a link.
-    fn add_untied(&mut self, line: Component<'a>, capacity: Capacity, carrier: &'a str) {
-        line.refuse("v_ang_max", f64::INFINITY, "it needs a finite x");
-        let share = line.series("s_max_pu", 1.0, AMOUNT);
-        let operation = Operation { min_output: -&share, max_output: share, ..Default::default() };
-        let id = AssetId::Link(self.system.links.len());
-        let (name, technology) = self.register(line, id, "line", carrier);
-        let (from, outputs) =
-            (self.bus(&line, "bus0"), vec![(self.bus(&line, "bus1"), Series::ONE)]);
-        let link = Link { name, technology, from, outputs, capacity, operation, two_way: false };
-        self.system.links.push(link);
-    }
-
-    /// Impedances are per unit of its own `s_nom`, times the tap ratio.
-    pub(super) fn add_transformer(&mut self, row: Component<'a>) {
-        let Some(mut capacity) = self.capacity(&row, "s_nom") else { return };
-        let given = || types::Transformer {
-            rating: row.number("s_nom", 0.0, LIMIT),
-            resistance: row.number("r", 0.0, FINITE),
-            reactance: row.number("x", 0.0, FINITE),
-            tap_ratio: row.number("tap_ratio", 1.0, POSITIVE),
-            phase_shift: row.number("phase_shift", 0.0, FINITE),
-        };
-        let typed = (!row.text("type").is_empty()).then(|| types::transformer(self.reader, &row));
-        let Some(data) = typed.unwrap_or_else(|| Some(given())) else { return };
-        if !data.rating.is_normal() {
-            return row
-                .fault("s_nom", "is the base of the reactance; give a finite number above 0");
-        }
-        if capacity.expansion.is_none() {
-            capacity.existing = data.rating;
-        }
-        if row.number("phase_shift_min", 0.0, ANY) < row.number("phase_shift_max", 0.0, ANY) {
-            let problem = "is above phase_shift_min, but choosing the shift is not supported";
-            row.fault("phase_shift_max", format!("{problem}; give a fixed phase_shift"));
-        }
-        let mut shift = data.phase_shift;
-        if row.varies("phase_shift") {
-            shift = row.series("phase_shift", 0.0, FINITE).at(0);
-            row.refuse("phase_shift", shift, "give one shift for all snapshots");
-        }
-        let is_ac = self.bus_carrier(&row, "bus0") == "AC";
-        let impedance = if is_ac { ("x", data.reactance) } else { ("r", data.resistance) };
-        let per_unit = data.tap_ratio / data.rating;
-        let mut branch = self.passive(row, "transformer", capacity, impedance, per_unit);
-        branch.phase_shift = shift.to_radians();
-        if !is_ac {
-            row.refuse("v_ang_max", f64::INFINITY, "it needs AC buses");
-        }
-        limit_angle(&row, &mut branch);
-        self.system.lines.push(branch);
-    }
-
-    /// `per_unit` turns the impedance into per unit of 1 MVA.
-    fn passive(
-        &mut self,
-        row: Component<'a>,
-        kind: &str,
-        capacity: Capacity,
-        (attribute, impedance): (&str, f64),
-        per_unit: f64,
-    ) -> Line {
-        let [start, end] = ["bus0", "bus1"].map(|bus| self.bus_carrier(&row, bus));
-        if (start == "AC") != (end == "AC") {
-            row.fault("bus1", format!("carries {end}, and bus0 {start}; join them by a link"));
-        }
-        if row.text("bus0") == row.text("bus1") {
-            row.fault("bus1", "is also its bus0; remove the branch");
-        }
-        let reactance = 100.0 * impedance * per_unit;
-        if !reactance.is_normal() {
-            let problem = format!(
-                "is {impedance}, but flows between {start} buses follow it; give a value other \
-                 than zero, or use a link"
-            );
-            row.fault(attribute, problem);
-        }
-        let id = AssetId::Line(self.system.lines.len());
-        let (name, technology) =
-            self.register(row, id, kind, if kind == "line" { start } else { "" });
-        let share = row.series("s_max_pu", 1.0, AMOUNT);
-        Line {
-            name,
-            technology,
-            from: self.bus(&row, "bus0"),
-            to: self.bus(&row, "bus1"),
-            capacity,
-            reactance,
-            phase_shift: 0.0,
-            max_forward: share.clone(),
-            max_backward: share,
-            coupling: Coupling::Always,
-        }
-    }
-
-    pub(super) fn add_link(&mut self, link: Component<'a>) {
-        let outputs = self.outputs(&link, |attribute, port| match port {
-            "1" => attribute.to_owned(),
-            _ => format!("{attribute}{port}"),
-        });
-        self.add_controllable(link, outputs, "link", self.bus_carrier(&link, "bus0"));
-    }
-
-    /// A link takes p from `bus0`; what a process takes more or less is one more output there.
-    pub(super) fn add_process(&mut self, process: Component<'a>) {
-        let mut outputs = self.outputs(&process, |attribute, port| match attribute {
-            "efficiency" => format!("rate{port}"),
-            _ => format!("{attribute}{port}"),
-        });
-        process.refuse("delay0", 0.0, "remove the delay");
-        let returned = process.series("rate0", -1.0, FINITE).map(|rate| rate + 1.0);
-        if !returned.is_zero() {
-            outputs.push((self.bus(&process, "bus0"), returned));
-        }
-        self.add_controllable(process, outputs, "process", "");
-    }
-
-    /// `bus1` and any further buses. `spell` names an attribute of a port.
-    fn outputs(&self, row: &Component, spell: fn(&str, &str) -> String) -> Vec<(BusId, Series)> {
-        let further = row.attributes().filter_map(|attribute| {
-            let port = attribute.strip_prefix("bus")?;
-            (port.parse::<u32>().ok()? >= 2 && !row.text(attribute).is_empty()).then_some(port)
-        });
-        let output = |port| {
-            row.refuse(&spell("delay", port), 0.0, "remove the delay");
-            let efficiency = row.series(&spell("efficiency", port), 1.0, FINITE);
-            (self.bus(row, &format!("bus{port}")), efficiency)
-        };
-        std::iter::once("1").chain(further).map(output).collect()
-    }
-
-    fn add_controllable(
-        &mut self,
-        row: Component<'a>,
-        outputs: Vec<(BusId, Series)>,
-        kind: &str,
-        carrier: &'a str,
-    ) {
-        let Some(capacity) = self.capacity(&row, "p_nom") else { return };
-        let operation = self.operation(&row, &capacity);
-        let id = AssetId::Link(self.system.links.len());
-        let (name, technology) = self.register(row, id, kind, carrier);
-        let from = self.bus(&row, "bus0");
-        let link = Link { name, technology, from, outputs, capacity, operation, two_way: false };
-        self.system.links.push(link);
+    fn fixed_shift(&self) -> Option<f64> {
+        self.shift[0].as_constant().filter(|&least| Some(least) == self.shift[1].as_constant())
     }
 }
 
-/// |θ_from − θ_to| ≤ `v_ang_max`. PyPSA ignores `v_ang_min`.
-fn limit_angle(row: &Component, line: &mut Line) {
-    let angle = row.number("v_ang_max", f64::INFINITY, LIMIT).to_radians();
-    if angle.is_infinite() || !line.reactance.is_normal() {
-        return;
+impl<'a> Mapping<'a> {
+    pub(super) fn add_grid(&mut self) {
+        let (lines, transformers) = (self.standing("lines"), self.standing("transformers"));
+        let lines = lines.into_iter().map(|row| self.line(row));
+        let transformers = transformers.into_iter().filter_map(|row| self.transformer(row));
+        let branches: Vec<Branch> = lines.chain(transformers).collect();
+
+        // An island has the carrier of its first bus. If no branch of it has an impedance or a
+        // shift, no law ties its flows.
+        let islands = Islands::new(self.buses.len(), branches.iter().map(|branch| branch.ends));
+        let mut is_tied = vec![false; self.buses.len()];
+        for branch in &branches {
+            let first = islands.first_bus(branch.ends[0]);
+            let impedance = branch.impedance(self.bus_carrier(first));
+            is_tied[first.0] |=
+                impedance.is_some_and(|it| it != 0.0 || branch.fixed_shift() != Some(0.0));
+        }
+        for branch in branches {
+            let first = islands.first_bus(branch.ends[0]);
+            let carrier = self.bus_carrier(first);
+            if carrier.is_empty() {
+                branch.row.warn(
+                    "r",
+                    "takes the place of x, as in PyPSA, since a bus's carrier is blank and not AC",
+                );
+            }
+            match branch.impedance(carrier).filter(|_| is_tied[first.0]) {
+                Some(impedance) => self.add_tied(branch, impedance),
+                None => self.add_untied(branch),
+            }
+        }
     }
-    let flows = flows_at_angles(line, [-angle, angle]);
-    let problem = match line.capacity.expansion.as_ref().map(|expansion| expansion.max.highest()) {
-        _ if line.reactance < 0.0 => "leaves no flow in PyPSA, as x is negative; remove it",
-        None if limit_flow(line, flows) => return,
-        None => "leaves no flow within s_nom; widen it",
-        Some(max) if (&line.max_forward * max).max() <= flows[1].min(-flows[0]) => return,
-        Some(_) => "is not supported where it can bind an extendable branch; use s_nom_max",
-    };
-    row.fault("v_ang_max", problem);
+
+    /// Impedances are in ohm: x / v_nom² per unit.
+    fn line(&self, row: Component<'a>) -> Branch<'a> {
+        let (resistance, reactance) = match row.text("type") {
+            "" => (row.number("r", 0.0, ANY), row.number("x", 0.0, ANY)),
+            _ => types::line(self.reader, &row).unwrap_or((1.0, 1.0)),
+        };
+        let ends = ["bus0", "bus1"].map(|bus| self.bus(&row, bus));
+        let per_unit = self.buses[ends[0].0].number("v_nom", 1.0, AMOUNT).powi(-2);
+        let (resistance, reactance) = (resistance * per_unit, reactance * per_unit);
+        let (capacity, shift) = (self.capacity(&row), Default::default());
+        Branch { row, ends, capacity, resistance, reactance, shift }
+    }
+
+    /// Impedances are per unit of its own `s_nom`, times the tap ratio.
+    fn transformer(&self, row: Component<'a>) -> Option<Branch<'a>> {
+        let data = match row.text("type") {
+            "" => types::Transformer {
+                rating: row.number("s_nom", 0.0, LIMIT),
+                resistance: row.number("r", 0.0, ANY),
+                reactance: row.number("x", 0.0, ANY),
+                tap_ratio: row.number("tap_ratio", 1.0, AMOUNT),
+                phase_shift: row.number("phase_shift", 0.0, FINITE),
+            },
+            _ => types::transformer(self.reader, &row)?,
+        };
+        let shift = match row.varies("phase_shift") {
+            true => row.series("phase_shift", 0.0, FINITE),
+            false if self.reader.network.is_legacy() => Series::ZERO,
+            false => data.phase_shift.into(),
+        };
+        let shift =
+            match ["phase_shift_min", "phase_shift_max"].map(|it| row.number(it, 0.0, FINITE)) {
+                [least, most] if least < most => [least.into(), most.into()],
+                _ => [shift.clone(), shift],
+            };
+        let mut capacity = self.capacity(&row);
+        if capacity.expansion.is_none() {
+            capacity.existing = data.rating;
+        }
+        let per_unit = data.tap_ratio / data.rating;
+        Some(Branch {
+            row,
+            ends: ["bus0", "bus1"].map(|bus| self.bus(&row, bus)),
+            capacity,
+            resistance: data.resistance * per_unit,
+            reactance: data.reactance * per_unit,
+            shift: shift.map(|degrees: Series| degrees.map(f64::to_radians)),
+        })
+    }
+
+    /// Its name and technology, and the share of its capacity that it may use.
+    fn enter(&mut self, branch: &mut Branch<'a>, id: AssetId) -> (String, String, Series) {
+        let row = branch.row;
+        let carrier = if row.list == "lines" { self.bus_carrier(branch.ends[0]) } else { "" };
+        let (name, technology) = self.register(Entry::new(row, id, carrier));
+        let share = row.series("s_max_pu", 1.0, LIMIT);
+        if share.as_constant() == Some(f64::INFINITY) && branch.capacity.existing > 0.0 {
+            branch.capacity.existing = f64::INFINITY;
+            return (name, technology, Series::ONE);
+        }
+        (name, technology, row.series("s_max_pu", 1.0, AMOUNT))
+    }
+
+    /// The most that |θ_from − θ_to| may be, in radians. PyPSA ignores `v_ang_min`.
+    fn widest_angle(&self, branch: &Branch) -> Option<f64> {
+        let row = branch.row;
+        let carrier = row.text_or("carrier", self.bus_carrier(branch.ends[0]));
+        let applies = (row.list != "lines" || carrier == "AC") && branch.reactance != 0.0;
+        let angle = row.number("v_ang_max", f64::INFINITY, LIMIT).to_radians();
+        (applies && angle.is_finite()).then_some(angle)
+    }
+
+    /// A branch that no voltage law binds is a link.
+    fn add_untied(&mut self, mut branch: Branch<'a>) {
+        let id = AssetId::Link(self.system.links.len());
+        let (name, technology, mut share) = self.enter(&mut branch, id);
+        if self.widest_angle(&branch).is_some() && branch.reactance.is_infinite() {
+            share = Series::ZERO;
+        } else if self.widest_angle(&branch).is_some() && branch.ends[0] != branch.ends[1] {
+            branch.row.fault("v_ang_max", "needs an AC grid; remove it");
+        }
+        let Branch { ends: [from, to], capacity, .. } = branch;
+        let operation =
+            Operation { min_output: -&share, max_output: share, ..Operation::default() };
+        let outputs = vec![(to, Series::ONE)];
+        let link = Link { name, technology, from, outputs, capacity, operation, two_way: false };
+        self.system.links.push(link);
+    }
+
+    fn add_tied(&mut self, mut branch: Branch<'a>, impedance: f64) {
+        let index = self.system.lines.len();
+        let (name, technology, share) = self.enter(&mut branch, AssetId::Line(index));
+        let (row, fixed_shift) = (branch.row, branch.fixed_shift());
+        let mut line = Line {
+            name,
+            technology,
+            from: branch.ends[0],
+            to: branch.ends[1],
+            capacity: branch.capacity.clone(),
+            reactance: impedance,
+            phase_shift: fixed_shift.unwrap_or(0.0),
+            max_forward: share.clone(),
+            max_backward: share,
+            coupling: Coupling::Always,
+        };
+        let mut angle = self.widest_angle(&branch);
+        if angle.is_some() && (impedance != BASE_MVA * branch.reactance || impedance < 0.0) {
+            row.fault("v_ang_max", "needs an AC grid, and x above 0; remove it");
+        } else if let Some(widest) = angle.filter(|_| fixed_shift.is_some()) {
+            let flows = flows_at_angles(&line, [-widest, widest]);
+            angle = match line.capacity.expansion.as_ref().map(|it| it.max.highest()) {
+                None if limit_flow(&mut line, flows) => None,
+                None => return row.fault("v_ang_max", "leaves no flow within s_nom; widen it"),
+                Some(max) if (&line.max_forward * max).max() <= flows[1].min(-flows[0]) => None,
+                Some(_) => angle,
+            };
+        }
+        self.system.lines.push(line);
+        if impedance == 0.0 || angle.is_some() || fixed_shift.is_none() {
+            self.add_angle_parts(&branch, index, angle);
+        }
+    }
+
+    /// A line has one reactance other than 0, one shift, and limits that grow with its capacity. For
+    /// anything else it keeps only its limits: a second line in series cancels its reactance, and a
+    /// third has the real one and the limit on the angle. A shift φ is a flow past the last line:
+    ///
+    /// ```text
+    /// x · (flow − bypass) = x · flow + 100 · φ      if bypass = −100 · φ / x
+    /// ```
+    fn add_angle_parts(&mut self, branch: &Branch, index: usize, angle: Option<f64>) {
+        let (row, [from, to]) = (&branch.row, branch.ends);
+        let real = self.system.lines[index].reactance;
+        let own = if real == 0.0 { STAND_IN } else { real };
+        let mut start = self.add_own_bus(row, "rated", from);
+        let line = &mut self.system.lines[index];
+        (line.to, line.reactance, line.phase_shift) = (start, own, 0.0);
+        let mut last = (-own, f64::INFINITY);
+        if real != 0.0 {
+            let middle = self.add_own_bus(row, "compensated", from);
+            self.add_series_line(row, "compensation", [start, middle], last);
+            (start, last) =
+                (middle, (real, angle.map_or(f64::INFINITY, |it| BASE_MVA * it / real)));
+        }
+        self.add_series_line(row, "angle", [start, to], last);
+
+        let [one, other] = branch.shift.each_ref().map(|shift| shift * (-BASE_MVA / last.0));
+        let size = one.values().chain(other.values()).map(f64::abs).fold(0.0, f64::max);
+        if size > 0.0 {
+            let share = |pick: fn(f64, f64) -> f64| &one.zip(&other, pick) * (1.0 / size);
+            let (min_output, max_output) = (share(f64::min), share(f64::max));
+            let operation = Operation { min_output, max_output, ..Operation::default() };
+            let capacity = self.service(row, size);
+            let link = Link { capacity, operation, ..self.conduit(row, start, to) };
+            self.add_part(row, "phase shift", link);
+        }
+    }
+
+    fn add_series_line(
+        &mut self,
+        row: &Component,
+        role: &str,
+        [from, to]: [BusId; 2],
+        (reactance, rating): (f64, f64),
+    ) {
+        let (name, technology) = self.label(row, role);
+        self.system.lines.push(Line {
+            name,
+            technology,
+            from,
+            to,
+            capacity: self.service(row, rating),
+            reactance,
+            phase_shift: 0.0,
+            max_forward: Series::ONE,
+            max_backward: Series::ONE,
+            coupling: Coupling::Always,
+        });
+    }
 }

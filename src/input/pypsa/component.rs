@@ -2,8 +2,11 @@
 
 use std::cell::RefCell;
 use std::collections::HashSet;
+use std::ops::Range;
 
-use super::network::{Frame, Network, parse_number};
+use indexmap::IndexMap;
+
+use super::network::{Frame, Network, parse_flag, parse_number};
 use crate::error::Fault;
 use crate::system::Series;
 
@@ -22,11 +25,30 @@ pub const SHARE: Rule = Rule(|value| (0.0..=1.0).contains(&value), "a number fro
 pub const COUNT: Rule =
     Rule(|value| (0.0..1e9).contains(&value) && value.fract() == 0.0, "a whole number from 0");
 
+/// A relative difference that is only rounding: some steps of single precision, in which PyPSA can
+/// save a network, and what its solvers forgive.
+pub const NOISE: f64 = 1e-6;
+/// Solvers take larger numbers for infinite.
+const LARGEST: f64 = 1e19;
+/// How many components a warning names.
+const NAMED: usize = 3;
+
+impl Rule {
+    /// The value as a solver would take it, if that is allowed.
+    fn admit(self, value: f64) -> Option<f64> {
+        let Self(allows, _) = self;
+        let unlimited = (value.abs() > LARGEST).then(|| f64::INFINITY.copysign(value));
+        let rounded = Some(value.round() + 0.0).filter(|whole| (whole - value).abs() <= NOISE);
+        unlimited.into_iter().chain([value]).chain(rounded).find(|&value| allows(value))
+    }
+}
+
 /// A network being read. Reading goes on after a fault, so that all are reported at once.
 pub struct Reader<'a> {
-    network: &'a Network,
+    pub network: &'a Network,
     pub faults: RefCell<Vec<Fault>>,
-    pub warnings: RefCell<Vec<String>>,
+    /// Each with the components that it is about.
+    warnings: RefCell<IndexMap<String, Vec<String>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +58,8 @@ pub struct Component<'a> {
     pub list: &'static str,
     pub row: usize,
     pub name: &'a str,
+    /// The first step in which it stands, and the first after. Values outside do not matter.
+    steps: (usize, usize),
 }
 
 impl<'a> Reader<'a> {
@@ -46,7 +70,8 @@ impl<'a> Reader<'a> {
     pub fn rows(&'a self, list: &'static str) -> Vec<Component<'a>> {
         let Some(table) = self.network.tables.get(list) else { return Vec::new() };
         let names = table.columns.values().next().into_iter().flatten().enumerate();
-        names.map(|(row, name)| Component { reader: self, table, list, row, name }).collect()
+        let steps = (0, usize::MAX);
+        names.map(|(row, name)| Component { reader: self, table, list, row, name, steps }).collect()
     }
 
     /// Checks a list's names and the shapes of its series. False if those cannot be read.
@@ -67,19 +92,74 @@ impl<'a> Reader<'a> {
                 is_aligned = false;
             }
             for name in frame.columns.keys().filter(|name| !names.contains(name.as_str())) {
-                let message = format!("`{name}` is not among the {list}; add it, or remove this");
-                self.faults.borrow_mut().push(frame.origin.fault(None, name, message));
+                let problem = format!("a series of {attribute} names none of the {list}");
+                self.warn_of(name, format!("{problem}, and is left out as in PyPSA"));
             }
         }
         is_aligned
     }
 
     pub fn warn(&self, warning: String) {
-        self.warnings.borrow_mut().push(warning);
+        self.warnings.borrow_mut().entry(warning).or_default();
+    }
+
+    fn warn_of(&self, name: &str, warning: String) {
+        let mut warnings = self.warnings.borrow_mut();
+        let (names, name) = (warnings.entry(warning).or_default(), format!("`{name}`"));
+        if names.last() != Some(&name) {
+            names.push(name);
+        }
+    }
+
+    /// One line for each kind.
+    pub fn warnings(&self) -> impl Iterator<Item = String> + use<> {
+        self.warnings.take().into_iter().map(|(warning, names)| match names.len() {
+            0 => warning,
+            1..=NAMED => format!("{warning}: {}", names.join(", ")),
+            count => format!("{warning}: {} and {} more", names[..NAMED].join(", "), count - NAMED),
+        })
     }
 }
 
 impl<'a> Component<'a> {
+    pub fn during(self, steps: Range<usize>) -> Self {
+        Self { steps: (steps.start, steps.end), ..self }
+    }
+
+    /// The steps in which it stands.
+    pub fn steps(&self) -> Range<usize> {
+        self.steps.0..self.steps.1
+    }
+
+    pub fn stands_in(&self, step: usize) -> bool {
+        self.steps().contains(&step)
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self.list {
+            "storage_units" => "storage unit",
+            "processes" => "process",
+            list => list.trim_end_matches('s'),
+        }
+    }
+
+    /// `p_nom`, `s_nom` or `e_nom`, with a suffix.
+    pub fn nominal(&self, suffix: &str) -> String {
+        match self.list {
+            "lines" | "transformers" => format!("s_nom{suffix}"),
+            "stores" => format!("e_nom{suffix}"),
+            _ => format!("p_nom{suffix}"),
+        }
+    }
+
+    pub fn is_extendable(&self) -> bool {
+        self.flag(&self.nominal("_extendable"), false)
+    }
+
+    pub fn first_port(&self) -> &'static str {
+        if ["generators", "storage_units", "stores"].contains(&self.list) { "bus" } else { "bus0" }
+    }
+
     pub fn attributes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         self.table.columns.keys().map(String::as_str)
     }
@@ -93,31 +173,33 @@ impl<'a> Component<'a> {
         Some(self.text(attribute)).filter(|text| !text.is_empty()).unwrap_or(default)
     }
 
+    /// A text for which a blank is a value of its own, and only an absent column the default.
+    pub fn word(&self, attribute: &str, default: &'a str) -> &'a str {
+        self.table.columns.get(attribute).map_or(default, |column| &column[self.row])
+    }
+
     pub fn flag(&self, attribute: &str, default: bool) -> bool {
-        match self.text(attribute).trim() {
-            "" => default,
-            "True" | "true" | "TRUE" | "1" | "1.0" => true,
-            "False" | "false" | "FALSE" | "0" | "0.0" => false,
-            other => {
-                self.fault(attribute, format!("is `{other}`; give True or False"));
-                default
+        let text = self.text(attribute).trim();
+        parse_flag(text).unwrap_or_else(|| {
+            if !text.is_empty() {
+                self.fault(attribute, format!("is `{text}`; give True or False"));
             }
-        }
+            default
+        })
     }
 
     /// The default also stands in for a faulty value.
-    pub fn number(&self, attribute: &str, default: f64, Rule(allows, wanted): Rule) -> f64 {
+    pub fn number(&self, attribute: &str, default: f64, rule: Rule) -> f64 {
         if self.reader.network.unopened.contains(&(self.list, attribute.to_owned())) {
             self.fault(attribute, "cannot vary in time; remove its series");
         }
         let text = self.text(attribute);
         match parse_number(text) {
             Some(value) if value.is_nan() => default,
-            Some(value) if allows(value) => value,
-            _ => {
-                self.fault(attribute, format!("is `{text}`; give {wanted}"));
+            value => value.and_then(|value| rule.admit(value)).unwrap_or_else(|| {
+                self.fault(attribute, format!("is `{text}`; give {}", rule.1));
                 default
-            }
+            }),
         }
     }
 
@@ -140,8 +222,16 @@ impl<'a> Component<'a> {
             return self.number(attribute, default, rule).into();
         };
         let Rule(allows, wanted) = rule;
-        let mut wrong = series.values().enumerate().filter(|&(_, value)| !allows(value));
-        let Some((step, value)) = wrong.next() else { return series.clone() };
+        if series.values().all(|value| allows(value) && (value.abs() <= LARGEST || value.is_nan()))
+        {
+            return series.clone();
+        }
+        let steps = (0..frame.length).filter(|&step| self.stands_in(step));
+        let mut wrong = steps.filter(|&step| rule.admit(series.at(step)).is_none());
+        let Some(step) = wrong.next() else {
+            return series.map(|value| rule.admit(value).unwrap_or(default));
+        };
+        let value = series.at(step);
         let value = if value.is_nan() { "blank".into() } else { value.to_string() };
         let others = match wrong.count() {
             0 => String::new(),
@@ -150,6 +240,35 @@ impl<'a> Component<'a> {
         let message = format!("{attribute} is {value} in snapshot {step}{others}; give {wanted}");
         self.reader.faults.borrow_mut().push(frame.origin.fault(Some(step), self.name, message));
         default.into()
+    }
+
+    /// A series of a load, a cost or an efficiency: a term that PyPSA drops where it is blank.
+    pub fn term(&self, attribute: &str, default: f64) -> Series {
+        let series = self.series(attribute, default, OPTIONAL);
+        if !series.values().any(f64::is_nan) {
+            return series;
+        }
+        let is_constant = series.as_constant().is_some();
+        let mut steps = series.values().enumerate();
+        if steps.any(|(step, value)| value.is_nan() && (is_constant || self.stands_in(step))) {
+            self.warn(attribute, "has blanks in its series, which count as 0 as in PyPSA");
+        }
+        series.map(|value| if value.is_nan() { 0.0 } else { value })
+    }
+
+    /// Per MWh. A piecewise cost takes its place.
+    pub fn marginal_cost(&self) -> Series {
+        if self.has_curve("marginal_cost") { Series::ZERO } else { self.term("marginal_cost", 0.0) }
+    }
+
+    /// The breakpoints of a piecewise attribute, ascending. Empty if it has none.
+    pub fn curve(&self, attribute: &str) -> &'a [[f64; 2]] {
+        let curves = self.reader.network.curves.get(&(self.list, attribute.to_owned()));
+        curves.and_then(|curves| curves.get(self.name)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_curve(&self, attribute: &str) -> bool {
+        !self.curve(attribute).is_empty()
     }
 
     /// A series that is NaN where it does not apply; `None` if it never does.
@@ -164,6 +283,10 @@ impl<'a> Component<'a> {
         let message = format!("{attribute} of `{}` {}", self.name, problem.as_ref());
         let fault = self.table.origin.fault(Some(self.row), attribute, message);
         self.reader.faults.borrow_mut().push(fault);
+    }
+
+    pub fn warn(&self, attribute: &str, problem: &str) {
+        self.reader.warn_of(self.name, format!("{attribute} of these {} {problem}", self.list));
     }
 
     /// Refuses a value other than the default.

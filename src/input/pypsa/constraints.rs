@@ -1,13 +1,28 @@
-//! Global constraints, generators' energy limits and carriers' growth limits, as policies.
+//! Global constraints, and the limits of buses, generators and carriers, as policies.
 
-use super::component::{ANY, Component, FINITE, LIMIT, NOT_ZERO};
+use super::capacity::sizes;
+use super::component::{ANY, Component, FINITE, LIMIT};
 use super::one_port::per_output;
 use super::{Entry, Mapping};
-use crate::system::{AssetId, Measure, Policy, Sense};
+use crate::system::{AssetId, Boundary, Capacity, Measure, Policy, Reach, Sense};
 
 type Members = Vec<(AssetId, f64)>;
+/// Model years, each with its weight.
+type Years = Vec<(usize, f64)>;
 
-impl Mapping<'_> {
+impl<'a> Mapping<'a> {
+    pub(super) fn add_policy(
+        &mut self,
+        name: String,
+        (measure, members): (Measure, Members),
+        years: Years,
+        sense: Sense,
+        limit: f64,
+    ) {
+        let future = (!measure.limits_investment()).then_some(0);
+        self.system.policies.push(Policy { name, measure, sense, limit, years, members, future });
+    }
+
     pub(super) fn add_global_constraint(&mut self, row: Component) {
         let sense = match row.text_or("sense", "==").trim() {
             "<=" | "<" => Sense::AtMost,
@@ -15,97 +30,88 @@ impl Mapping<'_> {
             "==" | "=" => Sense::Exactly,
             other => return row.fault("sense", format!("is `{other}`; give <=, >= or ==")),
         };
-        let all_years = &self.system.timeline.years;
         let period = row.optional("investment_period", FINITE);
-        let years: Vec<usize> = (0..all_years.len())
-            .filter(|&year| period.is_none_or(|label| label == f64::from(all_years[year].label)))
-            .collect();
-        if period.is_some() && (years.is_empty() || !self.has_periods) {
+        if period.is_some() && !self.has_periods {
             return row.fault("investment_period", "is not a period of the network; remove it");
         }
+        let years = self.years_in(period);
         let subject = row.text_or("carrier_attribute", "co2_emissions");
-        let by_length = years.iter().map(|&year| (year, all_years[year].length)).collect();
-        let evenly = years.iter().map(|&year| (year, 1.0)).collect();
-        let ((measure, members), weights) = match row.text_or("type", "primary_energy") {
-            "primary_energy" => (self.primary_energy(&row, subject), by_length),
-            "operational_limit" => (self.output_of(&row, subject), by_length),
+        let counted = match row.word("type", "primary_energy") {
+            "primary_energy" => self.primary_energy(&row, subject),
+            "operational_limit" => self.output_of(&row, subject),
             "tech_capacity_expansion_limit" => {
-                if period.is_none() {
-                    self.refuse_dormant(&row, subject, sense);
-                }
                 let bus = row.text("bus");
-                let is_there = |asset: &Component| {
-                    bus.is_empty() || bus == asset.text_or("bus", asset.text("bus0"))
-                };
-                let members = self.expansion(&years, |entry| {
-                    (entry.carrier == subject && is_there(&entry.row)).then_some(1.0)
-                });
-                if !bus.is_empty() && members.is_empty() {
-                    row.fault("bus", format!("has nothing extendable of `{subject}`; remove it"));
-                }
-                ((Measure::Capacity, members), evenly)
+                self.sizes_of(subject, period, |it| [it.text(it.first_port()), ""].contains(&bus))
             }
-            "transmission_volume_expansion_limit" => {
-                let length = |row: &Component| row.number("length", 0.0, FINITE);
-                let members =
-                    self.expansion(&years, |entry| transmission(entry, subject).map(length));
-                ((Measure::Capacity, members), evenly)
-            }
-            "transmission_expansion_cost_limit" => {
-                // Over all periods, the cost counts in each, with its objective weight.
-                let members = self.expansion(&years, |entry| {
-                    let active = self.active_years(entry.id, &years);
-                    let weight = match period {
-                        Some(_) => 1.0,
-                        None => active.map(|year| all_years[year].weight).sum(),
-                    };
-                    Some(self.capital_cost(transmission(entry, subject)?) * weight)
-                });
-                ((Measure::Capacity, members), evenly)
+            "transmission_volume_expansion_limit" => self.expansion(&years, |entry| {
+                Some(transmission(entry, subject)?.number("length", 0.0, FINITE))
+            }),
+            // Over all periods, the cost counts in each, with its objective weight.
+            "transmission_expansion_cost_limit" => self.expansion(&years, |entry| {
+                let standing = &self.system.timeline.years[self.years_of(&entry.row)];
+                let weight = period.map_or(standing.iter().map(|year| year.weight).sum(), |_| 1.0);
+                Some(self.capital_cost(transmission(entry, subject)?) * weight)
+            }),
+            "co2_atmosphere" => {
+                let problem = "is co2_atmosphere, which only PyPSA-Eur's own code enforces, so they \
+                               are left out as in PyPSA; write primary_energy to enforce them";
+                return row.warn("type", problem);
             }
             other => {
-                let problem = format!("is `{other}`, which is not built into PyPSA; remove it");
-                return row.fault("type", problem);
+                let kind = if other.is_empty() { "blank".into() } else { format!("`{other}`") };
+                return row.warn("type", &format!("is {kind}, so they are left out as in PyPSA"));
             }
         };
-        let limit = row.number("constant", 0.0, ANY);
-        let is_open = matches!(
-            (sense, limit),
-            (Sense::AtMost, f64::INFINITY) | (Sense::AtLeast, f64::NEG_INFINITY)
-        );
-        if members.iter().all(|&(id, _)| self.active_years(id, &years).next().is_none()) {
-            let warning =
-                format!("constraint `{}` covers no asset; as in PyPSA, it is left out", row.name);
-            self.reader.warn(warning);
-        } else if limit.is_finite() {
-            let name = row.name.to_owned();
-            self.system.policies.push(Policy {
-                name,
-                measure,
-                sense,
-                limit,
-                years: weights,
-                members,
-                future: (!measure.limits_investment()).then_some(0),
-            });
-        } else if !is_open {
-            row.fault("constant", format!("is {limit}, which cannot be met; give a finite number"));
-        }
+        let weight = |year: usize| match counted.0 {
+            Measure::Capacity => 1.0,
+            _ => self.system.timeline.years[year].length,
+        };
+        let years = years.into_iter().map(|year| (year, weight(year))).collect();
+        self.add_limit(row.name.to_owned(), (&row, "constant", 0.0), counted, years, sense);
     }
 
-    /// PyPSA counts the size of an asset that stands in no period, and that size costs nothing.
-    fn refuse_dormant(&self, limit: &Component, carrier: &str, sense: Sense) {
-        for (asset, nominal) in self.dormant.borrow().iter() {
-            let is_forced = |suffix| asset.number(&format!("{nominal}_{suffix}"), 0.0, ANY) > 0.0;
-            let counts = sense != Sense::AtMost || is_forced("min") || is_forced("set");
-            if counts && asset.text_or("carrier", carrier) == carrier {
-                let problem = format!("puts it in no period, yet `{}` counts it", limit.name);
-                asset.fault("build_year", format!("{problem}; set active to False"));
+    /// The limit is an attribute of a row, with its default.
+    fn add_limit(
+        &mut self,
+        name: String,
+        (row, attribute, default): (&Component, &str, f64),
+        counted: (Measure, Members),
+        years: Years,
+        sense: Sense,
+    ) {
+        let all = &self.system.timeline.years;
+        let stands = |&(id, _): &(AssetId, f64)| {
+            let capacity = match id {
+                AssetId::Storage(index) => self.system.storage[index].defining_capacity(),
+                _ => self.system.asset(id).capacity,
+            };
+            years.iter().any(|&(year, _)| capacity.is_active(all, all[year].label))
+        };
+        match (sense, row.number(attribute, default, ANY)) {
+            (Sense::AtMost, f64::INFINITY) | (Sense::AtLeast, f64::NEG_INFINITY) => {}
+            _ if !counted.1.iter().any(stands) => {
+                row.warn(attribute, "covers no asset, and is left out as in PyPSA");
+            }
+            (_, limit) if limit.is_finite() => self.add_policy(name, counted, years, sense, limit),
+            (_, limit) => {
+                row.fault(
+                    attribute,
+                    format!("is {limit}, which cannot be met; give a finite number"),
+                );
             }
         }
     }
 
-    /// Σ the carrier's `attribute` · p / efficiency.
+    /// All model years, or the one of an investment period.
+    fn years_in(&self, period: Option<f64>) -> Vec<usize> {
+        let timeline = &self.system.timeline;
+        match period {
+            Some(label) => timeline.find_year(label).into_iter().collect(),
+            None => (0..timeline.years.len()).collect(),
+        }
+    }
+
+    /// Σ the carrier's `attribute` · (p / efficiency, or a store's loss of level).
     fn primary_energy(&self, row: &Component, attribute: &str) -> (Measure, Members) {
         let is_co2 = attribute == "co2_emissions";
         if !is_co2 && !self.carriers.values().any(|c| c.attributes().any(|a| a == attribute)) {
@@ -113,62 +119,140 @@ impl Mapping<'_> {
             row.fault("carrier_attribute", problem);
         }
         let factor = |entry: &Entry| self.carrier_value(entry.carrier, attribute);
-        let members = self.generators(row, |entry| factor(entry) != 0.0).map(|entry| {
-            let rate = per_output(&entry.row, factor(entry));
-            if !is_co2 && rate.as_constant().is_none() {
+        let generators = self.generators().filter(|entry| factor(entry) != 0.0).map(|entry| {
+            let rate = per_output(entry, factor(entry));
+            if rate.values().any(f64::is_infinite) {
+                let problem = format!("is 0, but `{}` divides by it; give another value", row.name);
+                entry.row.fault("efficiency", problem);
+            } else if !is_co2 && rate.as_constant().is_none() {
                 let problem = "varies in time, which only limits on co2_emissions support";
                 entry.row.fault("efficiency", format!("{problem}; give one value"));
             }
             (entry.id, if is_co2 { 1.0 } else { rate.at(0) })
         });
-        (if is_co2 { Measure::Emissions } else { Measure::Energy }, members.collect())
+        let members = generators.chain(self.stores(row, factor)).collect();
+        (if is_co2 { Measure::Emissions } else { Measure::Energy }, members)
     }
 
     fn output_of(&self, row: &Component, carrier: &str) -> (Measure, Members) {
-        let generators = self.generators(row, |entry| entry.carrier == carrier);
-        (Measure::Energy, generators.map(|entry| (entry.id, 1.0 / sign(entry))).collect())
+        let generators = self.generators().filter(|entry| entry.carrier == carrier);
+        let generators = generators.map(|entry| (entry.id, 1.0 / entry.scale));
+        let stores = self.stores(row, |entry| f64::from(entry.carrier == carrier));
+        (Measure::Energy, generators.chain(stores).collect())
     }
 
-    /// The generators that an energy limit covers. PyPSA also counts what storage that is not
-    /// cyclic loses over the horizon, and a policy has no such term.
-    fn generators(
-        &self,
-        limit: &Component,
-        covers: impl Fn(&Entry) -> bool,
-    ) -> impl Iterator<Item = &Entry<'_>> {
-        self.entries.iter().filter(move |entry| {
-            let cyclic = match entry.id {
-                AssetId::Generator(_) => return covers(entry),
-                AssetId::Storage(_) => "cyclic_state_of_charge",
-                AssetId::StorageEnergy(_) => "e_cyclic",
-                AssetId::Line(_) | AssetId::Link(_) => return false,
-            };
-            if covers(entry) && !entry.row.flag(cyclic, false) {
-                let problem = format!(
-                    "puts its change of level under the constraint `{}`, which is not supported; \
-                     limit the level instead, or use a generator",
-                    limit.name
-                );
-                entry.row.fault("carrier", problem);
-            }
-            false
-        })
+    fn generators(&self) -> impl Iterator<Item = &Entry<'a>> {
+        self.entries.iter().filter(|entry| entry.row.list == "generators")
     }
 
-    /// Σ coefficient · capacity over extendable assets, each counted once. A policy adds up
-    /// `years`, so an asset's coefficient is spread over those in which it stands.
-    fn expansion(&self, years: &[usize], coefficient: impl Fn(&Entry) -> Option<f64>) -> Members {
+    /// The storage whose loss of level counts, with its factor: all whose plain flag is not cyclic.
+    fn stores(&self, limit: &Component, factor: impl Fn(&Entry) -> f64) -> Members {
+        let years = &self.system.timeline.years;
         let member = |entry: &Entry| {
-            self.system.asset(entry.id).capacity.expansion.as_ref()?;
-            let count = Some(self.active_years(entry.id, years).count()).filter(|&n| n > 0)?;
-            Some((entry.id, coefficient(entry)? / count as f64 / sign(entry).abs()))
+            let (index, factor) = (entry.store?, factor(entry));
+            let flag =
+                if entry.row.list == "stores" { "e_cyclic" } else { "cyclic_state_of_charge" };
+            if factor == 0.0 || entry.row.flag(flag, false) {
+                return None;
+            }
+            let Boundary { reach, initial_level, .. } = self.system.storage[index].boundary;
+            let counted = format!("`{}` counts its loss of level", limit.name);
+            if initial_level.is_none() {
+                entry.row.fault(flag, format!("is False, so {counted}, yet it cycles; set it"));
+            } else if reach == Reach::Horizon && years.iter().any(|year| year.length != 1.0) {
+                let problem =
+                    "which PyPSA cannot weigh by the periods' years; start it anew in each";
+                entry.row.fault(flag, format!("is False, so {counted}, {problem}"));
+            } else if years.len() > 1 && self.reader.network.is_legacy() {
+                entry
+                    .row
+                    .warn("the loss of level", "counts in every period, and then only in the last");
+            }
+            Some((AssetId::Storage(index), factor))
         };
         self.entries.iter().filter_map(member).collect()
     }
 
-    fn active_years(&self, id: AssetId, among: &[usize]) -> impl Iterator<Item = usize> {
-        let (capacity, years) = (self.system.asset(id).capacity, &self.system.timeline.years);
-        among.iter().copied().filter(move |&year| capacity.is_active(years, years[year].label))
+    /// Σ coefficient · capacity over extendable assets, each counted once. A policy adds up
+    /// `years`, so an asset's coefficient is spread over those in which it stands.
+    fn expansion(
+        &self,
+        years: &[usize],
+        coefficient: impl Fn(&Entry) -> Option<f64>,
+    ) -> (Measure, Members) {
+        let member = |entry: &Entry| {
+            self.system.asset(entry.id).capacity.expansion.as_ref()?;
+            let standing = self.years_of(&entry.row);
+            let count = years.iter().filter(|year| standing.contains(year)).count();
+            let coefficient = (count > 0).then(|| coefficient(entry))??;
+            Some((entry.id, coefficient / count as f64 / entry.scale.abs()))
+        };
+        (Measure::Capacity, self.entries.iter().filter_map(member).collect())
+    }
+
+    /// The sizes of a carrier's extendable assets. Over all periods, PyPSA also counts those that
+    /// stand in none, whose size costs nothing.
+    fn sizes_of(
+        &mut self,
+        carrier: &str,
+        period: Option<f64>,
+        covers: impl Fn(&Component) -> bool,
+    ) -> (Measure, Members) {
+        let years = self.years_in(period);
+        let counts = |entry: &Entry| entry.carrier == carrier && covers(&entry.row);
+        let (measure, mut members) = self.expansion(&years, |entry| counts(entry).then_some(1.0));
+        for index in (0..self.dormant.len()).filter(|_| period.is_none()) {
+            let (row, mut id) = self.dormant[index];
+            let inherits = ["lines", "links", "stores"].contains(&row.list);
+            let of_bus = self.bus_carrier(self.bus(&row, row.first_port()));
+            if row.text_or("carrier", if inherits { of_bus } else { "" }) == carrier && covers(&row)
+            {
+                let first = self.system.timeline.years[0].label;
+                let mut expansion = sizes(&row);
+                expansion.build_years = first..=first;
+                let capacity = Capacity { expansion: Some(expansion), ..Capacity::default() };
+                let own = *id.get_or_insert_with(|| self.add_idle(&row, "in no period", capacity));
+                self.dormant[index].1 = id;
+                members.push((own, 1.0 / years.len() as f64));
+            }
+        }
+        (measure, members)
+    }
+
+    /// A bus's `nom_min_CARRIER` and `nom_max_CARRIER`, which may end in `_PERIOD`, limit the sizes
+    /// of its extendable generators and storage.
+    pub(super) fn add_bus_limits(&mut self) {
+        let buses: Vec<Component> = self.buses.values().copied().collect();
+        for (bus, column) in buses.iter().flat_map(|bus| bus.attributes().map(move |it| (bus, it)))
+        {
+            let (sense, subject) = match column.split_at_checked("nom_min_".len()) {
+                Some(("nom_min_", subject)) => (Sense::AtLeast, subject),
+                Some(("nom_max_", subject)) => (Sense::AtMost, subject),
+                _ => continue,
+            };
+            if bus.optional(column, ANY).is_none() {
+                continue;
+            }
+            let dated = subject.rsplit_once('_').filter(|_| self.has_periods);
+            let dated =
+                dated.and_then(|(carrier, period)| Some((carrier, Some(period.parse().ok()?))));
+            let mut readings = [(subject, None)].into_iter().chain(dated);
+            let Some((carrier, period)) = readings.find(|it| self.carriers.contains_key(it.0))
+            else {
+                bus.warn(column, "names none of the carriers, and is left out as in PyPSA");
+                continue;
+            };
+            let is_here = |it: &Component| it.first_port() == "bus" && it.text("bus") == bus.name;
+            let counted = self.sizes_of(carrier, period, is_here);
+            let years = self.years_in(period).into_iter().map(|year| (year, 1.0)).collect();
+            self.add_limit(
+                format!("{} {column}", bus.name),
+                (bus, column, 0.0),
+                counted,
+                years,
+                sense,
+            );
+        }
     }
 
     /// `e_sum_min` and `e_sum_max` hold over all snapshots, with no weight for their periods.
@@ -177,62 +261,43 @@ impl Mapping<'_> {
             ("e_sum_min", f64::NEG_INFINITY, Sense::AtLeast),
             ("e_sum_max", f64::INFINITY, Sense::AtMost),
         ];
-        for entry in self.entries.iter().filter(|entry| entry.row.list == "generators") {
-            for (attribute, open, sense) in limits {
-                let limit = entry.row.number(attribute, open, ANY);
-                if limit.is_finite() {
-                    self.system.policies.push(Policy {
-                        name: format!("{} {attribute}", entry.row.name),
-                        measure: Measure::Energy,
-                        sense,
-                        limit,
-                        years: (0..self.system.timeline.years.len()).map(|y| (y, 1.0)).collect(),
-                        members: vec![(entry.id, 1.0 / sign(entry))],
-                        future: Some(0),
-                    });
-                } else if limit != open {
-                    entry.row.fault(attribute, format!("is {limit}; give a finite number"));
-                }
+        let years: Years = self.years_in(None).into_iter().map(|year| (year, 1.0)).collect();
+        for Entry { row, id, scale, .. } in self.entries.clone() {
+            for (attribute, open, sense) in limits.into_iter().filter(|_| row.list == "generators")
+            {
+                let name = format!("{} {attribute}", row.name);
+                let counted = (Measure::Energy, vec![(id, 1.0 / scale)]);
+                self.add_limit(name, (&row, attribute, open), counted, years.clone(), sense);
             }
         }
     }
 
     /// new(period) ≤ `max_growth` + `max_relative_growth` · new(the period before)
     pub(super) fn add_growth_limits(&mut self) {
-        let all: Vec<usize> = (0..self.system.timeline.years.len()).collect();
-        for carrier in self.carriers.values().filter(|_| self.has_periods) {
+        let all = self.years_in(None);
+        let carriers = self.carriers.values().copied().filter(|_| self.has_periods);
+        for carrier in carriers.collect::<Vec<_>>() {
             let limit = carrier.number("max_growth", f64::INFINITY, LIMIT);
             let relative = carrier.number("max_relative_growth", 0.0, FINITE).max(0.0);
             for &year in all.iter().filter(|_| limit.is_finite()) {
                 let years = if relative > 0.0 { &all[..=year] } else { &all[year..=year] };
-                let members = self.expansion(years, |entry| {
-                    let first = self.active_years(entry.id, &all).next()?;
+                let counted = self.expansion(years, |entry| {
+                    let first = self.years_of(&entry.row).start;
                     match year.checked_sub(first).filter(|_| entry.carrier == carrier.name)? {
                         0 => Some(1.0),
                         1 if relative > 0.0 => Some(-relative),
                         _ => None,
                     }
                 });
-                if members.iter().any(|&(_, multiplier)| multiplier > 0.0) {
+                if counted.1.iter().any(|&(_, multiplier)| multiplier > 0.0) {
                     let label = self.system.timeline.years[year].label;
-                    self.system.policies.push(Policy {
-                        name: format!("{} max_growth {label}", carrier.name),
-                        measure: Measure::Capacity,
-                        sense: Sense::AtMost,
-                        limit,
-                        years: years.iter().map(|&year| (year, 1.0)).collect(),
-                        members,
-                        future: None,
-                    });
+                    let name = format!("{} max_growth {label}", carrier.name);
+                    let years = years.iter().map(|&year| (year, 1.0)).collect();
+                    self.add_policy(name, counted, years, Sense::AtMost, limit);
                 }
             }
         }
     }
-}
-
-/// What the bus receives per unit of PyPSA's p.
-fn sign(entry: &Entry) -> f64 {
-    if entry.row.list == "generators" { entry.row.number("sign", 1.0, NOT_ZERO) } else { 1.0 }
 }
 
 /// The row of a line or link of one of the `carriers`, which commas separate.

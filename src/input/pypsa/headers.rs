@@ -30,6 +30,13 @@ pub fn attribute(header: &str) -> Option<String> {
     if OF_PORTS.contains(&stem) {
         return Some(letters);
     }
+    // The rest is a carrier's name.
+    if header.starts_with("nom_min_") || header.starts_with("nom_max_") {
+        return Some(header.to_owned());
+    }
+    if let Some(port) = letters.strip_prefix("cyclicdelay").filter(|_| stem == "cyclicdelay") {
+        return Some(format!("cyclic_delay{port}"));
+    }
     let key = key(header);
     if key.starts_with("nom_min_") || key.starts_with("nom_max_") {
         return Some(key);

@@ -1,76 +1,98 @@
-//! PyPSA networks, from a CSV folder or a NetCDF file, with the meaning that PyPSA 1.4 gives them.
+//! PyPSA networks, from a CSV folder, a workbook or a NetCDF file, with the meaning that PyPSA 1.4
+//! gives them.
 //!
-//! `folder` and `netcdf` only fetch tables; the other files map those onto a system. An attribute
-//! that bears on the optimisation is either honoured or refused by name.
+//! `folder` and `netcdf` only fetch tables, `legacy` brings old ones up to date, and the other files
+//! map them onto a system. An attribute that bears on the optimisation is honoured or refused by name.
 
+mod auxiliary;
 mod branches;
 mod capacity;
+mod commitment;
 mod component;
+#[cfg(feature = "netcdf")]
+mod compression;
 mod constraints;
+mod curves;
 mod folder;
+mod futures;
 mod headers;
+mod legacy;
+mod links;
 #[cfg(feature = "netcdf")]
 mod netcdf;
 mod network;
 mod one_port;
 mod operation;
 mod sheet;
+mod storage;
 mod timeline;
 mod types;
+mod unread;
 
-use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
 
 use super::faults::Faults;
+use super::file::extension;
 use super::foreign::{self, Imported};
 use super::place::Place;
+use super::table::workbook;
 use crate::error::{Error, Fault};
 use crate::system::{AssetId, Bus, BusId, Economics, HOURS_PER_YEAR, System};
-use component::{Component, FINITE, Reader};
+use component::{ANY, Component, FINITE, Reader};
+#[cfg(feature = "netcdf")]
+use netcdf::read as read_netcdf;
 
 pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
     let mut faults = Faults::default();
-    let networks = match matches!(place, Place::Disk) && input.is_dir() {
-        true => vec![folder::read(input, &mut faults)],
-        #[cfg(feature = "netcdf")]
-        false => netcdf::read(place, input, &mut faults),
-        #[cfg(not(feature = "netcdf"))]
-        false => {
-            let message = "give a CSV folder, or build gridplan with the feature `netcdf`";
-            return Err(Fault::new(message).in_file(input).into());
-        }
+    let mut networks = if matches!(place, Place::Disk) && input.is_dir() {
+        vec![folder::read(input, &mut faults)]
+    } else if workbook::EXTENSIONS.contains(&extension(input).as_str()) {
+        vec![folder::read_workbook(&place.read(input)?, &mut faults)]
+    } else {
+        read_netcdf(place, input, &mut faults)
     };
     if !faults.is_empty() {
         return Err(faults.into_error());
+    }
+    // What is read twice is reported once.
+    let (mut seen, mut noted) = (HashSet::new(), IndexSet::new());
+    for network in &mut networks {
+        noted.extend(legacy::upgrade(network));
+        noted.extend(unread::warnings(network));
     }
     let has_buses = |it: &&network::Network| it.tables.get("buses").is_some_and(|it| it.length > 0);
     let Some(first) = networks.first().filter(has_buses) else {
         let message = "there are no buses; give a PyPSA network, a scenario file or a .m case";
         return Err(Fault::new(message).in_file(input).into());
     };
-    // What is read twice is reported once.
-    let (mut seen, mut noted) = (HashSet::new(), IndexSet::new());
     let mut systems = Vec::new();
     for network in &networks {
         let reader = Reader::new(network);
         systems.push(Mapping::new(&reader).into_system());
         let found = reader.faults.take().into_iter();
         found.filter(|fault| seen.insert(fault.to_string())).for_each(|fault| faults.add(fault));
-        noted.extend(reader.warnings.take());
+        noted.extend(reader.warnings());
     }
     let warnings = faults.finish()?.into_iter().chain(noted).collect();
     let futures = networks.iter().filter_map(|network| network.future.clone());
     let mut system = match first.future {
         None => systems.remove(0),
-        Some(_) => System::of_futures(futures.zip(systems).collect())
+        Some(_) => futures::join(futures.zip(systems).collect())
             .map_err(|message| Fault::new(message).in_file(input))?,
     };
-    let name = first.name.clone().filter(|name| !["", "Unnamed Network"].contains(&&**name));
-    system.name = name.unwrap_or_else(|| foreign::name_of(input));
+    let name = first.setting("name").filter(|&name| name != "Unnamed Network");
+    system.name = name.map_or_else(|| foreign::name_of(input), str::to_owned);
     Ok(Imported { system, warnings, sources: first.sources.clone() })
+}
+
+#[cfg(not(feature = "netcdf"))]
+fn read_netcdf(_: &Place, input: &Path, faults: &mut Faults) -> Vec<network::Network> {
+    let message = "give a CSV folder, or build gridplan with the feature `netcdf`";
+    faults.add(Fault::new(message).in_file(input));
+    Vec::new()
 }
 
 /// A system being filled from a network.
@@ -85,15 +107,28 @@ struct Mapping<'a> {
     carriers: IndexMap<&'a str, Component<'a>>,
     entries: Vec<Entry<'a>>,
     asset_names: HashSet<String>,
-    /// Extendable components that stand in no period, each with the name of its size.
-    dormant: RefCell<Vec<(Component<'a>, &'static str)>>,
+    bus_names: HashSet<String>,
+    /// Extendable components that stand in no period, each with its asset once a limit counts it.
+    dormant: Vec<(Component<'a>, Option<AssetId>)>,
 }
 
-/// An asset and the row that it came from.
+/// A component, and what it has become.
+#[derive(Clone, Copy)]
 struct Entry<'a> {
-    id: AssetId,
     row: Component<'a>,
     carrier: &'a str,
+    /// The asset that has its nominal size.
+    id: AssetId,
+    /// That asset's MW per unit of PyPSA's p.
+    scale: f64,
+    /// The store that has its level.
+    store: Option<usize>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(row: Component<'a>, id: AssetId, default_carrier: &'a str) -> Self {
+        Self { row, carrier: row.text_or("carrier", default_carrier), id, scale: 1.0, store: None }
+    }
 }
 
 impl<'a> Mapping<'a> {
@@ -102,59 +137,62 @@ impl<'a> Mapping<'a> {
         let hours = |rows: std::ops::Range<usize>| rows.map(|row| timeline.cost_hours.at(row));
         let spans = timeline.years.iter().map(|year| hours(year.periods[0].rows.clone()));
         let spans = spans.map(|hours| hours.sum::<f64>() / HOURS_PER_YEAR).collect();
-        let by_name = |list| {
+        let by_name = |list| -> IndexMap<_, _> {
             reader.check(list, timeline.timestamps.len());
             reader.rows(list).into_iter().map(|row| (row.name, row)).collect()
         };
         let (buses, carriers) = (by_name("buses"), by_name("carriers"));
         let economics = Economics { currency: "EUR".into(), ..Economics::default() };
-        let system = System { timeline, economics, ..System::default() };
-        let (entries, asset_names, dormant) = Default::default();
-        Self { reader, system, has_periods, spans, buses, carriers, entries, asset_names, dormant }
+        Self {
+            reader,
+            system: System { timeline, economics, ..System::default() },
+            has_periods,
+            spans,
+            bus_names: buses.keys().map(|&name| name.to_owned()).collect(),
+            buses,
+            carriers,
+            entries: Vec::new(),
+            asset_names: HashSet::new(),
+            dormant: Vec::new(),
+        }
     }
 
     fn into_system(mut self) -> System {
         self.system.buses = self.buses.values().map(bus).collect();
-        self.add_each("loads", Self::add_load);
-        self.add_each("generators", Self::add_generator);
-        self.add_each("storage_units", Self::add_storage_unit);
-        self.add_each("stores", Self::add_store);
-        self.add_each("lines", Self::add_line);
-        self.add_each("transformers", Self::add_transformer);
-        self.add_each("links", Self::add_link);
-        self.add_each("processes", Self::add_process);
+        self.active("loads").into_iter().for_each(|row| self.add_load(row));
+        self.standing("generators").into_iter().for_each(|row| self.add_generator(row));
+        self.standing("storage_units").into_iter().for_each(|row| self.add_storage_unit(row));
+        self.standing("stores").into_iter().for_each(|row| self.add_store(row));
+        self.add_grid();
+        self.standing("links").into_iter().for_each(|row| self.add_link(row));
+        self.standing("processes").into_iter().for_each(|row| self.add_process(row));
+        self.entries.clone().into_iter().for_each(|entry| self.add_capital_curve(entry));
         self.reader.check("global_constraints", 0);
         for row in self.reader.rows("global_constraints") {
             self.add_global_constraint(row);
         }
+        self.add_bus_limits();
         self.add_energy_limits();
         self.add_growth_limits();
         self.system
     }
 
-    fn add_each(&mut self, list: &'static str, add: fn(&mut Self, Component<'a>)) {
-        if self.reader.check(list, self.system.timeline.timestamps.len()) {
-            let rows = self.reader.rows(list).into_iter();
-            rows.filter(|row| row.flag("active", true)).for_each(|row| add(self, row));
-        }
+    fn steps(&self) -> usize {
+        self.system.timeline.timestamps.len()
     }
 
-    /// Gives an asset's name and technology. PyPSA lets components of different kinds share a
-    /// name and results do not, so the later one gets its kind as a suffix.
-    fn register(
-        &mut self,
-        row: Component<'a>,
-        id: AssetId,
-        kind: &str,
-        default_carrier: &'a str,
-    ) -> (String, String) {
-        let carrier = row.text_or("carrier", default_carrier);
-        self.entries.push(Entry { id, row, carrier });
-        let mut name = row.name.to_owned();
-        while !self.asset_names.insert(name.clone()) {
-            name = format!("{name} ({kind})");
-        }
-        (name, if carrier.is_empty() { kind } else { carrier }.to_owned())
+    fn active(&self, list: &'static str) -> Vec<Component<'a>> {
+        let is_readable = self.reader.check(list, self.steps());
+        let rows = self.reader.rows(list).into_iter();
+        rows.filter(|row| is_readable && row.flag("active", true)).collect()
+    }
+
+    /// Notes an entry, and gives its name and technology.
+    fn register(&mut self, entry: Entry<'a>) -> (String, String) {
+        self.entries.push(entry);
+        let kind = entry.row.kind();
+        let name = unique(entry.row.name.to_owned(), kind, &mut self.asset_names);
+        (name, if entry.carrier.is_empty() { kind } else { entry.carrier }.to_owned())
     }
 
     fn bus(&self, row: &Component, attribute: &str) -> BusId {
@@ -165,8 +203,8 @@ impl<'a> Mapping<'a> {
         }))
     }
 
-    fn bus_carrier(&self, row: &Component, attribute: &str) -> &'a str {
-        self.buses.get(row.text(attribute)).map_or("AC", |bus| bus.text_or("carrier", "AC"))
+    fn bus_carrier(&self, bus: BusId) -> &'a str {
+        self.buses.get_index(bus.0).map_or("AC", |(_, bus)| bus.word("carrier", "AC"))
     }
 
     /// Zero for a carrier that is not listed.
@@ -175,13 +213,18 @@ impl<'a> Mapping<'a> {
     }
 }
 
-fn bus(row: &Component) -> Bus {
-    for limit in row.attributes().filter(|a| a.starts_with("nom_min_") || a.starts_with("nom_max_"))
-    {
-        row.refuse(limit, f64::NAN, "use a tech_capacity_expansion_limit with a bus");
+/// PyPSA lets components of different kinds share a name and results do not, so the later one gets
+/// its kind as a suffix.
+fn unique(mut name: String, kind: &str, taken: &mut HashSet<String>) -> String {
+    while !taken.insert(name.clone()) {
+        name = format!("{name} ({kind})");
     }
+    name
+}
+
+fn bus(row: &Component) -> Bus {
     // The origin is PyPSA's default, and other projections than degrees are not converted.
-    let (x, y) = (row.number("x", 0.0, FINITE), row.number("y", 0.0, FINITE));
+    let (x, y) = (row.number("x", 0.0, ANY), row.number("y", 0.0, ANY));
     let is_placed = (x, y) != (0.0, 0.0) && x.abs() <= 180.0 && y.abs() <= 90.0;
     Bus {
         name: row.name.to_owned(),

@@ -8,7 +8,8 @@ use chrono::DateTime;
 use indexmap::IndexMap;
 use netcdf_reader::{NcFile, NcType, NcVariable};
 
-use super::network::{Frame, LISTS, Network, Origin, is_varying, piecewise_refusal};
+use super::compression;
+use super::network::{Curves, Frame, IDLE_LISTS, LISTS, Network, Origin, curves, is_varying};
 use super::timeline::timestamp;
 use crate::error::Fault;
 use crate::input::faults::Faults;
@@ -20,7 +21,7 @@ use crate::system::{Future, Series, normalised};
 pub fn read(place: &Place, path: &Path, faults: &mut Faults) -> Vec<Network> {
     let read = |file: File| {
         let mut networks = file.decode("NetCDF", || {
-            let decoded = NcFile::from_bytes(&file.bytes)?;
+            let decoded = NcFile::from_bytes_with_options(&file.bytes, compression::options())?;
             let variables = decoded.variables()?;
             Ok(Dataset { path, file: &decoded, variables, scenario: 0 }.networks(faults))
         })?;
@@ -78,9 +79,8 @@ impl Dataset<'_> {
     }
 
     fn network(&self, faults: &mut Faults) -> Network {
-        let name = self.file.global_attribute("network_name").ok();
-        let name = name.and_then(|name| name.value.as_string());
-        let mut network = Network { name, ..Network::default() };
+        let mut network = Network { unknown: self.unknown_lists(), ..Network::default() };
+        network.tables.insert("network", self.settings());
         for list in LISTS {
             let Some(index) = self.find(&format!("{list}_i")).or(self.find(list)) else { continue };
             if let Err(fault) = self.add_list(&mut network, list, index) {
@@ -88,6 +88,24 @@ impl Dataset<'_> {
             }
         }
         network
+    }
+
+    fn settings(&self) -> Frame<Vec<String>> {
+        const PREFIX: &str = "network_";
+        let attributes = self.file.global_attributes().unwrap_or_default().iter();
+        let columns = attributes.filter_map(|setting| {
+            let text =
+                setting.value.as_string().or(setting.value.as_f64().map(|it| it.to_string()));
+            Some((setting.name.strip_prefix(PREFIX)?.to_owned(), vec![text?]))
+        });
+        let origin = Origin::NetCdf { file: self.path.to_owned(), prefix: PREFIX.into() };
+        Frame { origin, length: 1, columns: columns.collect() }
+    }
+
+    fn unknown_lists(&self) -> Vec<String> {
+        let lists = self.variables.iter().filter_map(|it| it.name.strip_suffix("_i"));
+        let is_known = |name: &&str| LISTS.iter().chain(&IDLE_LISTS).any(|it| name.starts_with(it));
+        lists.filter(|name| !is_known(name)).map(str::to_owned).collect()
     }
 
     fn add_list(
@@ -104,7 +122,9 @@ impl Dataset<'_> {
             if variable.is_coordinate_variable() || attribute.ends_with("_i") || attribute == "i" {
                 continue;
             } else if let Some(attribute) = attribute.strip_prefix("pw_") {
-                return Err(piecewise_refusal(list, attribute).in_column(&variable.name));
+                network
+                    .curves
+                    .insert((list, attribute.to_owned()), self.curves(variable, attribute)?);
             } else if let Some(attribute) = attribute.strip_prefix("t_") {
                 if is_varying(attribute) {
                     let frames = network.series.entry(list).or_default();
@@ -117,7 +137,10 @@ impl Dataset<'_> {
                 if cells.len() != length {
                     return Err(misshapen(variable));
                 }
-                columns.insert(attribute.to_owned(), cells);
+                // A column of missing numbers says nothing, whereas an empty text is a value.
+                if is_text(variable) || cells.iter().any(|cell| !cell.is_empty()) {
+                    columns.insert(attribute.to_owned(), cells);
+                }
             }
         }
         let origin = Origin::NetCdf { file: self.path.to_owned(), prefix };
@@ -159,6 +182,22 @@ impl Dataset<'_> {
         Ok(Frame { origin, length, columns })
     }
 
+    /// Its dimensions are the breakpoints, the components, and place or value.
+    fn curves(&self, variable: &NcVariable, attribute: &str) -> Result<Curves, Fault> {
+        let labels = |suffix: &str| {
+            let name = format!("{}{suffix}", variable.name);
+            self.cells(self.find(&name).ok_or_else(|| misshapen(variable))?)
+        };
+        let (names, holds, values) = (labels("_i")?, labels("_attr_i")?, self.numbers(variable)?);
+        let sizes: Vec<usize> = variable.dimensions.iter().map(|it| it.size as usize).collect();
+        if sizes.get(1..) != Some(&[names.len(), holds.len()]) {
+            return Err(misshapen(variable));
+        }
+        let pairs = names.iter().flat_map(|name| holds.iter().map(move |holds| (name, holds)));
+        let cells = pairs.cycle().zip(values);
+        curves(attribute, cells.map(|((name, holds), value)| (&**name, &**holds, value)))
+    }
+
     /// With fill values as NaN.
     fn numbers(&self, variable: &NcVariable) -> Result<Vec<f64>, Fault> {
         let values = self.file.read_variable_as_f64(&variable.name);
@@ -177,7 +216,7 @@ impl Dataset<'_> {
 
     /// The values as a CSV file would spell them, so that one mapping serves both.
     fn all_cells(&self, variable: &NcVariable) -> Result<Vec<String>, Fault> {
-        if matches!(variable.dtype, NcType::String | NcType::Char) {
+        if is_text(variable) {
             let cells = self.file.read_variable_as_strings(&variable.name);
             return cells.map_err(|error| undecodable(variable, &error));
         }
@@ -194,6 +233,10 @@ impl Dataset<'_> {
         };
         Ok(self.numbers(variable)?.into_iter().map(cell).collect())
     }
+}
+
+fn is_text(variable: &NcVariable) -> bool {
+    matches!(variable.dtype, NcType::String | NcType::Char)
 }
 
 /// The start and the seconds per unit of a variable in, say, "hours since 2015-01-01".

@@ -1,165 +1,163 @@
-//! How generators, links and processes run: bounds, costs, ramps and commitment.
+//! How generators, links and processes run: bounds, costs and ramps.
 
 use super::Mapping;
-use super::component::{AMOUNT, COUNT, Component, FINITE, OPTIONAL, Rule};
-use crate::system::{Capacity, Commitment, Operation, Series};
+use super::component::{AMOUNT, ANY, Component, FINITE, NOISE, OPTIONAL, Rule};
+use crate::system::{Capacity, Operation, Series};
 
 const RAMP: Rule = Rule(|share| share.is_nan() || share >= 0.0, "a number from 0, or nothing");
 
+/// For up and for down: the limit while running, and that for a start or a stop.
+pub const RAMPS: [(&str, &str); 2] =
+    [("ramp_limit_up", "ramp_limit_start_up"), ("ramp_limit_down", "ramp_limit_shut_down")];
+
 impl Mapping<'_> {
-    pub(super) fn operation(&self, component: &Component, capacity: &Capacity) -> Operation {
-        if component.flag("maintainable", false) {
-            component.fault("maintainable", "is not supported; put the outages into p_max_pu");
+    pub(super) fn operation(&mut self, row: &Component, capacity: &mut Capacity) -> Operation {
+        if row.flag("maintainable", false) {
+            row.fault("maintainable", "is not supported; put the outages into p_max_pu");
         }
-        let (min_output, max_output) = bounds(component, "p_min_pu", "p_max_pu");
+        let is_committable = row.flag("committable", false);
+        let limits = RAMPS.map(|(running, switching)| ramp_limit(row, running, switching));
+        let is_plain = !is_committable && limits.iter().all(Option::is_none);
+        let shares = Shares::read(row, ["p_min_pu", "p_max_pu"], capacity, is_plain);
         // A ramp as wide as the whole range is no limit.
-        let range = (max_output.max().max(0.0) - min_output.min().min(0.0)).max(1.0);
-        // Where only the limit for a start or stop is given, PyPSA takes 1 for the other.
-        let ramp = |running, switching| {
-            let switches = component.optional(switching, AMOUNT).is_some();
-            let unset = if switches { 1.0 } else { range };
-            let limit = component.sparse(running, RAMP).or(switches.then_some(Series::ONE))?;
-            Some(limit.map(|limit| match limit {
-                f64::INFINITY => range,
-                _ if limit.is_nan() => unset,
-                _ => limit,
-            }))
-        };
+        let range = (shares.max.max().max(0.0) - shares.min.min().min(0.0)).max(1.0);
+        let [ramp_up, ramp_down] = limits
+            .each_ref()
+            .map(|limit| Some(limit.as_ref()?.map(|it| if it.is_finite() { it } else { range })));
         let mut operation = Operation {
-            min_output,
-            max_output,
-            fixed_output: component.sparse("p_set", OPTIONAL),
-            variable_cost: component.series("marginal_cost", 0.0, FINITE),
-            quadratic_cost: component.series("marginal_cost_quadratic", 0.0, AMOUNT),
-            ramp_up: ramp("ramp_limit_up", "ramp_limit_start_up"),
-            ramp_down: ramp("ramp_limit_down", "ramp_limit_shut_down"),
+            min_output: shares.min.clone(),
+            max_output: shares.max.clone(),
+            fixed_output: row.sparse("p_set", OPTIONAL),
+            variable_cost: row.marginal_cost(),
+            quadratic_cost: row.series("marginal_cost_quadratic", 0.0, AMOUNT),
+            ramp_up,
+            ramp_down,
             commitment: None,
         };
-        if component.flag("committable", false) {
-            operation.commitment = self.commitment(component, capacity, &operation);
+        let is_legacy = self.reader.network.is_legacy();
+        if is_legacy && self.system.timeline.years.len() > 1 && limits.iter().any(Option::is_some) {
+            row.warn("the ramp limit", "no longer joins one period to the next, as it did then");
         }
-        self.ramp_into_first_step(component, capacity, &mut operation);
+        // PyPSA ramps into the first snapshot from `p_init`, or from 0 if a unit was off.
+        let ramps_in = row.stands_in(0) && !is_legacy;
+        let first = limits.map(|it| Some(it?.at(0)).filter(|limit| ramps_in && !limit.is_nan()));
+        if is_committable {
+            self.commit(row, capacity, &mut operation, &shares.clashes, first);
+        } else {
+            shares.or_nothing(row, capacity);
+            self.ramp_from_initial(row, capacity, &mut operation, first);
+        }
         operation
     }
 
-    /// `None` for an asset of no size.
-    fn commitment(
+    fn ramp_from_initial(
         &self,
-        component: &Component,
-        capacity: &Capacity,
-        operation: &Operation,
-    ) -> Option<Commitment> {
-        let steps = |attribute, default| component.number(attribute, default, COUNT) as usize;
-        let years = &self.system.timeline.years;
-        // No weight of any kind applies to these in PyPSA.
-        let per_switch = |cost| &component.series(cost, 0.0, AMOUNT) * (1.0 / years[0].weight);
-        let module = Some(component.number("p_nom_mod", 0.0, AMOUNT)).filter(|&size| size > 0.0);
-        let min_down_steps = steps("min_down_time", 0.0);
-        let (on_before, steps_before) =
-            match (steps("up_time_before", 1.0), steps("down_time_before", 0.0)) {
-                (0, 0) => (false, min_down_steps.max(1)),
-                (up, 0) => (true, up),
-                (_, down) => (false, down),
-            };
-        let [start_ramp, stop_ramp] = ["ramp_limit_start_up", "ramp_limit_shut_down"]
-            .map(|attribute| component.number(attribute, 1.0, AMOUNT));
-        let commitment = Commitment {
-            unit_mw: module.unwrap_or(capacity.existing),
-            min_up_steps: steps("min_up_time", 0.0),
-            min_down_steps,
-            start_cost: per_switch("start_up_cost"),
-            stop_cost: per_switch("shut_down_cost"),
-            standby_cost: component.series("stand_by_cost", 0.0, FINITE),
-            start_ramp,
-            stop_ramp,
-            min_start: switching_floor(&operation.ramp_down, stop_ramp, &operation.min_output),
-            min_stop: switching_floor(&operation.ramp_up, start_ramp, &operation.min_output),
-            on_before,
-            steps_before,
-        };
-        let ramps = operation.ramp_up.is_some() || operation.ramp_down.is_some();
-        let remembers = commitment.remembers();
-        // Off, a unit of no size costs nothing; PyPSA charges one that was on for staying or stopping.
-        let is_free = commitment.standby_cost.min() >= 0.0
-            && (!on_before || commitment.standby_cost.is_zero());
-        let units = capacity.existing / commitment.unit_mw;
-        let several = capacity.expansion.is_some() || units > 1.5;
-        let problem = if capacity.expansion.is_some() && module.is_none() {
-            "is not supported on an extendable asset with no p_nom_mod; give one, or fix p_nom"
-        } else if commitment.unit_mw == 0.0 && is_free {
-            return None;
-        } else if !units.is_finite() || (units - units.round()).abs() > 1e-6 {
-            "needs a finite p_nom above 0 that is a multiple of any p_nom_mod; change that, or \
-             set active to False"
-        } else if years.len() > 1 && (remembers || (ramps && !on_before)) {
-            "is not supported with start costs, minimum times or a ramp from a cold start across \
-             several investment periods, which PyPSA joins end to end; solve one period"
-        } else if ramps && operation.min_output.min() < 0.0 {
-            "is not supported with both ramp limits and a negative p_min_pu; remove one"
-        } else if several && (ramps || min_down_steps > 0 || (on_before && remembers)) {
-            "is supported for several modules only with no ramp limits, no min_down_time and \
-             up_time_before 0, as PyPSA applies those to one module; use a row for each module"
-        } else {
-            return Some(commitment);
-        };
-        component.fault("committable", problem);
-        None
-    }
-
-    /// PyPSA ramps into the first snapshot from `p_init`, or from 0 if the unit was off.
-    fn ramp_into_first_step(
-        &self,
-        component: &Component,
+        row: &Component,
         capacity: &Capacity,
         operation: &mut Operation,
+        limits: [Option<f64>; 2],
     ) {
-        let (up, down) = (operation.ramp_up.as_ref(), operation.ramp_down.as_ref());
-        let (mut lowest, mut highest) = (operation.min_output.at(0), operation.max_output.at(0));
-        match (&operation.commitment, component.optional("p_init", FINITE)) {
-            _ if up.is_none() && down.is_none() => return,
-            (Some(unit), _) if !unit.on_before && up.is_none() => return,
-            (Some(unit), _) if !unit.on_before => highest = highest.min(unit.start_ramp),
-            (_, None) => return,
-            (None, Some(output)) if capacity.existing.is_normal() => {
-                let share = output / capacity.existing;
-                lowest = lowest.max(down.map_or(lowest, |limit| share - limit.at(0)));
-                highest = highest.min(up.map_or(highest, |limit| share + limit.at(0)));
-            }
-            _ => {
-                let problem = "is supported only with a fixed p_nom and no commitment; remove it";
-                return component.fault("p_init", problem);
-            }
-        }
-        let steps = self.system.timeline.timestamps.len();
-        let starting_with = |first, series: &Series| {
-            Series::from_fn(steps, |step| if step == 0 { first } else { series.at(step) })
+        let Some(output) = row.optional("p_init", FINITE).filter(|_| limits != [None; 2]) else {
+            return;
         };
-        if lowest <= highest {
-            operation.min_output = starting_with(lowest, &operation.min_output);
-            operation.max_output = starting_with(highest, &operation.max_output);
-        } else if operation.commitment.is_some() && operation.fixed_output.is_none() {
-            operation.fixed_output = Some(starting_with(0.0, &f64::NAN.into()));
-        } else {
-            let problem = "leaves no output for the first snapshot; widen the limits";
-            component.fault("ramp_limit_up", problem);
+        if output != 0.0 && !capacity.existing.is_normal() {
+            let problem = "must be 0 beside a ramp limit, unless p_nom is fixed and above 0";
+            return row.fault("p_init", problem);
+        }
+        let share = if output == 0.0 { 0.0 } else { output / capacity.existing };
+        let [up, down] = limits.map(|limit| limit.unwrap_or(f64::INFINITY));
+        if !self.narrow_first_step(operation, [share - down, share + up]) {
+            row.fault("p_init", "leaves no output for the first snapshot; widen the ramp limits");
+        }
+    }
+
+    /// False, with nothing changed, if no output would be left.
+    pub(super) fn narrow_first_step(&self, operation: &mut Operation, shares: [f64; 2]) -> bool {
+        let lowest = operation.min_output.at(0).max(shares[0]);
+        let highest = operation.max_output.at(0).min(shares[1]);
+        let is_possible = lowest <= highest + NOISE;
+        if is_possible {
+            operation.min_output = self.with(&operation.min_output, &[0], lowest);
+            operation.max_output = self.with(&operation.max_output, &[0], highest.max(lowest));
+        }
+        is_possible
+    }
+
+    /// A series with another value in the given steps, which ascend.
+    pub(super) fn with(&self, series: &Series, steps: &[usize], value: f64) -> Series {
+        let pick = |step| if steps.binary_search(&step).is_ok() { value } else { series.at(step) };
+        Series::from_fn(self.steps(), pick)
+    }
+}
+
+/// NaN in the steps for which PyPSA has no row. Where only the limit for a start or stop is given,
+/// it takes 1 for the other.
+fn ramp_limit(row: &Component, running: &str, switching: &str) -> Option<Series> {
+    let limit = row.sparse(running, RAMP);
+    match row.optional(switching, AMOUNT) {
+        None => limit,
+        Some(_) => {
+            Some(limit.map_or(Series::ONE, |it| it.map(|it| if it.is_nan() { 1.0 } else { it })))
         }
     }
 }
 
-/// PyPSA's row for ramping up also makes a unit stop from at least its start-up limit less its
-/// ramp limit, and the row for ramping down mirrors that. It matters only above the minimum output.
-fn switching_floor(ramp: &Option<Series>, switching: f64, minimum: &Series) -> Series {
-    let floor = ramp.as_ref().map_or(Series::ZERO, |ramp| ramp.map(|ramp| switching - ramp));
-    if floor.max() > minimum.min() { floor.map(|floor| floor.max(0.0)) } else { Series::ZERO }
+/// The least and the most that a component may use of its capacity, by default 0 and 1.
+pub struct Shares {
+    names: [&'static str; 2],
+    min: Series,
+    /// At least `min`.
+    max: Series,
+    /// The steps in which the most was given as below the least.
+    clashes: Vec<usize>,
 }
 
-/// Lower and upper shares of the capacity, by default 0 and 1.
-pub fn bounds(component: &Component, lower: &str, upper: &str) -> (Series, Series) {
-    let (min, max) = (component.series(lower, 0.0, FINITE), component.series(upper, 1.0, FINITE));
-    if let Some(step) = max.zip(&min, |max, min| max - min).values().position(|room| room < 0.0) {
-        let (min, max) = (min.at(step), max.at(step));
-        component
-            .fault(lower, format!("is {min} in snapshot {step}, above {upper} {max}; lower it"));
+impl Shares {
+    /// If `may_lift`, infinite shares of a fixed capacity become whole shares of an infinite one.
+    pub fn read(
+        row: &Component,
+        names: [&'static str; 2],
+        capacity: &mut Capacity,
+        may_lift: bool,
+    ) -> Self {
+        let read = |rule| (row.series(names[0], 0.0, rule), row.series(names[1], 1.0, rule));
+        let (mut min, mut max) = read(ANY);
+        if min.min().is_infinite() || max.max().is_infinite() {
+            let is_open = min.values().chain(max.values()).all(|it| it == 0.0 || it.is_infinite());
+            (min, max) = if may_lift && is_open && capacity.existing > 0.0 {
+                capacity.existing = f64::INFINITY;
+                (min.map(|share| share.clamp(-1.0, 1.0)), max.map(|share| share.clamp(-1.0, 1.0)))
+            } else {
+                read(FINITE)
+            };
+        }
+        let mut clashes = Vec::new();
+        if max.min() < min.max() {
+            let room = max.zip(&min, |max, min| max - min);
+            clashes.extend(row.steps().filter(|&step| room.at(step) < -NOISE));
+            max = max.zip(&min, f64::max);
+        }
+        Self { names, min, max, clashes }
     }
-    (min, max)
+
+    /// Only a capacity of 0 meets limits that clash.
+    pub fn or_nothing(self, row: &Component, capacity: &mut Capacity) -> (Series, Series) {
+        let [lower, upper] = self.names;
+        match (self.clashes.first(), &mut capacity.expansion) {
+            (None, _) => {}
+            (Some(_), None) if capacity.existing == 0.0 => {}
+            (Some(_), Some(expansion)) if expansion.min.is_zero() => {
+                expansion.max = 0.0.into();
+                row.warn(lower, &format!("is at times above {upper}, so they cannot be built"));
+            }
+            (Some(&step), _) => {
+                let (min, max) = (self.min.at(step), row.series(upper, 1.0, ANY).at(step));
+                row.fault(
+                    lower,
+                    format!("is {min} in snapshot {step}, above {upper} {max}; lower it"),
+                );
+            }
+        }
+        (self.min, self.max)
+    }
 }

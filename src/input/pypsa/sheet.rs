@@ -1,12 +1,14 @@
-//! One CSV file of a PyPSA folder, as a table or as series.
+//! One CSV file of a PyPSA folder or one sheet of a workbook, as a table, as series or as curves.
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::headers::{attribute, column_name, holds_numbers, letters};
-use super::network::{Frame, Origin, parse_number};
+use super::network::{self, Curves, Frame, Origin, parse_number};
+use super::timeline::timestamp;
 use crate::error::Fault;
 use crate::input::faults::{Faults, quoted};
 use crate::input::file::File;
@@ -14,13 +16,31 @@ use crate::input::table::number::{self, DecimalMark};
 use crate::input::table::{Grid, Row, Table, text};
 use crate::system::Series;
 
-pub fn table(file: &File, list: &str, faults: &mut Faults) -> Result<Frame<Vec<String>>, Fault> {
-    let text = text::decode(file, None, faults)?;
-    let is_known = |key: &str| attribute(key).is_some();
-    let grid = Grid::from_text(&text, &is_known)?;
+pub struct Page {
+    pub path: PathBuf,
+    pub grid: Grid,
+    /// Whether no number can hold a comma, so that all are as pandas reads them.
+    pub is_plain: bool,
+}
+
+impl Page {
+    pub fn of_file(file: &File, is_table: bool, faults: &mut Faults) -> Result<Self, Fault> {
+        let text = text::decode(file, None, faults)?;
+        let grid = Grid::from_text(&text, &|key| is_table && is_attribute(key))?;
+        let is_plain = grid.separator == Some(b',') && !text.contains('"');
+        Ok(Self { path: file.path.clone(), grid, is_plain })
+    }
+}
+
+fn is_attribute(key: &str) -> bool {
+    attribute(key).is_some()
+}
+
+pub fn table(page: Page, list: &str, faults: &mut Faults) -> Result<Frame<Vec<String>>, Fault> {
+    let Page { path, grid, is_plain } = page;
     let separator = grid.separator;
-    let table = Table::new(&file.path, grid, &is_known)?;
-    let sheet = Sheet::new(table.header(), table.rows().collect(), separator, &text)?;
+    let table = Table::new(&path, grid, &is_attribute)?;
+    let sheet = Sheet::new(table.header(), table.rows().collect(), separator, is_plain)?;
     let index = sheet.index(list)?;
     let headers: Vec<&str> = sheet.header.cells().collect();
 
@@ -32,7 +52,7 @@ pub fn table(file: &File, list: &str, faults: &mut Faults) -> Result<Frame<Vec<S
         let is_respelt = name != header && name != header.trim_start_matches('_');
         if is_respelt && column != index {
             let warning = format!("is read as {name}; PyPSA would take it for a custom column");
-            faults.warn(sheet.fault(column, warning).in_file(&file.path));
+            faults.warn(sheet.fault(column, warning).in_file(&path));
         }
         if names.insert(name, column).is_some() {
             return Err(sheet.fault(column, "occurs twice; remove one"));
@@ -47,25 +67,68 @@ pub fn table(file: &File, list: &str, faults: &mut Faults) -> Result<Frame<Vec<S
         let value = value.and_then(|mark| number::parse(text, mark));
         value.map_or_else(|| text.to_owned(), |value| value.to_string())
     };
-    let cells = |column| sheet.rows.iter().map(|row| cell(row, column)).collect();
-    Ok(sheet.frame(file, names.into_iter().map(|(name, at)| (name, cells(at))).collect()))
+    let mut columns = IndexMap::new();
+    for (name, at) in names {
+        let mut cells: Vec<String> = sheet.rows.iter().map(|row| cell(row, at)).collect();
+        // Among True and False, PyPSA reads a blank as False, whatever the default.
+        if (name == "active" || name.starts_with("cyclic_delay"))
+            && cells.iter().any(|cell| parse_number(cell).is_none())
+            && let Some(first) = cells.iter().position(String::is_empty)
+        {
+            let warning = sheet.fault(at, "is blank, which counts as False, as in PyPSA");
+            faults.warn(warning.at_row(sheet.rows[first].line).in_file(&path));
+            cells.iter_mut().filter(|cell| cell.is_empty()).for_each(|it| *it = "False".into());
+        }
+        if at == index || cells.iter().any(|cell| !cell.is_empty()) {
+            columns.insert(name, cells);
+        }
+    }
+    Ok(sheet.frame(&path, columns))
+}
+
+/// A CSV file has a row of components and one of `attribute`s above its breakpoints. A workbook has
+/// a column for each component, and `attribute` as a column too.
+pub fn curves(page: Page, attribute: &str, faults: &mut Faults) -> Result<Curves, Fault> {
+    let is_blank_header = |row: &Row| row.cell(0) == "breakpoint" && row.filled() == 1;
+    let rows: Vec<Row> = page.grid.rows().filter(|row| !is_blank_header(row)).collect();
+    let (header, kinds, rows) = match &rows[..] {
+        [header, kinds, rows @ ..] if kinds.cell(0) == "attribute" => (*header, Some(kinds), rows),
+        [header, rows @ ..] if header.cell(1) == "attribute" => (*header, None, rows),
+        _ => {
+            let message = format!("holds no piecewise {attribute} as PyPSA saves one");
+            return Err(Fault::new(format!("{message}; save the network again")));
+        }
+    };
+    let sheet = Sheet::new(header, rows.to_vec(), page.grid.separator, page.is_plain)?;
+    let columns: Vec<usize> = sheet.columns.iter().skip(2 - kinds.iter().len()).copied().collect();
+    let numbers = sheet.numbers(&page.path, &columns, faults)?;
+    let cells = columns.iter().zip(&numbers).flat_map(|(&column, values)| {
+        rows.iter().enumerate().map(move |(index, row)| {
+            let holds = kinds.map_or(row.cell(1), |kinds| kinds.cell(column));
+            (header.cell(column), holds, values.at(index))
+        })
+    });
+    network::curves(attribute, cells)
 }
 
 /// `components` are the names that may head a column.
 pub fn series(
-    file: &File,
+    Page { path, grid, is_plain }: Page,
     components: &HashSet<&str>,
     faults: &mut Faults,
 ) -> Result<Frame<Series>, Fault> {
-    let text = text::decode(file, None, faults)?;
-    let grid = Grid::from_text(&text, &|_| false)?;
     // Names may look like values, so the header is the first row with any, not that with the most.
-    let header = grid.rows().position(|row| row.cells().any(|cell| components.contains(cell)));
+    // A row that starts like a snapshot needs a name that is no number.
+    let is_header = |row: Row| {
+        let is_step = number::is_number(row.cell(0)) || timestamp(row.cell(0)).is_some();
+        row.cells().any(|cell| components.contains(cell) && !(is_step && number::is_number(cell)))
+    };
+    let header = grid.rows().position(is_header);
     let is_title = |row: Row| row.filled() < 2 || !row.cells().any(number::is_number);
     let header = header.filter(|&header| grid.rows().take(header).all(is_title));
     let mut rows = grid.rows().skip(header.unwrap_or(0));
     let header = rows.next().ok_or_else(|| Fault::new("is empty; give it a header row"))?;
-    let sheet = Sheet::new(header, rows.collect(), grid.separator, &text)?;
+    let sheet = Sheet::new(header, rows.collect(), grid.separator, is_plain)?;
 
     let is_index = |&column: &usize| !components.contains(header.cell(column));
     let index = sheet.columns.iter().copied().find(is_index);
@@ -77,8 +140,8 @@ pub fn series(
         Fault::new(message).at_row(header.line)
     })?;
     let columns = sheet.beside(index)?;
-    let mut frame = sheet.frame(file, IndexMap::new());
-    for (&column, series) in columns.iter().zip(sheet.numbers(file, &columns, faults)?) {
+    let mut frame = sheet.frame(&path, IndexMap::new());
+    for (&column, series) in columns.iter().zip(sheet.numbers(&path, &columns, faults)?) {
         if frame.columns.insert(header.cell(column).to_owned(), series).is_some() {
             return Err(sheet.fault(column, "occurs twice; remove one"));
         }
@@ -92,7 +155,6 @@ struct Sheet<'a> {
     /// Those with a header or a value; at least one.
     columns: Vec<usize>,
     separator: Option<u8>,
-    /// Whether no cell can hold a comma, so that numbers are as pandas reads them.
     is_plain: bool,
 }
 
@@ -101,13 +163,15 @@ impl<'a> Sheet<'a> {
         header: Row<'a>,
         rows: Vec<Row<'a>>,
         separator: Option<u8>,
-        text: &str,
+        is_plain: bool,
     ) -> Result<Self, Fault> {
         let is_used = |&at: &usize| [header].iter().chain(&rows).any(|it| !it.cell(at).is_empty());
         let columns: Vec<usize> = (0..header.width).filter(is_used).collect();
         let wanted = columns.last().map_or(0, |last| last + 1);
         let is_ragged = |row: &&Row| {
-            row.width < wanted || (wanted..row.width).any(|at| !row.cell(at).is_empty())
+            // A workbook does not store the blanks at a row's end.
+            (row.width < wanted && separator.is_some())
+                || (wanted..row.width).any(|at| !row.cell(at).is_empty())
         };
         if let Some(row) = rows.iter().find(is_ragged) {
             let found = row.width;
@@ -115,7 +179,6 @@ impl<'a> Sheet<'a> {
                 format!("{found} cells under a header of {wanted}; give one for each column");
             return Err(Fault::new(message).at_row(row.line));
         }
-        let is_plain = separator == Some(b',') && !text.contains('"');
         Ok(Self { header, rows, columns, separator, is_plain })
     }
 
@@ -170,7 +233,7 @@ impl<'a> Sheet<'a> {
     /// Cells are parsed in the order in which they lie in memory.
     fn numbers(
         &self,
-        file: &File,
+        path: &Path,
         columns: &[usize],
         faults: &mut Faults,
     ) -> Result<Vec<Series>, Fault> {
@@ -182,7 +245,7 @@ impl<'a> Sheet<'a> {
         let parsed: Vec<Option<Vec<f64>>> = self.rows.par_iter().map(parse_row).collect();
         for (row, _) in self.rows.iter().zip(&parsed).filter(|(_, values)| values.is_none()) {
             for &column in columns.iter().filter(|&&at| parse(row.cell(at)).is_none()) {
-                faults.add_at(&file.path, row.line, self.header.cell(column), || {
+                faults.add_at(path, row.line, self.header.cell(column), || {
                     format!("{} is not a number; write one such as 0.5", quoted(row.cell(column)))
                 });
             }
@@ -192,9 +255,9 @@ impl<'a> Sheet<'a> {
         Ok((0..columns.len()).into_par_iter().map(series).collect())
     }
 
-    fn frame<Column>(&self, file: &File, columns: IndexMap<String, Column>) -> Frame<Column> {
+    fn frame<Column>(&self, path: &Path, columns: IndexMap<String, Column>) -> Frame<Column> {
         let lines = self.rows.iter().map(|row| row.line).collect();
-        let origin = Origin::Csv { file: file.path.clone(), lines };
+        let origin = Origin::Csv { file: path.to_owned(), lines };
         Frame { origin, length: self.rows.len(), columns }
     }
 }

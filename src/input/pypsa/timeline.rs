@@ -41,7 +41,7 @@ pub fn read<'a>(reader: &'a Reader<'a>) -> (Timeline, bool) {
     let timeline = Timeline {
         timestamps,
         step_hours: weights("stores", AMOUNT),
-        cost_hours: weights("objective", POSITIVE),
+        cost_hours: weights("objective", AMOUNT),
         energy_hours: weights("generators", AMOUNT),
         years,
         futures: Vec::new(),

@@ -1,6 +1,6 @@
 //! Line and transformer types: the standard ones, which a saved network leaves out, and its own.
 
-use super::component::{AMOUNT, Component, FINITE, POSITIVE, Reader};
+use super::component::{AMOUNT, Component, FINITE, Reader};
 
 /// Resistance and reactance in ohm per km.
 const LINES: [(&str, [f64; 2]); 59] = [
@@ -94,7 +94,7 @@ pub struct Transformer {
     pub phase_shift: f64,
 }
 
-/// Resistance and reactance in ohm. `None`, with a fault, if the type is unknown.
+/// Resistance and reactance in ohm, not finite with no circuits. `None`, with a fault, if the type is unknown.
 pub fn line<'a>(reader: &'a Reader<'a>, line: &Component) -> Option<(f64, f64)> {
     let [resistance, reactance] = standard(&LINES, line).or_else(|| {
         let own = own_type(reader, "line_types", line)?;
@@ -112,7 +112,7 @@ pub fn transformer<'a>(reader: &'a Reader<'a>, row: &Component) -> Option<Transf
         Some((["s_nom", "vsc", "vscr", "phase_shift", "tap_step"].map(value), value("tap_neutral")))
     })?;
     let [rating, voltage, real_part, phase_shift, tap_step] = values;
-    let per_unit = 0.01 / row.number("num_parallel", 1.0, POSITIVE);
+    let per_unit = 0.01 / row.number("num_parallel", 1.0, AMOUNT);
     Some(Transformer {
         rating: rating.max(0.0),
         resistance: real_part * per_unit,

@@ -8,7 +8,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::imported_total;
 use crate::sketch::assert_total;
-use crate::support::Case;
+use crate::support::{Case, shared};
 
 /// 60 MW come over the branch at 10, and 40 MW from the local plant at 50.
 const CASE: &str = "function mpc = two
@@ -92,6 +92,44 @@ fn a_negative_generator_is_a_load_that_bids() {
         ("50 0;\n];\nmpc.b", "50 0;\n2 0 0 2 25 0;\n];\nmpc.b"),
     ];
     costs(&bid, 2600.0 - 30.0 * 15.0);
+}
+
+#[test]
+fn dc_lines_carry_what_their_limits_losses_and_costs_allow() {
+    let with = |fields: &'static str| [("mpc.version = '2';", fields)];
+    // 20 MW leave at 10, and 20 − 1 − 2 arrive in place of 50.
+    costs(&with("mpc.dcline = [1 2 1 0 0 0 0 1 1 -5 20 0 0 0 0 1 0.1];"), 2800.0 - 850.0);
+    costs(&with("mpc.dcline = [1 2 0 0 0 0 0 1 1 -5 20 0 0 0 0 1 0.1];"), 2600.0);
+    let dear =
+        "mpc.dcline = [1 2 1 0 0 0 0 1 1 5 20 0 0 0 0 0 0]; mpc.dclinecost = [2 0 0 2 45 3];";
+    costs(&with(dear), 2600.0 + 5.0 * 5.0 + 3.0);
+}
+
+#[test]
+fn candidate_branches_are_built_whole_and_then_share_the_flow() {
+    // With half the flow, 35 MW on the candidate bring in 70 MW, which saves 400.
+    for (cost, total) in [(300, 2500.0), (500, 2600.0)] {
+        let field = format!("mpc.ne_branch = [1 2 0 0.1 0 35 0 0 0 0 1 -360 360 {cost}];");
+        costs(&[("mpc.version = '2';", &field)], total);
+    }
+}
+
+#[test]
+fn cases_of_matpower_and_powermodels_with_dc_lines_are_solved() {
+    let Some(folder) = shared("data/downloads") else { return };
+    for (name, link) in [("case_RTS_GMLC.m", -100.0..=100.0), ("pm_case5_tnep.m", 10.0..=100.0)] {
+        let (case, input) = (Case::empty(), folder.join(name));
+        let results = case.solve_input(&input, &["--gap", "1e-7"]);
+        assert!(link.contains(&results.flow("dcline_1")[0].round()));
+        let total = results.objective();
+        assert_total(imported_total(&case, &input), total);
+    }
+}
+
+#[test]
+fn fields_that_are_not_read_are_named() {
+    let case = edited(&[("mpc.version = '2';", "mpc.branchdc = [1 2];")]);
+    case.gridplan(&["check", "two.m"]).exits(0).says(&["not read", "branchdc"]);
 }
 
 #[test]

@@ -2,9 +2,11 @@
 
 mod export;
 mod matpower;
+mod networks;
 mod pypsa;
 mod references;
 mod thesis;
+mod unusual;
 
 use std::path::Path;
 

@@ -9,11 +9,11 @@ use crate::sketch::assert_total;
 use crate::support::Case;
 
 /// A file's stem and its rows, which spaces separate.
-type Files<'a> = &'a [(&'a str, &'a str)];
+pub type Files<'a> = &'a [(&'a str, &'a str)];
 
 /// Bus `a` draws 10, 30 and 10 MW. `plant` has the columns and cells of a generator there, beside
 /// a backup at 100 per MWh, and `files` add to the network or replace parts of it.
-fn network(plant: &str, files: Files) -> Case {
+pub fn network(plant: &str, files: Files) -> Case {
     let (columns, cells): (Vec<_>, Vec<_>) =
         plant.split_whitespace().map(|cell| cell.split_once('=').unwrap()).unzip();
     let backup = columns.iter().map(|&column| match column {
@@ -39,19 +39,19 @@ fn network(plant: &str, files: Files) -> Case {
     })
 }
 
-const FREE: &str = "p_nom=20 marginal_cost=0";
-const NEW: &str = "p_nom=0 marginal_cost=0 p_nom_extendable=True carrier=wind";
-const FAR: (&str, &str) =
+pub const FREE: &str = "p_nom=20 marginal_cost=0";
+pub const NEW: &str = "p_nom=0 marginal_cost=0 p_nom_extendable=True carrier=wind";
+pub const FAR: (&str, &str) =
     ("generators", "name,bus,p_nom,marginal_cost far,b,inf,0 backup,a,inf,100");
 /// The same three hours in 2030 and 2035.
-const PERIODS: [(&str, &str); 3] = [
+pub const PERIODS: [(&str, &str); 3] = [
     ("snapshots", ",period,timestep 0,2030,0 1,2030,1 2,2030,2 3,2035,0 4,2035,1 5,2035,2"),
     ("investment_periods", "period,objective,years 2030,1,5 2035,2,5"),
     ("loads-p_set", ",town 0,10 1,30 2,10 3,10 4,30 5,10"),
 ];
 
 #[track_caller]
-fn costs(plant: &str, files: Files, cost: f64) {
+pub fn costs(plant: &str, files: Files, cost: f64) {
     let case = network(plant, files);
     assert_total(case.solve_input("net", &["--gap", "1e-7"]).objective(), cost);
     assert_total(imported_total(&case, Path::new("net")), cost);
@@ -175,30 +175,21 @@ fn stores_carry_their_level_between_periods_unless_told_otherwise() {
 
 #[test]
 fn what_is_wrong_or_unsupported_is_named() {
-    let floor = "name,type,carrier_attribute,sense floor,tech_capacity_expansion_limit,wind,>=";
-    let dormant = [&PERIODS[..], &[("global_constraints", floor)]].concat();
-    let cases: [(&str, Files, &[&str]); 15] = [
-        (
-            "p_nom_extendable=True carrier=wind build_year=2099",
-            &dormant,
-            &["build_year", "`floor`"],
-        ),
+    let falling = "name,plant,plant attribute,p_pu,marginal_cost 0,0,0 1,0.5,9 2,1,8";
+    let cases: &[(&str, Files, &[&str])] = &[
+        ("", &[("generators-marginal_cost-pw", falling)], &["marginal_cost", "falls"]),
         ("maintainable=True", &[], &["generators.csv", "row 2", "maintainable"]),
         ("committable=True p_nom_extendable=True", &[], &["committable", "p_nom_mod"]),
         ("committable=True start_up_cost=5", &PERIODS, &["committable", "investment periods"]),
-        ("lifetime=0", &PERIODS, &["lifetime", "row 2"]),
         ("p_min_pu=0.6 p_max_pu=x", &[], &["p_max_pu", "`x`"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1, 2,1")], &["p_max_pu.csv", "row 3", "blank"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1,1")], &["2 rows for 3 snapshots"]),
         ("", &[("generators-marginal_cost-pw", "name")], &["piecewise marginal_cost"]),
         ("", &[("links", "name,bus0,bus1,delay pipe,a,b,2")], &["links.csv", "delay"]),
-        ("", &[("lines", "name,bus0,bus1,x wire,a,b,0")], &["lines.csv", "row 2", "column x"]),
         ("", &[("lines", "name,bus0,bus1,type wire,a,z,odd")], &["`z`", "`odd`"]),
-        ("", &[("storage_units", "name,bus,efficiency_store s,a,1.2")], &["efficiency_store"]),
-        ("", &[("global_constraints", "name,type c,custom")], &["`custom`"]),
         ("", &[("snapshots", ",period,timestep 0,2035,0 1,2030,0 2,2030,1")], &["row 3", "period"]),
     ];
-    for (cells, files, texts) in cases {
+    for &(cells, files, texts) in cases {
         network(&format!("{FREE} {cells}"), files).gridplan(&["check", "net"]).exits(2).says(texts);
     }
 }

@@ -1,0 +1,124 @@
+//! Piecewise costs. A breakpoint gives the cost per unit from the breakpoint before up to itself.
+
+use super::component::{Component, LIMIT, NOISE};
+use super::{Entry, Mapping};
+use crate::system::*;
+
+#[derive(Clone, Copy)]
+struct Segment {
+    start: f64,
+    end: f64,
+    cost: f64,
+}
+
+impl Segment {
+    fn is_cheaper_than(self, other: Self) -> bool {
+        self.cost < other.cost - NOISE * other.cost.abs()
+    }
+}
+
+fn segments(row: &Component, attribute: &str, scale: f64) -> Vec<Segment> {
+    let pairs = row.curve(attribute).windows(2).filter(|pair| pair[1][0] > pair[0][0]);
+    let segment = |pair: &[[f64; 2]]| Segment {
+        start: pair[0][0] * scale,
+        end: pair[1][0] * scale,
+        cost: pair[1][1],
+    };
+    pairs.map(segment).collect()
+}
+
+impl<'a> Mapping<'a> {
+    /// Leads p from a bus through one link for each segment of its `marginal_cost`, which fill up
+    /// from the cheapest, and gives the bus at which it arrives. Without a curve that is `from`.
+    pub(super) fn add_running_curve(&mut self, row: &Component, from: BusId) -> BusId {
+        if !row.has_curve("marginal_cost") {
+            return from;
+        }
+        let size = row.number(&row.nominal(""), 0.0, LIMIT);
+        if row.is_extendable() || !size.is_normal() {
+            row.fault(&row.nominal(""), "must be fixed, finite and above 0 for a piecewise cost");
+            return from;
+        }
+        let segments = segments(row, "marginal_cost", size);
+        if segments.windows(2).any(|pair| pair[1].is_cheaper_than(pair[0])) {
+            let problem = "is piecewise and falls with the output, which is not supported; let it \
+                           rise, and put the cost of running at all into stand_by_cost";
+            row.fault("marginal_cost", problem);
+        }
+        let to = self.add_own_bus(row, "cost curve", from);
+        let mut cost_at_zero = 0.0;
+        for (number, Segment { start, end, cost }) in (1..).zip(segments) {
+            let (below, above) = (end.min(0.0) - start.min(0.0), end.max(0.0) - start.max(0.0));
+            let width = below.max(above);
+            let operation = Operation {
+                min_output: (-below / width).into(),
+                max_output: (above / width).into(),
+                variable_cost: cost.into(),
+                ..Operation::default()
+            };
+            let capacity = self.service(row, width);
+            let link = Link { capacity, operation, ..self.conduit(row, from, to) };
+            self.add_part(row, &format!("segment {number}"), link);
+            cost_at_zero += cost * below;
+        }
+        // PyPSA counts costs from the first breakpoint on, and only while a unit is on.
+        if cost_at_zero != 0.0 && row.flag("committable", false) {
+            row.fault("marginal_cost", "is piecewise from below 0; with commitment, start it at 0");
+        }
+        let hours: f64 = self.cost_weights(row).sum();
+        self.system.economics.constant_cost += cost_at_zero * hours;
+        to
+    }
+
+    /// The present value of one unit of cost an hour, in each step in which the component stands.
+    pub(super) fn cost_weights(&self, row: &Component) -> impl Iterator<Item = f64> {
+        let timeline = &self.system.timeline;
+        timeline.years[self.years_of(row)].iter().flat_map(|year| {
+            year.periods[0].rows.clone().map(|step| year.weight * timeline.cost_hours.at(step))
+        })
+    }
+
+    /// The size is the sum of one idle capacity for each segment of its `capital_cost`. If a later
+    /// segment is cheaper, a yes-or-no capacity between each two says whether the first is full:
+    ///
+    /// ```text
+    /// full[k] ≤ part[k]      part[k+1] / width[k+1] ≤ full[k] / width[k]      full[k] ∈ {0, width[k]}
+    /// ```
+    pub(super) fn add_capital_curve(&mut self, Entry { row, id, scale, .. }: Entry) {
+        if !(row.has_curve("capital_cost") && row.is_extendable()) {
+            return;
+        }
+        let segments = segments(&row, "capital_cost", 1.0);
+        let is_convex = !segments.windows(2).any(|pair| pair[1].is_cheaper_than(pair[0]));
+        if segments.first().is_some_and(|first| first.start < 0.0) {
+            row.fault("capital_cost", "is piecewise from below 0; start it at 0");
+        }
+        let mut members = vec![(id, 1.0 / scale.abs())];
+        let mut before: Option<(AssetId, f64)> = None;
+        for (number, Segment { start, end, cost }) in (1..).zip(segments) {
+            let width = end - start;
+            let expansion =
+                Expansion { max: width.into(), annual_cost: cost.into(), ..Expansion::default() };
+            let capacity = self.extendable(&row, expansion);
+            let part = self.add_idle(&row, &format!("size {number}"), capacity);
+            members.push((part, -1.0));
+            if let Some((earlier, max)) = before.filter(|_| !is_convex) {
+                let whole = Expansion { max: max.into(), unit: Some(max), ..Expansion::default() };
+                let capacity = self.extendable(&row, whole);
+                let full = self.add_idle(&row, &format!("size {} full", number - 1), capacity);
+                self.tie(&row, vec![(full, 1.0), (earlier, -1.0)], Sense::AtMost);
+                self.tie(&row, vec![(part, 1.0), (full, -width / max)], Sense::AtMost);
+            }
+            before = Some((part, width));
+        }
+        self.tie(&row, members, Sense::Exactly);
+    }
+}
+
+/// A piecewise efficiency needs a yes-or-no choice for each segment in each step.
+pub fn refuse_curve(row: &Component, attribute: &str) {
+    if row.has_curve(attribute) {
+        let problem = "is piecewise, which is not supported; use one component for each segment";
+        row.fault(attribute, problem);
+    }
+}
