@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::stretch::{Stretch, stretches_of_year};
 use super::tastes::tastes;
+use super::{Stretch, stretches_of_year};
 use crate::system::{AssetId, Dispatch, Generator, Operation, Plan, Series, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::accounts::{AssetClass, CostKind, Ledger};
 use super::instruments::Levies;
-use super::stretch::{Stretch, stretches_of_year};
+use super::{Stretch, stretches_of_year};
 use crate::system::{AssetId, Plan, Quantity, Series, System};
 
 pub const FILE: &str = "economics.csv";

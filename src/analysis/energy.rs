@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::stretch::{Stretch, stretches_of_year};
+use super::{Stretch, stretches_of_year};
 use crate::system::{AssetId, Plan, Series, System};
 
 /// generation + discharge − charge + net import + shed = demand.

@@ -94,6 +94,15 @@ impl Unit {
     }
 }
 
+/// A relative gap. It is rounded up, as it is a promise.
+pub fn gap_text(gap: f64) -> String {
+    if gap <= 0.0 {
+        return "0".to_owned();
+    }
+    let digit = 10_f64.powf(gap.log10().floor() - 1.0);
+    format!("{:.1e}", (gap / digit - 1e-9).ceil() * digit)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

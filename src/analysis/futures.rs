@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::accounts::Ledger;
-use super::stretch::stretches_of_year;
+use super::stretches_of_year;
 use crate::system::{Plan, Risk, System};
 
 /// One year of one future, as if that had come true.

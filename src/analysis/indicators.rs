@@ -1,7 +1,7 @@
 //! How often a plan is under strain.
 
 use super::format::number;
-use super::stretch::{Stretch, stretches, stretches_of_year};
+use super::{Stretch, stretches, stretches_of_year};
 use crate::system::{AssetId, PRECISION, Plan, Series, System, peak_demand};
 
 /// The MW below which a quantity is solver noise.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::stretch::Stretch;
+use super::Stretch;
 use crate::system::{AssetId, Measure, Plan, Policy, Quantity, Sense, Series, System, Term};
 
 /// What the policies charge for each quantity in one year of one future, in that year's money. The

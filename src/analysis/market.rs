@@ -9,7 +9,7 @@ use super::accounts::AssetClass;
 use super::economics::Accounts;
 use super::figures::YearFigures;
 use super::instruments::{Delivery, deliveries};
-use super::stretch::stretches_of_year;
+use super::stretches_of_year;
 use super::welfare::Welfare;
 use crate::system::{AssetId, Measure, Plan, Sense, Series, System, hours_of_year};
 

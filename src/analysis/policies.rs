@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::indicators::{Strain, power_noise};
-use super::stretch::stretches_of_year;
+use super::stretches_of_year;
 use crate::system::{Measure, Plan, Policy, Quantity, Sense, System, Term, hours_of_year};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -10,7 +10,7 @@ use super::indicators;
 use super::provenance::Provenance;
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
-use crate::system::{Method, Outcome, Status, relative_gap};
+use crate::system::{Method, Outcome, Proof, Status, relative_gap};
 
 pub const FILE: &str = "summary.json";
 pub const FORMAT: u32 = 1;
@@ -39,6 +39,9 @@ pub struct Summary {
     pub bound: Option<f64>,
     pub gap: Option<f64>,
     pub target_gap: Option<f64>,
+    /// `None` in a result from before there were duals.
+    #[serde(default)]
+    pub proof: Option<Proof>,
     pub has_whole_numbers: bool,
     pub has_hourly_tables: bool,
     #[serde(flatten)]
@@ -75,6 +78,7 @@ impl Summary {
             bound: None,
             gap: None,
             target_gap: asked_gap,
+            proof: Some(outcome.plan.as_ref().map_or(Proof::None, |plan| plan.proof)),
             has_whole_numbers: false,
             has_hourly_tables: false,
             figures: Figures::default(),

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::economics::{Accounts, owner};
-use super::stretch::stretches_of_year;
+use super::stretches_of_year;
 use super::tastes::{Taste, tastes};
 use crate::system::{AssetId, Plan, Series, System};
 

@@ -6,7 +6,7 @@ use super::{Exit, console};
 use crate::analysis::number;
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::Table;
-use crate::analysis::verify::verify;
+use crate::analysis::verify::{proved, verify};
 use crate::error::Error;
 
 #[derive(clap::Args)]
@@ -22,9 +22,12 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let verification = verify(&arguments.result)?;
     if arguments.json {
         let checks: Vec<_> = verification.checks().collect();
-        console::print_json(
-            &serde_json::json!({ "passed": verification.passed(), "checks": checks, "not_checked": verification.omissions }),
-        )?;
+        console::print_json(&serde_json::json!({
+            "passed": verification.passed(),
+            "checks": checks,
+            "certificate": verification.certificate,
+            "not_checked": verification.omissions,
+        }))?;
     } else {
         let mut table = Table::new("Checks", &[""], ["Tested", "Failed"]);
         for check in verification.checks() {
@@ -32,9 +35,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         }
         console::print_tables(&[table])?;
     }
-    for check in verification.checks() {
-        check.examples.iter().for_each(|fault| console::note(format!("{}: {fault}", check.name)));
-    }
+    verification.failures().for_each(console::note);
     verification.omissions.iter().for_each(|what| console::note(format!("not checked: {what}")));
     let summary = Summary::read(&arguments.result)?;
     let (folder, status) = (arguments.result.display(), summary.status.name());
@@ -43,7 +44,10 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         (true, None) => {
             (format!("has status {status} and no plan to verify"), summary.status.into())
         }
-        (true, Some(_)) => (format!("is verified, with status {status}"), Exit::Done),
+        (true, Some(_)) => {
+            let proved = proved(&summary, &verification);
+            (format!("is verified, with status {status}\n{proved}"), Exit::Done)
+        }
     };
     console::note(format!("{folder} {verdict}"));
     Ok(exit)

@@ -3,15 +3,16 @@
 use std::io;
 
 use super::long_table::{LongTable, Sink};
-use crate::analysis::stretches;
+use crate::analysis::{duals, stretches};
 use crate::system::{Plan, System};
 
 type Writer = fn(Sink, &System, &Plan) -> io::Result<()>;
 
 /// The largest first, so that threads end together.
-pub const TABLES: [(&str, Writer); 6] = [
+pub const TABLES: [(&str, Writer); 7] = [
     ("dispatch.parquet", dispatch),
     ("flows.parquet", flows),
+    (duals::FILE, super::duals::write),
     ("prices.parquet", prices),
     ("storage.parquet", storage),
     ("steps.parquet", steps),

@@ -18,6 +18,30 @@ pub enum Sink<'a, Parquet = File> {
     Memory(&'a mut Vec<RecordBatch>),
 }
 
+impl<'a> Sink<'a> {
+    pub fn open(self, schema: &SchemaRef) -> io::Result<Sink<'a, Writer<'static>>> {
+        Ok(match self {
+            Self::File(file) => Sink::File(Writer::of_results(file, schema.clone())?),
+            Self::Memory(batches) => Sink::Memory(batches),
+        })
+    }
+}
+
+impl Sink<'_, Writer<'_>> {
+    pub fn write(&mut self, schema: &SchemaRef, columns: Vec<ArrayRef>) -> io::Result<()> {
+        let batch = RecordBatch::try_new(schema.clone(), columns).map_err(io::Error::other)?;
+        match self {
+            Self::File(writer) => writer.write(&batch)?,
+            Self::Memory(batches) => batches.push(batch),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        if let Self::File(writer) = self { writer.finish() } else { Ok(()) }
+    }
+}
+
 /// Its columns are `year`, `period`, `timestamp`, the labels of the item, and the values.
 pub struct LongTable<'a> {
     sink: Sink<'a, Writer<'static>>,
@@ -43,10 +67,7 @@ impl<'a> LongTable<'a> {
         let schema = Arc::new(Schema::new(fields));
         let texts = |texts: &Vec<&str>| Arc::new(StringArray::from(texts.clone())) as ArrayRef;
         Ok(Self {
-            sink: match sink {
-                Sink::File(file) => Sink::File(Writer::of_results(file, schema.clone())?),
-                Sink::Memory(batches) => Sink::Memory(batches),
-            },
+            sink: sink.open(&schema)?,
             schema,
             labels: labels.iter().map(|(_, labels)| texts(labels)).collect(),
             years: Vec::new(),
@@ -85,7 +106,7 @@ impl<'a> LongTable<'a> {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.encode()?;
-        if let Sink::File(writer) = self.sink { writer.finish() } else { Ok(()) }
+        self.sink.finish()
     }
 
     fn encode(&mut self) -> io::Result<()> {
@@ -101,11 +122,6 @@ impl<'a> LongTable<'a> {
             columns.push(Arc::new(labels.map_err(io::Error::other)?));
         }
         columns.extend(self.values.iter_mut().map(ArrayBuilder::finish));
-        let batch = RecordBatch::try_new(self.schema.clone(), columns).map_err(io::Error::other)?;
-        match &mut self.sink {
-            Sink::File(writer) => writer.write(&batch)?,
-            Sink::Memory(batches) => batches.push(batch),
-        }
-        Ok(())
+        self.sink.write(&self.schema, columns)
     }
 }

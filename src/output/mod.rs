@@ -3,6 +3,7 @@
 pub mod capacities;
 pub mod csv;
 pub mod dispatched;
+mod duals;
 pub mod economics;
 pub mod examples;
 pub mod folder;

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::folder::{Draft, FolderKind, write_error};
 use super::long_table::Sink;
 use super::{capacities, dispatched, economics, hourly, report, scenario};
+use crate::analysis::duals;
 use crate::analysis::economics::FILE as ECONOMICS;
 use crate::analysis::provenance::relative_path;
 use crate::analysis::summary::{self, PROGRAM, Summary};
@@ -26,6 +27,7 @@ pub const RESULT: FolderKind = FolderKind {
         dispatched::COMPARISON,
         dispatched::OUTAGES,
         "dispatch.parquet",
+        duals::FILE,
         "flows.parquet",
         "prices.parquet",
         "steps.parquet",
@@ -76,6 +78,7 @@ pub fn check_replaceable(folder: &Path, by: &Summary) -> Result<(), Fault> {
 /// Whether every file that the summary implies has content. A power cut can leave files empty.
 pub fn is_complete(folder: &Path, summary: &Summary) -> bool {
     let hourly = hourly::TABLES.iter().map(|(name, _)| *name).filter(|_| summary.has_hourly_tables);
+    let hourly = hourly.filter(|&name| name != duals::FILE || summary.proof.is_some());
     let economics = summary.figures.economics.as_ref().map(|_| ECONOMICS);
     let mut files = hourly.chain(summary.objective.map(|_| capacities::FILE)).chain(economics);
     files.all(|name| folder.join(name).metadata().is_ok_and(|file| file.len() > 0))

@@ -29,7 +29,13 @@ const DEFAULT_WHOLE_NUMBER_GAP: f64 = 1e-4;
 pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
     let deadline = options.deadline();
     let stopper = control(options, deadline, false);
-    reliability::meet(system, &stopper, |system| solve_years(system, options, deadline))
+    let mut outcome =
+        reliability::meet(system, &stopper, |system| solve_years(system, options, deadline))?;
+    if let Some(plan) = &mut outcome.plan {
+        let gap = control(options, deadline, plan.has_whole_numbers).gap;
+        gridplan_verify::prove(system, plan, gap, 1.0);
+    }
+    Ok(outcome)
 }
 
 fn solve_years(

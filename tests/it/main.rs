@@ -5,6 +5,7 @@ mod bad_input;
 mod batch;
 mod batch_faults;
 mod calibration;
+mod certificate;
 mod decomposition;
 mod definitions;
 mod dispatch;

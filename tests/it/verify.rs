@@ -63,7 +63,7 @@ fn assert_caught(case: &Case, file: &str, check: &str, change: impl FnOnce(&std:
     fs::write(path, original).unwrap();
 }
 
-fn rewrite(path: &std::path::Path, change: impl FnOnce(RecordBatch) -> RecordBatch) {
+pub fn rewrite(path: &std::path::Path, change: impl FnOnce(RecordBatch) -> RecordBatch) {
     let batch = change(read_batches(path).remove(0));
     let mut writer =
         ArrowWriter::try_new(File::create(path).unwrap(), batch.schema(), None).unwrap();
@@ -93,7 +93,7 @@ fn replace(path: &std::path::Path, from: &str, to: &str) {
     fs::write(path, text.replacen(from, to, 1)).unwrap();
 }
 
-fn edit_summary(path: &std::path::Path, change: impl FnOnce(&mut Value)) {
+pub fn edit_summary(path: &std::path::Path, change: impl FnOnce(&mut Value)) {
     let mut summary = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
     change(&mut summary);
     fs::write(path, summary.to_string()).unwrap();

@@ -149,7 +149,9 @@ impl<'o, 'a> Units<'o, 'a> {
                 continue;
             }
             is_limited = true;
-            let later = self.operation.indicator(|step| step > 0);
+            // What came before the first step is known only of units that were off.
+            let is_known = law == Law::RampUp && !commitment.on_before;
+            let later = self.operation.indicator(|step| step > 0 || is_known);
             let size = &later * commitment.unit_mw;
             let ramp = self.operation.local(ramp.as_ref().unwrap_or(&Series::ONE)).times(&size);
             let mut terms = vec![

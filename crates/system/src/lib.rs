@@ -17,6 +17,7 @@ mod land;
 mod plan;
 mod policy;
 mod representative;
+mod stretch;
 mod timeline;
 mod varying;
 mod yearly;
@@ -34,6 +35,7 @@ pub use gridplan_numbers::{Series, relative_gap};
 pub use land::Land;
 pub use plan::*;
 pub use policy::*;
+pub use stretch::{Stretch, stretches, stretches_of_year};
 pub use timeline::*;
 pub use yearly::{Yearly, between, neighbours};
 

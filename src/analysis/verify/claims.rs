@@ -7,10 +7,8 @@ use serde_json::Value;
 
 use super::{Check, Subject, Verification};
 use crate::analysis::figures::Figures;
-use crate::analysis::policies::value_and_limit;
-use crate::analysis::stretch::stretches_of_year;
 use crate::analysis::summary::{ROUNDING, Summary};
-use crate::system::{Measure, Policy, Sense, Status};
+use crate::system::{PRECISION, Status, System, hours_of_year};
 
 pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) {
     let check = audit.family("status and gap");
@@ -36,46 +34,10 @@ pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) 
     }
 }
 
-pub fn check_policies(subject: &Subject, audit: &mut Verification) {
-    let check = audit.family("policies");
-    for policy in subject.system.policies.iter().filter(|it| subject.system.enforces(it)) {
-        let (value, limit) = value_and_limit(subject.system, subject.plan, policy);
-        let range = match policy.sense {
-            Sense::AtMost => (f64::NEG_INFINITY, limit),
-            Sense::AtLeast => (limit, f64::INFINITY),
-            Sense::Exactly => (limit, limit),
-        };
-        let unit = policy.measure.unit(&subject.system.economics.currency);
-        let what = || format!("policy {:?}, in {unit},", policy.name);
-        check.within(value, range, policy_tolerance(subject, policy, value), what);
-    }
-}
-
-/// What the noise in each MW amounts to in the policy's measure.
-fn policy_tolerance(subject: &Subject, policy: &Policy, value: f64) -> f64 {
-    let Subject { system, plan, tolerance } = *subject;
-    let per_mw = |year: usize| match policy.measure {
-        Measure::Capacity | Measure::CapacityMargin | Measure::BuildRate => 1.0,
-        Measure::LossOfLoad => 0.0,
-        Measure::CapitalOutlay => {
-            let members = policy.members.iter();
-            let expansions =
-                members.filter_map(|&(id, _)| system.asset(id).capacity.expansion.as_ref());
-            expansions.map(|expansion| expansion.capex.highest().abs()).fold(0.0, f64::max)
-        }
-        _ => {
-            stretches_of_year(system, plan, year).map(|at| at.energy(&vec![1.0; at.steps()])).sum()
-        }
-    };
-    let multiplier = policy.members.iter().map(|member| member.1.abs()).fold(1.0, f64::max);
-    let per_mw: f64 = policy.years.iter().map(|&(year, weight)| weight.abs() * per_mw(year)).sum();
-    tolerance * multiplier * per_mw + 1e-7 * value.abs()
-}
-
 pub fn check_figures(
     subject: &Subject,
     summary: &Summary,
-    found: &Figures,
+    (found, rounding): (&Figures, Rounding),
     audit: &mut Verification,
 ) {
     let mut figures = found.clone();
@@ -83,15 +45,12 @@ pub fn check_figures(
     figures.economics = figures.economics.filter(|_| summary.figures.economics.is_some());
     let (total, gross) = figures.net_and_gross_cost();
     let check = audit.family("costs");
-    let tolerance = 1e-9 * gross.max(1.0);
+    let tolerance = 1e-9 * gross;
     check.equal(subject.plan.objective, total, tolerance, || "the objective".into());
     for (kind, &cost) in figures.costs.iter().flatten() {
         let claimed = summary.figures.costs.as_ref().and_then(|costs| costs.get(kind).copied());
         check.equal(claimed.unwrap_or(0.0), cost, tolerance, || format!("costs.{}", kind.key()));
     }
-    let years = found.economics.iter().flat_map(|economics| &economics.years);
-    let turnover = years.map(|year| year.market.consumer_payments.abs()).fold(gross, f64::max);
-    let rounding = Rounding { noise_mw: found.noise_mw, money: 1e-11 * turnover };
     compare_stored("", &summary.figures, &figures, rounding, audit.family("summary figures"));
 }
 
@@ -99,21 +58,37 @@ pub fn check_figures(
 /// which shows in a small difference of large sums, such as a profit or a net import.
 #[derive(Clone, Copy)]
 pub struct Rounding {
-    pub noise_mw: f64,
+    noise_mw: f64,
+    /// What the system's peak comes to in a year.
+    year_mwh: f64,
     pub money: f64,
 }
 
 impl Rounding {
-    fn at(self, path: &str) -> f64 {
-        const BALANCES: [&str; 5] =
-            ["/profit", "/net_present_value", "/revenue", "/congestion_rent", "/instrument_income"];
-        let is_surplus = path.contains("/welfare/") && !path.contains("_mw");
-        if is_surplus || BALANCES.iter().any(|key| path.ends_with(key)) {
-            self.money.max(1e-4 * self.noise_mw)
-        } else if path.ends_with("/net_import_mwh") {
-            self.noise_mw
+    /// The share of a large sum that its order of addition can change.
+    const SHARE: f64 = 1e-11;
+
+    pub fn of(system: &System, figures: &Figures) -> Self {
+        let years = figures.economics.iter().flat_map(|economics| &economics.years);
+        let payments = years.map(|year| year.market.consumer_payments.abs());
+        let money = Self::SHARE * payments.fold(figures.net_and_gross_cost().1, f64::max);
+        let year_mwh = figures.noise_mw / PRECISION * hours_of_year(system, 0);
+        Self { noise_mw: figures.noise_mw, year_mwh, money }
+    }
+
+    /// For the figure of this path, whose names tell its unit.
+    pub fn at(self, path: &str) -> f64 {
+        let has = |words: &[&str]| words.iter().any(|word| path.contains(word));
+        if path.ends_with("/net_import_mwh") {
+            self.noise_mw.max(Self::SHARE * self.year_mwh)
+        } else if has(&["per_mw"]) {
+            self.money / self.year_mwh
+        } else if has(&["_mw", "emissions_t", "/policies/"]) {
+            Self::SHARE * self.year_mwh
+        } else if has(&["share", "hours", "probability"]) {
+            Self::SHARE
         } else {
-            1e-4 * self.noise_mw
+            self.money
         }
     }
 }

@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::claims::{Rounding, compare_stored};
-use super::{Subject, Verification, capacity, inputs, read_capacities};
+use super::{Subject, Verification, inputs, read_capacities};
 use crate::analysis::dispatched::{Dispatched, Knowledge, Operated};
-use crate::analysis::indicators::power_noise;
 use crate::analysis::summary::Summary;
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
 use crate::input::file::File;
-use crate::system::{AssetId, Decided, Installed, Plan, System, YearPlan};
+use crate::system::{AssetId, Decided, Installed, Plan};
 
 type Capacities = Vec<BTreeMap<AssetId, Installed>>;
 
@@ -62,17 +61,6 @@ fn hash(folder: &Path) -> Result<String, Fault> {
     Ok(File::read(&folder.join(read_capacities::FILE))?.source().sha256)
 }
 
-/// Why the system could not have these capacities, if it could not.
-pub fn capacity_faults(system: &System, capacities: &Capacities) -> Vec<String> {
-    let years =
-        capacities.iter().map(|it| YearPlan { capacities: it.clone(), ..YearPlan::default() });
-    let plan = &Plan { years: years.collect(), ..Plan::default() };
-    let tolerance = super::NOISE_MARGIN * power_noise(system, plan);
-    let mut audit = Verification::default();
-    capacity::check(&Subject { system, plan, tolerance }, &mut audit);
-    failures(&audit).collect()
-}
-
 pub(super) fn decided(dispatched: &Dispatched, plan: &Plan) -> Decided {
     Decided {
         capacities: plan.years.iter().map(|year| year.capacities.clone()).collect(),
@@ -80,7 +68,13 @@ pub(super) fn decided(dispatched: &Dispatched, plan: &Plan) -> Decided {
     }
 }
 
-pub(super) fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: &mut Verification) {
+pub(super) fn check(
+    folder: &Path,
+    subject: &Subject,
+    summary: &Summary,
+    rounding: Rounding,
+    audit: &mut Verification,
+) {
     let Some(dispatched) = &summary.dispatch else { return };
     check_builds(folder, subject, dispatched, audit);
 
@@ -91,7 +85,6 @@ pub(super) fn check(folder: &Path, subject: &Subject, summary: &Summary, audit: 
             let found =
                 Operated::of(own.operation, subject.system, &summary.figures, own.policy_charges);
             let path = format!("/dispatch/comparison/{}", dispatched.comparison.len() - 1);
-            let rounding = Rounding { noise_mw: subject.tolerance, money: 0.0 };
             compare_stored(&path, own, &found, rounding, check);
         }
         None => check.fail("the comparison is empty"),

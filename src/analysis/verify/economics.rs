@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::claims::Rounding;
 use super::read_capacities::each_row;
 use super::{Check, Subject, Verification};
 use crate::analysis::economics::{FIGURES, FILE, LABELS, labels};
 use crate::analysis::figures::{Figures, YearFigures};
-use crate::analysis::stretch::stretches_of_year;
+use crate::analysis::stretches_of_year;
 use crate::analysis::summary::Summary;
 use crate::system::Series;
 
@@ -15,7 +16,7 @@ pub fn check(
     folder: &Path,
     subject: &Subject,
     summary: &Summary,
-    found: &Figures,
+    (found, rounding): (&Figures, Rounding),
     audit: &mut Verification,
 ) {
     let path = folder.join(FILE);
@@ -24,7 +25,7 @@ pub fn check(
         return;
     }
     let check = audit.family("economics");
-    if let Err(error) = check_rows(&path, subject, &found.years, check) {
+    if let Err(error) = check_rows(&path, subject, &found.years, rounding, check) {
         check.fail(format!("{FILE} cannot be read: {error}"));
     }
     let years = summary.figures.economics.iter().flat_map(|figures| &figures.years);
@@ -48,6 +49,7 @@ fn check_rows(
     path: &Path,
     subject: &Subject,
     years: &[YearFigures],
+    rounding: Rounding,
     check: &mut Check,
 ) -> Result<(), String> {
     let mut due = HashMap::new();
@@ -65,15 +67,14 @@ fn check_rows(
         let Some(account) = due.remove(&key) else {
             return check.fail(format!("{place} is not in the model, or appears twice"));
         };
-        // A profit is a small difference of large sums.
-        let rounding = 1e-12 * (account.revenue.abs() + account.cost().abs());
         for ((name, of), cell) in FIGURES.iter().zip(cells) {
             let Some(value) = of(account) else {
                 check.require(cell.is_empty(), || format!("{place} has a {name} without energy"));
                 continue;
             };
-            let rounding = if *name == "profit" { rounding } else { 0.0 };
-            let tolerance = 1e-9 * value.abs().clamp(1.0, f64::MAX) + rounding;
+            let per_unit =
+                if name.ends_with("per_mwh") { rounding.money / account.energy_mwh } else { 0.0 };
+            let tolerance = 1e-9 * value.abs().min(f64::MAX) + rounding.at(name) + per_unit;
             let claimed = cell.parse().unwrap_or(f64::NAN);
             check.equal(claimed, value, tolerance, || format!("{place}: its {name}"));
         }

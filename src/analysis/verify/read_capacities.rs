@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use super::Check;
-use super::operation::share_of;
 use crate::input::table::Grid;
 use crate::system::{AssetId, Energy, Installed, System};
+use gridplan_verify::share_of;
 
 pub const FILE: &str = "capacities.csv";
 const COLUMNS: [&str; 9] = [
@@ -88,7 +88,7 @@ fn fill(
         if let Energy::Duration(hours) = system.storage[index].energy {
             for (energy, power) in [(built_mwh, built), (total_mwh, total)] {
                 let due = share_of(hours, power);
-                let agrees = energy == due || (energy - due).abs() <= 1e-9 * due.abs().max(1.0);
+                let agrees = energy == due || (energy - due).abs() <= 1e-9 * due.abs();
                 check.require(agrees, || fault("has MWh that are not its hours times its MW"));
             }
         } else {

@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::read_hourly::{Layout, Moment, Values};
-use super::{Check, Verification, place, read_capacities};
-use crate::analysis::stretch::stretches;
+use super::{Check, Verification, read_capacities, read_duals};
+use crate::analysis::stretches;
 use crate::analysis::summary::Summary;
 use crate::system::{Dispatch, PeriodPlan, Plan, Reach, StorageDispatch, System, YearPlan};
+use gridplan_verify::place;
 
 /// `None` if rows are missing, doubled or not numbers: then no constraint can be judged.
 pub fn read(
@@ -19,6 +20,9 @@ pub fn read(
     let check = audit.family("table rows");
     let capacities = read_capacities::read(folder, system, check);
     let tables = Tables::read(folder, system, check);
+    let has_duals = summary.proof.is_some();
+    let [duals, relaxed_duals] =
+        if has_duals { read_duals::read(folder, system, check) } else { Default::default() };
     let policies = &summary.figures.policies;
     check.require(policies.len() == system.policies.len(), || {
         format!("the summary has {} policies, the input {}", policies.len(), system.policies.len())
@@ -44,16 +48,36 @@ pub fn read(
             risk_factors: risk_factors.collect(),
         });
     }
-    let plan = Plan {
+    let mut plan = Plan {
         objective: summary.objective?,
         bound: summary.bound.unwrap_or(f64::NEG_INFINITY),
+        proof: summary.proof.unwrap_or_default(),
+        duals,
+        relaxed_duals,
         years,
         shadow_prices: policies.iter().map(|policy| policy.shadow_price).collect(),
         has_whole_numbers: summary.has_whole_numbers,
-        ..Plan::default()
     };
+    count_levels_from_starts(system, &mut plan);
     tables.check_copies_of_input(system, &plan, audit.family("demand and hours"));
     Some(plan)
+}
+
+/// The tables give the levels of a period's first occurrence in the calendar, and a plan has their
+/// change since its start.
+fn count_levels_from_starts(system: &System, plan: &mut Plan) {
+    let mut changes = Vec::new();
+    for at in stretches(system, plan).filter(|at| at.year.calendar.contains(&at.period_index)) {
+        let stores = system.storage.iter().enumerate();
+        for (store, _) in stores.filter(|(_, it)| it.boundary.reach == Reach::Calendar) {
+            changes.push((at.year_index, at.period_index, store, at.retention(store)));
+        }
+    }
+    for (year, period, store, retention) in changes {
+        let run = &mut plan.years[year].periods[period].storage[store];
+        let start = run.start_levels[0];
+        run.level.iter_mut().zip(retention).for_each(|(level, kept)| *level -= start * kept);
+    }
 }
 
 struct Tables {
@@ -178,10 +202,11 @@ impl Tables {
         let mut first_step = 0;
         for stretch in stretches(system, plan) {
             let mut same = |what: &str, name: &str, column: &[f64], expected: &[f64]| {
+                let size = expected.iter().fold(0.0, |most, it| it.abs().max(most));
                 for (step, (&value, &expected)) in
                     column[first_step..].iter().zip(expected).enumerate()
                 {
-                    let tolerance = 1e-9 * expected.abs().max(1.0);
+                    let tolerance = 1e-9 * size;
                     check.equal(value, expected, tolerance, || place(what, name, &stretch, step));
                 }
             };

@@ -9,9 +9,9 @@ use factors::{Experiment, Response, short};
 use super::collect::{RESULTS, Row, Totals, statuses};
 use super::sweep::{Sweep, Variant, plain};
 use crate::analysis::tables::{EACH_CURRENCY, Table};
-use crate::analysis::{count, number};
+use crate::analysis::{count, gap_text, number};
 use crate::output::report::Page;
-use crate::output::report::findings::{gap, list, mass, money, power};
+use crate::output::report::findings::{list, mass, money, power};
 
 /// Keys with the most values get response curves.
 const MOST_KEYS: usize = 6;
@@ -87,7 +87,7 @@ fn findings(
     page.say(format!(
         "The solver proved the optimal ones to a relative gap of at most {}. This page verifies \
          nothing: see the report in each scenario's folder.",
-        gap(widest)
+        gap_text(widest)
     ));
 }
 

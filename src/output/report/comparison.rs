@@ -8,11 +8,11 @@ use indexmap::IndexSet;
 
 use super::annual::{self, installed, total};
 use super::findings::{
-    cost_name, gap, list, mass, money, no_plan, paid_costs, percent, power, unborne_terms,
+    cost_name, list, mass, money, no_plan, paid_costs, percent, power, unborne_terms,
 };
 use super::{FILE, Page};
-use crate::analysis::significant;
 use crate::analysis::tables::{Labelled, Planned, in_last_year, planned, shared_currency, tables};
+use crate::analysis::{gap_text, significant};
 use crate::error::{Error, Fault};
 use crate::output::folder::{replace_file, write_error};
 
@@ -183,7 +183,7 @@ fn proof(results: &[Planned]) -> String {
         Some(widest) if open.is_empty() => {
             format!(
                 "The solver proved every plan optimal, to a relative gap of at most {}.",
-                gap(widest)
+                gap_text(widest)
             )
         }
         _ if open.is_empty() => "Not every plan has a proven bound.".to_owned(),

@@ -3,8 +3,8 @@
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Planned, cost_label};
 use crate::analysis::verify::Verification;
-use crate::analysis::{CostKind, Unit, count, number, significant};
-use crate::system::{Foresight, Status, System, hours_of_year};
+use crate::analysis::{CostKind, Unit, count, gap_text, number, significant};
+use crate::system::{Foresight, Proof, Status, System, hours_of_year};
 
 /// "a, b and c", or with too many, "a, b, c and 4 more".
 pub fn list(items: impl IntoIterator<Item = String>, most: usize) -> String {
@@ -169,15 +169,6 @@ pub fn no_plan(status: Status) -> &'static str {
     }
 }
 
-/// Rounded up, as it is a promise.
-pub fn gap(gap: f64) -> String {
-    if gap <= 0.0 {
-        return "0".to_owned();
-    }
-    let digit = 10_f64.powf(gap.log10().floor() - 1.0);
-    format!("{:.1e}", (gap / digit - 1e-9).ceil() * digit)
-}
-
 pub fn proof(system: &System, summary: &Summary, audit: &Verification) -> String {
     let is_myopic = system.foresight == Foresight::Myopic && system.timeline.years.len() > 1;
     let scope = match summary.dispatch {
@@ -185,9 +176,13 @@ pub fn proof(system: &System, summary: &Summary, audit: &Verification) -> String
         None if is_myopic => " year by year, each given the earlier builds,",
         None => "",
     };
-    let proof = match summary.gap.map(gap) {
+    let proof = match summary.gap.map(gap_text) {
         Some(gap) if summary.claims_optimum() => {
-            format!("The solver proved it optimal{scope} to a relative gap of {gap}.")
+            let by = match summary.proof {
+                Some(Proof::Certified) => "Its duals prove",
+                _ => "The solver's search among whole numbers found",
+            };
+            format!("{by} it optimal{scope} to a relative gap of {gap}.")
         }
         _ if summary.status == Status::Optimal && !summary.claims_optimum() => {
             "With windows or priced policies, it is not meant to be the least-cost operation."
@@ -223,7 +218,7 @@ mod tests {
 
     #[test]
     fn rounding_never_flatters() {
-        assert_eq!([gap(1.01e-7), gap(2e-5), gap(9.99e-4)], ["1.1e-7", "2.0e-5", "1.0e-3"]);
+        assert_eq!([1.01e-7, 2e-5, 9.99e-4].map(gap_text), ["1.1e-7", "2.0e-5", "1.0e-3"]);
         assert_eq!(
             [1e-5, 0.034, 0.5, 0.997, 1.0].map(percent),
             ["under 0.1 %", "3.4 %", "50 %", "99.7 %", "100 %"]

@@ -7,9 +7,10 @@
 //!
 //! In one year, equal values give π_i ∝ exp(density_i · profit_i / s).
 
-use super::equilibrium::{Build, CHOICE_PROFIT, Judge, PROFIT, SHARE};
-use super::{Choice, Verification};
-use crate::system::{AssetId, Land};
+use gridplan_system::{AssetId, Land};
+
+use super::{Build, CHOICE_PROFIT, Judge, PROFIT, SHARE};
+use crate::{Choice, Verification};
 
 /// One use, per km².
 struct Use<'a> {
@@ -23,7 +24,7 @@ struct Use<'a> {
 }
 
 impl Judge<'_> {
-    pub fn check_land(&self, land: &Land, first: usize, audit: &mut Verification) {
+    pub(super) fn check_land(&self, land: &Land, first: usize, audit: &mut Verification) {
         let (system, years) = (self.subject.system, &self.subject.plan.years);
         let share = |&(id, density): &(AssetId, f64), year: usize| {
             years[year].capacities[&id].total / (density * land.area)

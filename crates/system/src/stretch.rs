@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use crate::system::{
-    AssetId, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan,
-};
+use super::{AssetId, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan};
 
 #[derive(Clone, Copy)]
 pub struct Stretch<'a> {

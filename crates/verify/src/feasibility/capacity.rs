@@ -1,8 +1,10 @@
 //! K[y] = existing[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling,
 //! and within its land.
 
-use super::{Subject, Verification};
-use crate::system::AssetId;
+use gridplan_system::AssetId;
+
+use crate::tolerance::SHARE;
+use crate::{Subject, Verification};
 
 /// How far from a whole number of units a quantity may lie.
 pub const WHOLE: f64 = 1e-5;
@@ -15,6 +17,7 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
         let expansion = capacity.expansion.as_ref();
         for (year, year_plan) in years() {
             let (built, total) = (year_plan.capacities[&id].built, year_plan.capacities[&id].total);
+            let tolerance = tolerance.of_asset(system, id, total);
             let what = |quantity: &str| format!("the {quantity} capacity of {name:?} in {year}");
             let alive =
                 years().filter(|&(from, _)| expansion.is_some_and(|at| at.is_alive(from, year)));
@@ -45,6 +48,11 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
         };
         let used = area(&|id| year_plan.capacities[&id].total);
         let what = || format!("the used area of {:?} in {year}", land.name);
-        audit.family("land").at_most(used, land.area, area(&|_| tolerance), what);
+        audit.family("land").at_most(
+            used,
+            land.area,
+            SHARE * land.area + area(&|_| tolerance.of_size(0.0)),
+            what,
+        );
     }
 }

@@ -1,28 +1,27 @@
 //! Power limits, levels and boundaries of stores.
 
-use super::operation::share_of;
-use super::{Subject, Verification, place};
-use crate::analysis::stretch::{Stretch, stretches};
-use crate::system::{AssetId, Energy, Reach, Storage, StorageDispatch};
+use gridplan_system::{AssetId, Energy, Reach, Storage, StorageDispatch, Stretch, stretches};
+
+use super::{place, share_of};
+use crate::{Subject, Verification};
 
 /// Unless `cycles_close`, a cyclic store may end at another level than it starts.
-pub fn check(subject: &Subject, cycles_close: bool, audit: &mut Verification) {
+pub fn check(subject: &Subject, index: usize, cycles_close: bool, audit: &mut Verification) {
     let Subject { system, plan, tolerance } = *subject;
-    for (index, store) in system.storage.iter().enumerate() {
-        let takes_part = |stretch: &Stretch| {
-            store.defining_capacity().is_active(&system.timeline.years, stretch.year.label)
-        };
-        let checker = Checker { store, index, tolerance, cycles_close };
-        let (mut active, idle): (Vec<Stretch>, Vec<Stretch>) =
-            stretches(system, plan).partition(takes_part);
-        idle.iter().for_each(|stretch| checker.check_idle(stretch, audit));
-        active.iter().for_each(|stretch| checker.check_power(stretch, audit));
-        active.sort_by_key(Stretch::future);
-        for future in active.chunk_by(|a, b| a.future() == b.future()) {
-            chains(store.boundary.reach, future)
-                .iter()
-                .for_each(|it| checker.check_chain(it, audit));
-        }
+    let (store, id) = (&system.storage[index], AssetId::Storage(index));
+    let takes_part = |stretch: &Stretch| {
+        store.defining_capacity().is_active(&system.timeline.years, stretch.year.label)
+    };
+    let power = plan.years.iter().map(|year| year.capacities[&id].total).fold(0.0, f64::max);
+    let tolerance = tolerance.of_asset(system, id, power.max(store.inflow.max()));
+    let checker = Checker { store, index, tolerance, cycles_close };
+    let (mut active, idle): (Vec<Stretch>, Vec<Stretch>) =
+        stretches(system, plan).partition(takes_part);
+    idle.iter().for_each(|stretch| checker.check_idle(stretch, audit));
+    active.iter().for_each(|stretch| checker.check_power(stretch, audit));
+    active.sort_by_key(Stretch::future);
+    for future in active.chunk_by(|a, b| a.future() == b.future()) {
+        chains(store.boundary.reach, future).iter().for_each(|it| checker.check_chain(it, audit));
     }
 }
 
@@ -110,7 +109,11 @@ impl Checker<'_> {
     fn levels(&self, &(stretch, occurrence): &Visit) -> Vec<f64> {
         let run = self.run(&stretch);
         let lead = run.start_levels[occurrence] - run.start_levels[0];
-        let levels = run.level.iter().zip(stretch.retention(self.index));
+        let levels = stretch.level(self.index).into_iter();
+        if lead == 0.0 {
+            return levels.collect();
+        }
+        let levels = levels.zip(stretch.retention(self.index));
         levels.map(|(level, kept)| level + lead * kept).collect()
     }
 
@@ -141,13 +144,12 @@ impl Checker<'_> {
             );
             let check = audit.family("storage levels");
             let capacity = self.energy_capacity(stretch);
+            let retention = stretch
+                .local(&store.standing_loss)
+                .zip(&stretch.local(step_hours), |loss, hours| (1.0 - loss).powf(hours));
             for ((step, row), level) in stretch.rows().enumerate().zip(self.levels(visit)) {
                 let hours = step_hours.at(row);
-                let kept = if suffers_loss {
-                    (1.0 - store.standing_loss.at(row)).powf(hours)
-                } else {
-                    1.0
-                };
+                let kept = if suffers_loss { retention.at(step) } else { 1.0 };
                 let drawn = share_of(1.0 / store.discharge_efficiency.at(row), run.discharge[step]);
                 let stored = store.charge_efficiency.at(row) * run.charge[step];
                 let gain = stored - drawn + store.inflow.at(row) - run.spill[step];

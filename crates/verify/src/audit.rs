@@ -2,16 +2,22 @@
 
 use std::fmt;
 
-use crate::system::AssetId;
+use gridplan_system::AssetId;
 
-/// What [`verify`](crate::verify) found.
+use crate::Certificate;
+
+/// What was checked, and what failed.
 #[derive(Clone, Debug, Default)]
 pub struct Verification {
     checks: Vec<Check>,
     /// What could not be checked in this result, and why.
-    pub(crate) omissions: Vec<&'static str>,
+    #[doc(hidden)]
+    pub omissions: Vec<&'static str>,
     /// The options whose shares were checked, in the last year.
-    pub(crate) choices: Vec<Choice>,
+    #[doc(hidden)]
+    pub choices: Vec<Choice>,
+    #[doc(hidden)]
+    pub certificate: Option<Certificate>,
 }
 
 /// Where an option stands on the logit curve.
@@ -47,7 +53,29 @@ impl Verification {
         self.checks.iter().filter(|check| check.tested > 0)
     }
 
-    pub(super) fn family(&mut self, name: &'static str) -> &mut Check {
+    /// The first few failures of each family, each with its family's name.
+    #[doc(hidden)]
+    pub fn failures(&self) -> impl Iterator<Item = String> {
+        self.checks()
+            .flat_map(|check| check.examples.iter().map(|it| format!("{}: {it}", check.name)))
+    }
+
+    #[doc(hidden)]
+    pub fn absorb(&mut self, other: Self) {
+        let Self { checks, omissions, choices, certificate } = other;
+        for Check { name, tested, failed, examples } in checks {
+            let own = self.family(name);
+            (own.tested, own.failed) = (own.tested + tested, own.failed + failed);
+            own.examples.extend(examples);
+            own.examples.truncate(MOST_EXAMPLES);
+        }
+        self.omissions.extend(omissions);
+        self.choices.extend(choices);
+        self.certificate = self.certificate.or(certificate);
+    }
+
+    #[doc(hidden)]
+    pub fn family(&mut self, name: &'static str) -> &mut Check {
         let known = self.checks.iter().position(|check| check.name == name);
         let index = known.unwrap_or_else(|| {
             self.checks.push(Check { name, tested: 0, failed: 0, examples: Vec::new() });
@@ -57,10 +85,11 @@ impl Verification {
     }
 }
 
+#[doc(hidden)]
 impl Check {
     /// Conditions are stated as what must hold, so that NaN fails them.
     #[inline]
-    pub(super) fn require(&mut self, holds: bool, describe: impl FnOnce() -> String) {
+    pub fn require(&mut self, holds: bool, describe: impl FnOnce() -> String) {
         self.tested += 1;
         if !holds {
             self.failed += 1;
@@ -70,12 +99,12 @@ impl Check {
         }
     }
 
-    pub(super) fn fail(&mut self, message: impl fmt::Display) {
+    pub fn fail(&mut self, message: impl fmt::Display) {
         self.require(false, || message.to_string());
     }
 
     #[inline]
-    pub(super) fn within(
+    pub fn within(
         &mut self,
         value: f64,
         (low, high): (f64, f64),
@@ -92,7 +121,7 @@ impl Check {
         });
     }
 
-    pub(super) fn equal(
+    pub fn equal(
         &mut self,
         value: f64,
         expected: f64,
@@ -102,7 +131,7 @@ impl Check {
         self.within(value, (expected, expected), tolerance, what);
     }
 
-    pub(super) fn at_most(
+    pub fn at_most(
         &mut self,
         value: f64,
         limit: f64,

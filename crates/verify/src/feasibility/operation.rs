@@ -1,15 +1,18 @@
 //! Limits, ramps and commitment of generators and links.
 
-use super::capacity::WHOLE;
-use super::{Verification, place};
-use crate::analysis::Stretch;
-use crate::analysis::accounts::unit_changes;
-use crate::system::{AssetId, Commitment, Dispatch, Operation, Series};
+use gridplan_system::{AssetId, Commitment, Dispatch, Operation, Series, Stretch};
 
-pub fn check(stretch: &Stretch, tolerance: f64, audit: &mut Verification) {
+use super::capacity::WHOLE;
+use super::{place, share_of};
+use crate::Verification;
+use crate::switching::starts_and_stops;
+use crate::tolerance::Tolerance;
+
+pub fn check(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification) {
     for (id, operation, run) in operated(stretch) {
         let asset = stretch.system.asset(id);
         let (name, capacity) = (asset.name, stretch.installed(id));
+        let tolerance = tolerance.of_asset(stretch.system, id, capacity);
         let unit = Unit { stretch, name, operation, run, capacity, tolerance };
         unit.check_limits(audit);
         if asset.capacity.is_active(&stretch.system.timeline.years, stretch.year.label) {
@@ -23,18 +26,13 @@ pub fn check(stretch: &Stretch, tolerance: f64, audit: &mut Verification) {
 }
 
 /// Generators, then links.
-pub fn operated<'a>(
+fn operated<'a>(
     stretch: &Stretch<'a>,
 ) -> impl Iterator<Item = (AssetId, &'a Operation, &'a Dispatch)> {
     let generators = stretch.system.generators.iter().zip(&stretch.plan.generators).enumerate();
     let links = stretch.system.links.iter().zip(&stretch.plan.links).enumerate();
     (generators.map(|(index, (at, run))| (AssetId::Generator(index), &at.operation, run)))
         .chain(links.map(|(index, (at, run))| (AssetId::Link(index), &at.operation, run)))
-}
-
-/// Unlimited capacity times a share of zero is zero.
-pub fn share_of(share: f64, capacity: f64) -> f64 {
-    if share == 0.0 || capacity == 0.0 { 0.0 } else { share * capacity }
 }
 
 struct Unit<'a> {
@@ -107,14 +105,12 @@ impl Unit<'_> {
     }
 
     fn rise(&self, step: usize) -> f64 {
-        self.run.output[step] - self.run.output[step - 1]
+        self.run.output[step] - step.checked_sub(1).map_or(0.0, |before| self.run.output[before])
     }
 
     fn check_commitment(&self, commitment: &Commitment, on: &[f64], audit: &mut Verification) {
         let units = (self.capacity / commitment.unit_mw).round();
-        let changes = unit_changes(if commitment.on_before { units } else { 0.0 }, on);
-        let (starts, stops): (Vec<f64>, Vec<f64>) =
-            changes.map(|change| (change.max(0.0), (-change).max(0.0))).unzip();
+        let [starts, stops] = starts_and_stops(commitment, self.capacity, on);
 
         // Units that started, or stopped, too recently to change again.
         let held = |changes: &[f64], steps: usize, held_before: bool, step: usize| {
@@ -160,7 +156,9 @@ impl Unit<'_> {
                 continue;
             }
             let check = audit.family("ramps");
-            for (step, row) in self.stretch.rows().enumerate().skip(1) {
+            // What came before the first step is known only of units that were off.
+            let first = usize::from(commitment.on_before || sign < 0.0);
+            for (step, row) in self.stretch.rows().enumerate().skip(first) {
                 let minimum = if units > 1.0 { self.operation.min_output.at(row) } else { 0.0 };
                 let steady =
                     share_of(ramp.map_or(1.0, |ramp| ramp.at(row)), on[step] - starts[step]);

@@ -1,0 +1,112 @@
+//! Units of size P. Of the N = K / P that stand, u are on, v start and w stop. They are the plan's
+//! own numbers, or any fractions.
+//!
+//! ```text
+//! min_output · P · u ≤ p ≤ max_output · P · u           u[t] − u[t−1] = v[t] − w[t]
+//! Σ v over the last min_up steps ≤ u                    Σ w over the last min_down steps ≤ N − u
+//! p[t] − p[t−1] ≤ P · (ramp_up · (u − v) + start_ramp · v − min_output · w), and its mirror
+//! p ≥ P · (min_output · (u − v) + min_start · v), and the same before a stop
+//! ```
+
+use gridplan_system::{AssetId, Commitment, Law, Operation, Series, Stretch};
+
+use super::Scope;
+use super::sheet::{Limit, Sheet, Term, Variable, indicator};
+use crate::switching::{may_be_several, starts_and_stops};
+
+pub fn add<'a>(
+    sheet: &mut Sheet<'a>,
+    at: Stretch<'a>,
+    id: AssetId,
+    (rules, commitment): (&Operation, &Commitment),
+    output: Variable,
+    planned: &[f64],
+) {
+    let Commitment {
+        unit_mw,
+        min_up_steps,
+        min_down_steps,
+        start_cost,
+        stop_cost,
+        standby_cost,
+        start_ramp,
+        stop_ramp,
+        min_start,
+        min_stop,
+        on_before,
+        steps_before,
+    } = commitment;
+    let mut standing = sheet.setting.capacity(id, &at).scaled(1.0 / unit_mw);
+    standing.constant = standing.constant.map(f64::round);
+    let mut units = |planned: Vec<f64>, limits: [Limit; 2]| {
+        let own = || [(); 2].map(|()| Limit::from(planned.clone()));
+        let limits = if sheet.setting.scope == Scope::SameWholeNumbers { own() } else { limits };
+        sheet.variable(at, planned, limits)
+    };
+    // Units finish the minimum time that they began before the period.
+    let held = if *on_before { min_up_steps } else { min_down_steps }.saturating_sub(*steps_before);
+    let limits = match on_before {
+        true => [standing.times(&indicator(&at, |step| step < held)), standing.clone()],
+        false => [Limit::ZERO, standing.times(&indicator(&at, |step| step >= held))],
+    };
+    let on = units(planned.to_vec(), limits);
+    let [start, stop] = starts_and_stops(commitment, at.installed(id), planned)
+        .map(|planned| units(planned, [Limit::ZERO, standing.clone()]));
+    sheet.cost_per_hour(on, standby_cost);
+    sheet.cost_per_event(start, start_cost);
+    sheet.cost_per_event(stop, stop_cost);
+
+    let before = standing.times(&indicator(&at, |step| *on_before && step == 0));
+    let state = [on.times(1.0), on.times(-1.0).lagged(1), start.times(-1.0), stop.times(1.0)];
+    sheet.require((Law::State, id, &at), &state, [before.clone(), before]);
+    let recent = |switch: Variable, steps: usize, sign: f64| -> Vec<Term> {
+        let switches = (0..steps.clamp(1, at.steps())).map(|lag| switch.times(1.0).lagged(lag));
+        switches.chain([on.times(sign)]).collect()
+    };
+    let stops = recent(stop, *min_down_steps, 1.0);
+    sheet.require((Law::MinDown, id, &at), &stops, [Limit::BELOW_ALL, standing]);
+
+    let mut at_most_zero = |law, terms: &[Term]| {
+        sheet.require((law, id, &at), terms, [Limit::BELOW_ALL, Limit::ZERO]);
+    };
+    let size = |share: &Series| &at.local(share) * *unit_mw;
+    let least = size(&rules.min_output);
+    at_most_zero(Law::MinUp, &recent(start, *min_up_steps, -1.0));
+    at_most_zero(Law::MaxOutput, &[output.times(1.0), on.times(-&size(&rules.max_output))]);
+    at_most_zero(Law::MinOutput, &[output.times(-1.0), on.times(least.clone())]);
+
+    for (law, floor, switch, lag) in
+        [(Law::FirstOutput, min_start, start, 0), (Law::LastOutput, min_stop, stop, 1)]
+    {
+        let floor = size(floor);
+        let usual = Series::from_fn(at.steps(), |step| least.at(step.saturating_sub(lag)));
+        let extra = Series::from_fn(at.steps(), |step| match floor.at(step) {
+            floor if floor > 0.0 && step >= lag => floor - usual.at(step),
+            _ => 0.0,
+        });
+        let (output, on) = (output.times(-1.0).lagged(lag), on.times(usual).lagged(lag));
+        at_most_zero(law, &[output, on, switch.times(extra)]);
+    }
+
+    let is_several = may_be_several(at.system.asset(id).capacity, commitment);
+    for (law, sign, ramp, jump, jumping, opposite) in [
+        (Law::RampUp, 1.0, &rules.ramp_up, start_ramp, start, stop),
+        (Law::RampDown, -1.0, &rules.ramp_down, stop_ramp, stop, start),
+    ] {
+        if ramp.is_none() && *jump >= 1.0 {
+            continue;
+        }
+        // What came before the first step is known only of units that were off.
+        let holds = indicator(&at, |step| step > 0 || (law == Law::RampUp && !on_before));
+        let ramp = size(ramp.as_ref().unwrap_or(&Series::ONE)).times(&holds);
+        let terms = [
+            output.times(&holds * sign),
+            output.times(-sign).lagged(1),
+            on.times(-&ramp),
+            start.times(ramp),
+            jumping.times(&holds * (-jump * unit_mw)),
+            opposite.times(&least.times(&holds) * f64::from(is_several)),
+        ];
+        at_most_zero(law, &terms);
+    }
+}

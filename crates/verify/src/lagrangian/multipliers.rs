@@ -1,0 +1,151 @@
+//! The multipliers y, from the plan's duals and from its prices. Whatever they are, they are made
+//! such that they give a bound.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use gridplan_system::{
+    BusId, Constraint, DualKey, Law, Measure, Owner, Plan, Quantity, Sense, Series, Stretch,
+    System, Term, stretches_of_year,
+};
+
+use super::Scope;
+use crate::policies::{is_priced, sum_of_terms};
+use crate::risk::allowed_factors;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// The duals that go with the plan's prices.
+    Prices,
+    /// Those of the continuous relaxation, in the years that have them.
+    Relaxation,
+    /// Zeros.
+    Nothing,
+}
+
+/// A policy's term times its y, and the future in which it counts.
+type PricedTerm = (Term, Option<usize>);
+
+pub struct Multipliers<'a> {
+    system: &'a System,
+    plan: &'a Plan,
+    source: Source,
+    /// By year, period and bus.
+    balances: Vec<Vec<Vec<Cow<'a, [f64]>>>>,
+    /// By year and future.
+    risk_factors: Vec<Vec<f64>>,
+    /// By quantity and year.
+    terms: BTreeMap<(Quantity, usize), Vec<PricedTerm>>,
+    /// Σ y · limit over the policies.
+    pub constant: f64,
+}
+
+impl<'a> Multipliers<'a> {
+    pub fn new(system: &'a System, plan: &'a Plan, scope: Scope, source: Source) -> Self {
+        let (balances, risk_factors, terms) = Default::default();
+        let mut all = Self { system, plan, source, balances, risk_factors, terms, constant: 0.0 };
+        for year in 0..plan.years.len() {
+            let of_period = |at: Stretch| {
+                (0..system.buses.len()).map(|bus| all.find_balance(BusId(bus), &at)).collect()
+            };
+            let balances = stretches_of_year(system, plan, year).map(of_period).collect();
+            all.balances.push(balances);
+            all.risk_factors.push(all.find_risk_factors(year));
+        }
+        if source != Source::Nothing {
+            (0..system.policies.len()).for_each(|index| all.add_policy(index, scope));
+        }
+        all
+    }
+
+    /// Empty where there are none.
+    pub fn in_period(&self, law: Law, owner: Owner, at: &Stretch) -> &'a [f64] {
+        self.stored(law.in_period(owner, at.year_index, at.period_index))
+    }
+
+    pub fn in_year(&self, law: Law, owner: Owner, year: usize) -> Option<f64> {
+        self.stored(law.in_year(owner, year)).first().copied()
+    }
+
+    pub fn balance(&self, bus: BusId, at: &Stretch) -> &[f64] {
+        &self.balances[at.year_index][at.period_index][bus.0]
+    }
+
+    pub fn risk_factor(&self, at: &Stretch) -> f64 {
+        self.risk_factors[at.year_index][at.future()]
+    }
+
+    /// For each policy that counts it: y · the coefficient of a quantity in each step.
+    pub fn on_steps(&self, quantity: Quantity, at: &Stretch) -> impl Iterator<Item = Series> {
+        let terms = self.terms.get(&(quantity, at.year_index)).into_iter().flatten();
+        terms.map(|(term, future)| term.coefficients(self.system, *future, at.period_index))
+    }
+
+    /// Σ y · the coefficient of a capacity or a build.
+    pub fn on_year(&self, quantity: Quantity, year: usize) -> f64 {
+        let terms = self.terms.get(&(quantity, year)).into_iter().flatten();
+        terms.map(|(term, _)| term.factor.at(0)).sum()
+    }
+
+    fn stored(&self, key: DualKey) -> &'a [f64] {
+        let Plan { duals, relaxed_duals, .. } = self.plan;
+        // A relaxation has all its balances.
+        let is_relaxed =
+            || relaxed_duals.contains_key(&Law::Balance.in_period(BusId(0), key.year, 0));
+        let duals = match self.source {
+            Source::Nothing => return &[],
+            Source::Relaxation if is_relaxed() => relaxed_duals,
+            Source::Relaxation | Source::Prices => duals,
+        };
+        duals.get(&key).map_or(&[], Vec::as_slice)
+    }
+
+    fn find_balance(&self, bus: BusId, at: &Stretch) -> Cow<'a, [f64]> {
+        let stored = self.in_period(Law::Balance, bus.into(), at);
+        if !stored.is_empty() || self.source == Source::Nothing {
+            return stored[..stored.len().min(at.steps())].into();
+        }
+        let weight = at.year.weight * at.weight() * at.year_plan.risk_factor(at.future());
+        let hours = &at.local(&self.system.timeline.cost_hours) * weight;
+        at.plan.prices[bus.0].iter().enumerate().map(|(step, it)| it * hours.at(step)).collect()
+    }
+
+    fn find_risk_factors(&self, year: usize) -> Vec<f64> {
+        let probabilities = self.system.timeline.probabilities();
+        let Some(risk) = self.system.risk.filter(|_| self.source != Source::Nothing) else {
+            return vec![1.0; probabilities.len()];
+        };
+        let given = (0..probabilities.len()).map(|future| {
+            let stored = self.in_year(Law::Risk, Owner::Future(future), year);
+            stored.unwrap_or(self.plan.years[year].risk_factor(future))
+        });
+        allowed_factors(risk, &probabilities, &given.collect::<Vec<_>>())
+    }
+
+    fn add_policy(&mut self, index: usize, scope: Scope) {
+        let (system, policy) = (self.system, &self.system.policies[index]);
+        let stored = self.in_year(Law::Policy, Owner::Policy(index), policy.years[0].0);
+        let y = -system.policy_charge(policy, stored.unwrap_or(self.plan.shadow_prices[index]));
+        if y == 0.0 {
+            return;
+        }
+        let mut rule = system.constraint(policy);
+        // Hours without supply cannot be priced, but the firm capacity that keeps them few can.
+        if policy.measure == Measure::LossOfLoad && scope == Scope::SameWholeNumbers {
+            rule.limit = sum_of_terms(system, self.plan, &rule).0;
+        }
+        let Constraint { terms, sense, limit, future, offset: _ } = rule;
+        let is_allowed = match sense {
+            Sense::AtMost => y < 0.0,
+            Sense::AtLeast => y > 0.0,
+            Sense::Exactly => true,
+        };
+        if is_priced(system) || (system.enforces(policy) && is_allowed && limit.is_finite()) {
+            self.constant += y * limit;
+            for Term { quantity, year, factor } in terms {
+                let term = Term { quantity, year, factor: &factor * y };
+                self.terms.entry((quantity, year)).or_default().push((term, future));
+            }
+        }
+    }
+}
