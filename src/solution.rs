@@ -97,6 +97,16 @@ impl Solution {
         self.summary.gap
     }
 
+    /// No plan costs less than this.
+    pub fn bound(&self) -> Option<f64> {
+        self.summary.bound
+    }
+
+    /// Each algorithm that was started, and how it ended. More than one means a fallback.
+    pub fn attempts(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.summary.attempts.iter().map(|attempt| (&*attempt.algorithm, &*attempt.outcome))
+    }
+
     /// Why the case is infeasible or unbounded, or why the solve stopped.
     pub fn reasons(&self) -> &[String] {
         &self.summary.reasons

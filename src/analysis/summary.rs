@@ -1,6 +1,7 @@
 //! Everything that `summary.json` holds.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,7 @@ use super::indicators;
 use super::provenance::Provenance;
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
-use crate::system::{Method, Outcome, Proof, Status, relative_gap};
+use crate::system::{Attempt, Method, Outcome, Proof, Status, relative_gap};
 
 pub const FILE: &str = "summary.json";
 pub const FORMAT: u32 = 1;
@@ -32,12 +33,20 @@ pub struct Summary {
     pub method: Method,
     solver: String,
     iterations: usize,
+    #[serde(default)]
+    pub attempts: Vec<Attempt>,
+    /// For `solver.log`.
+    #[serde(skip)]
+    pub log: Arc<str>,
     /// Spent solving.
     pub seconds: f64,
     pub currency: String,
     pub objective: Option<f64>,
     pub bound: Option<f64>,
     pub gap: Option<f64>,
+    /// What the gap is a share of, if the objective is nearer to zero than this.
+    #[serde(default = "former_gap_floor")]
+    pub gap_floor: f64,
     pub target_gap: Option<f64>,
     /// `None` in a result from before there were duals.
     #[serde(default)]
@@ -68,15 +77,18 @@ impl Summary {
             name: system.name.clone(),
             status: outcome.status,
             reasons: outcome.reasons.clone(),
-            warnings: loaded.warnings.clone(),
+            warnings: [&loaded.warnings[..], &outcome.warnings].concat(),
             method: outcome.method,
             solver: outcome.solver.clone(),
             iterations: outcome.iterations,
+            attempts: outcome.attempts.clone(),
+            log: outcome.log.as_str().into(),
             seconds,
             currency: system.economics.currency.clone(),
             objective: None,
             bound: None,
             gap: None,
+            gap_floor: outcome.plan.as_ref().map_or(0.0, |plan| plan.gap_floor),
             target_gap: asked_gap,
             proof: Some(outcome.plan.as_ref().map_or(Proof::None, |plan| plan.proof)),
             has_whole_numbers: false,
@@ -88,7 +100,7 @@ impl Summary {
         let Some(plan) = &outcome.plan else { return Ok(summary) };
         summary.figures = Figures::of(system, plan);
         let (objective, gross) = summary.figures.net_and_gross_cost();
-        let agrees = (objective - plan.objective).abs() <= ROUNDING * gross.max(10.0);
+        let agrees = (objective - plan.objective).abs() <= ROUNDING * gross.max(plan.gap_floor);
         if !agrees {
             return Err(Error::Solver(format!(
                 "internal error: the plan's costs add up to {objective}, but the solver's \
@@ -99,7 +111,7 @@ impl Summary {
         let bound = plan.bound.is_finite().then(|| plan.bound.min(objective));
         summary.objective = Some(objective);
         summary.bound = bound;
-        summary.gap = bound.map(|bound| relative_gap(objective, bound));
+        summary.gap = bound.map(|bound| relative_gap(objective, bound, plan.gap_floor));
         summary.has_whole_numbers = plan.has_whole_numbers;
         summary.target_gap = asked_gap.or(Some(summary.default_gap()));
         let noise = summary.figures.noise_mw;
@@ -138,6 +150,11 @@ impl Summary {
         }
         Ok(summary)
     }
+}
+
+/// That of results which state none.
+fn former_gap_floor() -> f64 {
+    1.0
 }
 
 /// The keys by which a stored JSON file of any format says what wrote it.

@@ -5,7 +5,6 @@ mod design;
 mod pool;
 mod program;
 mod report;
-pub mod resources;
 pub mod slurm;
 pub mod store;
 pub mod sweep;

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use super::resources::{MEGABYTE, resident};
 use super::store::{Ending, Store};
 use super::worker::{COMMAND, Order, Reply};
 use super::{Program, Task};
 use crate::platform;
+use crate::platform::resources::{MEGABYTE, resident};
 
 /// How often a worker's memory and time are looked at.
 const WATCH: Duration = Duration::from_millis(25);

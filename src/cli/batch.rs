@@ -11,7 +11,6 @@ use super::{Exit, console, progress};
 use crate::analysis::tables::Table;
 use crate::analysis::{count, number};
 use crate::batch::collect::{self, RESULTS, Row};
-use crate::batch::resources::{self, MEGABYTE};
 use crate::batch::slurm::Submission;
 use crate::batch::store::{Ending, Store, Wanted};
 use crate::batch::sweep::{Sweep, Variant};
@@ -20,6 +19,7 @@ use crate::batch::{Pool, Program, Report, Shard, Task, validate};
 use crate::error::{Error, Fault};
 use crate::output::report;
 use crate::output::shell;
+use crate::platform::resources::{self, MEGABYTE};
 use crate::solution::use_threads;
 
 /// How many of the ranking are printed.

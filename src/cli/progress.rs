@@ -25,7 +25,9 @@ pub fn bar(length: u64, template: &str) -> Option<ProgressBar> {
 
 /// Solves with a bar that follows the gap.
 pub fn watch<T>(name: &str, options: &Options, solve: impl FnOnce(&Options) -> T) -> T {
-    let Some(bar) = bar(TICKS, "{prefix} [{bar:24}] {elapsed} {wide_msg}") else {
+    // A log that is printed takes the bar's place.
+    let shown = || bar(TICKS, "{prefix} [{bar:24}] {elapsed} {wide_msg}");
+    let Some(bar) = options.on_log.is_none().then(shown).flatten() else {
         return solve(options);
     };
     bar.set_prefix(console::printable(name));

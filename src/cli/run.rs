@@ -1,6 +1,7 @@
 //! `gridplan run`
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::flags::{Solving, Threads};
@@ -12,6 +13,7 @@ use crate::output::report::{self, comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
 use crate::solution::{Scenario, Solution};
 use crate::solve::Options;
+use crate::system::Status;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,6 +34,9 @@ pub struct Arguments {
     /// Print the summary as JSON instead of tables; with several inputs, a list
     #[arg(long)]
     json: bool,
+    /// Print the solver's log as it is written
+    #[arg(long)]
+    verbose: bool,
     #[command(flatten)]
     solving: Solving,
 }
@@ -46,6 +51,9 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     arguments.threads.start()?;
     let mut options = arguments.solving.options();
     options.interrupt = progress::interrupt_flag("stopping with the best plan so far")?;
+    if arguments.verbose {
+        options.on_log = Some(Arc::new(|line| console::note(line)));
+    }
     let parent = arguments.out.as_deref().unwrap_or(Path::new("results"));
     let jobs = prepare(arguments, parent)?;
     let detail = if arguments.no_hourly { Detail::Annual } else { Detail::Hourly };
@@ -146,6 +154,11 @@ pub fn deliver(
     detail: Detail,
 ) -> Result<Summary, Error> {
     console::warn(&solution.warnings()[known_warnings..]);
+    if let [earlier @ .., _] = &solution.summary.attempts[..] {
+        for attempt in earlier.iter().filter(|it| it.outcome != Status::Optimal.name()) {
+            console::note(format!("fallback: {}: {}", attempt.algorithm, attempt.outcome));
+        }
+    }
     let status = solution.status().name();
     solution.reasons().iter().for_each(|reason| console::note(format!("{status}: {reason}")));
     if solution.objective().is_none() && holds_plan(folder) {

@@ -92,7 +92,7 @@ impl Limits {
             gap: self.gap.unwrap_or(default_gap),
             deadline: self.time_limit.map(|limit| Instant::now() + limit),
             interrupt: progress::interrupt_flag("stopping with what has been found so far")?,
-            observer: None,
+            ..Control::default()
         })
     }
 

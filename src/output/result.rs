@@ -17,6 +17,8 @@ use crate::error::{Error, Fault};
 use crate::input::place::Place;
 use crate::system::{Plan, System};
 
+const SOLVER_LOG: &str = "solver.log";
+
 pub const RESULT: FolderKind = FolderKind {
     noun: "result",
     files: &[
@@ -24,6 +26,7 @@ pub const RESULT: FolderKind = FolderKind {
         report::FILE,
         capacities::FILE,
         ECONOMICS,
+        SOLVER_LOG,
         dispatched::COMPARISON,
         dispatched::OUTAGES,
         "dispatch.parquet",
@@ -146,6 +149,7 @@ fn write_annual(
         draft.file(ECONOMICS, |file| economics::write(file, system, &summary.figures.years))?;
     }
     summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
+    draft.file(SOLVER_LOG, |mut file| file.write_all(summary.log.as_bytes()))?;
     let page = report::of_run(system, plan, summary);
     draft.file(report::FILE, |mut file| file.write_all(page.as_bytes()))?;
     draft.file(summary::FILE, |file| write_json(file, summary))

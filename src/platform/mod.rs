@@ -1,5 +1,6 @@
 //! All that differs between operating systems.
 
+pub mod resources;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

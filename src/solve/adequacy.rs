@@ -4,8 +4,6 @@
 //! that cannot, the period is followed step by step until the stores are full again. Each step
 //! first sheds as little, and then stores as much, as it can; no outage is known ahead.
 
-use super::Options;
-use super::strategy::Strategy;
 use crate::error::{Error, Fault};
 use crate::system::{AssetId, PeriodPlan, Series, System};
 use gridplan_model::{Columns, Model};
@@ -42,8 +40,8 @@ impl Adequacy {
         let failed = |_| Error::Solver("a sample of outages could not be operated".into());
         let (span, columns) = derated(&self.without_stores[period], shares);
         let program = Staged { spans: vec![span], ..Staged::default() };
-        let strategy = Strategy::new(&program, &Options::default());
-        let solved = strategy.solve_aside(&program, &Control::unstoppable(1e-6)).map_err(failed)?;
+        let solved =
+            gridplan_solvers::solve(&program, &Control::unstoppable(1e-6)).map_err(failed)?;
         let (span, values) = (&program.spans[0], &solved.primal.spans[0]);
         let at =
             |step| columns.shed.iter().flatten().map(|&it| span.values(values, it)[step]).sum();

@@ -6,27 +6,36 @@ use chrono::DateTime;
 
 use crate::system::{Sense, Series, Status};
 use gridplan_model::Model;
-use gridplan_program::{Attempt, Column, RowKind, Staged, Unsolved};
-use gridplan_program::{Elastic, Miss};
-use gridplan_solvers::{Control, solve_with_highs};
-use gridplan_solvers::{Solver, direct};
+use gridplan_program::{Column, Elastic, Miss, RowKind, Scaled, Staged, Unsolved, lagrangian};
+use gridplan_solvers::{Control, is_small, solve_with_highs};
 
 const MAX_REASONS: usize = 12;
+/// Amounts are told to five digits.
+const GAP: f64 = 1e-6;
+/// A miss below this share of the program's magnitude is rounding.
+const ROUNDING: f64 = 1e-8;
+/// What missing a row costs beside missing one that should give way first.
+const DEARER: f64 = 1e3;
 
-/// Returns `None` for a program that is feasible and bounded after all.
+/// `None` if the program cannot be shown to be infeasible or unbounded.
 pub fn diagnose(
     model: &Model,
-    solve: &dyn Fn(&Staged) -> Attempt,
-) -> Result<Option<(Status, Vec<String>)>, Unsolved> {
-    let (status, mut reasons) = match infeasibilities(model, solve)? {
-        reasons if reasons.is_empty() => (Status::Unbounded, unbounded_columns(&model.program)?),
+    scaled: &Scaled,
+    control: &Control,
+) -> Option<(Status, Vec<String>)> {
+    control.log(|| "looking for the reason why there may be no optimum".into());
+    let control = &Control { gap: GAP, ..control.clone() };
+    let (status, mut reasons) = match infeasibilities(model, scaled, control).ok()? {
+        reasons if reasons.is_empty() => {
+            (Status::Unbounded, unbounded_columns(&scaled.program, control).ok()?)
+        }
         reasons => (Status::Infeasible, reasons),
     };
     if reasons.len() > MAX_REASONS {
         let more = reasons.drain(MAX_REASONS..).count();
         reasons.push(format!("There are {more} more places."));
     }
-    Ok((!reasons.is_empty()).then_some((status, reasons)))
+    (!reasons.is_empty()).then_some((status, reasons))
 }
 
 /// Where an excerpt of the model's `span` is infeasible. `None` if that cannot be shown.
@@ -35,10 +44,10 @@ pub fn diagnose_excerpt(
     excerpt: &Staged,
     span: usize,
     first_step: usize,
+    control: &Control,
 ) -> Option<Vec<String>> {
-    let solve =
-        |program: &Staged| direct::solve(program, Solver::Auto, &Control::unstoppable(1e-6));
-    let mut misses = least_missed(excerpt, &solve).ok().filter(|misses| !misses.is_empty())?;
+    let misses = least_missed(&Scaled::new(excerpt), &control.overtime().silent(GAP));
+    let mut misses = misses.ok().filter(|misses| !misses.is_empty())?;
     for miss in &mut misses {
         miss.place = miss.place.map(|(_, step)| (span, first_step + step));
     }
@@ -47,7 +56,8 @@ pub fn diagnose_excerpt(
 
 fn infeasibilities(
     model: &Model,
-    solve: &dyn Fn(&Staged) -> Attempt,
+    scaled: &Scaled,
+    control: &Control,
 ) -> Result<Vec<String>, Unsolved> {
     let program = &model.program;
     let crossed =
@@ -58,47 +68,71 @@ fn infeasibilities(
     if !crossed.is_empty() {
         return Ok(crossed);
     }
-    Ok(describe(model, &least_missed(program, solve)?))
+    Ok(describe(model, &least_missed(scaled, control)?))
 }
 
-/// Finds the least that must be missed: of the balances with no policies, then of the policies,
-/// and only if neither can help, of anything else.
-fn least_missed(
-    program: &Staged,
-    solve: &dyn Fn(&Staged) -> Attempt,
-) -> Result<Vec<Miss>, Unsolved> {
-    let with_policies = without_costs(program);
-    let mut without_policies = with_policies.clone();
+/// In the user's units. What a large program misses even with fractions allowed needs no search.
+fn least_missed(scaled: &Scaled, control: &Control) -> Result<Vec<Miss>, Unsolved> {
+    let (program, mut misses) = (without_costs(&scaled.program), Vec::new());
+    if program.has_integers() && !is_small(&program) {
+        misses = least_missed_by_kind(&program.relaxed(), control)?;
+    }
+    if misses.is_empty() {
+        misses = least_missed_by_kind(&program, control)?;
+    }
+    for miss in &mut misses {
+        miss.amount *= scaled.row_unit(miss.place.map(|(span, _)| span), miss.row);
+    }
+    Ok(misses)
+}
+
+/// Finds the least that must be missed: of the policies if the balances can hold, else of the
+/// balances with no policies, and only if neither can help, of anything else.
+fn least_missed_by_kind(program: &Staged, control: &Control) -> Result<Vec<Miss>, Unsolved> {
+    let is_balance = |kind| kind == RowKind::Balance;
+    let has_policies = program.row_names.iter().any(|(kind, _)| kind.is_target());
+    if has_policies {
+        // With the balances soft too it has a solution, so one solve settles the usual case.
+        let price =
+            |kind: RowKind| kind.is_target().then_some(1.0).or(is_balance(kind).then_some(DEARER));
+        match least_misses(program, price, control) {
+            Ok(misses) if misses.iter().all(|miss| miss.place.is_none()) => return Ok(misses),
+            Err(Unsolved::Stopped) => return Err(Unsolved::Stopped),
+            _ => {}
+        }
+    }
+    let mut without_policies = program.clone();
     for (limits, (kind, _)) in without_policies.top.limits.iter_mut().zip(&program.row_names) {
         if kind.is_target() {
             *limits = (f64::NEG_INFINITY, f64::INFINITY);
         }
     }
-    let least_misses = |program: &Staged, price: &dyn Fn(RowKind) -> Option<f64>| {
-        let elastic = Elastic::new(program, price);
-        let solution = solve(&elastic.program)?;
-        // Only a proven bound above zero shows that something must be missed.
-        let tolerance = 1e-7 * program.magnitude();
-        let is_proven = solution.bound > tolerance;
-        match solution.stopped && !is_proven {
-            true => Err(Unsolved::Stopped),
-            false => {
-                Ok(if is_proven { elastic.misses(&solution.primal, tolerance) } else { vec![] })
-            }
-        }
-    };
-    let only_balances = |kind| (kind == RowKind::Balance).then_some(1.0);
-    let mut misses = match least_misses(&without_policies, &only_balances) {
+    match least_misses(&without_policies, |kind| is_balance(kind).then_some(1.0), control) {
         Err(Unsolved::NoOptimum) => {
-            let price = |kind| Some(if kind == RowKind::Balance { 1e-3 } else { 1.0 });
-            least_misses(&without_policies, &price)?
+            let price = |kind| Some(if is_balance(kind) { 1.0 } else { DEARER });
+            least_misses(&without_policies, price, control)
         }
-        misses => misses?,
-    };
-    if misses.is_empty() && program.row_names.iter().any(|(kind, _)| kind.is_target()) {
-        misses = least_misses(&with_policies, &|kind| kind.is_target().then_some(1.0))?;
+        Ok(misses) if misses.is_empty() && has_policies => {
+            least_misses(program, |kind| kind.is_target().then_some(1.0), control)
+        }
+        misses => misses,
     }
-    Ok(misses)
+}
+
+/// Only a proven bound above zero shows that something must be missed.
+fn least_misses(
+    program: &Staged,
+    price: impl Fn(RowKind) -> Option<f64>,
+    control: &Control,
+) -> Result<Vec<Miss>, Unsolved> {
+    let elastic = Elastic::new(program, price);
+    let solution = gridplan_solvers::solve(&elastic.program, control)?;
+    let tolerance = ROUNDING * program.magnitude();
+    match solution.bound > tolerance {
+        true => Ok(elastic.misses(&solution.primal, tolerance)),
+        false if solution.stopped => Err(Unsolved::Stopped),
+        false => Ok(vec![]),
+    }
 }
 
 pub fn without_costs(program: &Staged) -> Staged {
@@ -135,10 +169,10 @@ fn describe(model: &Model, misses: &[Miss]) -> Vec<String> {
             }
             (false, _) => format!("the {name} misses its limits by up to {amount}"),
         };
-        let listed = steps.iter().take(3).map(|&(step, time, _)| {
-            let time = DateTime::from_timestamp(time, 0).unwrap_or_default();
-            format!("{} UTC (step {})", time.format("%Y-%m-%d %H:%M"), step + 1)
-        });
+        let listed = steps
+            .iter()
+            .take(3)
+            .map(|&(step, time, _)| format!("{} (step {})", clock(time), step + 1));
         let mut when = listed.collect::<Vec<_>>().join(", ");
         if steps.len() > 3 {
             when += &format!(" and {} more steps", steps.len() - 3);
@@ -170,20 +204,29 @@ fn describe_top(model: &Model, miss: &Miss) -> String {
     )
 }
 
+pub fn clock(timestamp: i64) -> String {
+    DateTime::from_timestamp(timestamp, 0)
+        .unwrap_or_default()
+        .format("%Y-%m-%d %H:%M UTC")
+        .to_string()
+}
+
 fn of_future(name: Option<&str>) -> String {
     name.map_or_else(String::new, |name| format!(" of the future \"{name}\""))
 }
 
 /// To five significant digits.
-fn rounded(value: f64) -> f64 {
+pub fn rounded(value: f64) -> f64 {
     format!("{value:.4e}").parse().unwrap_or(value)
 }
 
 /// Looks for a direction in which the cost falls for ever: the program with every finite limit
 /// moved to zero, and every infinite bound to one.
-fn unbounded_columns(program: &Staged) -> Result<Vec<String>, Unsolved> {
-    let direction = program.solve_flat(|flat| {
-        let mut cone = flat.clone();
+fn unbounded_columns(program: &Staged, control: &Control) -> Result<Vec<String>, Unsolved> {
+    if lagrangian::least_cost(program).is_finite() {
+        return Ok(vec![]);
+    }
+    let direction = program.solve_flat(|mut cone| {
         let towards = |limit: f64, far: f64| if limit.is_finite() { 0.0 } else { far };
         (cone.constant, cone.entropies) = (0.0, vec![]);
         for (lower, upper) in &mut cone.limits {
@@ -196,7 +239,7 @@ fn unbounded_columns(program: &Staged) -> Result<Vec<String>, Unsolved> {
             *column =
                 Column::continuous(cost, towards(column.lower, -far), towards(column.upper, far));
         }
-        solve_with_highs(&cone, &Control::unstoppable(0.0))
+        solve_with_highs(&cone, control)
     })?;
     if direction.objective > -1e-7 {
         return Ok(vec![]);

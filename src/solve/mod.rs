@@ -2,95 +2,92 @@
 
 mod adequacy;
 mod diagnosis;
+mod journal;
 pub mod limits;
+mod memory;
 mod options;
 mod reliability;
 mod rolling;
-mod strategy;
+mod shed_hours;
+mod uniqueness;
+mod years;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::sync::atomic::Ordering;
 
 pub use adequacy::Adequacy;
 pub use options::{Options, Progress, Solver};
 pub use rolling::{Cycle, Rolling, roll};
 
 use crate::error::{Error, Fault};
-use crate::system::{Foresight, Method, Outcome, Plan, Status, System};
+use crate::system::{Attempt, Foresight, Method, Outcome, Policy, Status, System};
 use gridplan_model::Model;
-use gridplan_program::Solution;
-use gridplan_solvers::Control;
-use strategy::{NoPlan, Strategy};
-
-const DEFAULT_GAP: f64 = 1e-6;
-const DEFAULT_WHOLE_NUMBER_GAP: f64 = 1e-4;
+use gridplan_solvers::{Control, Record, Selector};
+use gridplan_verify::Claim;
+use journal::Journal;
 
 /// Plans the system. An infeasible or unbounded case is an outcome, not an error.
+///
+/// A plan that fails its check is set aside, and the next algorithm has its turn. If none passes,
+/// the plan with the fewest faults is given, and is not called optimal.
 pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
-    let deadline = options.deadline();
-    let stopper = control(options, deadline, false);
-    let mut outcome =
-        reliability::meet(system, &stopper, |system| solve_years(system, options, deadline))?;
-    if let Some(plan) = &mut outcome.plan {
-        let gap = control(options, deadline, plan.has_whole_numbers).gap;
-        gridplan_verify::prove(system, plan, gap, 1.0);
-    }
-    Ok(outcome)
+    let journal = Journal::new(options);
+    let control = journal.control(false);
+    memory::check(system, &control)?;
+    let decompose =
+        (options.method != Method::Auto).then_some(options.method == Method::Decomposed);
+    let mut selector = Selector::new(decompose, options.solver);
+    let mut failed: Option<(Vec<String>, Outcome)> = None;
+    let passed = loop {
+        let solve = |system: &System, by_hours: &[&Policy]| {
+            years::solve(system, by_hours, &journal, &mut selector)
+        };
+        let mut outcome = match reliability::meet(system, &control, solve) {
+            Ok(outcome) if outcome.plan.is_some() => outcome,
+            _ if failed.is_some() => break None,
+            without_plan => break Some(without_plan?),
+        };
+        let faults = certify(system, &mut outcome, &journal);
+        let Some(fault) = faults.first() else { break Some(outcome) };
+        journal.write(&format!("the plan fails its check: {fault}"));
+        selector.reject(fault);
+        failed =
+            failed.filter(|(fewest, _)| fewest.len() <= faults.len()).or(Some((faults, outcome)));
+        if control.should_stop() {
+            break None;
+        }
+    };
+    let outcome = passed.or(failed.map(|(faults, mut outcome)| {
+        outcome
+            .reasons
+            .extend(faults.iter().map(|it| format!("The plan fails its check of {it}.")));
+        Outcome { status: Status::Limit, ..outcome }
+    }));
+    let outcome = outcome.expect("the loop ends without an outcome only after a failed check");
+    let attempts = selector.records().iter().map(attempt).collect();
+    Ok(Outcome { attempts, log: journal.text(), ..outcome })
 }
 
-fn solve_years(
-    system: &System,
-    options: &Options,
-    deadline: Option<Instant>,
-) -> Result<Outcome, Error> {
-    let years = system.timeline.years.len();
-    let mut plan = Plan { shadow_prices: vec![0.0; system.policies.len()], ..Plan::default() };
-    let mut outcome = Outcome {
-        status: Status::Optimal,
-        method: Method::Direct,
-        solver: String::new(),
-        iterations: 0,
-        plan: None,
-        reasons: vec![],
+/// Gives the plan its proof, and returns what `verify` would find wrong with it.
+fn certify(system: &System, outcome: &mut Outcome, journal: &Arc<Journal>) -> Vec<String> {
+    let Some(plan) = &mut outcome.plan else { return vec![] };
+    let (gap, gap_floor) = (journal.control(plan.has_whole_numbers).gap, plan.gap_floor);
+    gridplan_verify::prove(system, plan, gap, gap_floor);
+    let is_optimal = outcome.status == Status::Optimal;
+    let claim = Claim {
+        gap,
+        gap_floor,
+        is_optimal,
+        is_equilibrium: is_optimal,
+        cycles_close: true,
+        has_duals: true,
     };
-    while plan.years.len() < years {
-        let end = if system.foresight == Foresight::Myopic { plan.years.len() + 1 } else { years };
-        let model = Model::new(system, &plan.years, end)?;
-        let control = control(options, deadline, model.program.has_integers());
-        let strategy = Strategy::new(&model.program, options);
-        outcome.method = strategy.first;
-        let (method, mut solution) = match strategy.solve(&model, &control) {
-            Ok(solved) => solved,
-            Err(NoPlan::Failed(why)) => return Err(Error::Solver(why)),
-            Err(NoPlan::Stopped) => {
-                let reasons =
-                    vec![format!("{} before a feasible plan was found.", stop_cause(&control))];
-                return Ok(Outcome { status: Status::Limit, reasons, ..outcome });
-            }
-            Err(NoPlan::Diagnosed(status, reasons)) => {
-                return Ok(Outcome { status, reasons, ..outcome });
-            }
-        };
-        gridplan_solvers::tidy(&model.program, &mut solution);
-        if system.risk.is_some() {
-            model.settle_risk(&mut solution.primal);
-            solution.objective = model.program.objective(&solution.primal);
-        }
-        if let Some(reason) = shortfall(&solution, &control) {
-            outcome.status = Status::Limit;
-            outcome.reasons.push(reason);
-        }
-        outcome.method = method;
-        outcome.solver = solution.algorithm.to_owned();
-        outcome.iterations += solution.iterations;
-        read_shadow_prices(&mut plan, system, &model, &solution, &strategy)?;
-        plan.objective += solution.objective;
-        plan.bound += solution.bound;
-        plan.has_whole_numbers |= model.program.has_integers();
-        plan.duals.extend(model.read_duals(&solution.primal, &solution.dual));
-        plan.years.extend(model.read_years(&solution.primal, &solution.dual));
-    }
-    Ok(Outcome { plan: Some(plan), ..outcome })
+    gridplan_verify::check(system, plan, &claim).failures().collect()
+}
+
+fn attempt(record: &Record) -> Attempt {
+    let (algorithm, outcome) = (record.algorithm(), record.outcome.clone());
+    Attempt { algorithm, seconds: record.seconds, outcome }
 }
 
 /// Finds the faults that show only once the model is written.
@@ -120,65 +117,9 @@ pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Er
         .map_err(|source| Error::Write { path: "the MPS file".into(), source })
 }
 
-fn control(options: &Options, deadline: Option<Instant>, has_integers: bool) -> Control {
-    let gap =
-        options.gap.unwrap_or(if has_integers { DEFAULT_WHOLE_NUMBER_GAP } else { DEFAULT_GAP });
-    let mut control =
-        Control { gap, deadline, interrupt: options.interrupt.clone(), observer: None };
-    if let Some(on_progress) = options.on_progress.clone() {
-        control.observer = Some(Arc::new(move |stage, iteration, reached| {
-            on_progress(Progress { stage, iteration, gap: reached, target_gap: gap });
-        }));
-    }
-    control
-}
-
-/// Why a solution does not count as optimal, if it does not.
-fn shortfall(solution: &Solution, control: &Control) -> Option<String> {
-    // No solver closes a gap further than this, and a request for zero is met by it.
-    const ROUNDING: f64 = 1e-9;
-    if solution.stopped {
-        Some(format!("{}; this is the best plan so far.", stop_cause(control)))
-    } else {
-        let (gap, target) = (solution.gap(), control.gap);
-        (gap > target.max(ROUNDING))
-            .then(|| format!("The proven gap is {gap:.1e}, wider than the {target:.1e} asked for."))
-    }
-}
-
 fn stop_cause(control: &Control) -> &'static str {
-    match control.deadline {
-        Some(deadline) if Instant::now() >= deadline => "The time limit was reached",
-        _ => "The run was interrupted",
+    match control.interrupt.load(Ordering::Relaxed) {
+        true => "The run was interrupted",
+        false => "The time limit was reached",
     }
-}
-
-/// With whole numbers fixed, the duals of limits on investment mean nothing: those come from the
-/// continuous relaxation.
-fn read_shadow_prices(
-    plan: &mut Plan,
-    system: &System,
-    model: &Model,
-    solution: &Solution,
-    strategy: &Strategy,
-) -> Result<(), Error> {
-    let prices = model.read_shadow_prices(&solution.dual);
-    let needs_relaxation = |index: usize| {
-        model.program.has_integers()
-            && prices[index].is_some()
-            && system.policies[index].measure.limits_investment()
-    };
-    let mut relaxed = Vec::new();
-    if (0..prices.len()).any(needs_relaxation) {
-        let solution =
-            strategy.solve_aside(&model.program.relaxed(), &Control::unstoppable(DEFAULT_GAP));
-        let failed =
-            |_| Error::Solver("the continuous relaxation, for shadow prices, failed".into());
-        relaxed = model.read_shadow_prices(&solution.map_err(failed)?.dual);
-    }
-    for (index, kept) in plan.shadow_prices.iter_mut().enumerate() {
-        let price = if needs_relaxation(index) { relaxed[index] } else { prices[index] };
-        *kept = price.unwrap_or(*kept);
-    }
-    Ok(())
 }

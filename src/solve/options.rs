@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 pub use gridplan_solvers::Solver;
 
@@ -21,14 +21,11 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     /// Called after each iteration.
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    /// Called with each line of the solver's log.
+    pub on_log: Option<OnLog>,
 }
 
-impl Options {
-    /// For a solve that starts now.
-    pub(crate) fn deadline(&self) -> Option<Instant> {
-        self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
-    }
-}
+pub type OnLog = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// The state of a running solve.
 #[derive(Clone, Copy, Debug)]

@@ -1,12 +1,14 @@
 //! A limit on the loss-of-load probability. A count of hours is not convex, so each such policy
 //! becomes a floor on its members' firm capacity, and this finds the lowest floor that meets it.
-//! The floor's shadow price is the capacity payment that brings the same plan about.
+//! The floor's shadow price is the capacity payment that brings the same plan about. Where no floor
+//! will do, `shed_hours` has the last word.
 
 use std::borrow::Cow;
 
+use super::shed_hours::allowed_hours;
 use crate::error::Error;
 use crate::system::{
-    Measure, Outcome, PRECISION, Plan, Policy, Sense, Status, System, hours_of_year, peak_demand,
+    Measure, Outcome, PRECISION, Plan, Policy, Sense, Status, System, peak_demand,
 };
 use gridplan_solvers::Control;
 
@@ -27,18 +29,17 @@ pub fn first_trial(system: &System) -> Cow<'_, System> {
 pub fn meet(
     system: &System,
     control: &Control,
-    solve: impl Fn(&System) -> Result<Outcome, Error>,
+    mut solve: impl FnMut(&System, &[&Policy]) -> Result<Outcome, Error>,
 ) -> Result<Outcome, Error> {
     let mut searches = searches(system);
     let floors = |searches: &[Search]| searches.iter().map(|it| it.floor).collect::<Vec<_>>();
     let mut best: Option<(Vec<f64>, Outcome)> = None;
     let mut trials = 0;
     loop {
-        let (tried, outcome) = (floors(&searches), solve(&with_floors(system, &searches))?);
+        let (tried, outcome) = (floors(&searches), solve(&with_floors(system, &searches), &[])?);
         trials += 1;
         let mut refusals = Vec::new();
-        let without_plan =
-            Outcome { plan: None, solver: outcome.solver.clone(), reasons: vec![], ..outcome };
+        let without_plan = Outcome::new(outcome.method, &outcome.solver);
         if let Some(plan) = &outcome.plan {
             let unmet = searches.iter_mut().map(|it| it.learn(plan)).filter(|met| !met).count();
             refusals.extend(searches.iter().filter(|it| it.is_hopeless()).map(Search::refusal));
@@ -58,7 +59,18 @@ pub fn meet(
             return Ok(outcome);
         }
         if !refusals.is_empty() && best.is_none() {
-            return Ok(Outcome { status: Status::Infeasible, reasons: refusals, ..without_plan });
+            let policies: Vec<&Policy> = searches.iter().map(|search| search.policy).collect();
+            let mut outcome = solve(&first_trial(system), &policies)?;
+            match outcome.status {
+                Status::Infeasible => outcome.reasons = refusals,
+                _ => outcome.warnings.push(
+                    "no capacity payment meets the limit on the loss-of-load probability, so the \
+                     plan chooses the hours that may go short, and prices in the others can pass \
+                     the value of lost load"
+                        .into(),
+                ),
+            }
+            return Ok(outcome);
         }
         if trials == MOST_TRIALS || control.should_stop() {
             let (mut outcome, found) = match best {
@@ -149,7 +161,7 @@ impl Search<'_> {
             }
         }
         steps.sort_by(|one, other| other.0.total_cmp(&one.0));
-        let mut allowed = self.policy.limit * hours_of_year(self.system, year) * (1.0 + 1e-9);
+        let mut allowed = allowed_hours(self.system, self.policy);
         let uncovered = steps.into_iter().find(|(_, hours)| {
             allowed -= hours;
             allowed < 0.0
@@ -227,8 +239,7 @@ impl Search<'_> {
         let Failure { firm_mw, shortfall_mw } =
             self.failure.expect("a floor rises only after a failure");
         let cause = match self.is_hopeless() {
-            true => "the cheapest of its members are built without end, and that does not help. \
-                     Count only those that can serve the shortage, or limit unserved energy instead"
+            true => "the cheapest of its members are built without end, and that does not help"
                 .to_owned(),
             false => format!(
                 "its members cannot grow from {firm_mw:.1} firm MW by enough to cover a shortage \
@@ -236,10 +247,7 @@ impl Search<'_> {
             ),
         };
         let year = self.system.timeline.years[self.year()].label;
-        format!(
-            "In {year}, policy \"{}\" cannot be met by a capacity payment: {cause}.",
-            self.policy.name
-        )
+        format!("In {year}, policy \"{}\" cannot be met by any plan: {cause}.", self.policy.name)
     }
 
     fn credits(&self) -> impl Iterator<Item = f64> {

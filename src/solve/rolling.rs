@@ -10,12 +10,13 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::{Options, control, diagnosis, stop_cause};
+use super::{Journal, Options, diagnosis, stop_cause};
 use crate::error::{Error, Fault};
-use crate::system::{Method, Outcome, Plan, Status, System};
+use crate::system::{Attempt, Method, Outcome, Plan, Status, System};
 use gridplan_model::{Columns, Model};
 use gridplan_program::{Column, Program, Solution, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
@@ -51,8 +52,8 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
                        other way round; check that it belongs to that profile";
         return Err(Fault::new(message).into());
     }
-    let deadline = options.deadline();
-    let control = control(options, deadline, program.has_integers());
+    let (journal, start) = (Journal::new(options), Instant::now());
+    let control = journal.control(program.has_integers());
     let windows = AtomicUsize::new(0);
     let (primal, dual) = program.zero_points();
     let algorithm = "HiGHS, window by window";
@@ -82,31 +83,31 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
     });
     let stuck = rolled.collect::<Vec<_>>().into_iter().find_map(Result::err);
 
-    let mut outcome = Outcome {
-        status: Status::Optimal,
-        method: Method::Decomposed,
-        solver: algorithm.to_owned(),
-        iterations: windows.into_inner(),
-        plan: None,
-        reasons: vec![],
-    };
+    let mut outcome = Outcome::new(Method::Decomposed, algorithm);
+    outcome.iterations = windows.into_inner();
     match stuck {
-        None => outcome.plan = Some(read(&model, rolling, solution)),
+        None => outcome.plan = Some(read(&model, rolling, solution, &control)),
         Some((_, Stuck { cause: Unsolved::Stopped, .. })) => {
             outcome.status = Status::Limit;
             outcome.reasons = vec![format!("{} before the last window.", stop_cause(&control))];
         }
         Some((span, Stuck { window, first_step, .. })) => {
             outcome.status = Status::Infeasible;
-            outcome.reasons = diagnosis::diagnose_excerpt(&model, &window, span, first_step)
-                .ok_or_else(|| Error::Solver("a window could not be solved".into()))?;
+            outcome.reasons =
+                diagnosis::diagnose_excerpt(&model, &window, span, first_step, &control)
+                    .ok_or_else(|| Error::Solver("a window could not be solved".into()))?;
         }
     }
-    Ok(outcome)
+    outcome.attempts.push(Attempt {
+        algorithm: algorithm.to_owned(),
+        seconds: start.elapsed().as_secs_f64(),
+        outcome: outcome.status.name().to_owned(),
+    });
+    Ok(Outcome { log: journal.text(), ..outcome })
 }
 
-fn read(model: &Model, rolling: &Rolling, mut solution: Solution) -> Plan {
-    gridplan_solvers::tidy(&model.program, &mut solution);
+fn read(model: &Model, rolling: &Rolling, mut solution: Solution, control: &Control) -> Plan {
+    gridplan_solvers::tidy(&model.program, &mut solution, &control.overtime());
     let mut years = model.read_years(&solution.primal, &solution.dual);
     let periods = years.iter_mut().flat_map(|year| &mut year.periods);
     for (period, cycles) in periods.zip(rolling.cycles) {

@@ -68,7 +68,7 @@ impl Model<'_> {
                 periods: Vec::new(),
                 risk_factors: tail.map(|tail| tail.risk_factors(dual)).unwrap_or_default(),
             };
-            plan.periods = spans.map(|span| self.read_period(span, &plan, primal, dual)).collect();
+            plan.periods = spans.map(|span| self.read_period(span, primal, dual)).collect();
             plan
         };
         self.years.clone().map(read_year).collect()
@@ -93,28 +93,29 @@ impl Model<'_> {
         ((columns.year, period.future), timeline.timestamps[period.rows.start + step])
     }
 
+    /// In each step of a span: the dual of a balance whose price is one per MWh.
+    pub fn price_weight(&self, span: usize, dual: &Point) -> Series {
+        let (columns, timeline) = (&self.periods[span], &self.system.timeline);
+        let year = &timeline.years[columns.year];
+        let period = &year.periods[columns.period];
+        let tail = self.tails.iter().find(|tail| tail.year == columns.year);
+        let risk_factor = tail.map_or(1.0, |tail| tail.risk_factors(dual)[period.future]);
+        &timeline.cost_hours.slice(&period.rows) * (year.weight * period.weight * risk_factor)
+    }
+
     /// The index of the policy that a top row stands for.
     pub fn policy_of(&self, row: usize) -> Option<usize> {
         self.policy_rows.iter().position(|&own| own == Some(row))
     }
 
-    fn read_period(
-        &self,
-        index: usize,
-        plan: &YearPlan,
-        primal: &Point,
-        dual: &Point,
-    ) -> PeriodPlan {
+    fn read_period(&self, index: usize, primal: &Point, dual: &Point) -> PeriodPlan {
         let (system, columns, span) =
             (self.system, &self.periods[index], &self.program.spans[index]);
         let values = Values { span, x: &primal.spans[index], top: &primal.top };
         let generators = system.generators.iter().zip(&columns.generators);
         let links = system.links.iter().zip(&columns.links);
 
-        let year = &system.timeline.years[columns.year];
-        let period = &year.periods[columns.period];
-        let weight = year.weight * period.weight * plan.risk_factor(period.future);
-        let hours = &system.timeline.cost_hours.slice(&period.rows) * weight;
+        let hours = self.price_weight(index, dual);
         let prices = columns.balances.iter().map(|&balance| {
             let duals = span.duals(&dual.spans[index], balance).iter().enumerate();
             // A step whose costs do not count has no price.

@@ -34,8 +34,8 @@ impl Staged {
     }
 
     /// Solves the flat program with `solver`, and sorts its answer back into spans.
-    pub fn solve_flat(&self, solver: impl FnOnce(&Program) -> Attempt<Vec<f64>>) -> Attempt {
-        let flat = solver(&self.flatten())?;
+    pub fn solve_flat(&self, solver: impl FnOnce(Program) -> Attempt<Vec<f64>>) -> Attempt {
+        let flat = solver(self.flatten())?;
         Ok(Solution {
             primal: self.unflatten(&flat.primal, self.top.columns.len(), |s| s.columns.len()),
             dual: self.unflatten(&flat.dual, self.top.limits.len(), |s| s.rows.len()),

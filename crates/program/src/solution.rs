@@ -1,5 +1,7 @@
 //! What a solver gives back.
 
+use std::fmt;
+
 use crate::Point;
 
 /// A feasible point with its duals, and how far from the optimum it can be.
@@ -23,14 +25,34 @@ pub enum Unsolved {
     Stopped,
     /// The solver holds the program to be infeasible or unbounded.
     NoOptimum,
+    /// It is estimated to need this many bytes of memory, which are not there.
+    TooLarge(u64),
     /// The solver cannot take the program, or did not converge.
     Failed(String),
+}
+
+impl fmt::Display for Unsolved {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Stopped => write!(formatter, "stopped without a plan"),
+            Self::NoOptimum => write!(formatter, "found no optimum"),
+            Self::TooLarge(bytes) => {
+                write!(formatter, "needs {:.1} GB of memory", *bytes as f64 / 1e9)
+            }
+            Self::Failed(why) => write!(formatter, "failed: {why}"),
+        }
+    }
 }
 
 pub type Attempt<Values = Point> = Result<Solution<Values>, Unsolved>;
 
 impl<Values> Solution<Values> {
     pub fn gap(&self) -> f64 {
-        gridplan_numbers::relative_gap(self.objective, self.bound)
+        scaled_gap(self.objective, self.bound)
     }
+}
+
+/// The gap in a [`Scaled`](crate::Scaled) program, where a cost of one is negligible.
+pub fn scaled_gap(objective: f64, bound: f64) -> f64 {
+    gridplan_numbers::relative_gap(objective, bound, 1.0)
 }

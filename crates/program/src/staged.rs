@@ -321,14 +321,6 @@ impl Staged {
     pub fn usual_cost(&self) -> f64 {
         usual_cost(self.spans.iter())
     }
-
-    /// The size of a large value of a step's column: the largest right-hand side of a balance.
-    pub fn magnitude(&self) -> f64 {
-        let rows = self.spans.iter().flat_map(|span| &span.rows);
-        let balances = rows.filter(|row| row.kind == RowKind::Balance);
-        let largest = balances.flat_map(|row| row.rhs.values()).map(f64::abs).fold(0.0, f64::max);
-        if largest > 0.0 { largest } else { 1.0 }
-    }
 }
 
 /// The median cost of the steps' columns that have one.

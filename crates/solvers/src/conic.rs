@@ -9,20 +9,15 @@ use clarabel::solver::{
 };
 
 use crate::Control;
-use gridplan_numbers::relative_gap;
 use gridplan_program::{Attempt, Program, Solution, Unsolved};
 
-/// The largest relative residual at which a point counts as feasible.
-const FEASIBLE: f64 = 1e-7;
+/// The largest relative residual at which a point is worth judging.
+const FEASIBLE: f64 = 1e-6;
 
-/// Solves in units in which `magnitude`, the size of a large column value, is some tens.
+/// Solves in units in which `magnitude`, the size of a large column value, is some tens. The
+/// solution has no bound: that is for its duals to prove.
 pub fn solve_conic(program: &Program, magnitude: f64, control: &Control) -> Attempt<Vec<f64>> {
-    let conic = Conic::new(program, magnitude);
-    // Equilibration helps on most programs, and stalls some with cones.
-    conic.solve(true, control).or_else(|unsolved| match unsolved {
-        Unsolved::Failed(_) => conic.solve(false, control),
-        other => Err(other),
-    })
+    Conic::new(program, magnitude).solve(control)
 }
 
 struct Conic<'a> {
@@ -125,16 +120,18 @@ impl<'a> Conic<'a> {
             .map_err(|error| Unsolved::Failed(format!("Clarabel refused the program: {error}")))
     }
 
-    fn solve(&self, equilibrate: bool, control: &Control) -> Attempt<Vec<f64>> {
+    fn solve(&self, control: &Control) -> Attempt<Vec<f64>> {
         // A share is as far from its logit as the square root of the gap, so cones need more.
-        let gap =
-            control.gap.min(1e-6) * if self.program.entropies.is_empty() { 1e-2 } else { 1e-4 };
+        let share = if self.program.entropies.is_empty() { 1e-2 } else { 1e-4 };
+        let gap = (share * control.gap.min(1e-6)).max(1e-13);
         let mut solver = self.solver(DefaultSettings {
             verbose: false,
             max_iter: 400,
-            equilibrate_enable: equilibrate,
+            // Equilibration helps on most programs, and stalls some with cones.
+            equilibrate_enable: !control.is_fine,
+            tol_feas: if control.is_fine { 1e-11 } else { 1e-9 },
             min_switch_step_length: 1e-3,
-            tol_gap_abs: gap.min(1e-8) / self.money.max(1.0),
+            tol_gap_abs: gap / self.money,
             tol_gap_rel: gap,
             ..DefaultSettings::default()
         })?;
@@ -152,7 +149,7 @@ impl<'a> Conic<'a> {
             SolverStatus::PrimalInfeasible | SolverStatus::DualInfeasible => {
                 return Err(Unsolved::NoOptimum);
             }
-            _ if result.r_prim <= FEASIBLE && result.r_dual <= FEASIBLE => {}
+            _ if result.r_prim <= FEASIBLE => {}
             _ => return Err(if stopped { Unsolved::Stopped } else { failed() }),
         }
 
@@ -166,17 +163,11 @@ impl<'a> Conic<'a> {
             }
         }
         let objective = self.program.objective(&primal);
-        let bound = result.obj_val_dual * self.money + self.program.constant;
-        // A bound above the objective shows a point that is not as feasible as it claims.
-        let distance = relative_gap(objective, bound).max(relative_gap(bound, objective));
-        if !stopped && distance > control.gap.clamp(1e-8, 1e-6) {
-            return Err(failed());
-        }
         Ok(Solution {
             primal,
             dual,
             objective,
-            bound: bound.min(objective),
+            bound: f64::NEG_INFINITY,
             stopped,
             iterations: result.iterations as usize,
             algorithm: "Clarabel",

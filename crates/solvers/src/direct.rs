@@ -1,36 +1,32 @@
 //! The whole program in a general solver: the reference for every other method.
 
-use crate::{Control, solve_conic, solve_with_highs};
-use gridplan_program::{Attempt, Staged, Unsolved};
-use serde::{Deserialize, Serialize};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 
-/// The general solver behind the direct method.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Solver {
-    /// HiGHS for whole numbers and small programs, Clarabel for cones and long coupled ones.
-    #[default]
-    Auto,
-    Highs,
-    Clarabel,
-}
+use crate::Control;
+use gridplan_program::{Attempt, Program, Staged, Unsolved};
 
-/// From about here on, Clarabel beats simplex on a linear program whose steps are coupled.
-const LONG_PROGRAM: usize = 100_000;
+/// Half of what HiGHS and Clarabel were measured to take, so that nothing that fits is refused.
+const BYTES_PER_VARIABLE: u64 = 1000;
 
-pub fn solve(program: &Staged, solver: Solver, control: &Control) -> Attempt {
-    let is_coupled = program.spans.iter().any(|span| span.longest_lag() > 0);
+/// General solvers look at the clock only now and then, and not at all in parts of their presolve
+/// or in a factorisation. So under a deadline one runs on a thread of its own, which is left to
+/// end by itself if it has not answered when the grace is used up.
+pub fn solve(
+    program: &Staged,
+    control: &Control,
+    solver: impl FnOnce(&Program, &Control) -> Attempt<Vec<f64>> + Send + 'static,
+) -> Attempt {
+    control.fits(BYTES_PER_VARIABLE * program.variable_count() as u64)?;
     program.solve_flat(|flat| {
-        let conic = || solve_conic(flat, program.magnitude(), control);
-        let suits_clarabel = !flat.is_linear() || (is_coupled && flat.columns.len() > LONG_PROGRAM);
-        match solver {
-            _ if flat.has_integers() || flat.columns.is_empty() => solve_with_highs(flat, control),
-            Solver::Clarabel => conic(),
-            Solver::Auto if suits_clarabel => match conic() {
-                Err(Unsolved::Failed(_)) => solve_with_highs(flat, control),
-                attempt => attempt,
-            },
-            Solver::Auto | Solver::Highs => solve_with_highs(flat, control),
-        }
+        let Some(time_left) = control.overtime().time_left() else { return solver(&flat, control) };
+        let ((sender, receiver), control) = (channel(), control.clone());
+        std::thread::Builder::new()
+            .stack_size(8 << 20)
+            .spawn(move || sender.send(solver(&flat, &control)))
+            .map_err(|error| Unsolved::Failed(format!("no thread for the solver: {error}")))?;
+        receiver.recv_timeout(time_left).unwrap_or_else(|error| match error {
+            RecvTimeoutError::Timeout => Err(Unsolved::Stopped),
+            RecvTimeoutError::Disconnected => Err(Unsolved::Failed("the solver broke down".into())),
+        })
     })
 }

@@ -11,6 +11,7 @@ use gridplan_program::{Attempt, Column, Program, Row, Solution, Unsolved};
 
 pub struct Highs {
     model: highs::Model,
+    has_run: bool,
 }
 
 impl Highs {
@@ -21,9 +22,11 @@ impl Highs {
             problem.add_column(column.cost, column.lower..=column.upper);
         }
         let model = highs::Model::try_new(problem).map_err(|_| refused("the columns"))?;
-        let mut highs = Self { model };
+        let mut highs = Self { model, has_run: false };
         // One thread each: parallel work is ours, and results must not depend on thread counts.
         highs.set_option("threads", 1);
+        // It drops coefficients up to this size, and allows none lower.
+        highs.set_option("small_matrix_value", 1e-12);
         // SAFETY: the pointer is the live instance that `model` owns, here and below.
         unsafe { Highs_changeObjectiveOffset(highs.pointer(), program.constant) };
         highs.add_rows(program.rows())?;
@@ -130,27 +133,36 @@ impl Highs {
         if statuses.contains(&kHighsStatusError) { Err(refused("a change")) } else { Ok(()) }
     }
 
-    /// Solves from the last basis and, if that goes wrong numerically, from nothing, and at last by
-    /// the interior-point method.
+    /// Solves from the last basis. One that leads to numerical trouble is dropped.
     pub fn run(&mut self, control: &Control, has_integers: bool) -> Attempt<Vec<f64>> {
-        self.run_once(control, has_integers).or_else(|unsolved| {
-            if !matches!(unsolved, Unsolved::Failed(_)) {
-                return Err(unsolved);
+        let is_warm = std::mem::replace(&mut self.has_run, true);
+        match self.run_once(control, has_integers) {
+            Err(Unsolved::Failed(why)) if is_warm => {
+                control.log(|| format!("{why}, so it starts again without its basis"));
+                // SAFETY: a live instance.
+                unsafe { Highs_clearSolver(self.pointer()) };
+                self.run_once(control, has_integers)
             }
-            // SAFETY: a live instance.
-            unsafe { Highs_clearSolver(self.pointer()) };
-            let second = self.run_once(control, has_integers);
-            if has_integers || !matches!(second, Err(Unsolved::Failed(_))) {
-                return second;
-            }
-            self.set_option("solver", "ipm");
-            let third = self.run_once(control, has_integers);
-            self.set_option("solver", "choose");
-            third
-        })
+            attempt => attempt,
+        }
+    }
+
+    /// Its tolerances are absolute, and suit a scaled program.
+    pub fn use_fine_tolerances(&mut self) {
+        for kind in ["primal", "dual", "mip"] {
+            self.set_option(&format!("{kind}_feasibility_tolerance"), 1e-9);
+        }
+        // Presolve has tolerances of its own, and is the usual cause of a wrong verdict.
+        self.set_option("presolve", "off");
     }
 
     fn run_once(&mut self, control: &Control, has_integers: bool) -> Attempt<Vec<f64>> {
+        // Presolve and the search's heuristics call nobody back, but look at this. A search has a
+        // clock of its own; the other one runs through all solves of the instance.
+        // SAFETY: a live instance.
+        let spent = if has_integers { 0.0 } else { unsafe { Highs_getRunTime(self.pointer()) } };
+        let left = control.time_left().map_or(f64::INFINITY, |left| left.as_secs_f64());
+        self.set_option("time_limit", spent + left);
         let events: &[HighsInt] = match has_integers {
             true => &[kHighsCallbackMipInterrupt],
             false => &[kHighsCallbackSimplexInterrupt, kHighsCallbackIpmInterrupt],
@@ -173,7 +185,7 @@ impl Highs {
             kHighsModelStatusUnbounded,
             kHighsModelStatusUnboundedOrInfeasible,
         ];
-        let stopped = status == kHighsModelStatusInterrupt;
+        let stopped = [kHighsModelStatusInterrupt, kHighsModelStatusTimeLimit].contains(&status);
         let feasible = self.count(c"primal_solution_status") == kHighsSolutionStatusFeasible;
         if no_optimum.contains(&status) {
             return Err(Unsolved::NoOptimum);

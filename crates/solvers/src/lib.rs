@@ -2,23 +2,23 @@
 
 mod conic;
 mod control;
-pub mod decomposition;
-pub mod direct;
+mod decomposition;
+mod direct;
 mod growing;
 mod highs;
 mod interior;
 mod resolver;
 mod rounding;
+mod selector;
 mod tangents;
 mod tidy;
 
 pub use control::Control;
-pub use direct::Solver;
 pub use growing::Growing;
 pub use resolver::Resolver;
 pub use rounding::solve_by_rounding;
+pub use selector::{CLOSED_GAP, Record, Selector, Solver, is_small, solve};
 pub use tangents::solve_with_highs;
 pub use tidy::tidy;
 
-use conic::solve_conic;
 use tangents::Simplex;

@@ -8,6 +8,8 @@ use gridplan_program::{Attempt, Column, Entropy, Program, Row, Solution, Unsolve
 
 /// Tangents lie this close on both sides of a final share, which bounds its distance to the logit.
 const SHARE_RESOLUTION: f64 = 1e-4;
+/// Near 0 and 1 they lie closer, down to this part of that, so that a small share has its digits.
+const FINEST_PART: f64 = 1e-2;
 /// An entropy's slope is infinite at 0 and 1, so tangents keep this far away.
 const SHARE_MARGIN: f64 = 1e-10;
 const MAX_ROUNDS: usize = 200;
@@ -195,7 +197,9 @@ impl Curve {
     /// Whether a share at `x` could be further from its logit than the resolution allows.
     fn is_coarse_at(&self, x: f64) -> bool {
         let Shape::Entropy(entropy) = self.shape else { return false };
-        self.distance_to_touch(x) * entropy.slope > SHARE_RESOLUTION / 2.0
+        let nearness = entropy.share(x).min(1.0 - entropy.share(x));
+        let resolution = SHARE_RESOLUTION * (nearness / FINEST_PART).clamp(FINEST_PART, 1.0);
+        self.distance_to_touch(x) * entropy.slope > resolution / 2.0
     }
 
     fn distance_to_touch(&self, x: f64) -> f64 {
@@ -225,10 +229,13 @@ pub fn solve_with_highs(program: &Program, control: &Control) -> Attempt<Vec<f64
         return without_columns(program);
     }
     let mut simplex = Simplex::new(program)?;
+    if control.is_fine {
+        simplex.highs.use_fine_tolerances();
+    }
     if !program.has_integers() {
         return simplex.solve_relaxed(control);
     }
-    let finely = control.gap.min(1e-6);
+    let finely = control.price_gap();
     let mut search_control = control.clone();
     if !program.is_linear() {
         simplex.solve_relaxed(&control.silent(finely))?;
@@ -243,8 +250,12 @@ pub fn solve_with_highs(program: &Program, control: &Control) -> Attempt<Vec<f64
             }
             (result, _) => result?,
         };
-        let fixed = simplex.solve_fixed(&found.primal, &Control::unstoppable(finely));
-        let fixed = fixed.map_err(|_| Unsolved::Failed("the whole numbers did not hold".into()))?;
+        let fixed = match simplex.solve_fixed(&found.primal, &control.overtime().silent(finely)) {
+            Err(Unsolved::NoOptimum) => {
+                Err(Unsolved::Failed("the whole numbers did not hold".into()))
+            }
+            fixed => fixed,
+        }?;
         let mut kept = best.filter(|best| best.objective < fixed.objective).unwrap_or(fixed);
         kept.bound = found.bound.min(kept.objective);
         kept.stopped = found.stopped;

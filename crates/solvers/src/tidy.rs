@@ -10,7 +10,7 @@ use gridplan_program::{Column, Program, Solution, Span, Staged};
 /// Steps in one call of the solver.
 const BATCH: usize = 64;
 
-pub fn tidy(program: &Staged, solution: &mut Solution) {
+pub fn tidy(program: &Staged, solution: &mut Solution, control: &Control) {
     if program.spans.iter().all(|span| span.opposed.is_empty()) {
         return;
     }
@@ -28,8 +28,10 @@ pub fn tidy(program: &Staged, solution: &mut Solution) {
             let steps: Vec<usize> = (0..span.steps).filter(is_untidy).collect();
             let tidier =
                 Tidier { span, top, values, is_local: local_columns(span, max_rows), noise, nudge };
-            let changes: Vec<_> =
-                steps.par_chunks(BATCH).flat_map_iter(|steps| tidier.solve(steps)).collect();
+            let changes: Vec<_> = steps
+                .par_chunks(BATCH)
+                .flat_map_iter(|steps| tidier.solve(steps, &control.silent(0.0)))
+                .collect();
             changes.into_iter().for_each(|(place, value)| values[place] = value);
         }
     }
@@ -64,7 +66,10 @@ struct Tidier<'a> {
 impl Tidier<'_> {
     /// Returns new values and their places. Columns are changes to the present values, and only
     /// those strictly between their bounds can change in an optimal plan.
-    fn solve(&self, steps: &[usize]) -> Vec<(usize, f64)> {
+    fn solve(&self, steps: &[usize], control: &Control) -> Vec<(usize, f64)> {
+        if control.should_stop() {
+            return vec![];
+        }
         let (mut changes, mut places, mut costs) = (Program::default(), Vec::new(), Vec::new());
         for &step in steps {
             let columns = self.span.columns.iter().enumerate().map(|(index, column)| {
@@ -90,7 +95,7 @@ impl Tidier<'_> {
                 }
             }
         }
-        let Ok(solved) = solve_with_highs(&changes, &Control::unstoppable(0.0)) else {
+        let Ok(solved) = solve_with_highs(&changes, control) else {
             return vec![];
         };
         let extra_cost: f64 =

@@ -47,6 +47,37 @@ pub struct Outcome {
     /// Sentences that say where and by how much a case is infeasible, what makes it unbounded,
     /// or why it stopped.
     pub reasons: Vec<String>,
+    /// What is worth a look in the plan.
+    pub warnings: Vec<String>,
+    /// More than one means a fallback.
+    pub attempts: Vec<Attempt>,
+    /// Every iteration of every attempt.
+    pub log: String,
+}
+
+/// An algorithm that was started on the whole problem.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Attempt {
+    pub algorithm: String,
+    pub seconds: f64,
+    pub outcome: String,
+}
+
+impl Outcome {
+    /// Optimal so far, and as yet without a plan.
+    pub fn new(method: Method, solver: &str) -> Self {
+        Self {
+            status: Status::Optimal,
+            method,
+            solver: solver.to_owned(),
+            iterations: 0,
+            plan: None,
+            reasons: vec![],
+            warnings: vec![],
+            attempts: vec![],
+            log: String::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,6 +90,8 @@ pub struct Plan {
     pub duals: Duals,
     /// For years with whole numbers: all those of the continuous relaxation, if they are known.
     pub relaxed_duals: Duals,
+    /// What the gap is a share of, if the objective is nearer to zero than this.
+    pub gap_floor: f64,
     /// One for each year of the timeline.
     pub years: Vec<YearPlan>,
     /// One for each policy: what it would cost to tighten it by one unit of its measure (for an
@@ -69,6 +102,12 @@ pub struct Plan {
     /// Whether builds or commitments are whole numbers, so that prices come from the program
     /// with those fixed.
     pub has_whole_numbers: bool,
+}
+
+impl Plan {
+    pub fn gap(&self) -> f64 {
+        super::relative_gap(self.objective, self.bound, self.gap_floor)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -23,12 +23,12 @@ pub fn check_status(folder: &Path, summary: &Summary, audit: &mut Verification) 
     check.require(matches!(summary.status, Status::Optimal | Status::Limit), || {
         format!("the result is {status}, yet has an objective")
     });
-    let scale = objective.abs().max(1.0);
+    let scale = objective.abs().max(summary.gap_floor).max(f64::MIN_POSITIVE);
     let gap = summary.bound.map_or(f64::INFINITY, |bound| (objective - bound) / scale);
     check.within(gap, (0.0, f64::INFINITY), 0.0, || "the gap from objective and bound".into());
     check.equal(summary.gap.unwrap_or(f64::INFINITY), gap, 1e-12, || "the gap".into());
     if summary.claims_optimum() {
-        let rounding = ROUNDING * summary.figures.net_and_gross_cost().1.max(10.0) / scale;
+        let rounding = ROUNDING * summary.figures.net_and_gross_cost().1.max(scale) / scale;
         let target = summary.target_gap.unwrap_or(0.0);
         check.at_most(gap, target, rounding, || "the gap of an optimal result".into());
     }

@@ -69,7 +69,7 @@ pub fn verify_solved(system: &System, plan: &Plan, summary: &Summary) -> Verific
     let in_windows = summary.dispatch.as_ref().is_some_and(|it| it.window_hours.is_some());
     let claim = Claim {
         gap: summary.target_gap.unwrap_or(0.0),
-        gap_floor: 1.0,
+        gap_floor: summary.gap_floor,
         is_optimal: summary.claims_optimum(),
         is_equilibrium: summary.status == Status::Optimal && !in_windows,
         cycles_close: !in_windows,

@@ -49,6 +49,7 @@ pub fn read(
         });
     }
     let mut plan = Plan {
+        gap_floor: summary.gap_floor,
         objective: summary.objective?,
         bound: summary.bound.unwrap_or(f64::NEG_INFINITY),
         proof: summary.proof.unwrap_or_default(),

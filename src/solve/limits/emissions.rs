@@ -1,9 +1,7 @@
 //! The least that a system can emit, whatever that costs.
 
 use crate::error::Error;
-use crate::solve::Options;
 use crate::solve::diagnosis::without_costs;
-use crate::solve::strategy::Strategy;
 use crate::system::System;
 use gridplan_model::Model;
 use gridplan_program::Unsolved;
@@ -20,14 +18,13 @@ pub fn least_emissions(system: &System, control: &Control) -> Result<Option<f64>
             total.terms.into_iter().for_each(|(column, co2)| span.columns[column].cost = co2);
         }
     }
-    let strategy = Strategy::new(&program, &Options::default());
-    match strategy.solve_aside(&program, &control.silent(control.gap)) {
+    match gridplan_solvers::solve(&program, &control.silent(control.gap)) {
         Ok(solution) => Ok((!solution.stopped).then_some(solution.objective)),
         Err(Unsolved::Stopped) => Ok(None),
         Err(Unsolved::NoOptimum) => Err(Error::Solver(
             "emissions can fall without end; give each plant with negative emissions a max_mw"
                 .into(),
         )),
-        Err(Unsolved::Failed(why)) => Err(Error::Solver(why)),
+        Err(failure) => Err(Error::Solver(failure.to_string())),
     }
 }

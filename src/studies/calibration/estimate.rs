@@ -11,7 +11,7 @@ use super::{Observation, Parameter, Study, Technology, expansion, expansion_mut}
 use crate::error::{Error, Fault};
 use crate::input::faults::quoted;
 use crate::solve::{self, Options};
-use crate::system::{Measure, Plan, Policy, Sense, System, relative_gap};
+use crate::system::{Measure, Plan, Policy, Sense, System};
 
 /// Shares are exact to about the square root of the gap.
 const GAP: f64 = 1e-9;
@@ -207,7 +207,7 @@ impl Study {
                 let message = "cannot be fitted by a scenario with whole units or commitment, whose plan moves in jumps; remove those";
                 Err(self.refusal(message.into()).into())
             }
-            Some(plan) if relative_gap(plan.objective, plan.bound) <= 100.0 * GAP => Ok(plan),
+            Some(plan) if plan.gap() <= 100.0 * GAP => Ok(plan),
             Some(_) => Err(Error::Solver(reasons)),
             None => {
                 Err(self.refusal(format!("the scenario has no plan that fits. {reasons}")).into())

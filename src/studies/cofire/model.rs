@@ -253,7 +253,7 @@ impl<'a> Model<'a> {
             }
             Err(Unsolved::NoOptimum) => Ok(Err(Status::Infeasible)),
             Err(Unsolved::Stopped) => Ok(Err(Status::Limit)),
-            Err(Unsolved::Failed(why)) => Err(Error::Solver(why)),
+            Err(failure) => Err(Error::Solver(failure.to_string())),
         }
     }
 

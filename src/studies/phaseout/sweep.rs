@@ -65,10 +65,10 @@ pub fn sweep(study: Study, control: &Control, show: impl Fn(usize)) -> Result<Sw
         match turns.try_for_each(|(series, least)| series.take_turn(least, nodes, control)) {
             Ok(()) => {}
             Err(Unsolved::Stopped) => break,
-            Err(Unsolved::Failed(reason)) => return Err(Error::Solver(reason)),
             Err(Unsolved::NoOptimum) => {
                 return Err(Error::Solver("HiGHS found no mix of patterns".to_owned()));
             }
+            Err(failure) => return Err(Error::Solver(failure.to_string())),
         }
         let statuses = technologies.iter().flat_map(|all| {
             study.max_open.iter().map(|&limit| point(all, limit, control.gap).status)
@@ -154,7 +154,7 @@ impl Series {
 
 impl Point {
     pub fn gap(&self) -> Option<f64> {
-        Some(crate::system::relative_gap(self.cost?, self.bound?))
+        Some(crate::system::relative_gap(self.cost?, self.bound?, 0.0))
     }
 
     /// The most that are open in one period.

@@ -2,6 +2,7 @@
 
 mod choice;
 mod columns;
+mod differential;
 mod failures;
 mod features;
 mod futures;
@@ -9,3 +10,4 @@ mod pitfalls;
 mod policies;
 mod properties;
 pub mod random;
+mod solving;

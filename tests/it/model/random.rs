@@ -10,9 +10,11 @@ pub struct Style {
     pub power: f64,
     /// Reverses the order of buses and rows, and renames them.
     pub is_disguised: bool,
+    /// Costs over six decades and zeros, watts beside gigawatts, no ceilings, and caps of nothing.
+    pub is_awkward: bool,
 }
 
-pub const PLAIN: Style = Style { money: 1.0, power: 1.0, is_disguised: false };
+pub const PLAIN: Style = Style { money: 1.0, power: 1.0, is_disguised: false, is_awkward: false };
 
 pub const STEPS: usize = 6;
 
@@ -25,12 +27,16 @@ pub fn system(seed: u64, style: Style) -> String {
         has_years: false,
     };
     draw.settings();
-    for bus in 0..3 {
+    let sizes = [0; 3].map(|_| style.power * draw.awkwardly(&[1.0, 1.0, 1.0, 100.0, 1e-3, 1e-7]));
+    for (bus, size) in sizes.into_iter().enumerate() {
+        draw.style.power = size;
         draw.plants(bus);
     }
     for (from, to) in [(0, 1), (1, 2), (2, 0)] {
+        draw.style.power = sizes[from];
         draw.branches(from, to);
     }
+    draw.style.power = sizes.into_iter().fold(0.0, f64::max);
     draw.policies();
     draw.owners();
     draw.futures();
@@ -62,6 +68,16 @@ impl Draw {
 
     fn price(&mut self, options: &[f64]) -> f64 {
         self.pick(options) * self.style.money
+    }
+
+    /// A price that may be far from the others, or nothing.
+    fn cost(&mut self, options: &[f64]) -> f64 {
+        self.price(options) * self.awkwardly(&[1.0, 1.0, 1.0, 1.0, 0.0, 1e-3, 0.03, 30.0, 1e3])
+    }
+
+    /// One of the factors if the style is awkward. Otherwise it draws nothing.
+    fn awkwardly(&mut self, factors: &[f64]) -> f64 {
+        if self.style.is_awkward { self.pick(factors) } else { 1.0 }
     }
 
     fn profile(&mut self, options: &[f64], scale: f64) -> String {
@@ -124,7 +140,11 @@ impl Draw {
         }
         self.maybe(6, &format!("fixed_cost_per_{unit}"), &[3.0], money);
         if is_new {
-            let (max, cost) = (self.megawatts(&[20.0, 60.0]), self.price(&[10.0, 60.0, 200.0]));
+            let (max, cost) = (self.megawatts(&[20.0, 60.0]), self.cost(&[10.0, 60.0, 200.0]));
+            // A candidate line needs a ceiling that means something.
+            let is_line = self.lines.last().unwrap().starts_with("lines");
+            let far = self.awkwardly(&[1.0, 1.0, 1.0, 1e6, f64::INFINITY]);
+            let max = if is_line { max } else { max * far };
             self.cell(&format!("max_{unit}"), max);
             self.cell(&format!("annual_cost_per_{unit}"), cost);
             self.cell(&format!("outlay_per_{unit}"), 10.0 * cost);
@@ -142,7 +162,7 @@ impl Draw {
         self.cell("profile", demand);
         self.maybe(10, "injection_mw", &[4.0], power);
 
-        let cost = self.price(&[20.0, 20.0, 50.0, 90.0]);
+        let cost = self.cost(&[20.0, 20.0, 50.0, 90.0]);
         self.row("generators");
         self.cell("bus", format!("{bus} technology=fossil variable_cost_per_mwh={cost}"));
         self.maybe(1, "co2_t_per_mwh", &[0.4, 1.0], 1.0);
@@ -166,7 +186,9 @@ impl Draw {
         self.cell("bus", format!("{bus} technology=wind profile={wind}"));
         self.capacity("mw");
         self.maybe(8, "production_credit_per_mwh", &[5.0], money);
-        if self.lines.last().unwrap().contains("max_mw") {
+        let row = self.lines.last().unwrap();
+        if row.contains("max_mw") && !row.contains("=inf") && !row.contains("annual_cost_per_mw=0 ")
+        {
             self.cell("heterogeneity", 0.2);
         }
         if self.one_in(3) {
@@ -260,8 +282,9 @@ impl Draw {
 
     fn policies(&mut self) {
         let outlay = self.price(&[1.0]) * self.megawatts(&[2000.0, 20_000.0]);
+        let tightness = self.awkwardly(&[1.0, 1.0, 1e-6, 0.0]);
         let rules = [
-            format!("'co2-cap', max_t = {}", self.megawatts(&[10.0, 60.0])),
+            format!("'co2-cap', max_t = {:?}", tightness * self.megawatts(&[10.0, 60.0])),
             format!("'co2-cap', over = 'horizon', max_t = {}", self.megawatts(&[100.0, 400.0])),
             "'renewable-share', technologies = ['wind'], min_share = 0.5".to_owned(),
             "'capacity-margin', technologies = { fossil = 1, wind = 0.3 }, min_margin = 0.1"

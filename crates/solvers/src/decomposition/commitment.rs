@@ -3,10 +3,12 @@
 //! relaxation's duals. The relaxation's bound then gives the true gap of the committed plan.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::{solve_investment, solve_part};
+use super::solve_part;
+use crate::selector::solve_inner;
 use crate::{Control, solve_with_highs};
 use gridplan_numbers::Series;
 use gridplan_program::{Attempt, Column, Program, Solution, Span, Staged, Unsolved};
@@ -16,10 +18,13 @@ const WINDOW_STEPS: usize = 24;
 pub fn solve(program: &Staged, control: &Control) -> Attempt {
     let mut fixed = program.relaxed();
     fixed.top.columns.clone_from(&program.top.columns);
-    let relaxed = solve_investment(&fixed, &Control { gap: 0.3 * control.gap, ..control.clone() })?;
+    let start = Instant::now();
+    let relaxed = solve_inner(&fixed, &Control { gap: 0.3 * control.gap, ..control.clone() })?;
+    // The last solve of the plan takes about as long as that.
+    let days = control.leaving(start.elapsed());
 
     let spans = program.spans.par_iter().enumerate().with_max_len(1);
-    let committed = spans.map(|(index, _)| commit(program, index, &relaxed, control));
+    let committed = spans.map(|(index, _)| commit(program, index, &relaxed, &days));
     for ((span, own), values) in
         fixed.spans.iter_mut().zip(&program.spans).zip(committed.collect::<Result<Vec<_>, _>>()?)
     {
@@ -36,9 +41,9 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     {
         *column = Column::continuous(column.cost, value, value);
     }
-    let solution = solve_part(&fixed, control.gap.min(1e-6))?;
+    let solution = solve_part(&fixed, &control.overtime().silent(control.price_gap()))?;
     let bound = relaxed.bound.min(solution.objective);
-    let stopped = relaxed.stopped || control.should_stop();
+    let stopped = relaxed.stopped || days.should_stop();
     Ok(Solution { bound, stopped, algorithm: "relaxation, then commitment day by day", ..solution })
 }
 
@@ -57,12 +62,23 @@ fn commit(
         control.report("commitment", start, f64::INFINITY);
         let end = start + WINDOW_STEPS + lookahead;
         let steps = start..if end + WINDOW_STEPS < span.steps { end } else { span.steps };
-        // Once asked to stop, any commitment will do.
-        let gap = if control.should_stop() { 1.0 } else { 0.3 * control.gap };
         let window = window(span, &steps, &values, index, relaxed);
-        let solution = solve_with_highs(&window, &Control::unstoppable(gap));
+        // Each day gets its share of the time that is left. After that, any commitment will do.
+        let later = control
+            .time_left()
+            .unwrap_or_default()
+            .mul_f64(1.0 - steps.len() as f64 / (span.steps - start) as f64);
         let solution =
-            solution.map_err(|_| Unsolved::Failed("a day could not be committed".into()))?;
+            match solve_with_highs(&window, &control.leaving(later).silent(0.3 * control.gap)) {
+                Err(Unsolved::Stopped) => {
+                    solve_with_highs(&window, &control.overtime().silent(1.0))
+                }
+                attempt => attempt,
+            };
+        let solution = solution.map_err(|cause| match cause {
+            Unsolved::Stopped => cause,
+            _ => Unsolved::Failed("a day could not be committed".into()),
+        })?;
         for (column, own) in solution.primal.chunks(steps.len()).enumerate() {
             values[column * span.steps + start..][..steps.len()].copy_from_slice(own);
         }

@@ -2,27 +2,32 @@
 //! one, balances and operating targets may be missed at a high price. That only lowers the
 //! optimum, so bounds stay valid, and a solution that misses nothing solves the program itself.
 
+use crate::Control;
 use gridplan_program::Elastic;
-use gridplan_program::{Attempt, Bound, RowKind, Span, Staged, StepRow, Unsolved};
+use gridplan_program::{Attempt, Bound, RowKind, Span, Staged, StepRow, Term, Unsolved};
 
 /// The price starts at this many times the dearest way to serve one step.
 const FIRST_MARKUP: f64 = 10.0;
 const ATTEMPTS: i32 = 2;
 
-pub fn solve_penalised(program: &Staged, solve: impl Fn(&Staged) -> Attempt) -> Attempt {
+pub fn solve_penalised(
+    program: &Staged,
+    control: &Control,
+    solve: fn(&Staged, &Control) -> Attempt,
+) -> Attempt {
     // A law on a span's cost only defines other columns.
     let is_free = |span: &Span| {
         span.totals.is_empty()
             || span.cost_total().is_some_and(|(row, _)| program.row_names[row].0 == RowKind::Law)
     };
     if program.spans.iter().all(|span| is_free(span) && can_idle(span)) {
-        return solve(program);
+        return solve(program, control);
     }
     for attempt in 0..ATTEMPTS {
         let price = FIRST_MARKUP * 100f64.powi(attempt) * dearest_unit(program);
         let is_soft = |kind| matches!(kind, RowKind::Balance | RowKind::OperatingTarget);
         let elastic = Elastic::new(program, |kind| is_soft(kind).then_some(price));
-        let mut solution = solve(&elastic.program)?;
+        let mut solution = solve(&elastic.program, control)?;
         if elastic.misses(&solution.primal, 1e-8 * program.magnitude()).is_empty() {
             solution.primal.top.truncate(program.top.columns.len());
             for (values, span) in solution.primal.spans.iter_mut().zip(&program.spans) {
@@ -34,8 +39,9 @@ pub fn solve_penalised(program: &Staged, solve: impl Fn(&Staged) -> Attempt) -> 
         } else if solution.stopped {
             return Err(Unsolved::Stopped);
         }
+        control.log(|| "the plan misses a balance or a target at the price put on that".into());
     }
-    Err(Unsolved::Failed("the plan leans on a penalty".into()))
+    Err(Unsolved::NoOptimum)
 }
 
 /// Whether it is feasible to shed all load and leave every other column at zero.
@@ -45,12 +51,14 @@ fn can_idle(span: &Span) -> bool {
             std::iter::once(&bound.constant).chain(bound.slope.iter().map(|(_, slope)| slope));
         parts.flat_map(|series| series.values()).all(|value| sign * value >= 0.0)
     };
+    let mut rows_of = vec![0; span.columns.len()];
+    span.rows.iter().flat_map(|row| &row.terms).for_each(|term| rows_of[term.column] += 1);
     let sheds_all = |row: &StepRow| {
-        // Shedding is the first term of a balance.
-        let most = row.terms.first().filter(|term| term.coefficient.as_constant() == Some(1.0));
-        let most = most.map(|term| &span.columns[term.column].upper.constant);
-        row.kind == RowKind::Balance
-            && most.is_some_and(|most| (0..span.steps).all(|t| most.at(t) == row.rhs.at(t)))
+        let fills = |term: &Term| {
+            let most = &span.columns[term.column].upper.constant;
+            (0..span.steps).all(|t| term.coefficient.at(t) * most.at(t) == row.rhs.at(t))
+        };
+        row.terms.iter().any(|term| rows_of[term.column] == 1 && term.lag == 0 && fills(term))
     };
     span.columns
         .iter()

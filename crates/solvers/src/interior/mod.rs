@@ -17,8 +17,8 @@ mod top;
 mod top_program;
 
 use crate::Control;
-use gridplan_numbers::relative_gap;
 use gridplan_program::lagrangian;
+use gridplan_program::scaled_gap;
 use gridplan_program::{Attempt, Solution, Staged, Unsolved};
 use newton::Newton;
 use side::{Aim, Step};
@@ -141,7 +141,7 @@ fn certified(program: &Staged, newton: &Newton, iterations: usize) -> Option<Sol
         || lagrangian::bound(program, &primal, &dual, objective),
     );
     // No feasible point costs less than a bound.
-    let is_too_cheap = bound.is_finite() && relative_gap(bound, objective) > 1e-7;
+    let is_too_cheap = bound.is_finite() && scaled_gap(bound, objective) > 1e-7;
     if is_too_cheap || miss > 10.0 * FEASIBLE * newton.scale.magnitude {
         return None;
     }

@@ -8,6 +8,8 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock};
 
+use faer::Mat;
+use faer::linalg::solvers::DenseSolveCore;
 use gridplan_program::Span;
 
 const PIVOT_TOLERANCE: f64 = 1e-9;
@@ -160,11 +162,11 @@ impl Bases {
         let rows = self.rows;
         let basic: Vec<usize> =
             (0..places.len()).filter(|&column| places[column] == Place::Basic).collect();
-        let mut matrix = vec![0.0; rows * rows];
+        let mut matrix = Mat::zeros(rows, rows);
         for (position, &column) in basic.iter().enumerate() {
-            self.columns[column].iter().for_each(|&(row, a)| matrix[row * rows + position] += a);
+            self.columns[column].iter().for_each(|&(row, a)| matrix[(row, position)] += a);
         }
-        let inverse = invert(matrix, rows)?;
+        let inverse = invert(&matrix)?;
 
         let mut prices = vec![0.0; self.is_zero.len()];
         for (inverse_row, &column) in inverse.chunks(rows.max(1)).zip(&basic) {
@@ -193,29 +195,12 @@ impl Bases {
     }
 }
 
-/// Gauss–Jordan elimination with partial pivoting, for a handful of rows.
-fn invert(mut matrix: Vec<f64>, size: usize) -> Option<Vec<f64>> {
-    let mut inverse = vec![0.0; size * size];
-    (0..size).for_each(|row| inverse[row * size + row] = 1.0);
-    for pivot in 0..size {
-        let magnitude = |row: &usize| matrix[row * size + pivot].abs();
-        let best = (pivot..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))?;
-        let divisor =
-            Some(matrix[best * size + pivot]).filter(|entry| entry.abs() > PIVOT_TOLERANCE)?;
-        for values in [&mut matrix, &mut inverse] {
-            for column in 0..size {
-                values.swap(best * size + column, pivot * size + column);
-                values[pivot * size + column] /= divisor;
-            }
-        }
-        for row in (0..size).filter(|&row| row != pivot) {
-            let factor = matrix[row * size + pivot];
-            for values in [&mut matrix, &mut inverse].into_iter().filter(|_| factor != 0.0) {
-                (0..size).for_each(|column| {
-                    values[row * size + column] -= factor * values[pivot * size + column]
-                });
-            }
-        }
-    }
-    Some(inverse)
+/// Row by row. `None` for a matrix that is singular.
+fn invert(matrix: &Mat<f64>) -> Option<Vec<f64>> {
+    let factors = matrix.partial_piv_lu();
+    let pivots = factors.U().diagonal().column_vector();
+    pivots
+        .iter()
+        .all(|pivot| pivot.abs() > PIVOT_TOLERANCE)
+        .then(|| factors.inverse().row_iter().flat_map(|row| row.iter().copied()).collect())
 }

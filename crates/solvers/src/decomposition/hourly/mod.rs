@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use super::master::{Inequality, Master};
 use crate::Control;
 use cost_rows::CostRows;
-use gridplan_numbers::relative_gap;
+use gridplan_program::scaled_gap;
 use gridplan_program::{Attempt, Point, Solution, Staged, Unsolved};
 use kernel::Kernel;
 
@@ -85,12 +85,17 @@ impl<'a> Hourly<'a> {
         let mut best: Option<Dispatched> = None;
         // Half the gap, so that the objective is well within it.
         let target = (0.5 * control.gap).max(1e-10);
+        let finishing = control.overtime().silent(control.gap);
         for iterations in 1..=MAX_ITERATIONS {
             rounds.push((master.add_cuts(&mut simplex, &cuts)?, bases.clone()));
-            let (proposal, settled) = simplex.solve_once(&Control::unstoppable(control.gap))?;
+            let (proposal, settled) = match simplex.solve_once(&finishing) {
+                Err(Unsolved::NoOptimum) => {
+                    Err(Unsolved::Failed("the master has no optimum".into()))
+                }
+                solved => solved,
+            }?;
             let bound = proposal.bound;
-            let gap =
-                best.as_ref().map_or(f64::INFINITY, |best| relative_gap(best.objective, bound));
+            let gap = best.as_ref().map_or(f64::INFINITY, |best| scaled_gap(best.objective, bound));
             control.report("cuts", iterations, gap);
 
             let mut top = proposal.primal[..decisions].to_vec();
@@ -102,11 +107,11 @@ impl<'a> Hourly<'a> {
             self.cost_rows.settle(&mut top, &cuts)?;
             let objective =
                 master.investment_cost(&top) + cuts.iter().map(|cut| cut.at(&top)).sum::<f64>();
-            if relative_gap(bound, objective) > 1e-8 {
+            if scaled_gap(bound, objective) > 1e-8 {
                 return Err(Unsolved::Failed("the master's bound is above a plan's cost".into()));
             }
 
-            let is_done = centre.is_none() && settled && relative_gap(objective, bound) <= target;
+            let is_done = centre.is_none() && settled && scaled_gap(objective, bound) <= target;
             let kept = best.filter(|best| best.objective <= objective && !is_done);
             let kept = kept.unwrap_or_else(|| Dispatched { top, objective, bases: bases.clone() });
             if is_done || control.should_stop() {

@@ -4,12 +4,17 @@ use gridplan_program::Unsolved;
 
 /// A value this close to a whole number is one.
 const WHOLE: f64 = 1e-6;
+/// A column waits once it has been branched on this much more often than another fractional one.
+/// Otherwise columns with no ceiling could hand a fraction back and forth for ever.
+const MOST_TURNS_AHEAD: u16 = 3;
 
 /// Columns count within the master's whole-number columns.
 #[derive(Clone)]
 pub struct Node {
     pub bound: f64,
     pub limits: Vec<(f64, f64)>,
+    /// How often each column was branched on, on the way here.
+    turns: Vec<u16>,
     /// How it came from its parent, until the effect of that has been learnt.
     pub branch: Option<Branch>,
 }
@@ -29,12 +34,18 @@ pub struct PseudoCosts {
 }
 
 impl Node {
+    pub fn root(bound: f64, limits: Vec<(f64, f64)>) -> Self {
+        Self { bound, turns: vec![0; limits.len()], limits, branch: None }
+    }
+
     fn child(&self, column: usize, value: f64, upward: bool) -> Self {
         let mut limits = self.limits.clone();
         let moved = if upward { &mut limits[column].0 } else { &mut limits[column].1 };
         *moved = if upward { value.ceil() } else { value.floor() };
         let distance = (*moved - value).abs();
-        Self { bound: self.bound, limits, branch: Some(Branch { column, upward, distance }) }
+        let mut turns = self.turns.clone();
+        turns[column] = turns[column].saturating_add(1);
+        Self { bound: self.bound, limits, turns, branch: Some(Branch { column, upward, distance }) }
     }
 }
 
@@ -60,6 +71,8 @@ impl PseudoCosts {
         let is_fractional =
             |&column: &usize| (values[column] - values[column].round()).abs() > WHOLE;
         let mut candidates: Vec<usize> = (0..values.len()).filter(is_fractional).collect();
+        let fewest = candidates.iter().map(|&column| node.turns[column]).min().unwrap_or(0);
+        candidates.retain(|&column| node.turns[column] - fewest < MOST_TURNS_AHEAD);
         if candidates.iter().any(|&column| self.is_operated[column]) {
             candidates.retain(|&column| self.is_operated[column]);
         }

@@ -10,32 +10,41 @@ mod oracle;
 mod pool;
 mod tree;
 
+use std::time::Instant;
+
 use super::master::Master;
 use crate::Control;
-use gridplan_numbers::relative_gap;
+use crate::selector::solve_inner;
+use gridplan_program::scaled_gap;
 use gridplan_program::{Attempt, Solution, Staged, Unsolved};
 use oracle::Oracle;
 use pool::Pool;
 use tree::Tree;
 
 pub fn solve(program: &Staged, control: &Control) -> Attempt {
-    let relaxed = super::solve_continuous(&program.relaxed(), &control.silent(control.gap))?;
+    let start = Instant::now();
+    let relaxed = solve_inner(&program.relaxed(), control)?;
+    // The last solve of the plan takes about as long as that.
+    let search = control.leaving(start.elapsed());
     let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
-    let oracle = Oracle::new(program, control.gap, relaxed.objective);
+    let oracle = Oracle::new(program, control, relaxed.objective);
     let cuts = oracle.first_cuts(&relaxed).map_err(unusable)?;
     let master = Master::new(program, program.investment_columns, cuts.len(), relaxed.objective)
         .with_sums(&program.substitutes);
     let negligible = 0.01 * control.gap * relaxed.objective.abs() / cuts.len() as f64;
     let mut tree =
-        Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, control)?;
+        Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, &search)?;
     drop(relaxed);
-    tree.search()?;
+    match tree.search() {
+        Err(Unsolved::Stopped) if tree.best.is_some() => {}
+        searched => searched?,
+    }
 
     let (_, decisions) = tree.best.ok_or(Unsolved::NoOptimum)?;
-    let (primal, dual) = tree.oracle.solve_all(&decisions)?;
+    let (primal, dual) = tree.oracle.solve_all(&decisions, control)?;
     let objective = program.objective(&primal);
     let bound = tree.bound.min(objective);
-    let stopped = control.should_stop() && relative_gap(objective, bound) > control.gap;
+    let stopped = search.should_stop() && scaled_gap(objective, bound) > control.gap;
     let algorithm = "Benders with branch and bound";
     Ok(Solution { primal, dual, objective, bound, stopped, iterations: tree.nodes, algorithm })
 }

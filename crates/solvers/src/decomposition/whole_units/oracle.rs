@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::super::master::Inequality;
 use super::super::solve_part;
+use crate::Control;
 use gridplan_program::lagrangian;
 use gridplan_program::parts::{Part, coarsened, split};
 use gridplan_program::{Point, Solution, Staged, Unsolved};
@@ -26,14 +27,15 @@ pub struct Oracle<'a> {
     parts: Vec<Part>,
     /// What has a θ of its own, once all investment is fixed, and the part that each lies in.
     pieces: Vec<(Part, usize)>,
-    part_gap: f64,
+    /// For the parts' solves.
+    pub control: Control,
     /// Roughly the objective.
     size: f64,
     costs: HashMap<Key, f64>,
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(program: &'a Staged, gap: f64, size: f64) -> Self {
+    pub fn new(program: &'a Staged, control: &Control, size: f64) -> Self {
         let pieces = split(program, |column| column < program.investment_columns, CUTS_PER_YEAR);
         let parts = split(program, |column| program.top.columns[column].integer, 1);
         let parts = coarsened(parts, &pieces);
@@ -45,7 +47,7 @@ impl<'a> Oracle<'a> {
             program,
             pieces: pieces.collect(),
             parts,
-            part_gap: (0.3 * gap).min(1e-3),
+            control: control.overtime().silent((0.3 * control.gap).min(1e-3)),
             size,
             costs: HashMap::new(),
         }
@@ -96,10 +98,15 @@ impl<'a> Oracle<'a> {
     }
 
     /// The whole solution, with prices as fine as a continuous plan's.
-    pub fn solve_all(&self, decisions: &[f64]) -> Result<(Point, Point), Unsolved> {
-        let gap = self.part_gap.min(1e-6);
+    pub fn solve_all(
+        &self,
+        decisions: &[f64],
+        control: &Control,
+    ) -> Result<(Point, Point), Unsolved> {
+        let control = control.overtime().silent(self.control.gap.min(control.price_gap()));
         let parts = self.parts.par_iter().with_max_len(1);
-        let solutions = parts.map(|part| solve_part(&part.program(self.program, decisions), gap));
+        let solutions =
+            parts.map(|part| solve_part(&part.program(self.program, decisions), &control));
         let (mut primal, mut dual) = self.empty_points(decisions);
         for (part, solution) in self.parts.iter().zip(solutions.collect::<Result<Vec<_>, _>>()?) {
             part.place((solution.primal, solution.dual), (&mut primal, &mut dual));
@@ -120,7 +127,7 @@ impl<'a> Oracle<'a> {
         let parts: Vec<usize> = (0..self.parts.len()).filter(is_new).collect();
         let results = parts.par_iter().with_max_len(1).map(|&index| {
             let part = &self.parts[index];
-            let solution = solve_part(&part.program(self.program, decisions), self.part_gap)?;
+            let solution = solve_part(&part.program(self.program, decisions), &self.control)?;
             let (mut primal, mut dual) = self.empty_points(decisions);
             part.place((solution.primal, solution.dual), (&mut primal, &mut dual));
             let cuts = self.cuts(|part| part == index, &primal, &dual)?;

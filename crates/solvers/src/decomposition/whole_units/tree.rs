@@ -8,7 +8,7 @@ use super::hull::Hull;
 use super::oracle::Oracle;
 use super::pool::Pool;
 use crate::{Control, Simplex};
-use gridplan_numbers::relative_gap;
+use gridplan_program::scaled_gap;
 use gridplan_program::{Solution, Unsolved};
 
 /// Branches chosen under few cuts are poor, so a tree smaller than this starts afresh after a
@@ -45,18 +45,19 @@ struct Relaxation<'a> {
     /// The whole-number columns, and the limits that the solver has for them now.
     columns: Vec<usize>,
     limits: Vec<(f64, f64)>,
-    gap: f64,
+    control: Control,
 }
 
 /// A solution of the master, and whether its tangents are fine enough.
 type Solved = (Solution<Vec<f64>>, bool);
 
 impl<'a> Relaxation<'a> {
-    fn new(master: &Master, pool: &mut Pool<'a>, gap: f64) -> Result<Self, Unsolved> {
+    fn new(master: &Master, pool: &mut Pool<'a>, control: &Control) -> Result<Self, Unsolved> {
         let all = &master.program.columns;
         let columns: Vec<usize> = (0..all.len()).filter(|&column| all[column].integer).collect();
         let limits = columns.iter().map(|&column| (all[column].lower, all[column].upper)).collect();
-        Ok(Self { simplex: pool.fresh_simplex()?, columns, limits, gap })
+        let control = control.overtime().silent(control.gap);
+        Ok(Self { simplex: pool.fresh_simplex()?, columns, limits, control })
     }
 
     /// `None` if nothing lies within the node's limits.
@@ -68,7 +69,7 @@ impl<'a> Relaxation<'a> {
                 self.simplex.set_bounds(column, wanted);
             }
         }
-        match self.simplex.solve_once(&Control::unstoppable(self.gap)) {
+        match self.simplex.solve_once(&self.control) {
             Err(Unsolved::NoOptimum) => Ok(None),
             solved => solved.map(Some),
         }
@@ -83,7 +84,7 @@ impl<'a> Tree<'a> {
         bound: f64,
         control: &'a Control,
     ) -> Result<Self, Unsolved> {
-        let relaxation = Relaxation::new(master, &mut pool, control.gap)?;
+        let relaxation = Relaxation::new(master, &mut pool, control)?;
         let inputs = oracle.inputs();
         let is_operated = |column: &usize| {
             *column >= master.decisions || inputs.iter().any(|own| own.contains(column))
@@ -106,7 +107,7 @@ impl<'a> Tree<'a> {
 
     /// Searches until the gap is closed or, once there is a plan, until asked to stop.
     pub fn search(&mut self) -> Result<(), Unsolved> {
-        let root = Node { bound: self.bound, limits: self.relaxation.limits.clone(), branch: None };
+        let root = Node::root(self.bound, self.relaxation.limits.clone());
         let (mut dive, mut restarts, mut nodes_before) = (Some(root.clone()), 0, 0);
         while let Some(node) = dive.take().or_else(|| self.take_lowest()) {
             let cuts = self.pool.cuts.len();
@@ -116,7 +117,7 @@ impl<'a> Tree<'a> {
             self.control.report(
                 "whole units",
                 self.nodes,
-                relative_gap(self.best_cost(), self.bound),
+                scaled_gap(self.best_cost(), self.bound),
             );
             let is_done =
                 self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some());
@@ -127,7 +128,7 @@ impl<'a> Tree<'a> {
             if self.pool.cuts.len() > cuts && is_small && restarts < MAX_RESTARTS {
                 (restarts, nodes_before) = (restarts + 1, self.nodes);
                 (self.open, self.closed, dive) = (vec![], f64::INFINITY, Some(root.clone()));
-                self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control.gap)?;
+                self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control)?;
                 self.tighten(&root)?;
             }
         }
@@ -140,7 +141,7 @@ impl<'a> Tree<'a> {
 
     /// A little of the gap is left for the last solve of the plan.
     fn is_hopeless(&self, bound: f64) -> bool {
-        relative_gap(self.best_cost(), bound) <= 0.98 * self.control.gap
+        scaled_gap(self.best_cost(), bound) <= 0.98 * self.control.gap
     }
 
     fn take_lowest(&mut self) -> Option<Node> {
@@ -163,7 +164,7 @@ impl<'a> Tree<'a> {
 
     /// Adds hull cuts at the root while they pay.
     fn tighten(&mut self, root: &Node) -> Result<(), Unsolved> {
-        if relative_gap(self.best_cost(), self.bound) > HULL_GAP {
+        if scaled_gap(self.best_cost(), self.bound) > HULL_GAP {
             return Ok(());
         }
         let cuts: Vec<_> = self.pool.cuts.iter().collect();
@@ -228,11 +229,13 @@ impl<'a> Tree<'a> {
         let least = self.pool.least_cost(point);
         if !is_cut_off
             || least - self.bound < 0.5 * (self.best_cost() - self.bound)
-            || relative_gap(least, self.bound) <= self.control.gap
+            || scaled_gap(least, self.bound) <= self.control.gap
         {
             let cost = self.oracle.cost(&decisions, &mut self.pool.cuts)?;
             if cost < self.best_cost() {
                 self.best = Some((cost, decisions));
+                // With a plan in hand, no part is worth overtime.
+                self.oracle.control = self.control.silent(self.oracle.control.gap);
             }
             is_cut_off |= self.pool.load_violated(&mut self.relaxation.simplex, point)?;
         }

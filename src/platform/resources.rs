@@ -11,7 +11,7 @@ pub fn cores() -> usize {
     slurm_cores().map_or(own, |cores| own.min(cores as usize))
 }
 
-/// In bytes: the least of the free memory, the cgroups' limits and Slurm's allocation.
+/// In bytes: the least of the free memory, the cgroups' limits, `ulimit -v` and Slurm's allocation.
 pub fn memory() -> Option<u64> {
     let per_core =
         || Some(variable("SLURM_MEM_PER_CPU")?.saturating_mul(slurm_cores().unwrap_or(1)));
@@ -21,6 +21,7 @@ pub fn memory() -> Option<u64> {
     let limits = [
         kilobytes("/proc/meminfo", "MemAvailable:"),
         slurm,
+        figure("/proc/self/limits", "Max address space"),
         cgroup_limit(Path::new("/sys/fs/cgroup"), &groups),
     ];
     limits.into_iter().flatten().min()
@@ -41,9 +42,14 @@ fn variable(name: &str) -> Option<u64> {
 }
 
 fn kilobytes(file: &str, label: &str) -> Option<u64> {
+    Some(figure(file, label)? * 1024)
+}
+
+/// The number that follows a label at the start of a line.
+fn figure(file: &str, label: &str) -> Option<u64> {
     let text = read_to_string(file).ok()?;
     let amount = text.lines().find_map(|line| line.strip_prefix(label))?;
-    Some(amount.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+    amount.split_whitespace().next()?.parse().ok()
 }
 
 /// The tightest limit on the process's groups or any above them, in either version of cgroups.

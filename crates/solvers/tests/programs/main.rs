@@ -1,0 +1,6 @@
+//! The algorithms on plain programs, whose answers are worked out by hand.
+
+mod bounds;
+mod build;
+mod optima;
+mod selection;
