@@ -6,38 +6,62 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import timeit
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
+import numpy as np
 from measure import Command, Measurement, measure, median_run
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("GRIDPLAN_SHARED", ROOT.parent / "shared")).resolve()
 CONFIGS = SHARED / "cases/configs"
 RTS = SHARED / "data/pypsa/rts-expansion"
+NETWORKS = SHARED / "data/networks"
+NO_PLAN = SHARED / "faults/solving/german-pathway/no-plan.toml"
 PYPSA: Command = [sys.executable, ROOT / "benches/pypsa_peer.py"]
+PEER: Command = [sys.executable, ROOT / "benches/peer.py"]
+
+LINEAR = ("HiPO", "Clarabel", "IPX", "simplex")
+# MPS has no cones, so this peer is the one inside gridplan: one thread, and no faer.
+CONIC = ("built-in Clarabel",)
+WEATHER_DRIVEN = ("onwind", "offwind", "solar")
 
 
 @dataclass(frozen=True)
 class Case:
     path: Path
-    gap: float
-    peers: tuple[str, ...]
+    peers: tuple[str, ...] = LINEAR
+    gap: float = 1e-6
 
 
 CASES = {
-    "germany-choice": Case(CONFIGS / "germany-choice.toml", 1e-6, ("Clarabel",)),
-    "germany-least-cost": Case(CONFIGS / "germany-least-cost.toml", 1e-6, ("HiGHS", "PyPSA")),
-    "germany-storage-choice": Case(CONFIGS / "germany-storage-choice.toml", 1e-6, ("Clarabel",)),
-    "germany-storage-least-cost": Case(
-        CONFIGS / "germany-storage-least-cost.toml", 1e-6, ("Clarabel", "PyPSA")
-    ),
-    "nine-bus-weeks": Case(CONFIGS / "nine-bus-weeks.toml", 1e-4, ("HiGHS",)),
-    "nine-bus-hourly": Case(CONFIGS / "nine-bus-hourly.toml", 1e-3, ()),
-    "rts-expansion": Case(RTS, 1e-4, ("Clarabel", "PyPSA")),
+    **{
+        name: Case(NETWORKS / f"{name}.nc")
+        for name in ("europe-30-24h", "eur-37-h100", "eur-fr-50", "eur-fr-80", "gems-168-60-ext")
+    },
+    "europe-30": Case(NETWORKS / "europe-30.nc", ()),
+    "europe-ac-37": Case(NETWORKS / "europe-ac-37.nc", ()),
+    "germany-choice": Case(CONFIGS / "germany-choice.toml", CONIC),
+    "germany-least-cost": Case(CONFIGS / "germany-least-cost.toml"),
+    "germany-storage-choice": Case(CONFIGS / "germany-storage-choice.toml", CONIC),
+    "germany-storage-least-cost": Case(CONFIGS / "germany-storage-least-cost.toml"),
+    "germany-pathway-choice": Case(CONFIGS / "germany-pathway-choice.toml", CONIC),
+    "nine-bus-weeks": Case(CONFIGS / "nine-bus-weeks.toml", ("HiGHS",), 1e-4),
+    "nine-bus-hourly": Case(CONFIGS / "nine-bus-hourly.toml", (), 1e-3),
+    "rts-expansion": Case(RTS, gap=1e-4),
 }
+
+
+@dataclass(frozen=True)
+class Peer:
+    name: str
+    seconds: float
+    iterations: int
+    # None if it was stopped.
+    objective: float | None
 
 
 @dataclass(frozen=True)
@@ -46,62 +70,102 @@ class Bench:
     scratch: Path
     cap_seconds: float
 
+    @property
+    def result(self) -> Path:
+        return self.scratch / "result"
+
     def run(self, path: Path, gap: float, *flags: str) -> Command:
-        out = Path(tempfile.mkdtemp(dir=self.scratch)) / "result"
-        return [self.binary, "run", path, "--gap", str(gap), "--json", "--out", out, *flags]
+        return [self.binary, "run", path, "--gap", str(gap), "--json", "--out", self.result, *flags]
 
     def ours(self, path: Path, gap: float, *flags: str, threads: int = 2) -> Measurement:
         return median_run(self.run(path, gap, "--threads", str(threads), *flags), self.cap_seconds)
 
-    def peer(self, case: Case, peer: str) -> Measurement:
-        if peer != "PyPSA":
-            flags = ("--method", "direct", "--solver", peer.lower())
-            return measure(self.run(case.path, case.gap, *flags), self.cap_seconds)
-        folder = case.path
-        if not folder.is_dir():
-            folder = self.scratch / f"{case.path.stem}-pypsa"
-            measure([self.binary, "export", case.path, "--format", "pypsa", "--out", folder], 600)
-        return measure([*PYPSA, folder, "--gap", str(case.gap)], self.cap_seconds)
+    def peer(self, case: Case, name: str, cap_seconds: float) -> Peer:
+        if name in CONIC:
+            flags = ("--method", "direct", "--solver", "clarabel")
+            run = measure(self.run(case.path, case.gap, *flags), cap_seconds)
+            if run.capped:
+                return Peer(name, run.seconds, 0, None)
+            found = json.loads(run.stdout)
+            return Peer(name, found["seconds"], found["iterations"], found["objective"])
+        mps = self.scratch / f"{case.path.stem}.mps"
+        if not mps.exists():
+            measure([self.binary, "export", case.path, "--format", "mps", "--out", mps], 600)
+        limits = ("--gap", str(case.gap), "--cap-seconds", str(cap_seconds))
+        # A solver looks at its clock only between iterations.
+        run = measure([*PEER, mps, name, *limits], 2 * cap_seconds + 60)
+        if run.capped:
+            return Peer(name, cap_seconds, 0, None)
+        return Peer(name, **json.loads(run.stdout.splitlines()[-1]))
+
+    def fastest_peer(self, case: Case, names: list[str]) -> Peer | None:
+        """Each peer gets only as long as the fastest so far has taken."""
+        best = None
+        for name in names:
+            cap = best.seconds if best and best.objective is not None else self.cap_seconds
+            peer = self.peer(case, name, cap)
+            if not best or (peer.objective is not None and peer.seconds < cap):
+                best = peer
+        return best
+
+    def factoring_rate(self, iterations: int) -> str:
+        """GFLOP/s of the last run's factorisations, with their assembly and first solve."""
+        log = (self.result / "solver.log").read_text()
+        operations = re.findall(r"([\d.]+) GFLOP", log)
+        seconds = sum(float(it) for it in re.findall(r"factoring [a-z ]+([\d.]+)", log))
+        return f"{float(operations[0]) * iterations / seconds:.0f}" if len(operations) == 1 else ""
 
 
-def objective(run: Measurement) -> float:
-    return float(json.loads(run.stdout[run.stdout.rfind("\n{") + 1 :])["objective"])
+def table(header: list[str], rows: Iterable[list[str]]) -> None:
+    for row in chain([header, ["---"] * len(header)], rows):
+        print("| " + " | ".join(row) + " |", flush=True)
+    print()
 
 
-def table(header: list[str], rows: list[list[str]]) -> None:
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(row) + " |")
-    print(flush=True)
+def beside_peer(bench: Bench, name: str, allowed: list[str] | None) -> list[str]:
+    case = CASES[name]
+    run = bench.ours(case.path, case.gap)
+    summary = json.loads(run.stdout)
+    row = [name, f"{case.gap:g}", f"{run.seconds:.3g}", f"{run.megabytes:.0f}"]
+    row += [str(summary["iterations"]), bench.factoring_rate(summary["iterations"])]
+    peer = bench.fastest_peer(case, [it for it in case.peers if allowed is None or it in allowed])
+    if not peer:
+        return row + [""] * 4
+    seconds, ratio = f"{peer.seconds:.3g}", f"{peer.seconds / run.seconds:.0f}"
+    if peer.objective is None:
+        each = f" ({peer.seconds / peer.iterations:.2g} an iteration)" if peer.iterations else ""
+        return [*row, peer.name, f"more than {seconds}{each}", f"more than {ratio}", ""]
+    apart = abs(peer.objective / summary["objective"] - 1)
+    return [*row, peer.name, seconds, ratio, f"{apart:.0e}"]
 
 
-def beside_peers(bench: Bench, names: list[str], peers_at_once: int) -> None:
-    pairs = [(name, peer) for name in reversed(names) for peer in reversed(CASES[name].peers)]
-    with ThreadPoolExecutor(peers_at_once) as pool:
-        runs = list(pool.map(lambda pair: bench.peer(CASES[pair[0]], pair[1]), pairs))
+def dense_product(_: Bench) -> None:
+    size = 3000
+    matrix = np.ones((size, size))
+    seconds = min(timeit.repeat(lambda: matrix @ matrix.copy(), number=1, repeat=3))
+    table(["A dense product, GFLOP/s"], [[f"{2 * size**3 / seconds / 1e9:.0f}"]])
 
-    ours = {name: bench.ours(CASES[name].path, CASES[name].gap) for name in names}
-    table(
-        ["Case", "Gap", "Seconds", "MB", "Objective"],
-        [
-            [name, f"{CASES[name].gap:g}", f"{run.seconds:.3g}", f"{run.megabytes:.0f}"]
-            + [f"{objective(run):,.0f}"]
-            for name, run in ours.items()
-        ],
-    )
+
+def choice(bench: Bench) -> None:
+    """Every wind and solar option of Europe gets a heterogeneity of 0.1."""
+    europe = bench.scratch / "europe"
+    measure([bench.binary, "import", CASES["europe-30-24h"].path, "--out", europe], 600)
+    options = [f"generators.technology:{it}.heterogeneity=0.1" for it in WEATHER_DRIVEN]
     rows = []
-    for (name, peer), run in reversed(list(zip(pairs, runs, strict=True))):
-        # Time that a peer spent waiting for a core does not count against it.
-        seconds = min(run.seconds, run.cpu_seconds)
-        more = "more than " if run.capped else ""
-        ratio = f"{more}{seconds / ours[name].seconds:.0f}"
-        apart = "" if run.capped else f"{abs(objective(run) / objective(ours[name]) - 1):.0e}"
-        rows.append([name, peer, f"{more}{seconds:.0f}", f"{run.megabytes:.0f}", ratio, apart])
-    table(["Case", "Peer", "Seconds", "MB", "Times ours", "Objectives differ by"], rows)
+    for path, changes in ((europe / "scenario.toml", options), (NO_PLAN, [])):
+        flags = [word for change in changes for word in ("--set", change)]
+        least_cost, logit = (
+            bench.ours(path, 1e-6, *flags, "--set", f"investment.model={model}").seconds
+            for model in ("least-cost", "choice")
+        )
+        name = path.parent.name
+        rows.append([name, f"{least_cost:.3g}", f"{logit:.3g}", f"{logit / least_cost:.2f}"])
+    table(["Case", "Least cost, s", "Choice, s", "Ratio"], rows)
 
 
 def threads(bench: Bench) -> None:
     rows = []
-    for name in ("germany-storage-least-cost", "germany-storage-choice"):
+    for name in ("europe-30-24h", "germany-storage-least-cost", "germany-storage-choice"):
         one, two = (bench.ours(CASES[name].path, 1e-6, threads=count) for count in (1, 2))
         speedup = one.seconds / two.seconds
         rows.append([name, f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{speedup:.2f}"])
@@ -114,7 +178,7 @@ def growth(bench: Bench) -> None:
     for years in (1, 10):
         folder = bench.scratch / f"profiles-{years}"
         measure([bench.binary, "profiles", "generate", "--years", str(years), "--out", folder], 600)
-    for name in (name for name in CASES if name.startswith("germany")):
+    for name in (name for name in CASES if name.startswith("germany") and "pathway" not in name):
         runs = []
         for years in (1, 10):
             period = f'{{start="2015-01-01",hours={8760 * years},weight={1 / years}}}'
@@ -130,14 +194,12 @@ def growth(bench: Bench) -> None:
 
 
 def weather(bench: Bench) -> None:
-    """Forty generated weather years in one choice plan, beside Clarabel on one real year."""
+    """Forty generated weather years in one choice plan."""
     case, folder = CASES["germany-choice"], bench.scratch / "profiles-40"
     measure([bench.binary, "profiles", "generate", "--years", "40", "--out", folder], 600)
     flags = ("--set", f"profiles={json.dumps(str(folder))}", "--set", "time.weather_years=all")
-    ours, peer = bench.ours(case.path, case.gap, *flags), bench.peer(case, "Clarabel")
-    seconds = min(peer.seconds, peer.cpu_seconds)
-    row = [f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}", f"{seconds:.1f}"]
-    table(["Forty years, s", "MB", "Clarabel, one year, s"], [row])
+    ours = bench.ours(case.path, case.gap, *flags)
+    table(["Forty years, s", "MB"], [[f"{ours.seconds:.2f}", f"{ours.megabytes:.0f}"]])
 
 
 def building(bench: Bench) -> None:
@@ -151,6 +213,8 @@ def building(bench: Bench) -> None:
 
 
 STUDIES: dict[str, Callable[[Bench], None]] = {
+    "dense": dense_product,
+    "choice": choice,
     "threads": threads,
     "growth": growth,
     "weather": weather,
@@ -164,7 +228,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"some of: {', '.join(everything)}")
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/gridplan")
     parser.add_argument("--cap-seconds", type=float, default=1200)
-    parser.add_argument("--peers-at-once", type=int, default=1, help="each peer uses one core")
+    parser.add_argument("--peers", nargs="*", help="only these; by default all that suit a case")
     arguments = parser.parse_args()
     names = arguments.names or everything
     if unknown := [name for name in names if name not in everything]:
@@ -175,7 +239,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.binary.resolve(), Path(scratch), arguments.cap_seconds)
         if cases := [name for name in CASES if name in names]:
-            beside_peers(bench, cases, arguments.peers_at_once)
+            header = ["Case", "Gap", "Seconds", "MB", "Iterations", "GFLOP/s"]
+            header += ["Fastest peer", "Its seconds", "Times ours", "Objectives differ by"]
+            table(header, (beside_peer(bench, name, arguments.peers) for name in cases))
         for name in (name for name in STUDIES if name in names):
             STUDIES[name](bench)
 

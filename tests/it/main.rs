@@ -9,6 +9,7 @@ mod certificate;
 mod decomposition;
 mod definitions;
 mod dispatch;
+mod disturbed;
 mod economics;
 mod examples;
 mod exchange;

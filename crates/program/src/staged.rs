@@ -277,28 +277,6 @@ impl Staged {
         self.top.objective(&x.top) + below.sum::<f64>()
     }
 
-    /// The most by which a point misses a row of a span.
-    pub fn worst_miss(&self, x: &Point) -> f64 {
-        let rows = self
-            .spans
-            .iter()
-            .zip(&x.spans)
-            .flat_map(|(span, values)| span.rows.iter().map(move |row| (span, values, row)));
-        let misses = rows.flat_map(|(span, values, row)| {
-            (0..span.steps).map(move |step| {
-                let shared = row.shared.iter().map(|(column, by)| by.at(step) * x.top[*column]);
-                let own = row.terms.iter().filter_map(|term| {
-                    Some(
-                        term.coefficient.at(step)
-                            * span.part(values, term.column)[term.source(step, span.steps)?],
-                    )
-                });
-                (shared.chain(own).sum::<f64>() - row.rhs.at(step)).abs()
-            })
-        });
-        misses.fold(0.0, f64::max)
-    }
-
     /// The same program with fractions allowed.
     pub fn relaxed(&self) -> Self {
         let mut relaxed = self.clone();

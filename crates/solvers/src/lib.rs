@@ -1,5 +1,6 @@
 //! Algorithms for programs, and the only code that touches HiGHS and Clarabel.
 
+mod cholesky;
 mod conic;
 mod control;
 mod decomposition;
@@ -7,6 +8,8 @@ mod direct;
 mod growing;
 mod highs;
 mod interior;
+mod lanes;
+mod ordering;
 mod resolver;
 mod rounding;
 mod selector;

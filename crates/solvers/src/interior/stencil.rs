@@ -1,29 +1,29 @@
-//! A span as the method sees it: its structure apart from its numbers, with fixed top columns
-//! folded in, so that spans of like structure can share a factorisation pattern.
+//! A span as the method sees it: its structure apart from its numbers, so that spans of one
+//! structure can share a factorisation's pattern. Columns and rows that are empty are left out.
 
 use gridplan_numbers::Series;
-use gridplan_program::{Bound, Program, Span, StepColumn, Unsolved};
+use gridplan_program::{Program, Span, Term};
 
-/// An index into [`Stencil::numbers`]. The first number is always zero.
+use super::presolve::{bounds, slopes, top_of};
+
+/// An index into [`Stencil::numbers`].
 pub type Datum = usize;
-pub const ZERO: Datum = 0;
 
+#[derive(Default)]
 pub struct Stencil {
     pub steps: usize,
     pub structure: Structure,
-    /// Each with its lag, and the value that an idle lane takes.
     pub numbers: Vec<Number>,
-    /// The top rows and the top columns that it touches.
-    pub top_rows: Vec<usize>,
+    /// Which of the span's columns and rows it has, and which top columns and rows it touches.
+    pub columns: Vec<usize>,
+    pub rows: Vec<usize>,
     pub top_columns: Vec<usize>,
-    /// Whether each row's lags wrap around the span's end.
-    pub wraps: Vec<bool>,
+    pub top_rows: Vec<usize>,
 }
 
 pub struct Number {
     pub series: Series,
-    /// A column's step t takes the value of step t + lag.
-    pub lag: usize,
+    /// What a lane without a block takes.
     pub if_idle: f64,
 }
 
@@ -31,8 +31,6 @@ pub struct Number {
 pub struct Structure {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
-    /// Whether each number changes from step to step.
-    pub varies: Vec<bool>,
     pub top_rows: usize,
     pub top_columns: usize,
 }
@@ -41,161 +39,100 @@ pub struct Structure {
 pub struct Column {
     pub cost: Datum,
     pub quadratic: Datum,
-    /// 1 in steps where it can move, and 0 where its bounds meet.
-    pub mobility: Datum,
-    /// Row, lag and coefficient.
-    pub entries: Vec<(usize, usize, Datum)>,
+    pub size: Datum,
+    /// Row and lag, and coefficient.
+    pub entries: Vec<((usize, usize), Datum)>,
     /// Index among the stencil's top rows, and coefficient.
     pub totals: Vec<(usize, Datum)>,
-    /// Sign, constant and slope of each finite bound: sign · (x − constant − slope · z) ≥ 0.
-    pub sides: Vec<(f64, Datum, Datum)>,
-    /// z, among the stencil's top columns.
-    pub top: Option<usize>,
+    /// The z of its bounds among the stencil's top columns, and their slopes γ.
+    pub top: Option<(usize, [Datum; 2])>,
 }
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Row {
     pub rhs: Datum,
-    pub longest_lag: usize,
+    pub size: Datum,
+    /// The longest lag of its terms, and whether any wraps around the span's end.
+    pub lag: usize,
+    pub wraps: bool,
     /// Index among the stencil's top columns, and coefficient.
     pub shared: Vec<(usize, Datum)>,
 }
 
 impl Stencil {
-    pub fn new(span: &Span, top: &Program, magnitude: f64) -> Result<Self, Unsolved> {
-        let mut stencil = Self {
-            steps: span.steps,
-            structure: Structure::default(),
-            numbers: vec![Number { series: Series::ZERO, lag: 0, if_idle: 0.0 }],
-            top_rows: vec![],
-            top_columns: vec![],
-            wraps: span.rows.iter().map(|row| row.terms.iter().any(|term| term.wraps)).collect(),
-        };
-        for column in &span.columns {
-            let column = stencil.column(column, top, magnitude)?;
-            stencil.structure.columns.push(column);
-        }
+    pub fn new(span: &Span, top: &Program, column_sizes: &[f64], row_sizes: &[f64]) -> Self {
+        let mut stencil = Self { steps: span.steps, ..Self::default() };
+        let mut columns = vec![Column::default(); span.columns.len()];
         for (index, row) in span.rows.iter().enumerate() {
-            let (mut rhs, mut shared) = (row.rhs.clone(), Vec::new());
-            for (column, coefficient) in &row.shared {
-                match fixed_value(top, *column) {
-                    Some(value) => rhs = rhs.plus(&(coefficient * -value)),
-                    None => shared.push((
-                        place(&mut stencil.top_columns, *column),
-                        stencil.number(coefficient.clone()),
-                    )),
-                }
+            if row.terms.is_empty() && row.shared.is_empty() && row.rhs.is_zero() {
+                continue;
             }
             for term in &row.terms {
-                stencil.add_entry(term.column, index, term.lag, &term.coefficient);
+                let (place, by) = ((stencil.rows.len(), term.lag), by_source(term, span.steps));
+                stencil.add_entry(&mut columns[term.column].entries, place, &by);
             }
-            let longest_lag = row.terms.iter().map(|term| term.lag).max().unwrap_or(0);
-            let rhs = stencil.number(rhs);
-            stencil.structure.rows.push(Row { rhs, longest_lag, shared });
+            let shared = row.shared.iter();
+            let row = Row {
+                shared: shared
+                    .map(|(z, by)| (place(&mut stencil.top_columns, *z), stencil.add(by, 0.0)))
+                    .collect(),
+                rhs: stencil.add(&row.rhs, 0.0),
+                size: stencil.add(&row_sizes[index].into(), 1.0),
+                lag: row.terms.iter().map(|term| term.lag).max().unwrap_or(0),
+                wraps: row.terms.iter().any(|term| term.wraps),
+            };
+            stencil.structure.rows.push(row);
+            stencil.rows.push(index);
         }
         for total in span.totals.iter().filter(|total| !top.row(total.row).is_free()) {
             let row = place(&mut stencil.top_rows, total.row);
-            for (column, coefficient) in &total.terms {
-                let datum = stencil.number(coefficient.clone());
-                stencil.structure.columns[*column].totals.push((row, datum));
+            for (column, by) in &total.terms {
+                stencil.add_entry(&mut columns[*column].totals, row, by);
             }
         }
-        stencil.structure.varies =
-            stencil.numbers.iter().map(|n| n.series.as_constant().is_none()).collect();
+        for (index, (own, column)) in span.columns.iter().zip(columns).enumerate() {
+            if column == Column::default() && bounds(own).iter().all(|bound| bound.is_zero()) {
+                continue;
+            }
+            let z = top_of(own).map(|z| place(&mut stencil.top_columns, z));
+            let column = Column {
+                cost: stencil.add(&own.cost, 0.0),
+                quadratic: stencil.add(&own.quadratic, 0.0),
+                size: stencil.add(&column_sizes[index].into(), 1.0),
+                top: z.map(|z| (z, slopes(own).map(|slope| stencil.add(&slope, 0.0)))),
+                ..column
+            };
+            stencil.structure.columns.push(column);
+            stencil.columns.push(index);
+        }
         stencil.structure.top_rows = stencil.top_rows.len();
         stencil.structure.top_columns = stencil.top_columns.len();
-        Ok(stencil)
+        stencil
     }
 
-    /// Where its bounds meet, a column keeps that value: it is given no mobility, and a wide box
-    /// around the value so that it starts there and its sides stay harmless.
-    fn column(
-        &mut self,
-        column: &StepColumn,
-        top: &Program,
-        magnitude: f64,
-    ) -> Result<Column, Unsolved> {
-        let bounds = [&column.lower, &column.upper].map(|bound| folded(bound, top));
-        let [lower, upper] = &bounds;
-        let unsupported =
-            || Unsolved::Failed(format!("the bounds of the {} are irregular", column.name));
-        let slopes = bounds.iter().flat_map(|bound| &bound.slope);
-        let mut mobility =
-            upper.constant.zip(&lower.constant, |upper, lower| f64::from(upper != lower));
-        for (_, slope) in slopes.clone() {
-            mobility = mobility.zip(slope, |moves, slope| moves.max(f64::from(slope != 0.0)));
-        }
-        let mut tops = slopes.map(|&(column, _)| column);
-        let top = tops.next();
-        if tops.any(|other| Some(other) != top) {
-            return Err(unsupported());
-        }
-
-        let mut sides = Vec::new();
-        for (sign, bound) in [(1.0, lower), (-1.0, upper)] {
-            let constant = match mobility.as_constant() {
-                Some(1.0) => bound.constant.clone(),
-                _ => bound
-                    .constant
-                    .zip(&mobility, |value, moves| value - sign * magnitude * (1.0 - moves)),
-            };
-            if constant.values().all(f64::is_finite) {
-                self.numbers.push(Number { series: constant, lag: 0, if_idle: -sign * magnitude });
-                let constant = self.numbers.len() - 1;
-                let slope =
-                    bound.slope.as_ref().map_or(ZERO, |(_, slope)| self.number(slope.clone()));
-                sides.push((sign, constant, slope));
-            } else if bound
-                .constant
-                .zip(&mobility, |value, moves| f64::from(value.is_finite()) * moves)
-                .max()
-                > 0.0
-            {
-                return Err(unsupported());
-            }
-        }
-        Ok(Column {
-            cost: self.number(column.cost.clone()),
-            quadratic: if column.quadratic.is_zero() {
-                ZERO
-            } else {
-                self.number(column.quadratic.clone())
-            },
-            mobility: self.number(mobility),
-            sides,
-            top: top.map(|top| place(&mut self.top_columns, top)),
-            ..Column::default()
-        })
-    }
-
-    fn add_entry(&mut self, column: usize, row: usize, lag: usize, coefficient: &Series) {
-        let entries = &mut self.structure.columns[column].entries;
-        match entries.iter().find(|entry| (entry.0, entry.1) == (row, lag)) {
-            Some(&(.., datum)) => {
-                self.numbers[datum].series = self.numbers[datum].series.plus(coefficient)
-            }
-            None => {
-                entries.push((row, lag, self.numbers.len()));
-                self.numbers.push(Number { series: coefficient.clone(), lag, if_idle: 0.0 });
-            }
-        }
-    }
-
-    fn number(&mut self, series: Series) -> Datum {
-        self.numbers.push(Number { series, lag: 0, if_idle: 0.0 });
+    fn add(&mut self, series: &Series, if_idle: f64) -> Datum {
+        self.numbers.push(Number { series: series.clone(), if_idle });
         self.numbers.len() - 1
     }
+
+    /// Entries in the same place add up.
+    fn add_entry<P: PartialEq>(&mut self, entries: &mut Vec<(P, Datum)>, place: P, by: &Series) {
+        match entries.iter().find(|entry| entry.0 == place) {
+            Some(&(_, datum)) => self.numbers[datum].series = self.numbers[datum].series.plus(by),
+            None => entries.push((place, self.add(by, 0.0))),
+        }
+    }
 }
 
-pub fn fixed_value(top: &Program, column: usize) -> Option<f64> {
-    let column = &top.columns[column];
-    (column.lower == column.upper).then_some(column.lower)
-}
-
-fn folded(bound: &Bound, top: &Program) -> Bound {
-    let fixed =
-        bound.slope.as_ref().and_then(|(column, slope)| Some(slope * fixed_value(top, *column)?));
-    fixed.map_or_else(|| bound.clone(), |part| bound.constant.plus(&part).into())
+/// A term's coefficient by the step of its column, and not by that of its row.
+fn by_source(term: &Term, steps: usize) -> Series {
+    if term.lag == 0 || (term.wraps && term.coefficient.as_constant().is_some()) {
+        return term.coefficient.clone();
+    }
+    Series::from_fn(steps, |step| match step + term.lag {
+        later if later < steps || term.wraps => term.coefficient.at(later % steps),
+        _ => 0.0,
+    })
 }
 
 /// The position of `item` in `list`, to which it is added if it is new.

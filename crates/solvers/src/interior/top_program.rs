@@ -1,129 +1,132 @@
-//! The top columns and rows in the form that the method needs.
+//! The top columns and rows in the form that the method needs: no fixed columns, and equations only.
 
-use super::Scale;
-use super::side::Side;
-use super::stencil::fixed_value;
-use gridplan_program::{Column, Entropy, Program, Unsolved};
+use gridplan_program::{Column, Entropy, Staged, Unsolved};
 
-/// A top column, or the slack of an inequality. It stays strictly within its bounds.
-pub struct Variable {
-    pub node: usize,
-    column: Column,
-    entropy: Vec<Entropy>,
-    /// A value that is large for it.
-    pub size: f64,
-    /// Each with its sign: +1 for a lower bound.
-    pub sides: Vec<(f64, Side<f64>)>,
-}
+use super::presolve::fixed_value;
+use super::sizes::Sizes;
 
-pub struct Row {
-    pub node: usize,
-    pub rhs: f64,
-    /// The nodes of its variables.
-    pub terms: Vec<(usize, f64)>,
-    /// Turns a miss into the unit of a step's columns.
-    pub weight: f64,
-}
+/// A row of fixed columns alone may be missed by this share of its terms.
+const ROUNDING: f64 = 1e-9;
 
-/// The top program without its fixed columns, and with equations only.
+/// Its nodes are the variables, and then the rows.
 pub struct TopProgram {
     pub variables: Vec<Variable>,
     pub rows: Vec<Row>,
+    /// With the cost of the fixed columns.
     pub constant: f64,
+    /// The node of each of the program's top columns and rows, if it has one.
     pub column_nodes: Vec<Option<usize>>,
     pub row_nodes: Vec<Option<usize>>,
 }
 
+/// A top column, or the slack of an inequality.
+pub struct Variable {
+    pub column: Column,
+    pub entropies: Vec<Entropy>,
+    pub size: f64,
+    /// The number of steps that it acts on, and at least one.
+    pub steps: f64,
+}
+
+pub struct Row {
+    pub rhs: f64,
+    /// The nodes of its variables.
+    pub terms: Vec<(usize, f64)>,
+    pub size: f64,
+    /// The number of steps that add to it, and at least one.
+    pub steps: f64,
+}
+
 impl TopProgram {
-    pub fn new(
-        program: &Program,
-        first_node: usize,
-        (sizes, loads): (&[f64], &[f64]),
-        scale: Scale,
-    ) -> Result<Self, Unsolved> {
-        let mut variables: Vec<Variable> = Vec::new();
-        let mut add = |column: Column, entropy: Vec<Entropy>, size: f64| {
-            let node = first_node + variables.len();
-            variables.push(Variable { node, column, entropy, size, sides: vec![] });
-            node
-        };
-        let mut constant = program.constant;
-        let mut column_nodes = Vec::new();
-        for (index, &column) in program.columns.iter().enumerate() {
-            let entropy =
-                program.entropies.iter().filter(|entropy| entropy.column == index).copied();
-            let entropies: Vec<Entropy> = entropy.collect();
-            if column.lower > column.upper {
-                return Err(Unsolved::NoOptimum);
+    pub fn new(program: &Staged, sizes: &Sizes) -> Result<Self, Unsolved> {
+        let top = &program.top;
+        let (mut column_steps, mut row_steps) =
+            (vec![0; top.columns.len()], vec![0; top.limits.len()]);
+        for span in &program.spans {
+            span.columns
+                .iter()
+                .filter_map(super::presolve::top_of)
+                .for_each(|z| column_steps[z] += span.steps);
+            span.totals.iter().for_each(|total| row_steps[total.row] += span.steps);
+        }
+        let mut entropies = vec![vec![]; top.columns.len()];
+        top.entropies.iter().for_each(|entropy| entropies[entropy.column].push(*entropy));
+
+        let (mut variables, mut column_nodes, mut constant) = (vec![], vec![], top.constant);
+        for (index, (&column, entropies)) in top.columns.iter().zip(entropies).enumerate() {
+            let (size, steps) = (sizes.columns.top[index], column_steps[index].max(1) as f64);
+            let (variable, fixed) =
+                (Variable { column, entropies, size, steps }, fixed_value(&column));
+            column_nodes.push(fixed.is_none().then_some(variables.len()));
+            match fixed {
+                Some(value) => constant += variable.cost(value)[0],
+                None => variables.push(variable),
             }
-            let fixed = fixed_value(program, index);
-            if let Some(value) = fixed {
-                constant +=
-                    column.cost * value + entropies.iter().map(|e| e.cost(value)).sum::<f64>();
-            }
-            column_nodes.push(fixed.is_none().then(|| add(column, entropies, sizes[index])));
         }
 
-        let mut rows = Vec::new();
-        for (index, row) in program.rows().enumerate().filter(|(_, row)| !row.is_free()) {
-            let (mut given, mut terms, mut size) =
-                (0.0, Vec::new(), loads[index] * scale.magnitude);
-            for &(column, coefficient) in row.terms {
+        let (mut rows, mut row_numbers) = (vec![], vec![None; top.limits.len()]);
+        for (index, row) in top.rows().enumerate().filter(|(_, row)| !row.is_free()) {
+            let (mut given, mut turnover, mut terms) = (0.0, 0.0, vec![]);
+            for &(column, by) in row.terms {
+                let term = by * top.columns[column].lower;
                 match column_nodes[column] {
-                    Some(node) => terms.push((node, coefficient)),
-                    None => given += coefficient * program.columns[column].lower,
+                    Some(node) => terms.push((node, by)),
+                    None => (given, turnover) = (given + term, turnover + term.abs()),
                 }
-                size = size.max(coefficient.abs() * sizes[column]);
             }
-            let (lower, upper) = (row.lower - given, row.upper - given);
-            if terms.is_empty() && loads[index] == 0.0 {
-                if lower.max(-upper) > 1e-7 * size.max(1.0) {
+            let (lower, upper, size) =
+                (row.lower - given, row.upper - given, sizes.rows.top[index]);
+            if terms.is_empty() && row_steps[index] == 0 {
+                if lower.max(-upper) > ROUNDING * size.max(turnover) {
                     return Err(Unsolved::NoOptimum);
                 }
                 continue;
             }
             if lower < upper {
-                terms.push((add(Column::continuous(0.0, lower, upper), vec![], size), -1.0));
+                terms.push((variables.len(), -1.0));
+                let (column, steps) =
+                    (Column::continuous(0.0, lower, upper), row_steps[index].max(1) as f64);
+                variables.push(Variable { column, entropies: vec![], size, steps });
             }
-            let rhs = if lower < upper { 0.0 } else { lower };
-            rows.push((index, Row { node: 0, rhs, terms, weight: scale.magnitude / size }));
+            row_numbers[index] = Some(rows.len());
+            rows.push(Row {
+                rhs: if lower < upper { 0.0 } else { lower },
+                terms,
+                size,
+                steps: row_steps[index].max(1) as f64,
+            });
         }
-        let mut row_nodes = vec![None; program.limits.len()];
-        for (node, (index, row)) in (first_node + variables.len()..).zip(&mut rows) {
-            (row.node, row_nodes[*index]) = (node, Some(node));
-        }
-        let rows = rows.into_iter().map(|(_, row)| row).collect();
+        let row_nodes = row_numbers.into_iter().map(|row| Some(variables.len() + row?)).collect();
         Ok(Self { variables, rows, constant, column_nodes, row_nodes })
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.variables.len() + self.rows.len()
+    }
+
+    /// Each row with its node.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &Row)> + Clone {
+        (self.variables.len()..).zip(&self.rows)
+    }
+
+    /// The values of the program's top columns, given those of the nodes.
+    pub fn values(&self, program: &Staged, point: &[f64]) -> Vec<f64> {
+        let columns = self.column_nodes.iter().zip(&program.top.columns);
+        columns.map(|(node, column)| node.map_or(column.lower, |node| point[node])).collect()
     }
 }
 
 impl Variable {
-    /// Returns a value well inside its bounds, and centres its sides there.
-    pub fn start(&mut self, scale: Scale) -> f64 {
-        let Column { lower, upper, .. } = self.column;
-        let inset = self.size.min((upper - lower) / 2.0);
-        let value = [lower + inset, upper - inset]
-            .into_iter()
-            .find(|value| value.is_finite())
-            .unwrap_or(0.0);
-        let slacks = [(1.0, value - lower), (-1.0, upper - value)]
-            .into_iter()
-            .filter(|(_, slack)| slack.is_finite());
-        self.sides = slacks
-            .map(|(sign, slack)| (sign, Side::centred(slack, scale.first_product())))
-            .collect();
-        value
+    pub fn limits(&self) -> [f64; 2] {
+        [self.column.lower, self.column.upper]
     }
 
     /// The cost at z, and its first two derivatives.
-    pub fn cost(&self, z: f64) -> (f64, f64, f64) {
-        let linear = (self.column.cost * z, self.column.cost, 0.0);
-        self.entropy.iter().fold(linear, |(cost, slope, curvature), entropy| {
-            (
-                cost + entropy.cost(z),
-                slope + entropy.marginal_cost(z),
-                curvature + entropy.curvature(z),
-            )
+    pub fn cost(&self, z: f64) -> [f64; 3] {
+        let Column { cost, quadratic, .. } = self.column;
+        let polynomial = [(cost + quadratic * z) * z, cost + 2.0 * quadratic * z, 2.0 * quadratic];
+        self.entropies.iter().fold(polynomial, |[cost, slope, curvature], it| {
+            [cost + it.cost(z), slope + it.marginal_cost(z), curvature + it.curvature(z)]
         })
     }
 }

@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use algorithm::Algorithm;
 pub use algorithm::{Solver, is_small};
-use judge::judge;
+pub(crate) use judge::judge;
 
 use crate::{Control, tidy};
 use gridplan_numbers::relative_gap;

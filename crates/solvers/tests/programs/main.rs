@@ -2,5 +2,7 @@
 
 mod bounds;
 mod build;
+mod grid;
+mod interior;
 mod optima;
 mod selection;

@@ -1,20 +1,21 @@
-//! Eight numbers that go through the same arithmetic together, one for each of eight blocks.
+//! Four numbers that go through the same arithmetic together, one for each of four blocks.
 //!
-//! The operations are plain loops that the compiler turns into vector instructions. None is fused
-//! or reordered, so the results do not depend on which instructions the processor has.
+//! The operations are plain loops that the compiler turns into vector instructions.
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-pub const WIDTH: usize = 8;
+pub const WIDTH: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
+#[repr(align(32))]
 pub struct Lanes(pub [f64; WIDTH]);
 
 /// One number, or [`Lanes`] of them.
 pub trait Number:
     Copy
     + Default
+    + Send
+    + Sync
     + From<f64>
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -25,21 +26,41 @@ pub trait Number:
     + AddAssign
     + SubAssign
 {
-    fn larger(self, other: Self) -> Self;
-    fn magnitude(self) -> Self;
+    /// Applies `operation` lane by lane.
+    fn with(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self;
     fn sum(self) -> f64;
     fn largest(self) -> f64;
-}
 
-impl Number for f64 {
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
-        if self > other { self } else { other }
+        self.with(other, |a, b| if a > b { a } else { b })
+    }
+
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.with(other, |a, b| if a < b { a } else { b })
     }
 
     #[inline(always)]
     fn magnitude(self) -> Self {
-        self.abs()
+        self.with(self, |value, _| value.abs())
+    }
+
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.with(self, |value, _| value.sqrt())
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        Self::from(1.0) / self
+    }
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn with(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
+        operation(self, other)
     }
 
     fn sum(self) -> f64 {
@@ -51,25 +72,13 @@ impl Number for f64 {
     }
 }
 
-impl Lanes {
+impl Number for Lanes {
     #[inline(always)]
     fn with(mut self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
         for lane in 0..WIDTH {
             self.0[lane] = operation(self.0[lane], other.0[lane]);
         }
         self
-    }
-}
-
-impl Number for Lanes {
-    #[inline(always)]
-    fn larger(self, other: Self) -> Self {
-        self.with(other, f64::larger)
-    }
-
-    #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.with(self, |value, _| value.abs())
     }
 
     fn sum(self) -> f64 {
@@ -78,6 +87,18 @@ impl Number for Lanes {
 
     fn largest(self) -> f64 {
         self.0.into_iter().fold(f64::NEG_INFINITY, f64::max)
+    }
+}
+
+impl Lanes {
+    /// self + a · b. Where the processor cannot fuse the two, fusing them is very slow.
+    #[inline(always)]
+    pub fn plus_product<const FUSED: bool>(mut self, a: Self, b: Self) -> Self {
+        for lane in 0..WIDTH {
+            let (a, b, sum) = (a.0[lane], b.0[lane], self.0[lane]);
+            self.0[lane] = if FUSED { a.mul_add(b, sum) } else { a * b + sum };
+        }
+        self
     }
 }
 

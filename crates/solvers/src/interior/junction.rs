@@ -1,0 +1,180 @@
+//! How the blocks' borders join in the top's matrix, and the order of its nodes.
+//!
+//! Those are the top's own, and then the *cuts*: rows in which two blocks have columns.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::group::Group;
+use super::layout::Blocks;
+use super::shape::Node;
+use super::stencil::Stencil;
+use super::top_program::TopProgram;
+use crate::cholesky::Pattern;
+use crate::lanes::{Lanes, WIDTH};
+use crate::ordering::{Graph, minimum_degree};
+
+pub struct Junction {
+    pub pattern: Pattern,
+    /// The size of each cut's row.
+    pub cut_sizes: Vec<f64>,
+    groups: Vec<Border>,
+}
+
+/// Where a group's border belongs, lane by lane. Idle lanes, and rows beyond a span's end, belong
+/// nowhere.
+struct Border {
+    nodes: Vec<[Option<u32>; WIDTH]>,
+    /// For each entry of the Schur complement. Nowhere is the position after the last.
+    positions: Vec<[u32; WIDTH]>,
+    /// Entries that count twice, with their lane and position: those of two nodes that are one
+    /// in the top, as when a block wraps around to itself.
+    doubles: Vec<(usize, usize, usize)>,
+}
+
+impl Junction {
+    /// Returns `None` if the factor would have more than `max_entries`.
+    pub fn new(
+        top: &TopProgram,
+        stencils: &[Stencil],
+        groups: &[Blocks],
+        max_entries: usize,
+    ) -> Option<Self> {
+        let (mut cuts, mut cut_sizes) = (HashMap::new(), Vec::new());
+        let mut borders: Vec<Vec<[Option<u32>; WIDTH]>> = Vec::new();
+        for (shape, blocks) in groups {
+            let mut border = vec![[None; WIDTH]; shape.pattern.border().len()];
+            for (lane, block) in blocks.iter().enumerate() {
+                let stencil = &stencils[block.span];
+                for (nodes, &local) in border.iter_mut().zip(shape.pattern.border()) {
+                    let node = match shape.nodes[local as usize] {
+                        Node::TopRow(row) => top.row_nodes[stencil.top_rows[row]],
+                        Node::TopColumn(z) => top.column_nodes[stencil.top_columns[z]],
+                        Node::Row { row, step } => {
+                            let (own, step) = (&stencil.structure.rows[row], block.start + step);
+                            (step < stencil.steps || own.wraps).then(|| {
+                                *cuts.entry((block.span, step % stencil.steps, row)).or_insert_with(
+                                    || {
+                                        cut_sizes.push(stencil.numbers[own.size].series.at(0));
+                                        top.nodes() + cut_sizes.len() - 1
+                                    },
+                                )
+                            })
+                        }
+                    };
+                    nodes[lane] = node.map(|node| node as u32);
+                }
+            }
+            borders.push(border);
+        }
+
+        let order = [cut_order(cuts, groups), top_order(top, stencils)].concat();
+        let mut signs = vec![1.0; order.len()];
+        signs[..top.variables.len()].fill(-1.0);
+        let of_blocks = borders.iter().flat_map(|border| {
+            (0..WIDTH)
+                .map(|lane| border.iter().filter_map(|nodes| Some(nodes[lane]? as usize)).collect())
+        });
+        let of_rows =
+            top.rows().flat_map(|(node, row)| row.terms.iter().map(move |term| vec![node, term.0]));
+        let cliques = of_blocks.chain(of_rows).map(Vec::into_iter);
+        let pattern = Pattern::new::<f64>(&signs, &order, cliques, max_entries)?;
+        let borders = borders.into_par_iter().zip(groups);
+        let groups = borders
+            .map(|(nodes, (shape, _))| Border::new(nodes, &shape.pattern, &pattern))
+            .collect();
+        Some(Self { pattern, cut_sizes, groups })
+    }
+
+    /// Adds the groups' Schur complements to a matrix with one spare position at its end.
+    pub fn add_complements(&self, groups: &[Group], matrix: &mut [f64]) {
+        for (group, border) in groups.iter().zip(&self.groups) {
+            let mut positions = border.positions.iter();
+            for (run, ..) in group.shape.pattern.border_runs() {
+                for (values, positions) in group.factor[run].iter().zip(&mut positions) {
+                    (0..WIDTH).for_each(|lane| matrix[positions[lane] as usize] += values.0[lane]);
+                }
+            }
+            for &(entry, lane, position) in &border.doubles {
+                matrix[position] += group.factor[entry].0[lane];
+            }
+        }
+    }
+
+    /// Adds a group's values, one for each node of its border, to those of the top's nodes.
+    pub fn add_up(&self, group: usize, border: impl Iterator<Item = Lanes>, sums: &mut [f64]) {
+        for (values, nodes) in border.zip(&self.groups[group].nodes) {
+            for (value, node) in values.0.into_iter().zip(nodes) {
+                node.iter().for_each(|&node| sums[node as usize] += value);
+            }
+        }
+    }
+
+    /// Copies the values of the top's nodes to a group's border.
+    pub fn hand_down(&self, group: usize, values: &[f64], border: &mut [Lanes]) {
+        for (to, nodes) in border.iter_mut().zip(&self.groups[group].nodes) {
+            *to = Lanes(nodes.map(|node| node.map_or(0.0, |node| values[node as usize])));
+        }
+    }
+}
+
+impl Border {
+    fn new(nodes: Vec<[Option<u32>; WIDTH]>, own: &Pattern, top: &Pattern) -> Self {
+        let (mut positions, mut doubles) = (Vec::new(), Vec::new());
+        for (run, row, first_column) in own.border_runs() {
+            positions.extend(run.zip(first_column..).map(|(entry, column)| {
+                std::array::from_fn(|lane| {
+                    let Some((a, b)) = nodes[row][lane].zip(nodes[column][lane]) else {
+                        return top.entries() as u32;
+                    };
+                    let position = top.position(a as usize, b as usize);
+                    doubles.extend((a == b && row != column).then_some((entry, lane, position)));
+                    position as u32
+                })
+            }));
+        }
+        Self { nodes, positions, doubles }
+    }
+}
+
+/// Every second cut of a span goes first, then every second of the rest, and so on.
+fn cut_order(cuts: HashMap<(usize, usize, usize), usize>, groups: &[Blocks]) -> Vec<usize> {
+    let blocks = groups.iter().flat_map(|(_, blocks)| blocks);
+    let mut starts: Vec<(usize, usize)> = blocks.map(|block| (block.span, block.start)).collect();
+    starts.sort_unstable();
+    let mut cuts: Vec<_> = cuts.into_iter().collect();
+    cuts.sort_by_cached_key(|&(key @ (span, step, _), _)| {
+        let up_to = |step: usize| starts.partition_point(|&start| start <= (span, step));
+        ((up_to(step) - up_to(0)).trailing_zeros(), key)
+    });
+    cuts.into_iter().map(|(_, node)| node).collect()
+}
+
+/// Bounded variables that no block touches go first, so that their rows have their weight by their
+/// turn. The others follow by minimum degree.
+fn top_order(top: &TopProgram, stencils: &[Stencil]) -> Vec<usize> {
+    let of_spans = stencils.iter().map(|stencil| {
+        let columns = stencil.top_columns.iter().filter_map(|&z| top.column_nodes[z]);
+        columns.chain(stencil.top_rows.iter().filter_map(|&row| top.row_nodes[row])).collect()
+    });
+    let mut cliques: Vec<Vec<usize>> = of_spans.collect();
+    cliques.dedup();
+    let is_bounded =
+        top.variables.iter().map(|it| it.limits().iter().any(|limit| limit.is_finite()));
+    let mut goes_first: Vec<bool> = is_bounded.chain(top.rows.iter().map(|_| false)).collect();
+    cliques.iter().flatten().for_each(|&node| goes_first[node] = false);
+    let mut rows_of = vec![vec![]; top.variables.len()];
+    for (node, row) in top.rows() {
+        for &(variable, _) in &row.terms {
+            match goes_first[variable] {
+                true => rows_of[variable].push(node),
+                false => cliques.push(vec![node, variable]),
+            }
+        }
+    }
+    cliques.append(&mut rows_of);
+    let mut order = minimum_degree(&Graph::of_cliques(top.nodes(), &cliques));
+    order.sort_by_key(|&node| !goes_first[node]);
+    order
+}
