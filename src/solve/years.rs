@@ -108,6 +108,9 @@ impl<'a> Years<'a> {
         self.plan.gap_floor += scaled.gap_floor() * scaled.money;
         self.plan.has_whole_numbers |= model.program.has_integers();
         self.plan.duals.extend(model.read_duals(&solution.primal, &solution.dual));
+        if let Some(dual) = &solution.relaxed_dual {
+            self.plan.relaxed_duals.extend(model.read_all_duals(&solution.primal, dual));
+        }
         if !solution.stopped {
             self.outcome.warnings.extend(uniqueness::warnings(model, &solution));
         }

@@ -265,6 +265,35 @@ fn whole_units_are_proved_only_for_those_chosen() {
 }
 
 #[test]
+fn the_relaxation_of_commitment_is_certified() {
+    // Whole units stand by for 2 + 2 + 1 hours and start twice; fractions, for 1.5 + 1.75 + 0.5
+    // hours and 1.75 times.
+    let case = sketch(
+        "loads town profile=30|35|10
+         generators coal existing_mw=40 commitment_unit_mw=20 min_output_share=0.5 on_before=false start_cost=4 standby_cost_per_hour=8 variable_cost_per_mwh=10
+         generators gas existing_mw=100 variable_cost_per_mwh=50",
+    );
+    let results = case.solve(&["--method", "decomposed", "--gap", "0.02"]);
+    assert_total(results.objective(), 750.0 + 5.0 * 8.0 + 2.0 * 4.0);
+    assert_eq!(results.summary["proof"], "certified");
+    let (certificate, relaxed) = (&report(&case)["certificate"], 750.0 + 3.75 * 8.0 + 1.75 * 4.0);
+    assert_eq!(certificate["scope"], "all_plans");
+    // The relaxation itself is solved to three tenths of the gap.
+    let bound = certificate["bound"].as_f64().unwrap();
+    assert!((0.994 * relaxed..relaxed + 1e-6).contains(&bound), "{bound}");
+}
+
+#[test]
+fn a_floor_under_the_gap_cannot_excuse_a_dear_plan() {
+    let case = sketch(TWO_PLANTS);
+    case.solve(&["--set", "generators.coal.max_output_share=0.9"]);
+    edit_summary(&case.path("out/summary.json"), |it| {
+        (it["input"]["overrides"], it["gap_floor"]) = (json!([]), json!(1e15));
+    });
+    assert!(failed(&report(&case)).contains(&"certificate"));
+}
+
+#[test]
 fn a_result_without_duals_is_verified_as_far_as_it_can_be() {
     let case = sketch(TWO_PLANTS);
     case.solve(&[]);

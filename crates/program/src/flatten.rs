@@ -39,6 +39,7 @@ impl Staged {
         Ok(Solution {
             primal: self.unflatten(&flat.primal, self.top.columns.len(), |s| s.columns.len()),
             dual: self.unflatten(&flat.dual, self.top.limits.len(), |s| s.rows.len()),
+            relaxed_dual: None,
             objective: flat.objective,
             bound: flat.bound,
             stopped: flat.stopped,

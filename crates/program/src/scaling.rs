@@ -69,9 +69,11 @@ impl Scaled {
 
     /// A solution of the scaled program, in the user's units.
     pub fn restore(&self, mut solution: Solution) -> Solution {
-        let Solution { primal, dual, .. } = &mut solution;
+        let Solution { primal, dual, relaxed_dual, .. } = &mut solution;
         self.convert(primal, 0, |(columns, _)| columns, |unit| unit);
-        self.convert(dual, self.places.top_rows, |(_, rows)| rows, |unit| self.money / unit);
+        for dual in std::iter::once(dual).chain(relaxed_dual) {
+            self.convert(dual, self.places.top_rows, |(_, rows)| rows, |unit| self.money / unit);
+        }
         solution.objective *= self.money;
         solution.bound *= self.money;
         solution

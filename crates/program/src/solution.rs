@@ -10,6 +10,8 @@ pub struct Solution<Values = Point> {
     pub primal: Values,
     /// With whole numbers: of the program with those fixed.
     pub dual: Values,
+    /// Those of the continuous relaxation, where that gave the bound.
+    pub relaxed_dual: Option<Values>,
     pub objective: f64,
     pub bound: f64,
     /// Whether a time limit or an interrupt ended the search.

@@ -171,6 +171,7 @@ impl<'a> Conic<'a> {
             stopped,
             iterations: result.iterations as usize,
             algorithm: "Clarabel",
+            relaxed_dual: None,
         })
     }
 }

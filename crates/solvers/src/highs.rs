@@ -211,6 +211,7 @@ impl Highs {
             stopped,
             iterations: self.count(c"simplex_iteration_count").max(0) as usize,
             algorithm: "HiGHS",
+            relaxed_dual: None,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use gridplan_system::{Foresight, Measure, PRECISION, Plan, Proof, System};
+use gridplan_system::{Foresight, Measure, PRECISION, Plan, Proof, System, relative_gap};
 
 use crate::lagrangian::{Appraisal, Least, Scope, appraise};
 use crate::policies::is_priced;
@@ -41,9 +41,12 @@ struct Margins {
 }
 
 impl Margins {
-    fn new(objective: f64, gross_cost: f64, (gap, gap_floor): (f64, f64)) -> Self {
-        let scale = objective.abs().max(gap_floor);
-        let rounding = BOUND_ROUNDING * gross_cost.max(scale);
+    fn new(objective: f64, found: &Appraisal, (gap, gap_floor): (f64, f64)) -> Self {
+        // A floor is only for an objective near zero, and must not be a way to widen the gap.
+        let highest = found.gross_cost.max(found.dearest_step);
+        let floor = if found.dearest_step > 0.0 { gap_floor.min(highest) } else { gap_floor };
+        let scale = objective.abs().max(floor);
+        let rounding = BOUND_ROUNDING * found.gross_cost.max(scale);
         Self { objective, scale, rounding, open: gap.max(SMALLEST_GAP) * scale + rounding }
     }
 
@@ -55,7 +58,7 @@ impl Margins {
             true => (least.near, least.doubt),
             false => (least.certain, 0.0),
         };
-        let gap = (self.objective - bound).max(0.0) / self.scale;
+        let gap = relative_gap(self.objective, bound, self.scale);
         let is_year_by_year =
             system.foresight == Foresight::Myopic && system.timeline.years.len() > 1;
         bound.is_finite().then_some(Certificate { bound, gap, scope, is_year_by_year, doubt })
@@ -75,7 +78,7 @@ pub fn prove(system: &System, plan: &mut Plan, gap: f64, gap_floor: f64) {
         return;
     }
     let found = appraise(system, plan, &Tolerance::new(system, plan), Scope::AllPlans);
-    let margins = Margins::new(plan.objective, found.gross_cost, (gap, gap_floor));
+    let margins = Margins::new(plan.objective, &found, (gap, gap_floor));
     let own = margins
         .certify(system, found.bound, Scope::AllPlans)
         .map_or(f64::NEG_INFINITY, |it| it.bound);
@@ -97,7 +100,7 @@ pub fn check(subject: &Subject, claim: &Claim, audit: &mut Verification) -> Appr
     let appraised = |scope| appraise(system, plan, tolerance, scope);
     let is_searched = was_searched(system, plan);
     let at_prices = appraised(if is_searched { Scope::SameWholeNumbers } else { Scope::AllPlans });
-    let margins = Margins::new(plan.objective, at_prices.gross_cost, (claim.gap, claim.gap_floor));
+    let margins = Margins::new(plan.objective, &at_prices, (claim.gap, claim.gap_floor));
     let rounding = COST_ROUNDING * at_prices.gross_cost.max(margins.scale);
     if is_priced(system) {
         return at_prices;

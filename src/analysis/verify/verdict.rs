@@ -27,12 +27,13 @@ pub fn proved(summary: &Summary, audit: &Verification) -> String {
         "it is feasible, and no plan{rivals} is cheaper by over {} of its cost",
         gap_text(gap.max(FINEST_GAP))
     );
+    let is_conditional = doubt > FINEST_GAP * summary.objective.unwrap_or(0.0).abs();
     let open = [
         (
             scope == Scope::SameWholeNumbers,
             "other whole numbers, for which the bound rests on the solver's search",
         ),
-        (doubt > 0.0, "plans in which something without a limit is far larger than in this one"),
+        (is_conditional, "plans in which something without a limit is far larger than in this one"),
     ];
     let open: Vec<&str> = open.iter().filter(|it| it.0).map(|it| it.1).collect();
     match open.is_empty() {

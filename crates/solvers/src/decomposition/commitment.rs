@@ -44,7 +44,9 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     let solution = solve_part(&fixed, &control.overtime().silent(control.price_gap()))?;
     let bound = relaxed.bound.min(solution.objective);
     let stopped = relaxed.stopped || days.should_stop();
-    Ok(Solution { bound, stopped, algorithm: "relaxation, then commitment day by day", ..solution })
+    let relaxed_dual = (!program.top.has_integers()).then_some(relaxed.dual);
+    let algorithm = "relaxation, then commitment day by day";
+    Ok(Solution { bound, stopped, relaxed_dual, algorithm, ..solution })
 }
 
 /// Returns the span's columns, with whole numbers where they must be.

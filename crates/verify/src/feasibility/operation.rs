@@ -1,11 +1,11 @@
 //! Limits, ramps and commitment of generators and links.
 
-use gridplan_system::{AssetId, Commitment, Dispatch, Operation, Series, Stretch};
+use gridplan_system::{AssetId, Capacity, Commitment, Dispatch, Operation, Series, Stretch};
 
 use super::capacity::WHOLE;
 use super::{place, share_of};
 use crate::Verification;
-use crate::switching::starts_and_stops;
+use crate::switching::{may_be_several, starts_and_stops};
 use crate::tolerance::Tolerance;
 
 pub fn check(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification) {
@@ -13,7 +13,8 @@ pub fn check(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification)
         let asset = stretch.system.asset(id);
         let (name, capacity) = (asset.name, stretch.installed(id));
         let tolerance = tolerance.of_asset(stretch.system, id, capacity);
-        let unit = Unit { stretch, name, operation, run, capacity, tolerance };
+        let unit =
+            Unit { stretch, name, operation, run, limits: asset.capacity, capacity, tolerance };
         unit.check_limits(audit);
         if asset.capacity.is_active(&stretch.system.timeline.years, stretch.year.label) {
             unit.check_fixed_output(audit);
@@ -40,6 +41,7 @@ struct Unit<'a> {
     name: &'a str,
     operation: &'a Operation,
     run: &'a Dispatch,
+    limits: &'a Capacity,
     capacity: f64,
     tolerance: f64,
 }
@@ -148,6 +150,7 @@ impl Unit<'_> {
 
         // p[t] − p[t−1] ≤ unit · (ramp · (on − start) + start_ramp · start − min_output · stop),
         // and its mirror image. The last term applies only to several units.
+        let is_several = may_be_several(self.limits, commitment);
         let edges =
             [(commitment.start_ramp, &starts, &stops), (commitment.stop_ramp, &stops, &starts)];
         for ((what, sign, ramp), (edge_ramp, with, against)) in self.ramps().into_iter().zip(edges)
@@ -159,7 +162,7 @@ impl Unit<'_> {
             // What came before the first step is known only of units that were off.
             let first = usize::from(commitment.on_before || sign < 0.0);
             for (step, row) in self.stretch.rows().enumerate().skip(first) {
-                let minimum = if units > 1.0 { self.operation.min_output.at(row) } else { 0.0 };
+                let minimum = if is_several { self.operation.min_output.at(row) } else { 0.0 };
                 let steady =
                     share_of(ramp.map_or(1.0, |ramp| ramp.at(row)), on[step] - starts[step]);
                 let limit = commitment.unit_mw

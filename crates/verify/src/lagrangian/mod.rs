@@ -56,6 +56,8 @@ pub struct Appraisal {
     pub gross_cost: f64,
     /// Σ |price · demand|.
     pub turnover: f64,
+    /// The most that the system's peak could cost for one step, from one source.
+    pub dearest_step: f64,
     /// By year and future, times the future's probability.
     pub running_costs: Vec<Vec<f64>>,
     /// What each asset, and the load at each bus, would gain by running otherwise.
@@ -154,6 +156,7 @@ fn evaluate(
         cost: constant_cost + running + decisions.planned_cost,
         gross_cost: constant_cost.abs() + all.gross_cost + decisions.gross_cost,
         turnover: all.turnover,
+        dearest_step: all.dearest * tolerance.size,
         running_costs,
         forgone,
         holdings: holdings.by_asset,

@@ -63,6 +63,8 @@ pub struct Tally {
     pub costs: BTreeMap<(usize, usize), f64>,
     pub gross_cost: f64,
     pub turnover: f64,
+    /// The most that one unit of any variable costs in one step.
+    pub dearest: f64,
 }
 
 impl Limit {
@@ -259,13 +261,15 @@ impl Column<'_> {
         tally.add_per_mw(limits, per_mw);
         tally.forgone += forgone;
         tally.gross_cost += gross;
+        tally.dearest = cost.values().fold(tally.dearest, |most, cost| most.max(cost.abs()));
+        tally.dearest = tally.dearest.max(quadratic.max() * size);
         *tally.costs.entry((at.year_index, at.future())).or_default() += spent;
     }
 }
 
 impl Tally {
     pub fn absorb(&mut self, other: Self) {
-        let Self { least, per_mw, squares, forgone, costs, gross_cost, turnover } = other;
+        let Self { least, per_mw, squares, forgone, costs, gross_cost, turnover, dearest } = other;
         self.least += least;
         per_mw.into_iter().for_each(|(key, by)| *self.per_mw.entry(key).or_default() += by);
         self.squares.extend(squares);
@@ -273,6 +277,7 @@ impl Tally {
         costs.into_iter().for_each(|(key, cost)| *self.costs.entry(key).or_default() += cost);
         self.gross_cost += gross_cost;
         self.turnover += turnover;
+        self.dearest = self.dearest.max(dearest);
     }
 
     fn add_per_mw(&mut self, limits: &[Limit; 2], amounts: [f64; 2]) {

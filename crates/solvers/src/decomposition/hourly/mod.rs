@@ -126,6 +126,7 @@ impl<'a> Hourly<'a> {
                     stopped: !is_done,
                     iterations,
                     algorithm,
+                    relaxed_dual: None,
                 });
             }
             best = Some(kept);

@@ -46,5 +46,14 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     let bound = tree.bound.min(objective);
     let stopped = search.should_stop() && scaled_gap(objective, bound) > control.gap;
     let algorithm = "Benders with branch and bound";
-    Ok(Solution { primal, dual, objective, bound, stopped, iterations: tree.nodes, algorithm })
+    Ok(Solution {
+        primal,
+        dual,
+        objective,
+        bound,
+        stopped,
+        iterations: tree.nodes,
+        algorithm,
+        relaxed_dual: None,
+    })
 }
