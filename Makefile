@@ -1,7 +1,8 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run build install wheel test test-slow test-install test-pypsa test-slurm
+.PHONY: run build install wheel test test-pypsa test-slow test-install test-slurm
+.PHONY: test-arm check-windows check-semver
 .PHONY: bench bench-dispatch bench-forecast bench-report lint tools
 
 run: build
@@ -16,34 +17,32 @@ install: tools
 wheel: tools
 	scripts/build-wheel.sh
 
-# Unit tests need a second build of the crate, which is quick only without optimisation.
+# Every crate's tests. A wrapper of your own, such as sccache, is kept.
 test: tools
-	cargo test --release --locked --test it
-	cargo test --release --locked --doc
-	cargo test --release --locked --lib --config profile.release.package.gridplan.opt-level=0
+	RUSTC_WRAPPER="$${RUSTC_WRAPPER:-$(CURDIR)/scripts/rustc-for-tests.sh}" cargo test --release --locked --no-fail-fast
 
 # Reference cases that take minutes each.
 test-slow: tools
 	cargo test --release --locked --test it -- --ignored --test-threads 1
 
-# Installs from the crate, from git and from the wheel, and runs every example with each.
+# Installs from the crates, from git and from the wheel, and runs every example with each.
 test-install: tools
 	scripts/test-install.sh
 
 # Compares the PyPSA reader and writer with PyPSA itself.
-test-pypsa: build .venv-pypsa/installed
+test-pypsa: build .venv-pypsa/ready
 	.venv-pypsa/bin/python scripts/compare_pypsa.py target/release/gridplan
 
 # Takes over an hour. `make bench CASES="germany-choice threads"` runs a part.
-bench: build .venv-pypsa/installed
+bench: build .venv-pypsa/ready
 	.venv-pypsa/bin/python benches/speed.py $(CASES)
 
 # A rolling year beside PyPSA's rolling horizon; takes minutes.
-bench-dispatch: build .venv-pypsa/installed
+bench-dispatch: build .venv-pypsa/ready
 	.venv-pypsa/bin/python benches/dispatch.py
 
 # Boosting beside scikit-learn, and SARIMA beside statsmodels.
-bench-forecast: build .venv-pypsa/installed
+bench-forecast: build .venv-pypsa/ready
 	.venv-pypsa/bin/pip install --quiet scikit-learn statsmodels
 	.venv-pypsa/bin/python benches/forecast.py
 
@@ -51,15 +50,30 @@ bench-forecast: build .venv-pypsa/installed
 bench-report: build
 	python3 benches/report.py
 
-.venv-pypsa/installed:
+.venv-pypsa/ready:
 	scripts/create-venv.sh .venv-pypsa 'pypsa==1.4.*' pyarrow
+	touch $@
+
+.venv-lint/ready:
+	scripts/create-venv.sh .venv-lint 'ruff==0.17.*' 'mypy==2.5.*' 'check-jsonschema==0.40.*'
 	touch $@
 
 # Needs root: starts a one-node Slurm on loopback, runs a batch through it, and stops it.
 test-slurm: build
 	scripts/test-slurm.sh target/release/gridplan
 
-lint: tools
+# Builds for 64-bit ARM, and solves there under emulation.
+test-arm: build
+	scripts/test-arm.sh target/release/gridplan
+
+check-windows: tools
+	scripts/check-windows.sh
+
+# Holds the library to its release.
+check-semver: tools
+	scripts/check-semver.sh
+
+lint: tools .venv-lint/ready
 	scripts/lint.sh
 
 tools:

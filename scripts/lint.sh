@@ -1,6 +1,6 @@
 #!/bin/sh
 # Checks the format and style of all Rust, shell and Python, the licences of the dependencies, and
-# the examples against their schema. It installs the linters that it lacks.
+# the examples against their schema. `make lint` installs the linters.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -16,16 +16,13 @@ cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 cargo clippy --version >/dev/null 2>&1 || rustup component add clippy
 command -v shellcheck >/dev/null || scripts/install-packages.sh shellcheck
 
-cargo fmt --check
-cargo clippy --release --locked --all-targets -- -D warnings
+cargo fmt --all --check
+cargo clippy --release --locked --workspace --all-targets -- -D warnings
 on_files '*.sh' shellcheck .ci/run
 
 linters=.venv-lint/bin
-if [ ! -x $linters/ruff ] || [ ! -x $linters/mypy ] || [ ! -x $linters/check-jsonschema ]; then
-    scripts/create-venv.sh .venv-lint 'ruff==0.17.*' 'mypy==2.5.*' 'check-jsonschema==0.40.*'
-fi
 $linters/python scripts/licences.py
 grep -l '^network = ' configs/*.toml | xargs $linters/check-jsonschema --schemafile docs/scenario.schema.json
-on_files '*.py' $linters/ruff check --no-cache
-on_files '*.py' $linters/ruff format --no-cache --check
+$linters/ruff check --no-cache
+$linters/ruff format --no-cache --check
 on_files '*.py' $linters/mypy --strict --ignore-missing-imports --cache-dir .venv-lint/cache

@@ -338,7 +338,9 @@ def storage_in_parts(n: Network) -> None:
     new = {"p_nom_extendable": True, "capital_cost": 90, "cyclic_state_of_charge": True}
     n.add("StorageUnit", "new", carrier="phs", marginal_cost_quadratic=1.5, **new, **rules)
     limit(n, "tech_capacity_expansion_limit", "phs", 11)
-    n.add("StorageUnit", "dry", p_nom=9, state_of_charge_initial=9, inflow=hourly(n, 3, -2), **rules)
+    n.add(
+        "StorageUnit", "dry", p_nom=9, state_of_charge_initial=9, inflow=hourly(n, 3, -2), **rules
+    )
     n.add("StorageUnit", "air", bus="c", p_nom=5, efficiency_dispatch=1.4, marginal_cost=30)
 
 
