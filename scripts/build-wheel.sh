@@ -3,13 +3,17 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-tools=$PWD/.venv-wheel
-[ -x "$tools/bin/maturin" ] || scripts/create-venv.sh "$tools" 'maturin==1.16.*' 'ziglang==0.17.*'
+# Installed inside the checkout, Zig gives relative paths to its headers, which bindgen cannot find.
+maturin=1.16.0
+zig=0.17.1
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/gridplan/wheel-$maturin-$zig
+[ -x "$tools/bin/maturin" ] || scripts/create-venv.sh "$tools" maturin==$maturin ziglang==$zig
 export PATH="$tools/bin:$PATH"
 
 python3 scripts/licences.py --notices LICENSE-THIRD-PARTY
 rm -rf target/wheels
+set -- --release --out target/wheels
 case $(uname) in
-    Linux) CMAKE=$PWD/scripts/cmake-without-popcnt.sh maturin build --release --zig --compatibility manylinux2014 ;;
-    *) maturin build --release ;;
+    Linux) CMAKE=$PWD/scripts/cmake-without-popcnt.sh maturin build "$@" --zig --compatibility manylinux2014 ;;
+    *) maturin build "$@" ;;
 esac

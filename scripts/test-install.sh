@@ -1,9 +1,10 @@
 #!/bin/sh
 # Installs the last commit outside the checkout in each way that docs/install.md gives, and uses it.
-# test-install.sh [crate|git|wheel]...
+# test-install.sh [crates|git|wheel]...; with EXAMPLES set, only those examples are run.
 set -eu
 cd "$(dirname "$0")/.."
 root=$PWD
+target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -11,7 +12,7 @@ trap 'rm -rf "$scratch"' EXIT
 run_examples() (
     mkdir "$scratch/$way-examples"
     cd "$scratch/$way-examples"
-    for example in $("$1/gridplan" init | cut -d ' ' -f 1); do
+    for example in ${EXAMPLES:-$("$1/gridplan" init | cut -d ' ' -f 1)}; do
         command=$("$1/gridplan" init "$example" 2>/dev/null | tail -n 1)
         PATH=$1 /bin/sh -c "$command" >log 2>&1 || { cat log; exit 1; }
         echo "$way: $example runs"
@@ -22,15 +23,23 @@ run_examples() (
 # The checkout's build of the dependencies is used again.
 cargo_install() (
     cd "$scratch"
-    cargo install --locked --quiet --target-dir "$root/target" --root "$scratch/$way" "$@"
+    cargo install --locked --quiet --target-dir "$target" --root "$scratch/$way" "$@"
     run_examples "$scratch/$way/bin"
 )
 
-from_crate() {
+# Each packaged crate asks a registry for the others, and a patch stands in for that registry.
+from_crates() (
     cargo package --locked --quiet --no-verify --target-dir "$scratch"
-    tar -xzf "$scratch"/package/gridplan-*.crate -C "$scratch"
-    cargo_install --path "$scratch"/gridplan-*/
-}
+    mkdir -p "$scratch/unpacked/.cargo"
+    cd "$scratch/unpacked"
+    for crate in ../package/gridplan-*.crate; do tar -xzf "$crate"; done
+    for folder in gridplan-[a-z]*; do
+        echo "patch.crates-io.${folder%-*}.path = '$folder'"
+    done >.cargo/config.toml
+    cd gridplan-[0-9]*/
+    cargo update --quiet --workspace
+    cargo_install --path "$PWD"
+)
 
 from_wheel() {
     scripts/build-wheel.sh
@@ -58,12 +67,12 @@ on_the_first_x86_64() (
     echo "wheel: runs with SSE2 alone"
 )
 
-[ $# -gt 0 ] || set -- crate git wheel
+[ $# -gt 0 ] || set -- crates git wheel
 for way; do
     case $way in
-        crate) from_crate ;;
+        crates) from_crates ;;
         git) cargo_install --git "file://$root" gridplan ;;
         wheel) from_wheel ;;
-        *) echo "Choose among crate, git and wheel" >&2 && exit 2 ;;
+        *) echo "Choose among crates, git and wheel" >&2 && exit 2 ;;
     esac
 done
