@@ -453,12 +453,6 @@ def committed_of_any_size(n: Network) -> None:
     gas(n, p_nom_extendable=True, p_nom_max=120, capital_cost=200, **rules)
 
 
-@variant()
-def committed_of_any_size_with_ramps(n: Network) -> None:
-    ramps = {"ramp_limit_up": 0.3, "ramp_limit_down": 0.3, "ramp_limit_start_up": 0.7}
-    gas(n, p_nom_extendable=True, capital_cost=100, p_min_pu=0.6, up_time_before=0, **ramps)
-
-
 @variant(periods=True)
 def commitment_over_periods(n: Network) -> None:
     gas(n, start_up_cost=9000, shut_down_cost=500, min_up_time=4, min_down_time=3, p_nom=40)

@@ -271,8 +271,8 @@ pub fn storage_cost(stretch: &Stretch, index: usize) -> f64 {
 
 fn commitment_cost(stretch: &Stretch, id: AssetId, operation: &Operation, run: &Dispatch) -> f64 {
     let (Some(commitment), Some(on)) = (&operation.commitment, &run.units_on) else { return 0.0 };
-    let units = (stretch.installed(id) / commitment.unit_mw).round();
-    let changes = unit_changes(if commitment.on_before { units } else { 0.0 }, on);
+    let first = commitment.units_on_before(stretch.units(id, commitment));
+    let changes = unit_changes(stretch.units_on_earlier(id).pop().unwrap_or(first), on);
     let (starts, stops): (Vec<f64>, Vec<f64>) =
         changes.map(|change| (change.max(0.0), (-change).max(0.0))).unzip();
     stretch.sum(&Series::ONE, &commitment.start_cost, &starts)

@@ -160,10 +160,11 @@ fn book_branches(stretch: &Stretch, noise: f64, accounts: &mut Accounts) {
         let (from, first_row) = (&prices[link.from.0], stretch.rows().start);
         let backward = |step: usize| run.backward.as_ref().map_or(0.0, |flow| flow[step]);
         let mut rents = each_step(stretch, |step| -from[step] * run.output[step]);
-        for (bus, efficiency) in &link.outputs {
-            for (step, (rent, to)) in rents.iter_mut().zip(&prices[bus.0]).enumerate() {
-                let gain = efficiency.at(first_row + step);
-                *rent += gain * to * run.output[step] + (gain * from[step] - to) * backward(step);
+        for output in &link.outputs {
+            let arriving = output.delayed(&run.output);
+            for (step, (rent, to)) in rents.iter_mut().zip(&prices[output.bus.0]).enumerate() {
+                let gain = output.efficiency.at(first_row + step);
+                *rent += gain * to * arriving[step] + (gain * from[step] - to) * backward(step);
             }
         }
         let sent = each_step(stretch, |step| run.output[step].abs() + backward(step));

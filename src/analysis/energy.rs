@@ -81,12 +81,14 @@ fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
     }
     for (link, run) in system.links.iter().zip(&plan.links) {
         regions[link.from.0].net_import_mwh -= stretch.energy(&run.output);
-        for (bus, efficiency) in &link.outputs {
-            regions[bus.0].net_import_mwh += stretch.energy_times(efficiency, &run.output);
+        for output in &link.outputs {
+            let arriving = stretch.energy_times(&output.efficiency, &output.delayed(&run.output));
+            regions[output.bus.0].net_import_mwh += arriving;
         }
-        if let (Some(backward), Some((to, efficiency))) = (&run.backward, link.outputs.first()) {
-            regions[to.0].net_import_mwh -= stretch.energy(backward);
-            regions[link.from.0].net_import_mwh += stretch.energy_times(efficiency, backward);
+        if let (Some(backward), Some(output)) = (&run.backward, link.outputs.first()) {
+            regions[output.bus.0].net_import_mwh -= stretch.energy(backward);
+            regions[link.from.0].net_import_mwh +=
+                stretch.energy_times(&output.efficiency, backward);
         }
     }
 }
@@ -95,7 +97,7 @@ fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
 pub fn transport(system: &System, plan: &Plan, year: usize) -> Vec<Transport> {
     let lines = system.lines.iter().map(|line| (&line.name, line.from, line.to));
     let links = system.links.iter().map(|link| {
-        (&link.name, link.from, link.outputs.first().map_or(link.from, |&(bus, _)| bus))
+        (&link.name, link.from, link.outputs.first().map_or(link.from, |output| output.bus))
     });
     let mut branches: Vec<Transport> = (lines.chain(links))
         .map(|(name, from, to)| Transport {

@@ -6,12 +6,12 @@
 //! cost = hours · ((variable_cost + co2_price · co2 − credit + margin) · p + quadratic_cost · p²)
 //! ```
 //!
-//! A link takes p from one bus and gives efficiency · p to each of its outputs.
+//! A link takes p from one bus and gives efficiency · p to each of its outputs, after any delay.
 
 use super::reading::DispatchColumns;
 use super::{Operation, commitment};
 use gridplan_program::{Bound, ColumnKey, StepColumn, Term};
-use gridplan_system::{AssetId, BusId, Law, Link, Series};
+use gridplan_system::{AssetId, Law, Link, Output, Series};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
@@ -30,11 +30,14 @@ pub fn add(operation: &mut Operation) {
             add_dispatch(operation, AssetId::Link(index), &link.operation, &Series::ZERO);
         if let Some(forward) = columns.output {
             operation.inject(link.from, forward, -1.0);
-            for (bus, efficiency) in &link.outputs {
-                operation.inject(*bus, forward, operation.local(efficiency));
+            for Output { bus, efficiency, delay_steps } in &link.outputs {
+                let lag = delay_steps % operation.span.steps;
+                let term = Term::new(forward, operation.local(efficiency)).lagged(lag);
+                let balance = operation.columns.balances[bus.0];
+                operation.span[balance].terms.push(Term { wraps: lag > 0, ..term });
             }
-            if let (true, [(to, efficiency)]) = (link.two_way, link.outputs.as_slice()) {
-                columns.backward = add_backward_flow(operation, link, forward, (*to, efficiency));
+            if let (true, [output]) = (link.two_way, link.outputs.as_slice()) {
+                columns.backward = add_backward_flow(operation, link, forward, output);
             }
         }
         operation.columns.links.push(columns);
@@ -46,7 +49,7 @@ fn add_backward_flow(
     operation: &mut Operation,
     link: &Link,
     forward: ColumnKey,
-    (to, efficiency): (BusId, &Series),
+    &Output { bus: to, ref efficiency, delay_steps: _ }: &Output,
 ) -> Option<ColumnKey> {
     let column = &mut operation.span[forward];
     if efficiency.as_constant() == Some(1.0) && column.cost.is_zero() {
@@ -73,7 +76,10 @@ fn add_dispatch(
     let is_active =
         asset.capacity.is_active(&operation.system.timeline.years, operation.year.label);
     let fixed_output = rules.fixed_output.as_ref().filter(|_| is_active);
-    if capacity.is_zero() && fixed_output.is_none() {
+    let can_stand =
+        asset.capacity.can_stand(&operation.system.timeline.years, operation.year.label);
+    let has_unit = can_stand && rules.commitment.as_ref().is_some_and(|it| it.is_one_unit());
+    if capacity.is_zero() && fixed_output.is_none() && !has_unit {
         return DispatchColumns::default();
     }
 

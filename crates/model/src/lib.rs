@@ -7,6 +7,7 @@ mod algebra;
 mod balance;
 mod choice;
 mod commitment;
+mod commitment_chain;
 mod duals;
 mod generation;
 mod grid;
@@ -71,6 +72,7 @@ impl<'a> Model<'a> {
         }
         top.close_investment();
         storage_chain::add(&mut top, system, &investment, &mut operations);
+        commitment_chain::add(&mut top, system, &mut operations);
         let policy_rows = policy::add(&mut top, system, &investment, &mut operations, &years);
         let tails = risk::add(&mut top, system, &mut operations);
 

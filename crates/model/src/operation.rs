@@ -1,6 +1,7 @@
 //! The operation of one period while it is being written: what every family of constraints needs.
 
 use super::{Columns, Investment};
+use crate::commitment_chain::Transitions;
 use crate::duals::Named;
 use gridplan_program::{Bound, ColumnKey, RowKey, Span, StepRow, Term};
 use gridplan_system::{AssetId, BusId, Law, Owner, Period, Series, System, Year};
@@ -13,6 +14,8 @@ pub struct Operation<'a> {
     pub demand: Vec<Series>,
     pub span: Span,
     pub columns: Columns,
+    /// One for each asset with commitment.
+    pub transitions: Vec<Transitions>,
     investment: &'a Investment,
 }
 
@@ -28,7 +31,7 @@ impl<'a> Operation<'a> {
                 demand[load.bus.0].plus(&system.timeline.during(&load.demand, period));
         }
         let demand = demand.iter().map(|demand| demand * year.load_factor).collect();
-        Self { system, year, period, demand, span, columns, investment }
+        Self { system, year, period, demand, span, columns, transitions: Vec::new(), investment }
     }
 
     /// K, the asset's capacity in this year.

@@ -1,5 +1,7 @@
 //! Buses and what is connected to them.
 
+use std::borrow::Cow;
+
 use super::{Capacity, Series, Yearly};
 
 /// An index into [`System::buses`](super::System::buses).
@@ -115,7 +117,8 @@ impl Default for Operation {
 /// Identical units that are on or off. Every capacity the asset can have is a whole number of them.
 #[derive(Clone, Debug)]
 pub struct Commitment {
-    /// Positive and finite.
+    /// Positive. If infinite, all the capacity is one unit, which then has a finite ceiling, no
+    /// negative output, and no ramps or limits at a start or stop.
     pub unit_mw: f64,
     pub min_up_steps: usize,
     pub min_down_steps: usize,
@@ -125,9 +128,9 @@ pub struct Commitment {
     /// Per unit and hour that it is on.
     pub standby_cost: Series,
     /// The most that a unit gives in its first step, as a share of its size. 1 is no limit.
-    pub start_ramp: f64,
-    /// The most that a unit gives in its last step, likewise.
-    pub stop_ramp: f64,
+    pub start_ramp: Series,
+    /// The most that a unit gives in its last step, likewise; by the step in which it is first off.
+    pub stop_ramp: Series,
     /// The least that a unit gives in its first step, where that is above its minimum output.
     pub min_start: Series,
     /// The least that it gives in its last step, likewise; by the step in which it is first off.
@@ -136,9 +139,28 @@ pub struct Commitment {
     pub on_before: bool,
     /// For how many steps they have been in that state.
     pub steps_before: usize,
+    /// If only so many are on before. The others are free to start.
+    pub units_before: Option<f64>,
+    /// Whether the state, with its minimum times, goes on from each period into the next of its
+    /// future, so that only the first has a state before it. The capacity then never changes.
+    pub carries_over: bool,
 }
 
 impl Commitment {
+    pub fn is_one_unit(&self) -> bool {
+        self.unit_mw.is_infinite()
+    }
+
+    /// How many units an installed capacity has.
+    pub fn units_in(&self, installed: f64) -> f64 {
+        if self.is_one_unit() { 1.0 } else { (installed / self.unit_mw).round() }
+    }
+
+    /// How many of so many units are on before the first step.
+    pub fn units_on_before(&self, units: f64) -> f64 {
+        if self.on_before { self.units_before.map_or(units, |it| it.min(units)) } else { 0.0 }
+    }
+
     /// Whether a step depends on the state before it, through minimum times or costs of switching.
     pub fn remembers(&self) -> bool {
         self.min_up_steps.max(self.min_down_steps) > 1
@@ -286,12 +308,12 @@ pub struct Link {
     pub name: String,
     pub technology: String,
     pub from: BusId,
-    /// Where p arrives, times an efficiency. The first is the `to_bus`; more are by-products.
-    pub outputs: Vec<(BusId, Series)>,
+    /// The first is the `to_bus`; more are by-products.
+    pub outputs: Vec<Output>,
     pub capacity: Capacity,
     pub operation: Operation,
     /// Whether there is a second flow, from `to_bus` back, with the same limit, efficiency and
-    /// costs. Such a link has one output, and no minimum, fixed output, ramps or commitment.
+    /// costs. Such a link has one output, and no delay, minimum, fixed output, ramps or commitment.
     pub two_way: bool,
 }
 
@@ -303,6 +325,29 @@ impl AssetId {
             Self::Storage(_) | Self::StorageEnergy(_) => "storage",
             Self::Line(_) => "line",
             Self::Link(_) => "link",
+        }
+    }
+}
+
+/// Where a link's p arrives: `efficiency`[t] · p[t − `delay_steps`].
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub bus: BusId,
+    pub efficiency: Series,
+    /// What is still on its way at a period's end arrives at its start.
+    pub delay_steps: usize,
+}
+
+impl Output {
+    pub fn prompt(bus: BusId, efficiency: impl Into<Series>) -> Self {
+        Self { bus, efficiency: efficiency.into(), delay_steps: 0 }
+    }
+
+    /// A period's values of p, by the step in which each arrives.
+    pub fn delayed<'a>(&self, sent: &'a [f64]) -> Cow<'a, [f64]> {
+        match sent.split_at(sent.len() - self.delay_steps % sent.len().max(1)) {
+            (_, []) => sent.into(),
+            (early, late) => [late, early].concat().into(),
         }
     }
 }

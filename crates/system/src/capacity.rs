@@ -84,6 +84,11 @@ impl Capacity {
         (self.existing - closed.map(|&(_, amount)| amount).sum::<f64>()).max(0.0)
     }
 
+    /// Whether it takes part in `year`, and can be above 0 then.
+    pub fn can_stand(&self, years: &[Year], year: i32) -> bool {
+        self.is_active(years, year) && self.ceiling_in(year) > 0.0
+    }
+
     /// The most that can stand in a year.
     pub fn ceiling_in(&self, year: i32) -> f64 {
         self.expansion.as_ref().map_or(self.existing_in(year), |it| it.max.at(year))

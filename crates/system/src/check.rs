@@ -231,14 +231,19 @@ impl Check<'_> {
         let Some(commitment) = &operation.commitment else { return };
         const UNIT: &str = "commitment_unit_mw";
         let unit = commitment.unit_mw;
-        if !Bounds::Positive.contains(unit) {
-            return self.number(UNIT, unit, Bounds::Positive);
+        if !Bounds::PositiveOrUnlimited.contains(unit) {
+            return self.number(UNIT, unit, Bounds::PositiveOrUnlimited);
         }
         self.series("start_cost", &commitment.start_cost, Bounds::Finite);
         self.series("stop_cost", &commitment.stop_cost, Bounds::Finite);
         self.series("standby_cost_per_hour", &commitment.standby_cost, Bounds::Finite);
+        self.state_before(commitment, capacity);
+        if commitment.is_one_unit() {
+            return self.one_unit(operation, commitment, capacity);
+        }
         let built = capacity.expansion.as_ref().map(|expansion| expansion.unit);
-        let message = "commitment needs builds in whole units; give unit_mw";
+        let message =
+            "commitment needs builds in whole units; give unit_mw, or inf here for one unit";
         self.require(built != Some(None), UNIT, message);
         let closed = capacity.closures.iter().map(|&(_, amount)| amount);
         for amount in closed.chain([capacity.existing]).chain(built.flatten()) {
@@ -247,6 +252,46 @@ impl Check<'_> {
                 self.fail(UNIT, format!("{amount} MW is no whole number of units of {unit} MW"));
             }
         }
+    }
+
+    fn state_before(&mut self, commitment: &Commitment, capacity: &Capacity) {
+        let years = &self.system.timeline.years;
+        let standing = years.iter().map(|it| it.label).filter(|&it| capacity.is_active(years, it));
+        let standing: Vec<i32> = standing.collect();
+        if let Some(count) = commitment.units_before {
+            self.require(commitment.on_before, "units_before", "has no effect unless on_before");
+            let floor = |year| capacity.expansion.as_ref().map_or(0.0, |it| it.min.at(year));
+            let least = |year| commitment.units_in(capacity.existing_in(year).max(floor(year)));
+            let message = "is more than are sure to stand; lower it, or raise min_mw";
+            self.require(standing.iter().all(|&it| count <= least(it)), "units_before", message);
+        }
+        if commitment.carries_over {
+            let message = "a myopic plan cannot carry a state from one year to the next";
+            self.require(!self.is_myopic() || years.len() == 1, "carries_over", message);
+            let parts = |year: i32| {
+                let is_alive = |it: &Expansion, built: &Year| it.is_alive(built.label, year);
+                let builds =
+                    years.iter().map(|it| capacity.expansion.iter().any(|e| is_alive(e, it)));
+                (capacity.existing_in(year), builds.collect::<Vec<_>>())
+            };
+            let is_steady = standing.windows(2).all(|pair| parts(pair[0]) == parts(pair[1]));
+            let message = "needs the same capacity in all years in which there is any; give each \
+                           vintage a row";
+            self.require(is_steady, "carries_over", message);
+        }
+    }
+
+    fn one_unit(&mut self, operation: &Operation, commitment: &Commitment, capacity: &Capacity) {
+        let mut years = self.system.timeline.years.iter();
+        let is_bounded = years.all(|year| capacity.ceiling_in(year.label).is_finite());
+        self.require(is_bounded, "max_mw", "one unit of any size needs a finite ceiling");
+        let is_plain = operation.min_output.min() >= 0.0
+            && (operation.ramp_up.is_none() && operation.ramp_down.is_none())
+            && commitment.start_ramp.min().min(commitment.stop_ramp.min()) >= 1.0
+            && (commitment.min_start.is_zero() && commitment.min_stop.is_zero());
+        let message = "one unit of any size has no negative output, ramps, or limits at a start or \
+                       stop; give it a size";
+        self.require(is_plain, "commitment_unit_mw", message);
     }
 
     fn storage(&mut self, storage: &Storage) {
@@ -313,23 +358,28 @@ impl Check<'_> {
 
     fn link(&mut self, link: &Link) {
         self.operation(&link.operation, &link.capacity);
-        for (_, efficiency) in &link.outputs {
+        for Output { efficiency, .. } in &link.outputs {
             self.series("efficiency", efficiency, Bounds::Finite);
         }
-        let (true, Some((to, efficiency))) = (link.two_way, link.outputs.first()) else { return };
+        let (true, Some(Output { bus: to, efficiency, delay_steps })) =
+            (link.two_way, link.outputs.first())
+        else {
+            return;
+        };
         self.require(link.from != *to, "to_bus", "is the bus at which the link starts");
         let message = "must be above 0 and at most 1, or sending power to and fro would create \
                        energy; a converter such as a heat pump is one_way";
         self.require(efficiency.min() > 0.0 && efficiency.max() <= 1.0, "efficiency", message);
         let operation = &link.operation;
         let is_plain = link.outputs.len() == 1
+            && *delay_steps == 0
             && operation.min_output.is_zero()
             && operation.fixed_output.is_none()
             && operation.ramp_up.is_none()
             && operation.ramp_down.is_none()
             && operation.commitment.is_none();
-        let message = "must be true for a link with by-products, a minimum or fixed output, ramps \
-                       or commitment";
+        let message = "must be true for a link with by-products, a delay, a minimum or fixed output, \
+                       ramps or commitment";
         self.require(is_plain, "one_way", message);
     }
 

@@ -141,6 +141,25 @@ impl System {
         Asset { name, technology, bus, capacity }
     }
 
+    /// The periods through which an asset's commitment carries over into this one, as the indices of
+    /// their year and within it.
+    pub fn periods_carried(&self, id: AssetId, year: usize, period: usize) -> Vec<(usize, usize)> {
+        let commitment = match id {
+            AssetId::Generator(index) => self.generators[index].operation.commitment.as_ref(),
+            AssetId::Link(index) => self.links[index].operation.commitment.as_ref(),
+            _ => None,
+        };
+        let years = &self.timeline.years;
+        let stands = |&year: &usize| self.asset(id).capacity.is_active(years, years[year].label);
+        if !(commitment.is_some_and(|it| it.carries_over) && stands(&year)) {
+            return Vec::new();
+        }
+        let future = |&(year, period): &(usize, usize)| years[year].periods[period].future;
+        let of_year = |year: usize| (0..years[year].periods.len()).map(move |it| (year, it));
+        let earlier = (0..=year).filter(stands).flat_map(of_year).filter(|&it| it < (year, period));
+        earlier.filter(|it| future(it) == future(&(year, period))).collect()
+    }
+
     pub fn capacity_mut(&mut self, id: AssetId) -> &mut Capacity {
         match id {
             AssetId::Generator(index) => &mut self.generators[index].capacity,

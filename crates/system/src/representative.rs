@@ -82,7 +82,11 @@ impl System {
             })
             .chain(self.loads.iter().map(|load| &load.demand))
             .chain(self.storage.iter().map(|storage| &storage.inflow))
-            .chain(self.links.iter().flat_map(|link| link.outputs.iter().map(|output| &output.1)))
+            .chain(
+                self.links
+                    .iter()
+                    .flat_map(|link| link.outputs.iter().map(|output| &output.efficiency)),
+            )
             .chain(self.lines.iter().map(|line| &line.max_forward));
         let varying: Vec<(Series, f64)> = series
             .map(|series| series.slice(rows))

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{AssetId, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan};
+use super::{
+    AssetId, Commitment, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan,
+};
 
 #[derive(Clone, Copy)]
 pub struct Stretch<'a> {
@@ -12,6 +14,7 @@ pub struct Stretch<'a> {
     pub period_index: usize,
     pub year_plan: &'a YearPlan,
     pub plan: &'a PeriodPlan,
+    years: &'a [YearPlan],
 }
 
 /// Every period of every year, in order.
@@ -25,6 +28,7 @@ pub fn stretches_of_year<'a>(
     year_index: usize,
 ) -> impl Iterator<Item = Stretch<'a>> {
     let (year, year_plan) = (&system.timeline.years[year_index], &plan.years[year_index]);
+    let years = &plan.years;
     year_plan.periods.iter().enumerate().map(move |(period_index, plan)| Stretch {
         system,
         year,
@@ -32,6 +36,7 @@ pub fn stretches_of_year<'a>(
         period_index,
         year_plan,
         plan,
+        years,
     })
 }
 
@@ -59,6 +64,27 @@ impl Stretch<'_> {
 
     pub fn installed(&self, asset: AssetId) -> f64 {
         self.year_plan.capacities[&asset].total
+    }
+
+    /// How many units stand. One of any size does, even of size 0, wherever it could have another.
+    pub fn units(&self, id: AssetId, commitment: &Commitment) -> f64 {
+        if !commitment.is_one_unit() {
+            return commitment.units_in(self.installed(id));
+        }
+        f64::from(
+            self.system.asset(id).capacity.can_stand(&self.system.timeline.years, self.year.label),
+        )
+    }
+
+    /// The units that were on in each step of the periods whose commitment carries over into this.
+    pub fn units_on_earlier(&self, id: AssetId) -> Vec<f64> {
+        let periods = self.system.periods_carried(id, self.year_index, self.period_index);
+        let runs = periods.into_iter().filter_map(|(year, period)| match id {
+            AssetId::Generator(index) => Some(&self.years[year].periods[period].generators[index]),
+            AssetId::Link(index) => Some(&self.years[year].periods[period].links[index]),
+            _ => None,
+        });
+        runs.flat_map(|run| run.units_on.iter().flatten().copied()).collect()
     }
 
     /// The series with the period's first step at zero.

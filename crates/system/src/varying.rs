@@ -68,7 +68,7 @@ impl System {
                 capacity: _,
                 two_way: _,
             } = link;
-            all.extend(outputs.iter_mut().map(|(_, efficiency)| efficiency));
+            all.extend(outputs.iter_mut().map(|output| &mut output.efficiency));
             operation.add_series(&mut all);
         }
         all
@@ -98,13 +98,16 @@ impl Operation {
             unit_mw: _,
             min_up_steps: _,
             min_down_steps: _,
-            start_ramp: _,
-            stop_ramp: _,
+            start_ramp,
+            stop_ramp,
             on_before: _,
             steps_before: _,
+            units_before: _,
+            carries_over: _,
         }) = commitment
         {
             all.extend([start_cost, stop_cost, standby_cost, min_start, min_stop]);
+            all.extend([start_ramp, stop_ramp]);
         }
     }
 }

@@ -3,8 +3,7 @@
 use gridplan_system::{Capacity, Commitment};
 
 /// Starts are the rises of `on`, and stops its falls.
-pub fn starts_and_stops(commitment: &Commitment, installed: f64, on: &[f64]) -> [Vec<f64>; 2] {
-    let before = if commitment.on_before { (installed / commitment.unit_mw).round() } else { 0.0 };
+pub fn starts_and_stops(before: f64, on: &[f64]) -> [Vec<f64>; 2] {
     [1.0, -1.0].map(|sign: f64| {
         let earlier = std::iter::once(&before).chain(on);
         on.iter().zip(earlier).map(|(now, earlier)| (sign * (now - earlier)).max(0.0)).collect()
@@ -15,5 +14,5 @@ pub fn starts_and_stops(commitment: &Commitment, installed: f64, on: &[f64]) -> 
 /// that switch the other way.
 pub fn may_be_several(capacity: &Capacity, commitment: &Commitment) -> bool {
     let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |it| it.max.highest());
-    (ceiling / commitment.unit_mw).round() > 1.0
+    commitment.units_in(ceiling) > 1.0
 }

@@ -60,7 +60,7 @@ impl Case<'_> {
             name,
             technology: "dcline".into(),
             from,
-            outputs: vec![(to, efficiency.into())],
+            outputs: vec![Output::prompt(to, efficiency)],
             capacity,
             operation,
             two_way: false,

@@ -129,10 +129,18 @@ pub fn link(record: &mut Record, defaults: &Defaults) -> Link {
         name: name(record),
         technology: technology(record, "link"),
         from: record.bus("from_bus"),
-        outputs: vec![(record.bus("to_bus"), record.series("efficiency"))],
+        outputs: vec![output(record, "to_bus")],
         capacity: capacity::read(record, Side::Power, defaults),
         operation: operation(record, defaults),
         two_way: record.flag("one_way") != Some(true),
+    }
+}
+
+pub fn output(record: &mut Record, bus: &'static str) -> Output {
+    Output {
+        bus: record.bus(bus),
+        efficiency: record.series("efficiency"),
+        delay_steps: record.number("delay_steps") as usize,
     }
 }
 
@@ -206,11 +214,13 @@ fn commitment(record: &mut Record, unit_mw: f64, defaults: &Defaults) -> Commitm
         start_cost: record.series("start_cost"),
         stop_cost: record.series("stop_cost"),
         standby_cost: record.series("standby_cost_per_hour"),
-        start_ramp: record.number("start_ramp_share"),
-        stop_ramp: record.number("stop_ramp_share"),
+        start_ramp: record.series("start_ramp_share"),
+        stop_ramp: record.series("stop_ramp_share"),
         min_start: record.series("min_start_share"),
         min_stop: record.series("min_stop_share"),
         on_before: record.flag("on_before").unwrap_or(true),
         steps_before: steps_before.unwrap_or(min_up_steps.max(min_down_steps).max(1)),
+        units_before: record.given("units_before"),
+        carries_over: record.flag("carries_over") == Some(true),
     }
 }

@@ -118,8 +118,7 @@ const FIXED_FOR_ALL_YEARS: &[&str] = &[
     "max_final_share",
     "reactance_pu",
     "phase_shift_degrees",
-    "start_ramp_share",
-    "stop_ramp_share",
+    "units_before",
 ];
 
 /// The columns that `by_year.csv` takes from the other tables.
@@ -248,13 +247,15 @@ group! { LINK, "links.csv":
     "to_bus", "", Text, Required, "The receiving end";
     "technology", "", Text, Means("link"), "Groups assets in results and policies";
     "efficiency", "share", Varying(Finite), Is(1.0), "MWh received per MWh sent; above 1 only if one-way";
-    "one_way", "", Flag, Means("false"), "Must be true for by-products, a minimum or fixed output, ramps and commitment";
+    "delay_steps", "steps", Number(Count), Is(0.0), "How much later it arrives, with the efficiency of then. What is on its way at a period's end arrives at its start";
+    "one_way", "", Flag, Means("false"), "Must be true for by-products, a delay, a minimum or fixed output, ramps and commitment";
 }
 
 group! { BY_PRODUCT, "by_products.csv":
     "link", "", Text, Required, "A one-way link";
     "bus", "", Text, Required, "A further bus that it feeds";
     "efficiency", "share", Varying(Finite), Required, "MWh received there per MWh sent; negative if drawn from there";
+    "delay_steps", "steps", Number(Count), Is(0.0), "How much later it arrives there, as for a link";
 }
 
 group! { RETIREMENT, "retirements.csv":
@@ -346,17 +347,19 @@ group! { OPERATION, "Operation columns":
 }
 
 group! { COMMITMENT, "Commitment columns":
-    "commitment_unit_mw", "MW", Number(Positive), Means("no commitment"), "The size of the units that are on or off; all capacity comes in whole units of it";
+    "commitment_unit_mw", "MW", Number(PositiveOrUnlimited), Means("no commitment"), "The size of the units that are on or off; all capacity comes in whole units of it. With `inf`, all of it is one unit of any size";
     "min_up_hours", "h", Number(NotNegative), Is(0.0), "A unit that starts stays on so long, rounded up to steps";
     "min_down_hours", "h", Number(NotNegative), Is(0.0), "A unit that stops stays off so long";
     "start_cost", "$", Varying(Finite), Is(0.0), "For each start of a unit";
     "stop_cost", "$", Varying(Finite), Is(0.0), "For each stop";
     "standby_cost_per_hour", "$/h", Varying(Finite), Is(0.0), "For each unit that is on";
-    "start_ramp_share", "share", Number(NotNegative), Is(1.0), "The most that a unit gives in its first step, of its size";
-    "stop_ramp_share", "share", Number(NotNegative), Is(1.0), "The same for its last step";
+    "start_ramp_share", "share", Varying(NotNegative), Is(1.0), "The most that a unit gives in its first step, of its size";
+    "stop_ramp_share", "share", Varying(NotNegative), Is(1.0), "The same for its last step; a profile's value is that of the step after it";
     "min_start_share", "share", Varying(NotNegative), Is(0.0), "The least that a unit gives in its first step, of its size";
     "min_stop_share", "share", Varying(NotNegative), Is(0.0), "The same for its last step; a profile's value is that of the step after it";
     "on_before", "", Flag, Means("true"), "Whether the units are on before each period";
+    "units_before", "", Number(Count), Means("all"), "How many of them are on before";
+    "carries_over", "", Flag, Means("false"), "Whether the state and its minimum times go on from each period into the next; only the first then has a state before it";
     "before_hours", "h", Number(NotNegative), Means("long enough to switch"), "How long they have been in that state";
     "min_up_steps", "steps", Number(Count), Means("`min_up_hours`"), "In place of hours, where steps differ in length";
     "min_down_steps", "steps", Number(Count), Means("`min_down_hours`"), "Likewise";

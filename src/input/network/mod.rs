@@ -166,7 +166,7 @@ fn asset(record: &mut Record, column: &str, ids: &IndexMap<&str, AssetId>) -> Op
 }
 
 fn add_by_product(record: &mut Record, ids: &IndexMap<&str, AssetId>, system: &mut System) {
-    let output = (record.bus("bus"), record.series("efficiency"));
+    let output = assets::output(record, "bus");
     match asset(record, "link", ids) {
         Some(AssetId::Link(index)) => system.links[index].outputs.push(output),
         Some(id) => record.fail("link", format!("{} is no link", quoted(system.asset(id).name))),

@@ -23,7 +23,7 @@ impl<'a> Mapping<'a> {
     pub(super) fn conduit(&self, row: &Component, from: BusId, to: BusId) -> Link {
         Link {
             from,
-            outputs: vec![(to, Series::ONE)],
+            outputs: vec![Output::prompt(to, 1.0)],
             capacity: self.service(row, f64::INFINITY),
             operation: Operation { min_output: (-1.0).into(), ..Operation::default() },
             ..Link::default()
@@ -47,7 +47,7 @@ impl<'a> Mapping<'a> {
     /// `operation`.
     pub(super) fn add_connection(&mut self, row: &Component, from: BusId, operation: Operation) {
         let bus = self.bus(row, "bus");
-        let outputs = vec![(bus, row.number("sign", 1.0, FINITE).into())];
+        let outputs = vec![Output::prompt(bus, row.number("sign", 1.0, FINITE))];
         let operation = Operation { min_output: (-1.0).into(), ..operation };
         let link = Link { outputs, operation, ..self.conduit(row, from, bus) };
         self.add_part(row, "connection", link);

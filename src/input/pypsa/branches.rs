@@ -152,7 +152,7 @@ impl<'a> Mapping<'a> {
         let Branch { ends: [from, to], capacity, .. } = branch;
         let operation =
             Operation { min_output: -&share, max_output: share, ..Operation::default() };
-        let outputs = vec![(to, Series::ONE)];
+        let outputs = vec![Output::prompt(to, 1.0)];
         let link = Link { name, technology, from, outputs, capacity, operation, two_way: false };
         self.system.links.push(link);
     }

@@ -2,8 +2,8 @@
 
 use super::Mapping;
 use super::capacity::{in_modules, module};
-use super::component::{AMOUNT, COUNT, Component, FINITE, NOISE};
-use super::operation::RAMPS;
+use super::component::{AMOUNT, ANY, COUNT, Component, FINITE, NOISE};
+use super::operation::{RAMPS, ramp_limit};
 use crate::system::{Capacity, Commitment, Operation, Series};
 
 impl Mapping<'_> {
@@ -17,22 +17,42 @@ impl Mapping<'_> {
         outages: &[usize],
         first: [Option<f64>; 2],
     ) {
-        let mut unit = self.commitment(row, capacity, operation);
-        if unit.unit_mw == 0.0 && capacity.expansion.is_none() {
-            self.system.economics.constant_cost += self.cost_of_nothing(row, &unit);
-            return;
+        let mut unit = self.commitment(row, capacity, operation, first[0].is_some());
+        match &mut capacity.expansion {
+            None if unit.unit_mw == 0.0 => {
+                self.system.economics.constant_cost += self.cost_of_nothing(row, &unit);
+                return;
+            }
+            None => match in_modules(capacity.existing, unit.unit_mw) {
+                Some(size) => capacity.existing = size,
+                None => {
+                    return row.fault("p_nom", "must be finite, and a multiple of any p_nom_mod");
+                }
+            },
+            Some(expansion) if unit.is_one_unit() && expansion.max.highest().is_infinite() => {
+                let ceiling = self.ceiling_for(row.list).max(expansion.min.highest());
+                row.warn(
+                    "p_nom_max",
+                    &format!("is taken as {ceiling}, since they are committable"),
+                );
+                expansion.max = ceiling.into();
+            }
+            // PyPSA takes one module to be on before, which must then be built.
+            Some(expansion) if !unit.is_one_unit() && unit.on_before => {
+                expansion.min = expansion.min.map(|min| min.max(unit.unit_mw));
+            }
+            Some(_) => {}
         }
-        capacity.existing =
-            in_modules(capacity.existing, unit.unit_mw).unwrap_or(capacity.existing);
-        if let Some(problem) = self.obstacle(capacity, operation, &unit) {
+        let largest = capacity.expansion.as_ref().map_or(capacity.existing, |it| it.max.highest());
+        let are_several = unit.units_in(largest) > 1.0;
+        if let Some(problem) = obstacle(row, operation, &unit, are_several) {
             return row.fault("committable", problem);
         }
-        // The one module that PyPSA takes to be on before must be built.
-        if let Some(expansion) = capacity.expansion.as_mut().filter(|_| unit.on_before) {
-            expansion.min = expansion.min.map(|min| min.max(unit.unit_mw));
-        }
+        unit.units_before = (are_several && unit.on_before).then_some(1.0);
         self.ramp_into_first_step(row, operation, &mut unit, first);
         self.switch_off(row, operation, outages);
+        let is_held = unit.on_before && unit.steps_before < unit.min_up_steps;
+        unit.carries_over = self.years_of(row).len() > 1 && (unit.remembers() || is_held);
         operation.commitment = Some(unit);
     }
 
@@ -41,6 +61,7 @@ impl Mapping<'_> {
         row: &Component,
         capacity: &Capacity,
         operation: &Operation,
+        ramps_in: bool,
     ) -> Commitment {
         let steps = |attribute, default| row.number(attribute, default, COUNT) as usize;
         let years = &self.system.timeline.years;
@@ -56,14 +77,24 @@ impl Mapping<'_> {
             (up, 0) => (true, up),
             (_, down) => (false, down),
         };
-        let [start_ramp, stop_ramp] =
-            RAMPS.map(|(_, switching)| row.number(switching, 1.0, AMOUNT));
-        // No ramp leads into an investment period.
-        let skipped = usize::from(!self.reader.network.is_legacy());
-        let firsts = years.iter().skip(skipped).map(|year| year.periods[0].rows.start);
-        let min_start = switching_floor(&operation.ramp_down, stop_ramp, &operation.min_output);
+        let [start, stop] = RAMPS.map(|(_, switching)| row.number(switching, 1.0, AMOUNT));
+        // Where PyPSA has no row for a ramp, it does not limit a start or stop either.
+        let open = operation.max_output.max().max(1.0);
+        let [mut start_ramp, stop_ramp] =
+            [(RAMPS[0], start), (RAMPS[1], stop)].map(|(names, share)| {
+                let limit = ramp_limit(row, names.0, names.1);
+                limit.map_or(Series::ONE, |it| it.map(|it| if it.is_nan() { open } else { share }))
+            });
+        // Nor does a ramp lead into an investment period, other than the first.
+        let firsts: Vec<usize> = years.iter().map(|year| year.periods[0].rows.start).collect();
+        if operation.ramp_up.is_some() && !on_before {
+            start_ramp = self.with(&start_ramp, &firsts[usize::from(ramps_in)..], open);
+        }
+        let min_start = switching_floor(&operation.ramp_down, stop, &operation.min_output);
+        let unfloored = &firsts[usize::from(!self.reader.network.is_legacy())..];
+        let size = if capacity.expansion.is_some() { f64::INFINITY } else { capacity.existing };
         Commitment {
-            unit_mw: module(row).unwrap_or(capacity.existing),
+            unit_mw: module(row).unwrap_or(size),
             min_up_steps: steps("min_up_time", 0.0),
             min_down_steps,
             start_cost: per_switch("start_up_cost"),
@@ -71,42 +102,23 @@ impl Mapping<'_> {
             standby_cost: row.term("stand_by_cost", 0.0),
             start_ramp,
             stop_ramp,
-            min_start: self.with(&min_start, &firsts.collect::<Vec<_>>(), 0.0),
-            min_stop: switching_floor(&operation.ramp_up, start_ramp, &operation.min_output),
+            min_start: self.with(&min_start, unfloored, 0.0),
+            min_stop: switching_floor(&operation.ramp_up, start, &operation.min_output),
             on_before,
             steps_before,
+            units_before: None,
+            carries_over: false,
         }
     }
 
-    fn obstacle(
-        &self,
-        capacity: &Capacity,
-        operation: &Operation,
-        unit: &Commitment,
-    ) -> Option<&'static str> {
-        let ramps = [(&operation.ramp_up, unit.start_ramp), (&operation.ramp_down, unit.stop_ramp)];
-        let has_ramps = ramps.iter().any(|(ramp, _)| ramp.is_some());
-        let is_gentle = |(ramp, switching): &(&Option<Series>, f64)| {
-            ramp.as_ref().is_some_and(|ramp| ramp.max() > *switching)
-        };
-        let several = capacity.expansion.is_some() || capacity.existing > 1.5 * unit.unit_mw;
-        Some(if unit.unit_mw == 0.0 {
-            "is not supported on an extendable asset with no p_nom_mod; give one, or fix p_nom"
-        } else if in_modules(capacity.existing, unit.unit_mw).is_none() {
-            "needs a finite p_nom that is a multiple of any p_nom_mod; change that"
-        } else if self.system.timeline.years.len() > 1 && unit.remembers() {
-            "is not supported with start costs or minimum times across several investment periods"
-        } else if operation.min_output.min() < 0.0 && ramps.iter().any(is_gentle) {
-            "is not supported with a negative p_min_pu and a ramp limit above that for a start or \
-             stop; raise the latter"
-        } else if several
-            && (has_ramps || unit.min_down_steps > 0 || (unit.on_before && unit.remembers()))
-        {
-            "is supported for several modules only with no ramp limits and no min_down_time, as \
-             PyPSA applies those to one module; use a row for each module"
-        } else {
-            return None;
-        })
+    /// PyPSA's bound on a committable size with none of its own: ten times the peak load, or any
+    /// size that the list gives.
+    fn ceiling_for(&self, list: &'static str) -> f64 {
+        let sizes = |row: Component| ["p_nom", "p_nom_max"].map(|size| row.number(size, 0.0, ANY));
+        let sizes = self.reader.rows(list).into_iter().flat_map(sizes).filter(|it| it.is_finite());
+        let load = self.system.loads.iter().fold(Series::ZERO, |sum, load| sum.plus(&load.demand));
+        let largest = sizes.chain(load.values().map(f64::abs)).fold(0.0, f64::max);
+        if largest > 0.0 { 10.0 * largest } else { 1e6 }
     }
 
     /// What a unit of no size costs: if it was on, it pays for standing by until it best stops.
@@ -140,20 +152,18 @@ impl Mapping<'_> {
         unit: &mut Commitment,
         [up, down]: [Option<f64>; 2],
     ) {
-        let shares = if !unit.on_before {
-            [f64::NEG_INFINITY, up.map_or(f64::INFINITY, |_| unit.start_ramp)]
-        } else if let Some(output) = row.optional("p_init", FINITE) {
-            let before = output / unit.unit_mw;
-            let can_stop = up.is_none_or(|up| before >= unit.start_ramp - up - NOISE)
-                && down.is_none_or(|_| before <= unit.stop_ramp + NOISE);
-            if !can_stop {
-                unit.min_up_steps = unit.min_up_steps.max(1);
-                unit.steps_before = unit.steps_before.min(unit.min_up_steps - 1);
-            }
-            [before - down.unwrap_or(f64::INFINITY), before + up.unwrap_or(f64::INFINITY)]
-        } else {
+        // From a unit that was off, the model's own rows lead into it.
+        let Some(output) = row.optional("p_init", FINITE).filter(|_| unit.on_before) else {
             return;
         };
+        let before = output / unit.unit_mw;
+        let can_stop = up.is_none_or(|up| before >= unit.start_ramp.at(0) - up - NOISE)
+            && down.is_none_or(|_| before <= unit.stop_ramp.at(0) + NOISE);
+        if !can_stop {
+            unit.min_up_steps = unit.min_up_steps.max(1);
+            unit.steps_before = unit.steps_before.min(unit.min_up_steps - 1);
+        }
+        let shares = [before - down.unwrap_or(f64::INFINITY), before + up.unwrap_or(f64::INFINITY)];
         if !self.narrow_first_step(operation, shares) {
             self.switch_off(row, operation, &[0]);
         }
@@ -177,6 +187,32 @@ impl Mapping<'_> {
         operation.min_output = self.with(&operation.min_output, &loose, 1.0);
         operation.max_output = self.with(&operation.max_output, &loose, 1.0);
     }
+}
+
+fn obstacle(
+    row: &Component,
+    operation: &Operation,
+    unit: &Commitment,
+    are_several: bool,
+) -> Option<&'static str> {
+    let ramps = [&operation.ramp_up, &operation.ramp_down];
+    let has_ramps = ramps.iter().any(|ramp| ramp.is_some());
+    let is_gentle = |(ramp, (_, switching)): (&Option<Series>, (&str, &str))| {
+        ramp.as_ref().is_some_and(|ramp| ramp.max() > row.number(switching, 1.0, AMOUNT))
+    };
+    let runs_backward = operation.min_output.min() < 0.0;
+    Some(if unit.is_one_unit() && (has_ramps || runs_backward) {
+        "is not supported with ramp limits or a negative p_min_pu on an extendable asset with no \
+         p_nom_mod; give one, or fix p_nom"
+    } else if runs_backward && ramps.into_iter().zip(RAMPS).any(is_gentle) {
+        "is not supported with a negative p_min_pu and a ramp limit above that for a start or stop; \
+         raise the latter"
+    } else if are_several && (has_ramps || unit.min_down_steps > 0) {
+        "is supported for several modules only with no ramp limits and no min_down_time, as PyPSA \
+         applies those to one module; use a row for each module"
+    } else {
+        return None;
+    })
 }
 
 /// PyPSA's row for ramping up also makes a unit stop from at least its start-up limit less its

@@ -248,9 +248,8 @@ impl<'a> Component<'a> {
         if !series.values().any(f64::is_nan) {
             return series;
         }
-        let is_constant = series.as_constant().is_some();
         let mut steps = series.values().enumerate();
-        if steps.any(|(step, value)| value.is_nan() && (is_constant || self.stands_in(step))) {
+        if steps.any(|(step, value)| value.is_nan() && self.stands_in(step)) {
             self.warn(attribute, "has blanks in its series, which count as 0 as in PyPSA");
         }
         series.map(|value| if value.is_nan() { 0.0 } else { value })

@@ -92,7 +92,7 @@ impl Mapping<'_> {
 
 /// NaN in the steps for which PyPSA has no row. Where only the limit for a start or stop is given,
 /// it takes 1 for the other.
-fn ramp_limit(row: &Component, running: &str, switching: &str) -> Option<Series> {
+pub fn ramp_limit(row: &Component, running: &str, switching: &str) -> Option<Series> {
     let limit = row.sparse(running, RAMP);
     match row.optional(switching, AMOUNT) {
         None => limit,

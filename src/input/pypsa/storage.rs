@@ -99,19 +99,22 @@ impl<'a> Mapping<'a> {
         // Its p is what arrives, so the losses are one more draw from inside.
         let from = self.add_running_curve(unit, inside);
         let mut link = self.conduit(unit, from, outside);
-        link.outputs.push((inside, delivered.map(|efficiency| 1.0 - 1.0 / efficiency)));
+        link.outputs
+            .push(Output::prompt(inside, delivered.map(|efficiency| 1.0 - 1.0 / efficiency)));
         let link = Link { capacity: self.capacity(unit), operation: discharge, ..link };
         let leader = self.add_part(unit, "discharge", link);
 
         let link = self.conduit(unit, outside, inside);
-        let link = Link { outputs: vec![(inside, stored)], operation: charge, ..link };
+        let link =
+            Link { outputs: vec![Output::prompt(inside, stored)], operation: charge, ..link };
         let charger = self.add_part(unit, "charge", link);
         self.follow(unit, charger, 1.0, leader);
         let hours = unit.number("max_hours", 1.0, LIMIT);
         self.follow(unit, AssetId::StorageEnergy(index), hours, leader);
         if !outflow.is_zero() {
             let mut link = self.conduit(unit, inside, outside);
-            (link.outputs[0].1, link.operation.fixed_output) = (Series::ZERO, Some(outflow));
+            (link.outputs[0].efficiency, link.operation.fixed_output) =
+                (Series::ZERO, Some(outflow));
             self.add_part(unit, "outflow", link);
         }
         leader

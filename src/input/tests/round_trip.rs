@@ -54,6 +54,9 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
         }
         "land" | "mw_per_km2" => row.extend([("land", "1"), ("mw_per_km2", "4")]),
         "scale" => _ = row.insert("demand_mw", "3"),
+        "carries_over" => {
+            row.retain(|name, _| !["max_mw", "unit_mw", "capex_per_mw"].contains(name))
+        }
         "one_way" => _ = row.remove("commitment_unit_mw"),
         _ => {}
     }
@@ -67,6 +70,7 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
         ("link" | "asset", _) => vec!["other"],
         ("max_mw" | "max_mwh", _) => vec!["128"],
         ("payment_schedule", _) => vec!["40 60"],
+        ("carries_over", _) => vec!["true"],
         ("reach", _) => vec!["horizon"],
         ("min_output_share" | "max_output_share" | "max_level_share", _) => vec!["0.5", "p/x"],
         (_, Kind::Word(words)) => vec![words[1]],

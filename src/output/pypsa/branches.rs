@@ -3,7 +3,7 @@
 use super::Network;
 use super::sheet::Row;
 use super::sizing::{Extension, Part};
-use crate::system::{AssetId, Coupling, Line, Link, Operation, Sense};
+use crate::system::{AssetId, Coupling, Line, Link, Operation, Output, Sense};
 
 impl Network<'_> {
     /// Buses have 1 kV, so a line's x is per unit of 1 MVA. Only a transformer can shift phase.
@@ -73,7 +73,10 @@ impl Network<'_> {
         let Link { from, outputs, operation, two_way, name: _, technology: _, capacity: _ } = link;
         let from = self.buses[from.0].clone();
         let mut row = Row::default().text("bus0", &from);
-        for (port, (bus, efficiency)) in (1..).zip(outputs) {
+        for (port, Output { bus, efficiency, delay_steps }) in (1..).zip(outputs) {
+            if *delay_steps > 0 {
+                self.refuse(&format!("the delay of `{}` in steps", link.name), "use MPS");
+            }
             let attribute =
                 if port == 1 { "efficiency".into() } else { format!("efficiency{port}") };
             row = row.text(&format!("bus{port}"), &self.buses[bus.0]);
@@ -81,7 +84,7 @@ impl Network<'_> {
         }
         let mut operation = operation.clone();
         if needs_two_flows(link) {
-            let to = &self.buses[outputs[0].0.0];
+            let to = &self.buses[outputs[0].bus.0];
             let back = self.operated(row.clone().text("bus0", to).text("bus1", &from), &operation);
             row = self.add_counterpart(id, row, back, "back");
         } else if *two_way {
@@ -134,5 +137,5 @@ impl Network<'_> {
 /// One signed flow would gain energy or money when it runs backward.
 fn needs_two_flows(link: &Link) -> bool {
     let is_free = link.operation.variable_cost.is_zero() && link.operation.quadratic_cost.is_zero();
-    link.two_way && !(is_free && link.outputs[0].1.as_constant() == Some(1.0))
+    link.two_way && !(is_free && link.outputs[0].efficiency.as_constant() == Some(1.0))
 }

@@ -135,8 +135,10 @@ impl Network<'_> {
             ref start_cost,
             ref stop_cost,
             ref standby_cost,
-            start_ramp,
-            stop_ramp,
+            ref start_ramp,
+            ref stop_ramp,
+            units_before,
+            carries_over,
             on_before,
             steps_before,
             min_start: _,
@@ -144,6 +146,13 @@ impl Network<'_> {
         } = *unit;
         let (years, sizing) = (&self.system.timeline.years, &self.sizings[&id]);
         let remembers = unit.remembers();
+        let Some((start_ramp, stop_ramp)) = start_ramp.as_constant().zip(stop_ramp.as_constant())
+        else {
+            return Err("with limits on output at a start or stop that vary");
+        };
+        if unit.is_one_unit() || units_before.is_some() || carries_over {
+            return Err("as one unit of any size, with units_before, or carried over");
+        }
         let limit = |ramp: &Option<Series>, switching: f64| {
             if ramp.is_some() || switching < 1.0 { switching } else { f64::NAN }
         };
@@ -201,8 +210,7 @@ impl Network<'_> {
     }
 }
 
-/// PyPSA derives the least output at a start or stop from the ramp limits, and limits a start in
-/// the first step too.
+/// PyPSA derives the least output at a start or stop from the ramp limits.
 fn switches_alike(operation: &Operation, unit: &Commitment, first_row: usize) -> bool {
     let minimum = operation.min_output.min();
     let is_same = |ours: &Series, ramp: &Option<Series>, switching: f64| {
@@ -211,7 +219,6 @@ fn switches_alike(operation: &Operation, unit: &Commitment, first_row: usize) ->
         (ramp.is_none() && ours.is_zero())
             || (minimum >= 0.0 && excess.values().all(|excess| excess.abs() < 1e-12))
     };
-    is_same(&unit.min_start, &operation.ramp_down, unit.stop_ramp)
-        && is_same(&unit.min_stop, &operation.ramp_up, unit.start_ramp)
-        && (unit.on_before || operation.max_output.at(first_row) <= unit.start_ramp)
+    is_same(&unit.min_start, &operation.ramp_down, unit.stop_ramp.at(first_row))
+        && is_same(&unit.min_stop, &operation.ramp_up, unit.start_ramp.at(first_row))
 }

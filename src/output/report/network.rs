@@ -37,7 +37,10 @@ impl<'a> Network<'a> {
         let lines = system.lines.iter().enumerate();
         let lines = lines.map(|(at, line)| (AssetId::Line(at), (line.from.0, line.to.0)));
         let links = system.links.iter().enumerate().map(|(at, link)| {
-            (AssetId::Link(at), (link.from.0, link.outputs.first().map_or(link.from, |to| to.0).0))
+            (
+                AssetId::Link(at),
+                (link.from.0, link.outputs.first().map_or(link.from, |to| to.bus).0),
+            )
         });
         let figures = year.transport.iter().zip(hours_at_limit(system, plan, last, noise));
         let branches = lines.chain(links).zip(figures).map(|((id, ends), (sent, full))| Branch {

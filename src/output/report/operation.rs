@@ -85,11 +85,16 @@ impl<'a> Totals<'a> {
             self.add((Kind::Level, technology), 1.0, &stretch.level(index));
         }
         for (link, run) in system.links.iter().zip(&plan.links) {
-            let gain = |row| link.outputs.iter().map(|(_, share)| share.at(row)).sum::<f64>() - 1.0;
-            if link.outputs.iter().any(|at| at.1.as_constant().is_none()) || gain(0) != 0.0 {
+            let shares = link.outputs.iter().map(|output| output.efficiency.as_constant());
+            let is_prompt = link.outputs.iter().all(|output| output.delay_steps == 0);
+            if shares.sum::<Option<f64>>() != Some(1.0) || !is_prompt {
                 for flow in std::iter::once(&run.output).chain(&run.backward) {
-                    let gains: Vec<f64> =
-                        stretch.rows().zip(flow).map(|(row, mw)| gain(row) * mw).collect();
+                    let mut gains: Vec<f64> = flow.iter().map(|mw| -mw).collect();
+                    for output in &link.outputs {
+                        let (share, sent) =
+                            (stretch.local(&output.efficiency), output.delayed(flow));
+                        (0..flow.len()).for_each(|step| gains[step] += share.at(step) * sent[step]);
+                    }
                     self.add((Kind::Conversion, "conversion in links"), 1.0, &gains);
                 }
             }

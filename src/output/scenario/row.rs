@@ -168,6 +168,16 @@ impl Row<'_> {
         self.path(column("mean_preference_per_mw"), mean_preference);
     }
 
+    pub fn output(
+        &mut self,
+        column: &'static str,
+        Output { bus, efficiency, delay_steps }: &Output,
+    ) {
+        self.bus(column, *bus);
+        self.series("efficiency", efficiency);
+        self.number("delay_steps", *delay_steps as f64);
+    }
+
     pub fn outages(&mut self, Outages { rate, unit_mw, repair_hours }: &Outages) {
         self.path("forced_outage_rate", rate);
         self.option("outage_unit_mw", *unit_mw);
@@ -211,16 +221,20 @@ impl Row<'_> {
             min_start,
             min_stop,
             on_before,
+            units_before,
+            carries_over,
             steps_before,
         } = commitment;
         self.put("commitment_unit_mw", *unit_mw);
         self.series("start_cost", start_cost);
         self.series("stop_cost", stop_cost);
         self.series("standby_cost_per_hour", standby_cost);
-        self.number("start_ramp_share", *start_ramp);
-        self.number("stop_ramp_share", *stop_ramp);
+        self.series("start_ramp_share", start_ramp);
+        self.series("stop_ramp_share", stop_ramp);
         self.series("min_start_share", min_start);
         self.series("min_stop_share", min_stop);
+        self.option("units_before", *units_before);
+        self.text("carries_over", if *carries_over { "true" } else { "" });
         self.text("on_before", if *on_before { "" } else { "false" });
         for (in_hours, in_steps, &steps) in [
             ("min_up_hours", "min_up_steps", min_up_steps),

@@ -257,14 +257,12 @@ impl Writer<'_> {
         let mut row = self.asset_row(&columns::LINKS, id, name, "from_bus");
         row.text("one_way", if *two_way { "" } else { "true" });
         row.operation(operation, "max_output_share");
-        let Some(((to, efficiency), by_products)) = outputs.split_first() else { return };
-        row.bus("to_bus", *to);
-        row.series("efficiency", efficiency);
-        for ((bus, efficiency), number) in by_products.iter().zip(2..) {
+        let Some((first, by_products)) = outputs.split_first() else { return };
+        row.output("to_bus", first);
+        for (output, number) in by_products.iter().zip(2..) {
             let mut row = self.row(&columns::BY_PRODUCTS, &format!("{name} {number}"));
             row.text("link", name);
-            row.bus("bus", *bus);
-            row.series("efficiency", efficiency);
+            row.output("bus", output);
         }
     }
 }

@@ -31,6 +31,7 @@ impl Windows {
     ) -> Result<Self, Error> {
         let system = &loaded.system;
         let mut faults = chained_stores(system);
+        faults.extend(chained_plants(system));
         let mut keep =
             |steps: Result<usize, Fault>| steps.map_err(|it| faults.push(it)).unwrap_or(1);
         let window_steps = keep(steps(system, "--window-hours", window));
@@ -179,6 +180,24 @@ fn chained_stores(system: &System) -> Vec<Fault> {
             "storage {:?} carries its level between periods, which windows cannot; {remedy}",
             store.name
         )))
+    });
+    faults.collect()
+}
+
+/// Generators and links whose rules reach from a period's end to its own start, or to the next one's.
+fn chained_plants(system: &System) -> Vec<Fault> {
+    let periods: usize = system.timeline.years.iter().map(|year| year.periods.len()).sum();
+    let generators = system.generators.iter().map(|it| (&it.name, &it.operation, &[][..]));
+    let links = system.links.iter().map(|it| (&it.name, &it.operation, &it.outputs[..]));
+    let faults = generators.chain(links).filter_map(|(name, operation, outputs)| {
+        let carries =
+            periods > 1 && operation.commitment.as_ref().is_some_and(|it| it.carries_over);
+        let is_delayed = outputs.iter().any(|output| output.delay_steps > 0);
+        let column = [(carries, "carries_over"), (is_delayed, "delay_steps")];
+        let (_, column) = column.into_iter().find(|it| it.0)?;
+        let message =
+            format!("{name:?} has {column}, which windows cannot follow; operate it whole");
+        Some(Fault::new(message))
     });
     faults.collect()
 }

@@ -179,13 +179,15 @@ fn what_is_wrong_or_unsupported_is_named() {
     let cases: &[(&str, Files, &[&str])] = &[
         ("", &[("generators-marginal_cost-pw", falling)], &["marginal_cost", "falls"]),
         ("maintainable=True", &[], &["generators.csv", "row 2", "maintainable"]),
-        ("committable=True p_nom_extendable=True", &[], &["committable", "p_nom_mod"]),
-        ("committable=True start_up_cost=5", &PERIODS, &["committable", "investment periods"]),
+        (
+            "committable=True p_nom_extendable=True ramp_limit_up=0.5",
+            &[],
+            &["committable", "p_nom_mod"],
+        ),
         ("p_min_pu=0.6 p_max_pu=x", &[], &["p_max_pu", "`x`"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1, 2,1")], &["p_max_pu.csv", "row 3", "blank"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1,1")], &["2 rows for 3 snapshots"]),
         ("", &[("generators-marginal_cost-pw", "name")], &["piecewise marginal_cost"]),
-        ("", &[("links", "name,bus0,bus1,delay pipe,a,b,2")], &["links.csv", "delay"]),
         ("", &[("lines", "name,bus0,bus1,type wire,a,z,odd")], &["`z`", "`odd`"]),
         ("", &[("snapshots", ",period,timestep 0,2035,0 1,2030,0 2,2030,1")], &["row 3", "period"]),
     ];

@@ -170,3 +170,57 @@ fn committed_units_may_have_an_initial_output_or_no_size() {
     let none = "p_nom=0 marginal_cost=0 committable=True stand_by_cost=9 shut_down_cost=4";
     costs(&format!("{none} min_up_time=2"), &[], 5000.0 + 9.0 + 4.0);
 }
+
+#[test]
+fn what_links_send_may_arrive_later() {
+    let far = ("generators", "name,bus,p_nom,marginal_cost far,b,30,0 backup,a,inf,100");
+    let morning = ("generators-p_max_pu", ",far 0,1 1,0 2,0.1");
+    let ship = |cyclic| format!("name,bus0,bus1,p_nom,delay,cyclic_delay ship,b,a,99,1,{cyclic}");
+    // 30 MW arrive in the second hour, and the last hour's 3 MW in the first or never.
+    costs(FREE, &[far, morning, ("links", &ship("True"))], 1700.0);
+    costs(FREE, &[far, morning, ("links", &ship("False"))], 2000.0);
+    // Two hours before the second and the third snapshot both lie in the first, which lasts three.
+    let uneven = ("snapshots", ",snapshot,generators 0,a,3 1,b,1 2,c,1");
+    let slow = ("links", "name,bus0,bus1,p_nom,delay,cyclic_delay ship,b,a,99,2,False");
+    costs(FREE, &[far, morning, uneven, slow], 1000.0 + 2000.0);
+}
+
+#[test]
+fn commitment_goes_on_from_one_period_into_the_next() {
+    // It can run only in hours of 30 MW, and starts cost the same in both periods.
+    let unit = format!("{FREE} committable=True p_min_pu=0.75 up_time_before=0 start_up_cost=7");
+    let loads = |rows| [PERIODS[0], PERIODS[1], ("loads-p_set", rows)];
+    let across = loads(",town 0,10 1,10 2,30 3,30 4,30 5,10");
+    costs(&format!("{unit} min_up_time=3"), &across, 3.0 * 3000.0 + 7.0);
+    costs(&format!("{unit} min_up_time=4"), &across, 5000.0 + 2.0 * 7000.0);
+    // Three hours off leave room for only one of two runs, and the second weighs double.
+    let apart = loads(",town 0,10 1,30 2,10 3,10 4,30 5,10");
+    costs(&format!("{unit} min_down_time=2"), &apart, 3.0 * 3000.0 + 14.0);
+    costs(&format!("{unit} min_down_time=3"), &apart, 5000.0 + 2.0 * 3000.0 + 7.0);
+}
+
+#[test]
+fn a_committable_asset_may_be_extendable() {
+    let unit = format!("{NEW} committable=True capital_cost=40");
+    // At 20 MW it can still serve 10 MW. At 30 MW it would save 1,000 and lose 2,000.
+    costs(&format!("{unit} p_min_pu=0.5 p_nom_max=90"), &[], 800.0 + 1000.0);
+    // Larger than this it could serve only the peak, which would cost 3,200.
+    let small = 10.0 / 0.9;
+    let total = 40.0 * small + 100.0 * (30.0 - small);
+    warns(&format!("{unit} p_min_pu=0.9"), &[], total, &["p_nom_max", "300"]);
+    // One module was on before, and two more start.
+    costs(&format!("{unit} p_nom_mod=10 start_up_cost=7"), &[], 1200.0 + 14.0);
+}
+
+#[test]
+fn limits_on_energy_count_what_stores_lose() {
+    // The plant has nothing to spare, and 20 MWh are missing.
+    let (plant, carriers) =
+        ("p_nom=10 marginal_cost=0", ("carriers", "name,co2_emissions oil,0.5"));
+    let tank = ("stores", "name,bus,carrier,e_nom,e_initial tank,a,oil,99,99");
+    let cap = ("global_constraints", "name,sense,constant cap,<=,2");
+    warns(plant, &[carriers, tank, cap], 1600.0, &["emissions", "`tank`"]);
+    let dam = "name,bus,carrier,p_nom,max_hours,state_of_charge_initial,efficiency_dispatch s,a,hydro,9,9,50,0.5";
+    let limit = "name,type,carrier_attribute,sense,constant cap,operational_limit,hydro,<=,6";
+    costs(plant, &[("storage_units", dam), ("global_constraints", limit)], 1700.0);
+}

@@ -112,6 +112,9 @@ group! { commitment, "generators unit existing_mw=20 min_output_share=0.75 commi
     "min_output_share=0.25 on_before=false +min_start_share=0.6": 1000 => 2000,
     "min_output_share=0.25 variable_cost_per_mwh=0|150|150 +min_stop_share=0.6": 4000 => 4500,
     "stop_cost=7 +on_before=false": 3014 => 3007,
+    "commitment_unit_mw=10 stop_cost=7 +units_before=1": 1014 => 1007,
+    "stop_cost=7 +carries_over=true \n {TWO_YEARS}": 6028 => 6021,
+    "commitment_unit_mw=10 +commitment_unit_mw=inf": 1000 => 3000,
     "on_before=false min_down_hours=3 before_hours=2 +before_hours=1": 3000 => 5000,
     "on_before=false min_down_hours=3 before_steps=2 +before_steps=1": 3000 => 5000,
 }
@@ -189,6 +192,7 @@ group! { links, "generators far bus=B existing_mw=inf
     "+efficiency=0.9": 1000 => 1200,
     "from_bus=A to_bus=B +one_way=true": 1000 => 5000,
     "from_bus=A to_bus=B efficiency=0.5 +variable_cost_per_mwh=2": 2000 => 2000 + 60 * 2,
+    "one_way=true max_output_share=1|0|0 +delay_steps=1": 4000 => 3000,
     "one_way=true \n by_products cable efficiency=0.1 +efficiency=0.25": 800 => 500,
 }
 

@@ -44,10 +44,10 @@ pub fn check_balances(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Veri
     }
     for (link, run) in system.links.iter().zip(&plan.links) {
         add(link.from, leaves, &run.output);
-        link.outputs.iter().for_each(|(bus, efficiency)| add(*bus, efficiency, &run.output));
-        if let (Some(backward), Some((to, efficiency))) = (&run.backward, link.outputs.first()) {
-            add(*to, leaves, backward);
-            add(link.from, efficiency, backward);
+        link.outputs.iter().for_each(|it| add(it.bus, &it.efficiency, &it.delayed(&run.output)));
+        if let (Some(backward), Some(output)) = (&run.backward, link.outputs.first()) {
+            add(output.bus, leaves, backward);
+            add(link.from, &output.efficiency, backward);
         }
     }
     let may_shed = system.economics.shedding_price().is_some();

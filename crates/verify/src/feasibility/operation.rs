@@ -1,6 +1,6 @@
 //! Limits, ramps and commitment of generators and links.
 
-use gridplan_system::{AssetId, Capacity, Commitment, Dispatch, Operation, Series, Stretch};
+use gridplan_system::{AssetId, Commitment, Dispatch, Operation, Series, Stretch};
 
 use super::capacity::WHOLE;
 use super::{place, share_of};
@@ -13,8 +13,7 @@ pub fn check(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification)
         let asset = stretch.system.asset(id);
         let (name, capacity) = (asset.name, stretch.installed(id));
         let tolerance = tolerance.of_asset(stretch.system, id, capacity);
-        let unit =
-            Unit { stretch, name, operation, run, limits: asset.capacity, capacity, tolerance };
+        let unit = Unit { stretch, id, name, operation, run, capacity, tolerance };
         unit.check_limits(audit);
         if asset.capacity.is_active(&stretch.system.timeline.years, stretch.year.label) {
             unit.check_fixed_output(audit);
@@ -38,10 +37,10 @@ fn operated<'a>(
 
 struct Unit<'a> {
     stretch: &'a Stretch<'a>,
+    id: AssetId,
     name: &'a str,
     operation: &'a Operation,
     run: &'a Dispatch,
-    limits: &'a Capacity,
     capacity: f64,
     tolerance: f64,
 }
@@ -57,7 +56,9 @@ impl Unit<'_> {
         let Self { operation, run, tolerance, .. } = *self;
         for (step, row) in self.stretch.rows().enumerate() {
             let on = operation.commitment.as_ref().zip(run.units_on.as_ref());
-            let on = on.map_or(self.capacity, |(commitment, on)| commitment.unit_mw * on[step]);
+            let on = on.map_or(self.capacity, |(commitment, on)| {
+                on[step] * if commitment.is_one_unit() { self.capacity } else { commitment.unit_mw }
+            });
             let low = share_of(operation.min_output.at(row), on);
             let high = share_of(operation.max_output.at(row), on);
             check.within(run.output[step], (low, high), tolerance, self.at("the output", step));
@@ -111,19 +112,23 @@ impl Unit<'_> {
     }
 
     fn check_commitment(&self, commitment: &Commitment, on: &[f64], audit: &mut Verification) {
-        let units = (self.capacity / commitment.unit_mw).round();
-        let [starts, stops] = starts_and_stops(commitment, self.capacity, on);
+        let units = self.stretch.units(self.id, commitment);
+        let earlier = self.stretch.units_on_earlier(self.id);
+        let before = commitment.units_on_before(units);
+        let [all_starts, all_stops] = starts_and_stops(before, &[&earlier, on].concat());
+        let (starts, stops) = (&all_starts[earlier.len()..], &all_stops[earlier.len()..]);
 
         // Units that started, or stopped, too recently to change again.
-        let held = |changes: &[f64], steps: usize, held_before: bool, step: usize| {
+        let held = |changes: &[f64], steps: usize, held_before: f64, step: usize| {
+            let step = earlier.len() + step;
             let recent: f64 = changes[(step + 1).saturating_sub(steps)..=step].iter().sum();
-            let from_before = held_before && step < steps.saturating_sub(commitment.steps_before);
-            if from_before { units } else { recent }
+            recent + if step + commitment.steps_before < steps { held_before } else { 0.0 }
         };
+        let off_before = if commitment.on_before { 0.0 } else { units };
         let check = audit.family("commitment");
         for (step, &now) in on.iter().enumerate() {
-            let least = held(&starts, commitment.min_up_steps, commitment.on_before, step);
-            let most = units - held(&stops, commitment.min_down_steps, !commitment.on_before, step);
+            let least = held(&all_starts, commitment.min_up_steps, before, step);
+            let most = units - held(&all_stops, commitment.min_down_steps, off_before, step);
             check.equal(now, now.round(), WHOLE, self.at("the number of units on", step));
             check.within(now, (least, most), 0.01, self.at("the number of units on", step));
         }
@@ -150,23 +155,23 @@ impl Unit<'_> {
 
         // p[t] − p[t−1] ≤ unit · (ramp · (on − start) + start_ramp · start − min_output · stop),
         // and its mirror image. The last term applies only to several units.
-        let is_several = may_be_several(self.limits, commitment);
+        let is_several = may_be_several(self.stretch.system.asset(self.id).capacity, commitment);
         let edges =
-            [(commitment.start_ramp, &starts, &stops), (commitment.stop_ramp, &stops, &starts)];
+            [(&commitment.start_ramp, starts, stops), (&commitment.stop_ramp, stops, starts)];
         for ((what, sign, ramp), (edge_ramp, with, against)) in self.ramps().into_iter().zip(edges)
         {
-            if ramp.is_none() && edge_ramp >= 1.0 {
+            if ramp.is_none() && edge_ramp.min() >= 1.0 {
                 continue;
             }
             let check = audit.family("ramps");
             // What came before the first step is known only of units that were off.
-            let first = usize::from(commitment.on_before || sign < 0.0);
+            let first = usize::from(commitment.on_before || sign < 0.0 || !earlier.is_empty());
             for (step, row) in self.stretch.rows().enumerate().skip(first) {
                 let minimum = if is_several { self.operation.min_output.at(row) } else { 0.0 };
                 let steady =
                     share_of(ramp.map_or(1.0, |ramp| ramp.at(row)), on[step] - starts[step]);
                 let limit = commitment.unit_mw
-                    * (steady + edge_ramp * with[step] - minimum * against[step]);
+                    * (steady + edge_ramp.at(row) * with[step] - minimum * against[step]);
                 check.at_most(sign * self.rise(step), limit, self.tolerance, self.at(what, step));
             }
         }

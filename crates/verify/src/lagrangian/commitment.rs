@@ -7,6 +7,9 @@
 //! p[t] − p[t−1] ≤ P · (ramp_up · (u − v) + start_ramp · v − min_output · w), and its mirror
 //! p ≥ P · (min_output · (u − v) + min_start · v), and the same before a stop
 //! ```
+//!
+//! One unit of any size has its ceiling for P, and p ≥ min_output · (K − P · (1 − u)). Where the state
+//! comes from an earlier period, the rows that reach back there are left out, which only lowers the bound.
 
 use gridplan_system::{AssetId, Commitment, Law, Operation, Series, Stretch};
 
@@ -35,45 +38,68 @@ pub fn add<'a>(
         min_stop,
         on_before,
         steps_before,
+        units_before,
+        carries_over: _,
     } = commitment;
-    let mut standing = sheet.setting.capacity(id, &at).scaled(1.0 / unit_mw);
+    let capacity = sheet.setting.capacity(id, &at);
+    let (mut standing, mut unit_mw) = (capacity.scaled(1.0 / unit_mw), *unit_mw);
     standing.constant = standing.constant.map(f64::round);
+    if commitment.is_one_unit() {
+        unit_mw = at.system.asset(id).capacity.ceiling_in(at.year.label);
+        standing = at.units(id, commitment).into();
+    }
+    let earlier = at.units_on_earlier(id);
+    let units_before = units_before.map(|_| commitment.units_on_before(at.units(id, commitment)));
     let mut units = |planned: Vec<f64>, limits: [Limit; 2]| {
         let own = || [(); 2].map(|()| Limit::from(planned.clone()));
         let limits = if sheet.setting.scope == Scope::SameWholeNumbers { own() } else { limits };
         sheet.variable(at, planned, limits)
     };
     // Units finish the minimum time that they began before the period.
-    let held = if *on_before { min_up_steps } else { min_down_steps }.saturating_sub(*steps_before);
+    let minimum = *if *on_before { min_up_steps } else { min_down_steps };
+    let held = indicator(&at, |step| steps_before + earlier.len() + step < minimum);
+    let before = units_before.map_or(standing.clone(), Limit::from).scaled(f64::from(*on_before));
     let limits = match on_before {
-        true => [standing.times(&indicator(&at, |step| step < held)), standing.clone()],
-        false => [Limit::ZERO, standing.times(&indicator(&at, |step| step >= held))],
+        true => [before.times(&held), standing.clone()],
+        false => [Limit::ZERO, standing.times(&held.map(|held| 1.0 - held))],
     };
     let on = units(planned.to_vec(), limits);
-    let [start, stop] = starts_and_stops(commitment, at.installed(id), planned)
+    let last =
+        earlier.last().copied().unwrap_or(commitment.units_on_before(at.units(id, commitment)));
+    let [start, stop] = starts_and_stops(last, planned)
         .map(|planned| units(planned, [Limit::ZERO, standing.clone()]));
     sheet.cost_per_hour(on, standby_cost);
     sheet.cost_per_event(start, start_cost);
     sheet.cost_per_event(stop, stop_cost);
 
-    let before = standing.times(&indicator(&at, |step| *on_before && step == 0));
-    let state = [on.times(1.0), on.times(-1.0).lagged(1), start.times(-1.0), stop.times(1.0)];
-    sheet.require((Law::State, id, &at), &state, [before.clone(), before]);
-    let recent = |switch: Variable, steps: usize, sign: f64| -> Vec<Term> {
-        let switches = (0..steps.clamp(1, at.steps())).map(|lag| switch.times(1.0).lagged(lag));
-        switches.chain([on.times(sign)]).collect()
-    };
-    let stops = recent(stop, *min_down_steps, 1.0);
-    sheet.require((Law::MinDown, id, &at), &stops, [Limit::BELOW_ALL, standing]);
+    if earlier.is_empty() {
+        let before = before.times(&indicator(&at, |step| step == 0));
+        let state = [on.times(1.0), on.times(-1.0).lagged(1), start.times(-1.0), stop.times(1.0)];
+        sheet.require((Law::State, id, &at), &state, [before.clone(), before]);
+        let recent = |switch: Variable, steps: usize, sign: f64| -> Vec<Term> {
+            let lags = 0..steps.clamp(1, at.steps());
+            lags.map(|lag| switch.times(1.0).lagged(lag)).chain([on.times(sign)]).collect()
+        };
+        let stops = recent(stop, *min_down_steps, 1.0);
+        sheet.require((Law::MinDown, id, &at), &stops, [Limit::BELOW_ALL, standing]);
+        let still_held = Limit::from(&held * -units_before.unwrap_or(0.0));
+        let starts = recent(start, *min_up_steps, -1.0);
+        sheet.require((Law::MinUp, id, &at), &starts, [Limit::BELOW_ALL, still_held]);
+    }
 
+    let size = |share: &Series| &at.local(share) * unit_mw;
+    let least = size(&rules.min_output);
+    let mut unbuilt = Limit::ZERO;
+    if commitment.is_one_unit() {
+        unbuilt = capacity.times(&-&at.local(&rules.min_output));
+        unbuilt.constant = unbuilt.constant.plus(&least);
+    }
+    let shortfall = [output.times(-1.0), on.times(least.clone())];
+    sheet.require((Law::MinOutput, id, &at), &shortfall, [Limit::BELOW_ALL, unbuilt]);
     let mut at_most_zero = |law, terms: &[Term]| {
         sheet.require((law, id, &at), terms, [Limit::BELOW_ALL, Limit::ZERO]);
     };
-    let size = |share: &Series| &at.local(share) * *unit_mw;
-    let least = size(&rules.min_output);
-    at_most_zero(Law::MinUp, &recent(start, *min_up_steps, -1.0));
     at_most_zero(Law::MaxOutput, &[output.times(1.0), on.times(-&size(&rules.max_output))]);
-    at_most_zero(Law::MinOutput, &[output.times(-1.0), on.times(least.clone())]);
 
     for (law, floor, switch, lag) in
         [(Law::FirstOutput, min_start, start, 0), (Law::LastOutput, min_stop, stop, 1)]
@@ -93,18 +119,19 @@ pub fn add<'a>(
         (Law::RampUp, 1.0, &rules.ramp_up, start_ramp, start, stop),
         (Law::RampDown, -1.0, &rules.ramp_down, stop_ramp, stop, start),
     ] {
-        if ramp.is_none() && *jump >= 1.0 {
+        if ramp.is_none() && jump.min() >= 1.0 {
             continue;
         }
         // What came before the first step is known only of units that were off.
-        let holds = indicator(&at, |step| step > 0 || (law == Law::RampUp && !on_before));
+        let is_known = law == Law::RampUp && !on_before && earlier.is_empty();
+        let holds = indicator(&at, |step| step > 0 || is_known);
         let ramp = size(ramp.as_ref().unwrap_or(&Series::ONE)).times(&holds);
         let terms = [
             output.times(&holds * sign),
             output.times(-sign).lagged(1),
             on.times(-&ramp),
             start.times(ramp),
-            jumping.times(&holds * (-jump * unit_mw)),
+            jumping.times(-&size(jump).times(&holds)),
             opposite.times(&least.times(&holds) * f64::from(is_several)),
         ];
         at_most_zero(law, &terms);

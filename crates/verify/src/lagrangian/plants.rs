@@ -4,7 +4,9 @@
 //! min_output · K ≤ p ≤ max_output · K      −ramp_down · K ≤ p[t] − p[t−1] ≤ ramp_up · K
 //! ```
 
-use gridplan_system::{AssetId, Generator, Law, Link, Operation, Quantity, Series, Stretch};
+use gridplan_system::{
+    AssetId, Generator, Law, Link, Operation, Output, Quantity, Series, Stretch,
+};
 
 use super::commitment;
 use super::sheet::{Limit, Sheet, Variable, indicator};
@@ -38,10 +40,12 @@ pub fn link<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, index: usize) {
     let (id, run) = (AssetId::Link(index), &at.plan.links[index]);
     let forward = flow(sheet, at, id, operation, &run.output, run.units_on.as_deref());
     sheet.inject(forward, *from, -1.0);
-    for (to, efficiency) in outputs {
-        sheet.inject(forward, *to, at.local(efficiency));
+    for Output { bus, efficiency, delay_steps } in outputs {
+        sheet.inject_later(forward, *bus, at.local(efficiency), *delay_steps);
     }
-    if let (true, [(to, efficiency)], Some(planned)) = (two_way, &outputs[..], &run.backward) {
+    if let (true, [Output { bus: to, efficiency, .. }], Some(planned)) =
+        (two_way, &outputs[..], &run.backward)
+    {
         let backward = flow(sheet, at, id, operation, planned, None);
         sheet.inject(backward, *to, -1.0);
         sheet.inject(backward, *from, at.local(efficiency));

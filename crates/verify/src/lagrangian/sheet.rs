@@ -162,6 +162,14 @@ impl<'a> Sheet<'a> {
         self.earn(prices, &variable.times(by));
     }
 
+    /// `by`[t] · x[t − `delay`] arrives at a bus, counted round from the period's end to its start.
+    pub fn inject_later(&mut self, variable: Variable, bus: BusId, by: Series, delay: usize) {
+        let at = self.columns[variable.0].at;
+        let (prices, lag) = (self.setting.multipliers.balance(bus, &at), delay % at.steps());
+        self.earn(prices, &variable.times(by.clone()).lagged(lag));
+        self.earn(&prices[..lag.min(prices.len())], &variable.times(by).ahead(at.steps() - lag));
+    }
+
     /// These MW must arrive at a bus.
     pub fn demand(&mut self, at: &Stretch, bus: BusId, megawatts: &Series) {
         for (step, y) in self.setting.multipliers.balance(bus, at).iter().enumerate() {
