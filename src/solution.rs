@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::analysis::provenance::Provenance;
 use crate::analysis::summary::Summary;
 use crate::error::{Error, Fault};
 use crate::input::{self, Loaded};
@@ -29,7 +30,10 @@ impl Scenario {
         overrides: &[impl AsRef<str>],
     ) -> Result<Self, Error> {
         let overrides: Vec<String> = overrides.iter().map(|text| text.as_ref().into()).collect();
-        Ok(Self { loaded: Arc::new(input::load(input.as_ref(), &overrides)?) })
+        let loaded = input::load(input.as_ref(), &overrides)?;
+        // Found now, a path that a result cannot record costs no solve.
+        Provenance::of(&loaded)?;
+        Ok(Self { loaded: Arc::new(loaded) })
     }
 
     pub fn name(&self) -> &str {
@@ -49,7 +53,8 @@ impl Scenario {
             );
         }
         let start = Instant::now();
-        let outcome = solve::solve(&self.loaded.system, options)?;
+        let outcome =
+            solve::solve(&self.loaded.system, options).map_err(|it| self.loaded.blame(it))?;
         let seconds = start.elapsed().as_secs_f64();
         let summary = Summary::new(&self.loaded, &outcome, options.gap, seconds)?;
         Ok(Solution { loaded: self.loaded.clone(), plan: outcome.plan, summary })

@@ -65,6 +65,14 @@ impl Provenance {
     }
 }
 
+/// Results name paths in JSON, which has only Unicode.
+pub fn check_is_text(path: &Path) -> Result<(), Fault> {
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let message =
+        "has a name in its path that is not UTF-8, which a result cannot record; rename it";
+    whole.to_str().map(drop).ok_or_else(|| Fault::new(message).in_file(&whole))
+}
+
 /// The absolute path. A linked file stays a link, since the paths in it start where the link is.
 pub fn resolve(path: &Path) -> Result<PathBuf, Error> {
     let resolved = match (path.parent(), path.file_name()) {
@@ -73,7 +81,9 @@ pub fn resolve(path: &Path) -> Result<PathBuf, Error> {
         }
         _ => path.canonicalize(),
     };
-    resolved.map_err(|error| Fault::new(error.to_string()).in_file(path).into())
+    let resolved = resolved.map_err(|error| Fault::new(error.to_string()).in_file(path))?;
+    check_is_text(&resolved)?;
+    Ok(resolved)
 }
 
 /// The way from a folder to a path, both absolute.

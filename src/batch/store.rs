@@ -1,6 +1,6 @@
 //! The batch's folder. It alone says what is finished: there is no journal to fall out of step.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Task;
-use crate::analysis::provenance::Provenance;
+use crate::analysis::provenance::{self, Provenance};
 use crate::analysis::summary::{self, FORMAT, PROGRAM, ROUNDING, Summary, VERSION};
 use crate::error::{Error, Fault};
 use crate::output::folder::{replace_file, write_error};
+use crate::output::lock::Lock;
 use crate::output::result::is_complete;
 use crate::system::Status;
 
@@ -116,6 +117,7 @@ impl Store {
     /// Takes a new or empty folder, or that of an earlier batch. Refuses one that has a newer
     /// format, itself or in the result of any task.
     pub fn open(folder: &Path, tasks: &[Task]) -> Result<Self, Error> {
+        provenance::check_is_text(folder)?;
         let marker = folder.join(MARKER);
         summary::refuse_newer(&marker)?;
         for place in tasks.iter().map(|task| result_folder(folder, task)).chain([folder.to_owned()])
@@ -132,18 +134,9 @@ impl Store {
     }
 
     /// Waits for other batches on the folder. Shards wait only for whole batches.
-    pub fn lock(&self, is_shard: bool, on_wait: impl FnOnce()) -> Result<(), Error> {
-        let tried = if is_shard { self.marker.try_lock_shared() } else { self.marker.try_lock() };
-        let locked = match tried {
-            Ok(()) => Ok(()),
-            Err(TryLockError::WouldBlock) => {
-                on_wait();
-                if is_shard { self.marker.lock_shared() } else { self.marker.lock() }
-            }
-            Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Unsupported => Ok(()),
-            Err(TryLockError::Error(error)) => Err(error),
-        };
-        locked.map_err(write_error(&self.folder))
+    pub fn lock(&self, is_shard: bool, on_wait: impl FnOnce()) -> Result<Lock, Error> {
+        let acquire = |marker| Lock::acquire(marker, &self.folder, is_shard, on_wait);
+        self.marker.try_clone().and_then(acquire).map_err(write_error(&self.folder))
     }
 
     pub fn result_folder(&self, task: &Task) -> PathBuf {

@@ -17,8 +17,8 @@ use crate::batch::sweep::{Sweep, Variant};
 use crate::batch::worker::{self, Order};
 use crate::batch::{Pool, Program, Report, Shard, Task, validate};
 use crate::error::{Error, Fault};
+use crate::input::shell;
 use crate::output::report;
-use crate::output::shell;
 use crate::platform::resources::{self, MEGABYTE};
 use crate::solution::use_threads;
 
@@ -90,7 +90,7 @@ pub fn execute(arguments: &Arguments, program: &Program) -> Result<Exit, Error> 
     if arguments.slurm {
         return submit(arguments, program, &store, tasks.len());
     }
-    store.lock(arguments.shard.is_some(), || {
+    let _lock = store.lock(arguments.shard.is_some(), || {
         console::note("waiting for another batch on this folder")
     })?;
     let wanted =

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Exit, console};
 use crate::error::{Error, Fault};
+use crate::input::shell;
 use crate::output::examples::EXAMPLES;
-use crate::output::shell;
 
 #[derive(clap::Args)]
 pub struct Arguments {

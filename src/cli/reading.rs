@@ -14,6 +14,12 @@ pub struct Reading {
     /// Stamps mark the end of each step
     #[arg(long)]
     hour_ending: bool,
+    /// Drop rows for the hour that clocks skip in spring, though they have values
+    #[arg(long)]
+    drop_skipped_times: bool,
+    /// Read only the rows with this value, such as zone=north; may be repeated
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = column_and_value)]
+    picked: Vec<(String, String)>,
     /// How to read dates such as 01/02/2024
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
@@ -34,11 +40,19 @@ pub struct Reading {
     sheet: Option<String>,
 }
 
+fn column_and_value(text: &str) -> Result<(String, String), String> {
+    let (column, value) = text.split_once('=').ok_or("write it like zone=north")?;
+    Ok((column.trim().to_owned(), value.trim().to_owned()))
+}
+
 impl Reading {
     pub fn apply_to(&self, hints: &mut Hints) {
         hints.zone = self.timezone.or(hints.zone);
         hints.missing_marks.extend_from_slice(&self.missing_marks);
         hints.hour_ending |= self.hour_ending;
+        hints.drops_skipped_times |= self.drop_skipped_times;
+        hints.picked.retain(|(column, _)| self.picked.iter().all(|(own, _)| own != column));
+        hints.picked.extend_from_slice(&self.picked);
         hints.date_order = self.date_order.or(hints.date_order);
         hints.dialect.decimal_mark = self.decimal_mark.or(hints.dialect.decimal_mark);
         hints.dialect.encoding = self.encoding.or(hints.dialect.encoding);

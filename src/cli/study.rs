@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use super::flags::{Limits, Solving, Threads};
 use super::{Exit, console, progress};
+use crate::analysis::provenance::Provenance;
 use crate::error::{Error, both};
 use crate::input::file::stem;
 use crate::input::study::Origin;
@@ -63,6 +64,7 @@ impl Delivery {
         self.threads.start()?;
         let folder = self.out.clone().unwrap_or_else(|| Path::new("results").join(label));
         let ((mut origin, input), ()) = both(load(), study::check_target::<F>(&folder))?;
+        Provenance::new(&origin.input, &origin.overrides, &origin.sources)?;
         console::warn(&origin.warnings);
 
         let start = Instant::now();

@@ -4,11 +4,15 @@ use super::network::Sheets;
 use crate::system::System;
 
 pub const FILE_BYTES: u64 = 1 << 30;
+/// Of all parts of a workbook.
+pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const SCENARIO_BYTES: u64 = 64 << 20;
 /// Of one table or profile file.
 pub const ROWS: usize = 5_000_000;
 pub const COLUMNS: usize = 100_000;
 pub const CELLS: usize = 200_000_000;
+/// Columns that one table in long form is spread into.
+pub const LABELS: usize = 10_000;
 pub const BUSES: usize = 200_000;
 /// Rows of one network table.
 pub const COMPONENTS: usize = 1_000_000;

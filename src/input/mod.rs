@@ -16,6 +16,7 @@ pub mod profiles;
 mod pypsa;
 pub mod readings;
 pub mod scenario;
+pub mod shell;
 pub mod study;
 pub mod table;
 #[cfg(test)]
@@ -24,7 +25,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Fault};
-use crate::system::{Subject, System};
+use crate::system::{Subject, System, Violation};
 use place::Place;
 
 /// A system, and where it came from.
@@ -50,6 +51,15 @@ pub struct Source {
 }
 
 impl Loaded {
+    /// A solver's failure is the input's fault if that has numbers of extreme size.
+    pub fn blame(&self, error: Error) -> Error {
+        let Error::Solver(reason) = &error else { return error };
+        match report(self.system.extremes(), &self.system, &self.input) {
+            Err(Error::Input(faults)) => Error::Input([faults, vec![Fault::new(reason)]].concat()),
+            _ => error,
+        }
+    }
+
     /// As if it had been loaded with one more override, which adds a policy.
     pub fn with_policy(&self, setting: String) -> Result<Self, Error> {
         let mut loaded = self.clone();
@@ -83,8 +93,12 @@ pub fn is_scenario(input: &Path) -> bool {
 /// Checks the limits on size and the invariants of a system that was read from a foreign `input`.
 pub fn validate(system: &System, input: &Path) -> Result<(), Error> {
     limits::check_size(system).map_err(|message| Fault::new(message).in_file(input))?;
+    report(system.violations(), system, input)
+}
+
+fn report(violations: Vec<Violation>, system: &System, input: &Path) -> Result<(), Error> {
     let mut faults = faults::Faults::default();
-    for violation in system.violations() {
+    for violation in violations {
         let name = match violation.subject {
             Subject::Scenario => &system.name,
             Subject::Load(index) => &system.loads[index].name,

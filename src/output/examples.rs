@@ -1,5 +1,6 @@
 //! The shipped examples, embedded in the binary.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::Write;
 use std::path::Path;
@@ -169,10 +170,16 @@ impl Example {
         if !faults.is_empty() {
             return Err(Error::Input(faults));
         }
-        for (path, contents) in files {
-            path.parent().map_or(Ok(()), fs::create_dir_all).map_err(write_error(&path))?;
-            replace_file(&path, |mut file| file.write_all(contents))?;
+        let paths = files.iter().flat_map(|(path, _)| path.ancestors());
+        let new: BTreeSet<&Path> = paths.filter(|path| path.symlink_metadata().is_err()).collect();
+        let written = files.iter().try_for_each(|(path, contents)| {
+            path.parent().map_or(Ok(()), fs::create_dir_all).map_err(write_error(path))?;
+            replace_file(path, |mut file| file.write_all(contents))
+        });
+        // Half an example would look like a whole one.
+        for path in new.iter().rev().filter(|_| written.is_err()) {
+            let _ = fs::remove_file(path).or_else(|_| fs::remove_dir(path));
         }
-        Ok(())
+        written
     }
 }

@@ -11,19 +11,19 @@ use crate::support::{Case, Ran, assert_close, read_rows, shared};
 const BERLIN: &str = "--timezone Europe/Berlin";
 
 /// Imports the column `x` of `text`.
-fn import(text: &str, flags: &str) -> (Case, Ran) {
+pub fn import(text: &str, flags: &str) -> (Case, Ran) {
     let case = Case::empty().file("in.csv", text);
     let ran = import_file(&case, "in.csv", "x", flags);
     (case, ran)
 }
 
-fn import_file(case: &Case, file: &str, column: &str, flags: &str) -> Ran {
+pub fn import_file(case: &Case, file: &str, column: &str, flags: &str) -> Ran {
     let fixed = ["profiles", "import", file, "--column", column, "--out", "out.parquet"];
     case.gridplan(&fixed.into_iter().chain(flags.split_whitespace()).collect::<Vec<_>>())
 }
 
 /// The first hour, and the values with NaN for null. The hours must follow one another.
-fn written(path: &Path, column: &str) -> (String, Vec<f64>) {
+pub fn written(path: &Path, column: &str) -> (String, Vec<f64>) {
     let rows = read_rows(path);
     let micros: Vec<i64> = rows.iter().map(|row| row["timestamp"].parse().unwrap()).collect();
     assert!(micros.windows(2).all(|pair| pair[1] - pair[0] == 3_600_000_000));
@@ -32,7 +32,7 @@ fn written(path: &Path, column: &str) -> (String, Vec<f64>) {
 }
 
 #[track_caller]
-fn assert_reads(text: &str, flags: &str, first_hour: &str, values: &[f64]) {
+pub fn assert_reads(text: &str, flags: &str, first_hour: &str, values: &[f64]) {
     let (case, ran) = import(text, &format!("{flags} --rename y"));
     ran.exits(0);
     let expected = (format!("{first_hour}:00:00Z"), values);
@@ -40,7 +40,7 @@ fn assert_reads(text: &str, flags: &str, first_hour: &str, values: &[f64]) {
 }
 
 /// One row for each of `count` steps from `start`, as `row` spells it.
-fn table(
+pub fn table(
     header: &str,
     start: &str,
     minutes: i64,

@@ -64,14 +64,20 @@ fn names_stay_as_typed() {
     }
 }
 
-/// An xlsx file. A cell that reads as a number is stored as one, unless it starts with a zero.
+/// An xlsx file as a script writes it. A cell that reads as a number is stored as one, unless it
+/// starts with a zero. A formula has the result that follows a second `=`, if any.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const SCHEMAS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    const CALCULATE: &str = "<calcPr fullCalcOnLoad=\"1\"/>";
     let relation = |id: &str, kind: &str, target: &str| {
         format!("<Relationship Id=\"{id}\" Type=\"{SCHEMAS}/{kind}\" Target=\"{target}\"/>")
     };
     let cell = |text: &str| match text.parse::<f64>() {
         Ok(_) if !text.starts_with("00") => format!("<c><v>{text}</v></c>"),
+        _ if text.starts_with('=') => {
+            let (formula, result) = text[1..].split_once('=').unwrap_or((&text[1..], ""));
+            format!("<c><f>{formula}</f><v>{result}</v></c>")
+        }
         _ => format!("<c t=\"inlineStr\"><is><t>{text}</t></is></c>"),
     };
     let (mut list, mut relations, mut files) = (String::new(), String::new(), Vec::new());
@@ -91,7 +97,9 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
         (
             "xl/workbook.xml".into(),
-            format!("<workbook xmlns:r=\"{SCHEMAS}\"><sheets>{list}</sheets></workbook>"),
+            format!(
+                "<workbook xmlns:r=\"{SCHEMAS}\"><sheets>{list}</sheets>{CALCULATE}</workbook>"
+            ),
         ),
         (
             "xl/_rels/workbook.xml.rels".into(),
@@ -101,34 +109,44 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     zip(&files)
 }
 
-/// A zip archive without compression.
-fn zip(files: &[(String, String)]) -> Vec<u8> {
-    let (mut archive, mut directory) = (Vec::new(), Vec::new());
-    let four = |number: usize| (number as u32).to_le_bytes();
+pub fn zip(files: &[(String, String)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, text) in files {
-        let shift = |sum: u32, _| (sum >> 1) ^ ((sum & 1) * 0xedb8_8320);
-        let checksum =
-            !text.bytes().fold(!0, |sum, byte| (0..8).fold(sum ^ u32::from(byte), shift));
-        let size = four(text.len());
-        let entry = [
-            &[20, 0, 0, 0, 0, 0, 0, 0, 33, 0][..],
-            &checksum.to_le_bytes(),
-            &size,
-            &size,
-            &four(name.len()),
-        ]
-        .concat();
-        directory.extend(
-            [b"PK\x01\x02\x14\0", &entry[..], &[0; 10], &four(archive.len()), name.as_bytes()]
-                .concat(),
-        );
-        archive.extend([b"PK\x03\x04", &entry[..], name.as_bytes(), text.as_bytes()].concat());
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, text.as_bytes()).unwrap();
     }
-    let count = [files.len() as u8, 0].repeat(2);
-    let end =
-        [&b"PK\x05\x06\0\0\0\0"[..], &count, &four(directory.len()), &four(archive.len()), &[0; 2]]
-            .concat();
-    [archive, directory, end].concat()
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_formula_counts_only_with_its_result() {
+    let case = Case::new("").load(&[100.0]);
+    let save = |cost: &str| {
+        let text =
+            format!("name,bus,existing_mw,variable_cost_per_mwh,notes\ngas,A,100,{cost},=1+1");
+        fs::write(case.path("network/generators.xlsx"), workbook(&[("Plants", &text)])).unwrap();
+    };
+    // openpyxl saves no result, and XlsxWriter saves 0.
+    for unsaved in ["=20/0.5", "=20/0.5=0"] {
+        save(unsaved);
+        let place = "row 2, column variable_cost_per_mwh: \"=20/0.5\" is a formula whose result";
+        case.run(&[]).exits(2).says(&[place]);
+    }
+    save("=20/0.5=40");
+    assert_close(case.solve(&[]).objective(), 4000.0, 1e-6);
+
+    let profile = workbook(&[("Load", "timestamp,A\n2030-01-01 00:00,=50*2")]);
+    fs::remove_file(case.path("profiles/load.csv")).unwrap();
+    fs::write(case.path("profiles/load.xlsx"), profile).unwrap();
+    case.run(&[]).exits(2).says(&["\"=50*2\" is a formula"]);
+}
+
+#[test]
+fn a_table_without_rows_draws_a_warning() {
+    let case = Case::new("").load(&[1.0]).table("generators", GENERATORS);
+    assert!(!case.run(&[]).exits(0).stderr.contains("no rows"));
+    let case = case.table("loads", "name,bus,profile");
+    case.run(&[]).exits(0).says(&["loads.csv: has a header but no rows"]);
 }
 
 #[test]

@@ -43,8 +43,13 @@ pub fn write_mps(staged: &Staged, out: &mut dyn Write) -> Result<()> {
         writeln!(out, " marker 'MARKER' 'INTEND'")?;
     }
 
-    // The objective's right-hand side is minus its constant. No row here has two different limits.
-    writeln!(out, "RHS\n rhs cost {:?}", 0.0 - flat.constant)?;
+    // Readers disagree on the sign of the objective's right-hand side, but not on a fixed column.
+    if flat.constant != 0.0 {
+        writeln!(out, " constant cost {:?}", flat.constant)?;
+    }
+
+    // No row here has two different limits.
+    writeln!(out, "RHS")?;
     for (name, &(lower, upper)) in rows.iter().zip(&flat.limits) {
         let limit = if upper.is_finite() { upper } else { lower };
         if limit != 0.0 && limit.is_finite() {
@@ -53,6 +58,9 @@ pub fn write_mps(staged: &Staged, out: &mut dyn Write) -> Result<()> {
     }
 
     writeln!(out, "BOUNDS")?;
+    if flat.constant != 0.0 {
+        writeln!(out, " FX bound constant 1")?;
+    }
     for (name, column) in columns.iter().zip(&flat.columns) {
         match column.lower {
             f64::NEG_INFINITY => writeln!(out, " MI bound {name}")?,

@@ -26,6 +26,8 @@ pub enum Bounds {
 const LARGEST: f64 = 1e19;
 /// What must be above 0 is mostly divided by.
 const SMALLEST: f64 = 1e-19;
+/// Beside a number of this size, or its inverse, a 1 is all but lost in rounding.
+const EXTREME: f64 = 1e15;
 
 impl Bounds {
     #[inline]
@@ -46,6 +48,25 @@ impl Bounds {
             Self::Latitude => value.abs() <= 90.0,
             Self::Longitude => value.abs() <= 360.0,
         }
+    }
+
+    /// Whether the value is contained and, for one who is wary, of a size to compute with.
+    #[inline]
+    pub(crate) fn admits(self, value: f64, is_wary: bool) -> bool {
+        let is_extreme = || {
+            let is_divisor = !self.contains(0.0);
+            value.is_finite() && (value.abs() >= EXTREME || is_divisor && value <= 1.0 / EXTREME)
+        };
+        self.contains(value) && !(is_wary && is_extreme())
+    }
+
+    /// What is wrong with a value that is not admitted.
+    pub(crate) fn complaint(self, value: f64, when: &str) -> String {
+        if !self.contains(value) {
+            return format!("is {value}{when}; it must be {}", self.wanted(value));
+        }
+        let unlimited = if self.contains(f64::INFINITY) { ", or write inf" } else { "" };
+        format!("is {value:e}{when}, too extreme for the solvers; check its unit{unlimited}")
     }
 
     /// Completes "it must be …" for a value that is not contained.

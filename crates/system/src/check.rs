@@ -22,7 +22,16 @@ pub struct Violation {
 impl System {
     /// Every invariant that does not hold. Indices and the lengths of series are taken on trust.
     pub fn violations(&self) -> Vec<Violation> {
-        let mut check = Check { system: self, subject: Subject::Scenario, found: Vec::new() };
+        self.check(false)
+    }
+
+    /// The numbers that are allowed, but so large or small that a solver may fail on them.
+    pub fn extremes(&self) -> Vec<Violation> {
+        self.check(true)
+    }
+
+    fn check(&self, is_wary: bool) -> Vec<Violation> {
+        let mut check = Check { system: self, subject: Subject::Scenario, found: vec![], is_wary };
         check.scenario();
         for (index, load) in self.loads.iter().enumerate() {
             check.subject = Subject::Load(index);
@@ -51,6 +60,7 @@ struct Check<'a> {
     system: &'a System,
     subject: Subject,
     found: Vec<Violation>,
+    is_wary: bool,
 }
 
 impl Check<'_> {
@@ -65,22 +75,24 @@ impl Check<'_> {
     }
 
     fn number(&mut self, field: &'static str, value: f64, bounds: Bounds) {
-        if !bounds.contains(value) {
-            self.fail(field, format!("is {value}; it must be {}", bounds.wanted(value)));
+        if !bounds.admits(value, self.is_wary) {
+            self.fail(field, bounds.complaint(value, ""));
         }
     }
 
     fn yearly(&mut self, field: &'static str, path: &Yearly, bounds: Bounds) {
-        if let Some(&(year, value)) = path.points().iter().find(|it| !bounds.contains(it.1)) {
+        if let Some(&(year, value)) =
+            path.points().iter().find(|it| !bounds.admits(it.1, self.is_wary))
+        {
             let when = in_year(year, &[path]);
-            self.fail(field, format!("is {value}{when}; it must be {}", bounds.wanted(value)));
+            self.fail(field, bounds.complaint(value, &when));
         }
     }
 
     fn series(&mut self, field: &'static str, series: &Series, bounds: Bounds) {
-        if let Some(step) = series.values().position(|value| !bounds.contains(value)) {
+        if let Some(step) = series.values().position(|value| !bounds.admits(value, self.is_wary)) {
             let (value, when) = (series.at(step), self.when(step, series));
-            self.fail(field, format!("is {value}{when}; it must be {}", bounds.wanted(value)));
+            self.fail(field, bounds.complaint(value, &when));
         }
     }
 

@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Its name in the output; once for each column
     #[arg(long = "rename", value_name = "NAME")]
     names: Vec<String>,
+    /// Make a column for each label in this one, such as each zone; may be repeated
+    #[arg(long, value_name = "COLUMN")]
+    spread: Vec<String>,
     /// A recipe file, in place of --column; --out is then a folder
     #[arg(long, value_name = "RECIPE.toml", conflicts_with_all = ["columns", "names", "unit", "to_unit"])]
     recipe: Option<PathBuf>,
@@ -69,14 +72,18 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     };
     arguments.reading.apply_to(&mut request.hints);
     request.hints.year = arguments.year.or(request.hints.year);
+    if !arguments.spread.is_empty() {
+        request.hints.spread.clone_from(&arguments.spread);
+    }
     request.gaps = arguments.gaps.unwrap_or(request.gaps);
     let imported = import::import(&File::read(&arguments.file)?, &request)?;
     console::warn(&imported.warnings);
 
+    let labels = imported.columns.len() / request.profiles.len();
     let mut rest = &imported.columns[..];
     let mut parts = Vec::new();
     for (path, count) in &files {
-        let columns = rest.split_off(..*count).unwrap_or_default();
+        let columns = rest.split_off(..count * labels).unwrap_or_default();
         check_output(path, columns, &arguments.file)?;
         parts.push((path, columns));
     }

@@ -22,16 +22,17 @@ pub struct Arguments {
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let mut hints = Hints { all_columns: true, assumes_utc: true, ..Hints::default() };
     arguments.reading.apply_to(&mut hints);
-    let (readings, faults) = import::read(&File::read(&arguments.file)?, &[], &hints)?;
+    let (groups, faults) = import::read(&File::read(&arguments.file)?, &[], &hints)?;
+    let readings = &groups[0];
     console::warn(&faults.finish()?);
-    let mut notes = import::notes(&readings);
+    let mut notes = import::notes(readings);
     if let Some(step) = readings.step {
         let lacking =
             readings.starts.windows(2).map(|pair| ((pair[1] - pair[0]) / step - 1).max(0));
         notes.push(("gaps", format!("{} steps have no row", lacking.sum::<i64>())));
     }
     console::print(notes_text(&arguments.file.display().to_string(), &notes))?;
-    let columns: Vec<Readout> = readings.columns.into_values().collect();
+    let columns: Vec<Readout> = readings.columns.values().cloned().collect();
     let titles = std::iter::once("Columns").chain(std::iter::repeat("More columns"));
     let pages = columns.chunks(console::MOST_ROWS).zip(titles);
     console::print_tables(

@@ -198,6 +198,8 @@ fn limit_table() -> String {
     let limits = [
         ("MiB in a TOML file", (limits::SCENARIO_BYTES >> 20) as usize),
         ("MiB in any other file", (limits::FILE_BYTES >> 20) as usize),
+        ("MiB in a workbook, unpacked", (limits::UNPACKED_BYTES >> 20) as usize),
+        ("Labels that a table is spread by", limits::LABELS),
         ("Rows in a profile file, and steps", limits::ROWS),
         ("Columns in a file", limits::COLUMNS),
         ("Cells in a file", limits::CELLS),

@@ -4,6 +4,7 @@ mod gaps;
 mod hourly;
 pub mod recipe;
 mod scaling;
+mod steps;
 
 use std::ops::Range;
 
@@ -13,8 +14,9 @@ pub use scaling::Scaling;
 
 use super::faults::{Faults, hint, quoted};
 use super::file::File;
+use super::limits;
 pub use super::readings::HOUR;
-use super::readings::{self, Hints, Notes, Readings, Readout, Unit};
+use super::readings::{self, Groups, Hints, Notes, Readings, Readout, Unit};
 use crate::error::{Error, Fault};
 use crate::system::{HOURS_PER_YEAR, time_text};
 
@@ -43,7 +45,7 @@ pub struct Wanted {
 #[derive(Debug)]
 pub struct Imported {
     pub timestamps: Vec<i64>,
-    /// One for each that was wanted.
+    /// One for each that was wanted, or with [`Hints::spread`] as many as it has labels.
     pub columns: Vec<Readout>,
     /// What was understood of the file, and then of each column.
     pub notes: Notes,
@@ -55,13 +57,16 @@ pub fn import(file: &File, request: &Request) -> Result<Imported, Error> {
     let sources = request.profiles.iter().flat_map(|wanted| &wanted.sources);
     let names: IndexSet<String> = sources.map(|(name, _)| name.clone()).collect();
     let path = &file.path;
-    let (readings, mut faults) = read(file, &Vec::from_iter(names), &request.hints)?;
+    let (groups, mut faults) = read(file, &Vec::from_iter(names), &request.hints)?;
     let fault = |message: String| Fault::new(message).in_file(path);
-    let hours = hourly::span(&readings, request.hints.year).map_err(fault)?;
+    let hours = hourly::span(&groups, request.hints.year).map_err(fault)?;
+    let cells = (hours.end - hours.start) as usize * groups.len() * request.profiles.len();
+    limits::check(cells, limits::CELLS, "hourly values")
+        .map_err(|it| fault(format!("makes {it}")))?;
     let mut imported = Imported {
         timestamps: hours.clone().map(|hour| hour * HOUR).collect(),
         columns: Vec::new(),
-        notes: notes(&readings),
+        notes: notes(&groups[0]),
         column_notes: Vec::new(),
         warnings: Vec::new(),
     };
@@ -70,29 +75,47 @@ pub fn import(file: &File, request: &Request) -> Result<Imported, Error> {
         .notes
         .push(("written", format!("{} hours, {first} to {last}", hours.end - hours.start)));
     for wanted in &request.profiles {
-        let mut notes = Notes::new();
-        let column = column(wanted, &readings, &hours, request, &mut notes);
-        imported.columns.extend(faults.keep(column.map_err(|fault| fault.in_file(path))));
-        imported.column_notes.push(notes);
+        for (label, readings) in &groups {
+            let mut notes = Notes::new();
+            let made = column(wanted, readings, &hours, request, &mut notes, &mut |warning| {
+                faults.warn(warning.in_file(path))
+            });
+            let placed = |fault: Fault| match &fault.column {
+                Some(name) if !label.is_empty() => {
+                    let name = format!("{name} of {label}");
+                    fault.in_column(name).in_file(path)
+                }
+                _ => fault.in_file(path),
+            };
+            let Some(mut column) = faults.keep(made.map_err(placed)) else { continue };
+            if !label.is_empty() {
+                let is_alone = request.profiles.len() == 1 && wanted.name.is_none();
+                column.name =
+                    if is_alone { label.clone() } else { format!("{}_{label}", column.name) };
+            }
+            imported.columns.push(column);
+            imported.column_notes.push(notes);
+        }
     }
     imported.warnings = faults.finish()?;
     Ok(imported)
 }
 
 /// Reads the named columns, all of which must exist. The faults that come with them are warnings.
-pub fn read(file: &File, names: &[String], hints: &Hints) -> Result<(Readings, Faults), Error> {
+pub fn read(file: &File, names: &[String], hints: &Hints) -> Result<(Groups, Faults), Error> {
     let mut faults = Faults::default();
-    let Some(mut readings) = readings::read(file, names, hints, &mut faults) else {
+    let Some(mut groups) = readings::read_groups(file, names, hints, &mut faults) else {
         return Err(faults.into_error());
     };
+    let readings = &groups[0];
     for name in names.iter().filter(|&name| !readings.columns.contains_key(name)) {
         let hint = hint(name, readings.names.iter().map(String::as_str));
         faults.add(file.fault(format!("has no column {}; {hint}", quoted(name))));
     }
-    for column in readings.columns.values_mut() {
-        gaps::blank_out_codes(column, &hints.missing_marks, &mut readings.notes);
+    for Readings { columns, notes, .. } in groups.values_mut() {
+        columns.values_mut().for_each(|it| gaps::blank_out_codes(it, &hints.missing_marks, notes));
     }
-    if faults.is_empty() { Ok((readings, faults)) } else { Err(faults.into_error()) }
+    if faults.is_empty() { Ok((groups, faults)) } else { Err(faults.into_error()) }
 }
 
 /// What was understood of a file, with its step and span.
@@ -119,6 +142,7 @@ fn column(
     hours: &Range<i64>,
     request: &Request,
     notes: &mut Notes,
+    warn: &mut dyn FnMut(Fault),
 ) -> Result<Readout, Fault> {
     let mut sum =
         Readout { values: vec![0.0; (hours.end - hours.start) as usize], ..Readout::default() };
@@ -127,6 +151,13 @@ fn column(
         let fault = |message: String| Fault::new(message).in_column(&source.name);
         let unit = wanted.unit.as_ref().or(source.unit.as_ref()).filter(|unit| !unit.is_empty());
         let mut part = hourly::resample(readings, source, unit.map(String::as_str), hours, notes)?;
+        let missing = Figures::of(&part.values).missing;
+        if 2 * missing > part.values.len() && !matches!(request.gaps, Gaps::Keep | Gaps::Refuse) {
+            let hours = part.values.len();
+            warn(fault(format!(
+                "{missing} of its {hours} hours are filled in; are its dates right?"
+            )));
+        }
         request.gaps.fill(&mut part.values, hours.start * HOUR, notes).map_err(fault)?;
         if let Some(to_unit) = &wanted.to_unit {
             convert(&mut part, to_unit, notes).map_err(fault)?;

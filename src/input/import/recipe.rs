@@ -17,8 +17,11 @@ const GAPS: &[&str] = &["refuse", "keep", "interpolate", "previous-day", "zero"]
 keys! { KEYS:
     "timezone", Text, Means("what the file says"), "Of stamps without a zone: an IANA name, or an offset such as `\"+01:00\"`";
     "hour_ending", Flag, Is("false"), "Stamps end their steps, though the file does not say so";
+    "drop_skipped_times", Flag, Is("false"), "Rows for the hour that clocks skip in spring are padding, though they have values";
     "date_order", Word(DATE_ORDERS), Means("found from the dates"), "For dates such as 01/02/2024. Mixed ones follow the order of the rows";
     "time_columns", List(&Text), Means("found from the file"), "The columns that hold the time";
+    "where", Named(&Text), Means("all rows"), "Reads only the rows that have these values in these columns";
+    "spread", List(&Text), Means("none"), "Columns of labels. Each profile is made once for each label, as `NAME_LABEL`";
     "sheet", Text, Means("the only one with data"), "A workbook's sheet";
     "year", Number(Year), Means("all of the file"), "Cuts to that calendar year in UTC";
     "gaps", Word(GAPS), Is("'refuse'"), "What becomes of hours without a value";
@@ -61,6 +64,11 @@ pub fn read(path: &Path) -> Result<Recipe, Error> {
         time_columns: get("time_columns").items().iter().filter_map(Entry::text).collect(),
         zone: get("timezone").text().and_then(|name| get("timezone").keep(name.parse())),
         hour_ending: get("hour_ending").flag(),
+        drops_skipped_times: get("drop_skipped_times").flag(),
+        picked: (get("where").entries().into_iter())
+            .filter_map(|(column, value)| Some((column.to_owned(), value.text()?)))
+            .collect(),
+        spread: get("spread").items().iter().filter_map(Entry::text).collect(),
         date_order: choice(&get("date_order")),
         year: get("year").year(),
         missing_marks: get("missing").items().iter().filter_map(Entry::text).collect(),

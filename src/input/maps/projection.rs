@@ -5,24 +5,32 @@ use proj4rs::Proj;
 use super::Point;
 use crate::input::faults::quoted;
 
-/// ESRI's WKT names a datum without its shift to WGS 84, which is often over 100 m.
-/// These are the names, each with the EPSG code of a system that has the shift.
-const ESRI_DATUMS: [(&str, u16); 15] = [
-    ("D_Amersfoort", 4289),
-    ("D_Belge_1972", 4313),
-    ("D_CH1903", 4149),
-    ("D_CH1903+", 4150),
-    ("D_Deutsches_Hauptdreiecksnetz", 4314),
-    ("D_European_1950", 4230),
-    ("D_MGI", 4312),
-    ("D_Monte_Mario", 4265),
-    ("D_North_American_1927", 4267),
-    ("D_NTF", 4275),
-    ("D_OSGB_1936", 4277),
-    ("D_Pulkovo_1942", 4284),
-    ("D_RT_1990", 4124),
-    ("D_S_JTSK", 4156),
-    ("D_TM65", 4299),
+/// WKT often names a datum without its shift to WGS 84, which may be hundreds of metres. These are
+/// the names that ESRI and EPSG use, each with the EPSG code of a system that has the shift.
+const DATUMS: [(u16, &[&str]); 22] = [
+    (4289, &["Amersfoort"]),
+    (4313, &["Belge_1972", "Reseau_National_Belge_1972"]),
+    (4149, &["CH1903"]),
+    (4150, &["CH1903+"]),
+    (4314, &["Deutsches_Hauptdreiecksnetz"]),
+    (4230, &["European_1950", "European_Datum_1950"]),
+    (4312, &["MGI", "Militar_Geographische_Institut"]),
+    (4265, &["Monte_Mario"]),
+    (4267, &["North_American_1927", "North_American_Datum_1927"]),
+    (4275, &["NTF", "Nouvelle_Triangulation_Francaise"]),
+    (4277, &["OSGB_1936", "Ordnance_Survey_of_Great_Britain_1936"]),
+    (4284, &["Pulkovo_1942"]),
+    (4124, &["RT_1990", "Rikets_koordinatsystem_1990"]),
+    (4156, &["S_JTSK"]),
+    (4299, &["TM65"]),
+    // All that lie on the ellipsoid of GRS 80 or WGS 84, and yet are off by more than a few metres.
+    (4121, &["GGRS_1987", "Greek_Geodetic_Reference_System_1987"]),
+    (4141, &["Israel", "Israel_1993"]),
+    (4318, &["NGN", "National_Geodetic_Network"]),
+    (4319, &["Kuwait_Utility"]),
+    (4750, &["ST87_Ouvea"]),
+    (4756, &["Vietnam_2000"]),
+    (6311, &["Cyprus_Geodetic_Reference_System_1993"]),
 ];
 
 #[derive(Clone)]
@@ -73,9 +81,13 @@ impl Projection {
     fn from_wkt(text: &str) -> Result<Self, String> {
         let mut definition = proj4wkt::wkt_to_projstring(text)
             .map_err(|_| format!("the projection {} is not understood", quoted(text)))?;
-        let named = ESRI_DATUMS.iter().find(|(name, _)| text.contains(&format!("\"{name}\"")));
-        if let Some(&(_, code)) = named.filter(|_| !definition.contains("+towgs84")) {
-            definition = format!("{definition} {}", datum_of(code)?);
+        let plain = text.to_lowercase().replace([' ', '-'], "_").replace("[\"d_", "[\"");
+        let is_named = |name: &&str| plain.contains(&format!("datum[\"{}\"", name.to_lowercase()));
+        let named = DATUMS.iter().find(|(_, names)| names.iter().any(is_named));
+        if let Some(&(code, _)) = named.filter(|_| !plain.contains("towgs84")) {
+            // The library gives a shift of zero to whatever lies on a modern ellipsoid.
+            let words = definition.split(' ').filter(|word| !word.starts_with("+towgs84"));
+            definition = format!("{} {}", words.collect::<Vec<_>>().join(" "), datum_of(code)?);
         }
         Self::from_definition(&definition)
     }

@@ -85,6 +85,10 @@ impl Sheet {
             };
             sheet.rows.push((row.line, found.iter().map(value).collect()));
         }
+        if sheet.rows.is_empty() {
+            let message = "has a header but no rows; fill it in, or remove it";
+            faults.warn(Fault::new(message).in_file(&table.path));
+        }
         Ok(sheet)
     }
 
@@ -201,7 +205,9 @@ pub fn parse_cell(
     mark: DecimalMark,
 ) -> Result<Value, String> {
     let text = row.cell(at);
-    if text.is_empty() {
+    if let Some(message) = row.unsaved_formula(at) {
+        return Err(message);
+    } else if text.is_empty() {
         let is_required = column.empty == Empty::Required;
         return if is_required { Err("is empty; fill it in".to_owned()) } else { Ok(Value::Empty) };
     }

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use chrono::MappedLocalTime;
-
+use super::layout::{is_end, words};
+use super::local::LocalClock;
 use super::order::usual_step;
-use super::stamp::{DAY, Date, HOUR, Stamp};
-use super::{Hints, Notes, Zone, dates};
+use super::stamp::{DAY, HOUR, Stamp};
+use super::{DateOrder, Hints, Notes, Readings, Zone, dates, typical};
 
 /// The time columns of a file.
 #[derive(Debug, Default)]
@@ -15,31 +15,65 @@ pub struct Clock {
     pub stamps: Vec<Stamp>,
     /// Where the file numbers the steps of each day instead of giving times. Otherwise empty.
     pub positions: Vec<i32>,
-    /// Whether a row has any value. Files keep an empty row for the hour that spring skips.
-    pub has_values: Vec<bool>,
     /// The zone that the file names, and where it does.
     pub zone: Option<(Zone, &'static str)>,
+    /// Whether the header leaves no doubt that the stamps are in UTC.
+    pub says_utc: bool,
+    /// Whether a column of local times bears out that they are.
+    pub is_checked: bool,
     pub says_ending: bool,
+    /// As the header states it.
+    pub date_order: Option<DateOrder>,
 }
 
 /// The index of a row, and what is wrong with its stamp.
-type Trouble = (usize, String);
+pub type Trouble = (usize, String);
 
 /// Rows that stand for no time at all are `None`.
-type Starts = Vec<Option<i64>>;
+pub type Starts = Vec<Option<i64>>;
 
 impl Clock {
-    pub fn starts(mut self, hints: &Hints, notes: &mut Notes) -> Result<Starts, Trouble> {
+    /// Takes in what the header of a time column says, in whichever format it stands.
+    pub fn heed(&mut self, header: &str) {
+        let words = words(header);
+        let has_pair = |pair: [&str; 2]| words.windows(2).any(|two| two == pair);
+        let zone = Zone::in_header(header);
+        // GMT also passes for the British clock.
+        self.says_utc |=
+            self.zone.is_none() && zone == Some(Zone::UTC) && words.iter().any(|it| it == "utc");
+        self.zone = self.zone.or(zone.map(|zone| (zone, "the header")));
+        self.says_ending |= is_end(header);
+        if has_pair(["dd", "mm"]) {
+            self.date_order = Some(DateOrder::DayFirst);
+        } else if has_pair(["mm", "dd"]) && !has_pair(["yyyy", "mm"]) {
+            self.date_order = Some(DateOrder::MonthFirst);
+        }
+    }
+
+    /// Gives the readings their starts, and drops the rows that stand for no time.
+    pub fn place(&mut self, readings: &mut Readings, hints: &Hints) -> Result<(), Trouble> {
+        let starts = self.starts(readings, hints);
+        readings.place(&starts.map_err(|(row, message)| (row, hints.placing_flags(message)))?);
+        Ok(())
+    }
+
+    fn starts(&mut self, readings: &mut Readings, hints: &Hints) -> Result<Starts, Trouble> {
         if let Some(zone @ Zone::Named(_)) = hints.zone {
             self.drop_abbreviations_unlike(zone);
         }
-        let days = dates::settle(&self.stamps, hints.date_order, notes);
+        let days = dates::settle(self, hints, readings);
         let days = days.map_err(|(row, message)| (row, message.to_owned()))?;
-        let typical = (!hints.keep_order).then(|| dates::typical_year(&days, hints.year, notes));
-        let days = typical.flatten().unwrap_or_else(|| days.into_iter().map(Some).collect());
-        let zone = self.zone(hints, notes)?;
+        let typical = (!hints.keep_order)
+            .then(|| typical::moved(&days, &self.stamps, hints.year, &mut readings.notes))
+            .flatten();
+        readings.is_typical = typical.is_some();
+        let days = typical.unwrap_or_else(|| days.into_iter().map(Some).collect());
+        let zone = self.zone(hints, readings)?;
+        let Readings { notes, columns, is_typical, .. } = readings;
+        let mut clock =
+            LocalClock { zone, step: HOUR, is_ending: true, stamps: &self.stamps, columns, hints };
         if !self.positions.is_empty() {
-            return self.numbered(&days, zone, hints, notes);
+            return self.numbered(&days, clock, notes);
         }
 
         let local = |(days, stamp): (&Option<i32>, &Stamp)| {
@@ -47,19 +81,20 @@ impl Clock {
         };
         let mut locals: Starts = days.iter().zip(&self.stamps).map(local).collect();
         let step = usual_step(locals.iter().flatten().copied()).unwrap_or(HOUR);
-        let is_ending = self.is_ending(hints, notes)?;
+        let is_ending = self.is_ending(hints, is_typical.then_some(step), notes)?;
+        (clock.step, clock.is_ending, readings.stamps_end_steps) = (step, is_ending, is_ending);
         if !hints.is_strict {
             self.move_to_full_hours(&mut locals, step, is_ending, notes);
         }
         if !is_ending {
-            return self.localise(&locals, zone, step, notes);
+            return clock.instants(&locals, notes);
         }
         // As clocks change, some files label a step by its start plus its length, and others by
         // what the clock shows at its end.
         let earlier =
             |times: &Starts| times.iter().map(|at| Some((*at)? - step)).collect::<Starts>();
-        let by_start = self.localise(&earlier(&locals), zone, step, &mut Notes::new());
-        let by_end = self.localise(&locals, zone, step, &mut Notes::new());
+        let by_start = clock.instants(&earlier(&locals), &mut Notes::new());
+        let by_end = clock.instants(&locals, &mut Notes::new());
         let distinct = |starts: &Result<Starts, Trouble>| {
             let mut starts: Vec<i64> = starts.iter().flatten().flatten().copied().collect();
             starts.sort_unstable();
@@ -67,22 +102,16 @@ impl Clock {
             starts.len()
         };
         if distinct(&by_end) > distinct(&by_start) {
-            self.localise(&locals, zone, step, notes).map(|ends| earlier(&ends))
+            clock.instants(&locals, notes).map(|ends| earlier(&ends))
         } else {
-            self.localise(&earlier(&locals), zone, step, notes)
+            clock.instants(&earlier(&locals), notes)
         }
     }
 
     /// CST is also China's time, and some files say CET all year. The user's zone then decides.
     fn drop_abbreviations_unlike(&mut self, zone: Zone) {
         let is_unlike = |stamp: &Stamp| {
-            let days = match stamp.date {
-                Some(Date::Certain(days)) => [Some(days); 2],
-                Some(Date::Open { day_first, month_first }) => [day_first, month_first],
-                None => [None; 2],
-            };
-            let time = i64::from(stamp.time.unwrap_or(0) - stamp.offset.unwrap_or(0));
-            let instants = days.into_iter().flatten().map(|day| i64::from(day) * DAY + time);
+            let instants = stamp.readings().map(|at| at - i64::from(stamp.offset.unwrap_or(0)));
             // A stamp that ends a step may have the offset of its start.
             let mut offsets = instants.flat_map(|at| [at, at - HOUR]).map(|at| zone.offset_at(at));
             offsets.all(|offset| offset != stamp.offset)
@@ -92,7 +121,8 @@ impl Clock {
         }
     }
 
-    fn zone(&self, hints: &Hints, notes: &mut Notes) -> Result<Zone, Trouble> {
+    fn zone(&self, hints: &Hints, readings: &mut Readings) -> Result<Zone, Trouble> {
+        let Readings { notes, doubts, may_be_local, .. } = readings;
         let Some(bare) = self.stamps.iter().position(|stamp| stamp.offset.is_none()) else {
             let runs = self.stamps.chunk_by(|one, next| one.offset == next.offset);
             let mut offsets: Vec<i32> = runs.filter_map(|run| run[0].offset).collect();
@@ -105,7 +135,20 @@ impl Clock {
             return Ok(Zone::UTC);
         };
         let (zone, source) = match (hints.zone, self.zone) {
+            (Some(_), Some((Zone::UTC, place))) if self.is_checked => {
+                (Zone::UTC, format!("as {place} says"))
+            }
+            (Some(given), _) if self.says_utc && given != Zone::UTC => {
+                doubts.push(format!(
+                    "its times are read as UTC, as their header says, and not as {given}; if the \
+                     header is wrong, change it"
+                ));
+                (Zone::UTC, "as the header says".to_owned())
+            }
             (Some(given), Some((named, place))) if given != named => {
+                if named == Zone::UTC {
+                    doubts.push(format!("its times are read as {given}, though {place} says UTC"));
+                }
                 (given, format!("as given, though {place} says {named}"))
             }
             (Some(given), _) => (given, "as given".to_owned()),
@@ -117,15 +160,22 @@ impl Clock {
             }
             (None, None) => {
                 let message = "has no time zone, and the file names none; give it with `gridplan \
-                               profiles import --timezone`, such as UTC, Europe/Berlin or +01:00";
+                               profiles import --timezone UTC`, or Europe/Berlin, or +01:00";
                 return Err((bare, message.to_owned()));
             }
         };
+        *may_be_local = matches!(zone, Zone::Fixed(_)) && !self.says_utc && !self.is_checked;
         notes.push(("zone", format!("{zone}, {source}")));
         Ok(zone)
     }
 
-    fn is_ending(&self, hints: &Hints, notes: &mut Notes) -> Result<bool, Trouble> {
+    fn is_ending(
+        &self,
+        hints: &Hints,
+        step_of_typical_year: Option<i64>,
+        notes: &mut Notes,
+    ) -> Result<bool, Trouble> {
+        let time = |stamp: Option<&Stamp>| stamp?.time.map(i64::from);
         let has_time = |time: i64| self.stamps.iter().any(|it| it.time == Some(time as i32));
         if self.stamps.iter().any(|stamp| stamp.end.is_some()) {
             if hints.hour_ending {
@@ -140,6 +190,10 @@ impl Clock {
             (true, "the end of each step, as the header says")
         } else if has_time(DAY) && !has_time(0) {
             (true, "the end of each step, since days run to 24:00")
+        } else if time(self.stamps.last()) == Some(0)
+            && step_of_typical_year.is_some_and(|step| time(self.stamps.first()) == Some(step))
+        {
+            (true, "the end of each step, since the year runs to midnight")
         } else {
             (false, "the start of each step")
         };
@@ -168,90 +222,14 @@ impl Clock {
         }
     }
 
-    fn localise(
-        &self,
-        locals: &Starts,
-        zone: Zone,
-        step: i64,
-        notes: &mut Notes,
-    ) -> Result<Starts, Trouble> {
-        let mut starts = vec![None; locals.len()];
-        // For each time that the clock showed twice, its two instants and the rows that have it.
-        let mut doubled = indexmap::IndexMap::<(i64, i64), Vec<usize>>::new();
-        let mut skipped = 0;
-        for (row, local) in locals.iter().enumerate() {
-            let Some(local) = *local else { continue };
-            match self.stamps[row].offset.map_or(zone, Zone::Fixed).instants(local) {
-                MappedLocalTime::Single(instant) => starts[row] = Some(instant),
-                MappedLocalTime::Ambiguous(first, second) => {
-                    doubled.entry((first, second)).or_default().push(row);
-                }
-                MappedLocalTime::None if !self.has_values[row] => skipped += 1,
-                MappedLocalTime::None => {
-                    return Err((
-                        row,
-                        format!(
-                            "never was in {zone}, where clocks went forward; if the file keeps one \
-                         offset all year give that, as in --timezone +01:00, and if its stamps end \
-                         the steps give --hour-ending"
-                        ),
-                    ));
-                }
-            }
-        }
-        if doubled.is_empty() && skipped == 0 {
-            return Ok(starts);
-        }
-        let falls = locals.windows(2).filter(|pair| pair[1] < pair[0]).count();
-        let runs_backwards = falls > locals.windows(2).filter(|pair| pair[1] > pair[0]).count();
-        let is_near = |one: usize, other: usize| {
-            locals[one].zip(locals[other]).is_some_and(|(a, b)| (a - b).abs() <= 2 * HOUR)
-        };
-        for (&(first, second), rows) in &doubled {
-            let (early, late) = match rows[..] {
-                [only] => {
-                    let is_late = only > 0 && starts[only - 1] == Some(second - step);
-                    starts[only] = Some(if is_late { second } else { first });
-                    continue;
-                }
-                // Only the order of the rows tells the two apart, so they must have one.
-                [one, two] if (one..two).all(|row| is_near(one, row)) => {
-                    if runs_backwards {
-                        (two, one)
-                    } else {
-                        (one, two)
-                    }
-                }
-                _ => {
-                    return Err((
-                        rows[1],
-                        format!(
-                            "came twice in {zone}, where clocks went back, and the rows' order does not \
-                         tell which this is; sort the rows by time, or add offsets"
-                        ),
-                    ));
-                }
-            };
-            (starts[early], starts[late]) = (Some(first), Some(second));
-        }
-        let twice = doubled.values().filter(|rows| rows.len() == 2).count();
-        let note = format!(
-            "{skipped} empty rows for skipped times dropped; of the repeated times, {twice} told \
-             apart by row order and {} present only once",
-            doubled.len() - twice
-        );
-        notes.push(("clock changes", note));
-        Ok(starts)
-    }
-
     /// Steps numbered within each day, from 0 or from 1.
     fn numbered(
         &self,
         days: &[Option<i32>],
-        zone: Zone,
-        hints: &Hints,
+        clock: LocalClock,
         notes: &mut Notes,
     ) -> Result<Starts, Trouble> {
+        let LocalClock { zone, hints, .. } = clock;
         let mut highest = HashMap::<Option<i32>, i64>::new();
         let base = i64::from(self.positions.iter().all(|&position| position > 0));
         for (&day, &position) in days.iter().zip(&self.positions) {
@@ -288,7 +266,7 @@ impl Clock {
                 locals[row] = None;
             }
         }
-        let mut starts = self.localise(&locals, zone, step, notes)?;
+        let mut starts = LocalClock { step, ..clock }.instants(&locals, notes)?;
         counted.into_iter().for_each(|(row, start)| starts[row] = Some(start));
         Ok(starts)
     }

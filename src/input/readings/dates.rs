@@ -1,12 +1,11 @@
-//! Settles what a file's dates leave open: day or month first, and the year of a typical year.
+//! Settles what a file's dates leave open: whether the day or the month comes first.
 
 use chrono::{DateTime, Datelike, NaiveDate};
 
-use super::Notes;
+use super::clock::Clock;
+use super::order::usual_step;
 use super::stamp::{DAY, Date, Stamp, days};
-
-/// The year given to a typical year unless the user chooses one. It has no leap day.
-const TYPICAL_YEAR: i32 = 2001;
+use super::{Hints, Readings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DateOrder {
@@ -18,11 +17,11 @@ pub enum DateOrder {
 
 /// Days since 1970, or the index of a row and what is wrong with it.
 pub fn settle(
-    stamps: &[Stamp],
-    order: Option<DateOrder>,
-    notes: &mut Notes,
+    clock: &Clock,
+    hints: &Hints,
+    understood: &mut Readings,
 ) -> Result<Vec<i32>, (usize, &'static str)> {
-    let dates = stamps.iter().filter_map(|stamp| stamp.date);
+    let dates = clock.stamps.iter().filter_map(|stamp| stamp.date);
     let certain =
         dates.clone().map(|date| if let Date::Certain(days) = date { Some(days) } else { None });
     if let Some(days) = certain.collect() {
@@ -38,6 +37,9 @@ pub fn settle(
     // A spreadsheet swaps just the days up to 12. That leaves valid dates, which jump about.
     let mixed = read(dates, DateOrder::Mixed);
     let is_damaged = mixed.is_ok() && mixed != day_first && mixed != month_first;
+    // A header may be older than a spreadsheet's saving, so it counts only where dates leave it open.
+    let order =
+        hints.date_order.or(clock.date_order.filter(|_| day_first.is_ok() && month_first.is_ok()));
     let (settled, phrase) = match (order, &day_first, &month_first) {
         (Some(DateOrder::Mixed), ..) => {
             (mixed, "day or month first, whichever follows on the row above")
@@ -45,17 +47,49 @@ pub fn settle(
         _ if is_damaged => return Err((first_open, BOTH_ORDERS)),
         (Some(DateOrder::DayFirst), ..) | (None, Ok(_), Err(_)) => (day_first, "day first"),
         (Some(DateOrder::MonthFirst), ..) | (None, Err(_), Ok(_)) => (month_first, "month first"),
-        (None, Err(one), Err(other)) => return Err((*one.max(other), BOTH_ORDERS)),
-        (None, Ok(_), Ok(_)) => return Err((first_open, EITHER_ORDER)),
+        (None, Err(one), Err(other)) => return Err((*one.max(other), NO_ORDER)),
+        (None, Ok(one), Ok(other)) => {
+            let settled = match [one, other].map(|days| is_unbroken(clock, days)) {
+                [true, false] => (day_first, "day first, since only then are the hours unbroken"),
+                [false, true] => {
+                    (month_first, "month first, since only then are the hours unbroken")
+                }
+                _ => return Err((first_open, EITHER_ORDER)),
+            };
+            if hints.is_strict {
+                let phrase = settled.1;
+                let doubt = format!("its dates are read {phrase}; to be sure, write 2024-01-31");
+                understood.doubts.push(doubt);
+            }
+            settled
+        }
     };
-    notes.push(("dates", phrase.to_owned()));
+    understood.notes.push(("dates", phrase.to_owned()));
     settled.map_err(|row| (row, NO_SUCH_DATE))
+}
+
+/// Whether steps shorter than a day run on through each midnight.
+fn is_unbroken(clock: &Clock, days: &[i32]) -> bool {
+    let shown =
+        |(&day, stamp): (&i32, &Stamp)| i64::from(day) * DAY + i64::from(stamp.time.unwrap_or(0));
+    let mut times: Vec<i64> = days.iter().zip(&clock.stamps).map(shown).collect();
+    times.sort_unstable();
+    let step = match usual_step(times.iter().copied()) {
+        _ if !clock.positions.is_empty() => DAY,
+        Some(step @ ..DAY) => step,
+        _ => return false,
+    };
+    let is_one_day = |pair: &[i64]| pair[0].div_euclid(DAY) == pair[1].div_euclid(DAY);
+    days.iter().any(|&day| day != days[0])
+        && times.windows(2).all(|pair| is_one_day(pair) || pair[1] - pair[0] <= step)
 }
 
 /// A column of dates in any order, each with what is wrong with it, if anything.
 pub fn calendar_dates(cells: &[&str]) -> Vec<Result<NaiveDate, &'static str>> {
-    let date =
-        |cell: &&str| Stamp::parse(cell).or_else(|| Stamp::from_number(cell.parse().ok()?))?.date;
+    let date = |cell: &&str| {
+        let stamp = Stamp::parse(cell).or_else(|| Stamp::from_number(cell.parse().ok()?, false))?;
+        stamp.date.filter(|_| !stamp.lacks_year)
+    };
     let dates: Vec<Option<Date>> = cells.iter().map(date).collect();
     let holds =
         |order: &usize| dates.iter().flatten().all(|&it| readings(it, false)[*order].is_some());
@@ -111,38 +145,9 @@ fn readings(date: Date, doubts_all: bool) -> [Option<i32>; 2] {
 }
 
 const EITHER_ORDER: &str = "may have the day or the month first; say which with --date-order \
-                            day-first or month-first (in a scenario's profiles, write 2024-01-31)";
+                            day-first or month-first, or write dates like 2024-01-31";
 const BOTH_ORDERS: &str = "stands among dates of which some have the day first and some the month, as \
                            after a spreadsheet; if the rows are in time order, use --date-order mixed";
+const NO_ORDER: &str = "stands among dates of which some have the day first and some the month, \
+                        in no order of time; write them like 2024-01-31";
 const NO_SUCH_DATE: &str = "cannot be read as --date-order says";
-
-/// Moves the dates into one year if they run through twelve months that come from several years.
-/// A leap day that the new year lacks becomes `None`.
-pub fn typical_year(
-    dates: &[i32],
-    year: Option<i32>,
-    notes: &mut Notes,
-) -> Option<Vec<Option<i32>>> {
-    let calendar = |&days: &i32| DateTime::from_timestamp(i64::from(days) * DAY, 0);
-    let mut months: Vec<(u32, i32)> = Vec::new();
-    for date in dates.chunk_by(|one, next| one == next).filter_map(|run| calendar(&run[0])) {
-        if months.last() != Some(&(date.month(), date.year())) {
-            months.push((date.month(), date.year()));
-        }
-        if months.len() > 12 {
-            return None;
-        }
-    }
-    let is_mixed = months.iter().any(|&(_, year)| year != months[0].1);
-    if !is_mixed || !months.iter().map(|&(month, _)| month).eq(1..=12) {
-        return None;
-    }
-    let year = year.unwrap_or(TYPICAL_YEAR);
-    notes.push((
-        "typical year",
-        format!("its months come from several years; all are dated {year}"),
-    ));
-    let moved =
-        |date| calendar(date).and_then(|at| days(year.into(), at.month().into(), at.day().into()));
-    Some(dates.iter().map(moved).collect())
-}

@@ -1,8 +1,7 @@
 //! Finds a table's data, header and time columns among its titles, units and footers.
 
 use super::stamp::Stamp;
-use super::{Hints, Names, Zone, is_missing, unit};
-use crate::input::faults::{hint, quoted};
+use super::{Hints, Names, Zone, column_named, is_missing, twin, unit};
 use crate::input::table::number::{self, DecimalMark};
 use crate::input::table::{Grid, Row, is_total, key};
 
@@ -39,6 +38,11 @@ const POSITION_WORDS: [&str; 15] = [
     "time",
     "settlementperiod",
 ];
+const MINUTE_NAMES: [&str; 2] = ["minute", "min"];
+const ZONE_NAMES: [&str; 5] = ["tz", "timezone", "time_zone", "zeitzone", "utc_offset"];
+const YEAR_NAMES: [&str; 9] = ["year", "jahr", "yr", "yyyy", "année", "año", "anno", "jaar", "år"];
+const MONTH_NAMES: [&str; 3] = ["month", "monat", "mo"];
+const DAY_NAMES: [&str; 3] = ["day", "tag", "dy"];
 const END_WORDS: [&str; 7] = ["end", "ending", "to", "bis", "he", "until", "ende"];
 
 #[derive(Debug)]
@@ -53,7 +57,7 @@ pub struct Layout {
 /// The columns that say when.
 #[derive(Debug, Default)]
 pub struct Time {
-    /// One column, or three for year, month and day.
+    /// One column, or those of the year, if there is one, the month and the day.
     pub date: Vec<usize>,
     pub of_day: Option<usize>,
     /// The step's number within the day, and perhaps a column of minutes.
@@ -62,12 +66,20 @@ pub struct Time {
     pub end: Option<usize>,
     /// Names each row's zone or offset.
     pub zone: Option<usize>,
+    /// Has the same times on a local clock, by its name.
+    pub twin: Option<usize>,
+    /// Whether dates that are numbers count seconds since 1970.
+    pub is_unix: bool,
 }
 
 impl Time {
     pub fn columns(&self) -> impl Iterator<Item = usize> + Clone {
         let others = [self.of_day, self.position, self.minute, self.zone];
         self.date.clone().into_iter().chain(others.into_iter().flatten())
+    }
+
+    pub fn has(&self, column: usize) -> bool {
+        self.columns().chain(self.end).chain(self.twin).any(|own| own == column)
     }
 }
 
@@ -88,10 +100,10 @@ impl Layout {
         Ok(Self { header, first_row, names, time })
     }
 
-    /// The zone that the time columns' headers name, or else the lines around the table.
+    /// The zone that the lines under the time columns' headers name, or else those around the table.
     pub fn zone(&self, grid: &Grid, prose: &[String]) -> Option<(Zone, &'static str)> {
         let columns = self.time.columns();
-        let mut headers = columns.flat_map(|column| self.headers(grid, column));
+        let mut headers = columns.flat_map(|column| self.headers(grid, column).skip(1));
         let name = &self.names[self.time.date[0]];
         let in_line = |line: &String| {
             let lower = line.to_lowercase();
@@ -109,10 +121,6 @@ impl Layout {
         let in_header =
             headers.find_map(Zone::in_header).map(|zone| (zone, "the header")).or_else(in_cell);
         in_header.or_else(|| prose.iter().find_map(in_line).map(|zone| (zone, "the file")))
-    }
-
-    pub fn says_ending(&self) -> bool {
-        self.time.columns().any(|column| self.names.get(column).is_some_and(|name| is_end(name)))
     }
 
     pub fn unit(&self, grid: &Grid, column: usize, prose: &[String]) -> Option<String> {
@@ -135,27 +143,49 @@ impl Layout {
     }
 }
 
-fn has_word(name: &str, words: &[&str]) -> bool {
-    // `HourEnding` has two words as well.
+/// In lower case. `HourEnding` and `Minutes5UTC` have more than one as well.
+pub fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for letter in name.chars() {
-        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+    let mut letters = name.chars().peekable();
+    while let Some(letter) = letters.next() {
+        let last = spaced.chars().next_back().unwrap_or(' ');
+        let leads_word = !last.is_uppercase() || letters.peek().is_some_and(|it| it.is_lowercase());
+        if letter.is_uppercase() && leads_word {
             spaced.push(' ');
         }
         spaced.push(letter);
     }
-    key(&spaced).split('_').any(|word| words.contains(&word))
+    // In `hourutc` nothing but the word itself shows where it starts.
+    let joined = format!("_{}_", key(&spaced)).replace("utc_", "_utc_").replace("_utc", "_utc_");
+    joined.split('_').filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-fn is_end(name: &str) -> bool {
+fn has_word(name: &str, known: &[&str]) -> bool {
+    words(name).iter().any(|word| known.contains(&word.as_str()))
+}
+
+pub fn is_end(name: &str) -> bool {
     has_word(name, &END_WORDS) && !has_word(name, &["from", "von", "start", "beginning"])
 }
 
+/// Whether a column of numbers with this name may say something about the time.
+pub fn may_tell_time(name: &str) -> bool {
+    let whole = [&MINUTE_NAMES[..], &ZONE_NAMES, &YEAR_NAMES, &MONTH_NAMES, &DAY_NAMES].concat();
+    has_word(name, &TIME_WORDS) || has_word(name, &POSITION_WORDS) || whole.contains(&&*key(name))
+}
+
+fn number_in(row: Row, column: usize) -> Option<f64> {
+    row.number(column, DecimalMark::Point).or_else(|| row.number(column, DecimalMark::Comma))
+}
+
 /// A cell's stamp. Numbers only count as dates in a column that is known to hold them.
-pub fn stamp_in(row: Row, column: usize) -> Option<Stamp> {
-    let number =
-        || row.number(column, DecimalMark::Point).or(row.number(column, DecimalMark::Comma));
-    Stamp::parse(row.cell(column)).or_else(|| Stamp::from_number(number()?))
+pub fn stamp_in(row: Row, column: usize, is_unix: bool) -> Option<Stamp> {
+    Stamp::parse(row.cell(column)).or_else(|| Stamp::from_number(number_in(row, column)?, is_unix))
+}
+
+/// Before the column's kind of number is known.
+fn any_stamp_in(row: Row, column: usize) -> Option<Stamp> {
+    stamp_in(row, column, false).or_else(|| stamp_in(row, column, true))
 }
 
 fn dated(cell: &str) -> Option<Stamp> {
@@ -163,8 +193,8 @@ fn dated(cell: &str) -> Option<Stamp> {
 }
 
 fn year_month_day(names: &[&str]) -> Option<Vec<usize>> {
-    let words = [["year", "jahr", "yr"], ["month", "monat", "mo"], ["day", "tag", "dy"]];
-    words.iter().map(|words| names.iter().position(|name| words.contains(&&*key(name)))).collect()
+    let find = |known: &[&str]| names.iter().position(|name| known.contains(&&*key(name)));
+    Some(find(&YEAR_NAMES).into_iter().chain([find(&MONTH_NAMES)?, find(&DAY_NAMES)?]).collect())
 }
 
 /// The first row with a date and a value, followed by another like it.
@@ -199,7 +229,7 @@ fn first_data_row(grid: &Grid, wanted: &[String]) -> Option<usize> {
         above.into_iter().any(|header| {
             let names: Vec<&str> = header.cells().collect();
             let is_time =
-                |at: usize| has_word(names[at], &TIME_WORDS) && stamp_in(row, at).is_some();
+                |at: usize| has_word(names[at], &TIME_WORDS) && any_stamp_in(row, at).is_some();
             let is_split =
                 year_month_day(&names).is_some_and(|at| number::is_number(row.cell(at[0])));
             header.filled() > 1 && ((0..names.len()).any(is_time) || is_split)
@@ -242,29 +272,43 @@ fn time_columns(
     let first = grid.row(first_row);
     let mut columns: Vec<usize> = (0..first.width.min(names.len())).collect();
     if !hints.time_columns.is_empty() {
-        let index = Names::new(names);
-        let find = |name: &String| {
-            let hint = || hint(name, names.iter().map(String::as_str));
-            index.find(name)?.ok_or_else(|| format!("has no column {}; {}", quoted(name), hint()))
-        };
+        let find = |name: &String| column_named(names, name);
         columns = hints.time_columns.iter().map(find).collect::<Result<_, _>>()?;
     }
     let is_chosen = !hints.time_columns.is_empty();
     let name = |column: usize| names[column].as_str();
     let stamp = |column: usize| {
         let may_be_number = is_chosen || has_word(name(column), &TIME_WORDS);
-        if may_be_number { stamp_in(first, column) } else { dated(first.cell(column)) }
+        if may_be_number { any_stamp_in(first, column) } else { dated(first.cell(column)) }
+    };
+    let is_exact = |column: usize, stamp: Stamp| {
+        let is_utc = Zone::in_header(name(column)) == Some(Zone::UTC);
+        stamp.time.is_some() && (stamp.offset.is_some() || is_utc)
     };
     // The column that leaves the least open, and of equals the first.
     let rank = |&(column, stamp): &(usize, Stamp)| {
-        let is_utc = Zone::in_header(name(column)) == Some(Zone::UTC);
         let is_named = key(name(column)) == "timestamp";
-        let has_time = stamp.time.is_some();
-        (is_named, has_time && (stamp.offset.is_some() || is_utc), has_time, !is_end(name(column)))
+        (is_named, is_exact(column, stamp), stamp.time.is_some(), !is_end(name(column)))
     };
     let stamps = columns.iter().filter_map(|&column| Some((column, stamp(column)?)));
     let stamps: Vec<(usize, Stamp)> = stamps.filter(|(_, stamp)| stamp.date.is_some()).collect();
-    let best = stamps.iter().copied().rev().max_by_key(rank);
+    let mut best = stamps.iter().copied().rev().max_by_key(rank);
+    // A date cell of a workbook comes with the time 00:00.
+    let sample = || grid.rows().skip(first_row).take(SEARCH_ROWS);
+    let shows_time = |column: usize| {
+        sample().filter_map(|row| any_stamp_in(row, column)?.time).any(|time| time != 0)
+    };
+    let are_twins = |exact: usize, local: usize| {
+        exact != local
+            && twin::is_named_beside(name(local), name(exact))
+            && is_end(name(exact)) == is_end(name(local))
+            && shows_time(local)
+    };
+    // A scenario's `timestamp` is what it says; elsewhere its twin in UTC knows better.
+    if let Some((local, _)) = best.filter(|&(at, stamp)| !is_exact(at, stamp) && !hints.is_strict) {
+        let mut exact = stamps.iter().copied().filter(|&(at, stamp)| is_exact(at, stamp));
+        best = exact.find(|&(at, _)| are_twins(at, local)).or(best);
+    }
 
     let mut time = Time::default();
     let all_names: Vec<&str> = names.iter().map(String::as_str).collect();
@@ -277,11 +321,12 @@ fn time_columns(
         Stamp::parse(first.cell(column)).is_some_and(|stamp| stamp.date.is_none())
     });
     let is_timestamp = key(name(time.date[0])) == "timestamp";
-    // A date cell of a workbook comes with the time 00:00.
-    let sample = grid.rows().skip(first_row).take(30).filter_map(|row| stamp_in(row, time.date[0]));
-    let has_time = best.is_some()
-        && sample.filter_map(|stamp| stamp.time).any(|time| time != 0 || is_timestamp);
-    if has_time {
+    let numbers: Vec<f64> = sample().filter_map(|row| number_in(row, time.date[0])).collect();
+    time.is_unix = Stamp::are_unix(&numbers);
+    let timed = best.filter(|&(at, stamp)| shows_time(at) || is_timestamp && stamp.time.is_some());
+    if let Some((own, _)) = timed {
+        let mut locals = stamps.iter().map(|&(column, _)| column);
+        time.twin = locals.find(|&local| are_twins(own, local));
         let later = stamps.iter().find(|&&(column, _)| is_end(name(column)));
         time.end = later.map(|&(column, _)| column).filter(|_| !is_end(name(time.date[0])));
     } else {
@@ -292,12 +337,13 @@ fn time_columns(
                 && first.cell(column).parse::<f64>().is_ok_and(|value| value.fract() == 0.0)
         };
         time.position = others.clone().find(is_position).filter(|_| time.of_day.is_none());
-        let is_minute = |&column: &usize| ["minute", "min"].contains(&&*key(name(column)));
+        let is_minute = |&column: &usize| MINUTE_NAMES.contains(&&*key(name(column)));
         time.minute = time.position.and(others.clone().find(is_minute));
     }
     time.zone = others.find(|&column| {
-        let is_zone = ["tz", "timezone", "time_zone", "zeitzone", "utc_offset"];
-        is_zone.contains(&&*key(name(column))) && !first.cell(column).is_empty()
+        // Beside a time in UTC, a zone is that of the place or of the local time.
+        let is_in_utc = Zone::in_header(name(time.date[0])) == Some(Zone::UTC);
+        ZONE_NAMES.contains(&&*key(name(column))) && !first.cell(column).is_empty() && !is_in_utc
     });
     Ok(time)
 }

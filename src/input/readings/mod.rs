@@ -2,12 +2,16 @@
 
 mod clock;
 mod dates;
+mod labels;
 mod layout;
+mod local;
 mod order;
 pub mod parquet;
 mod spelling;
 mod stamp;
 mod tabular;
+mod twin;
+mod typical;
 mod unit;
 mod zone;
 
@@ -16,12 +20,13 @@ use std::collections::{HashMap, HashSet};
 
 pub use dates::{DateOrder, calendar_dates};
 use indexmap::IndexMap;
+pub use order::usual_step;
 pub use parquet::UNIT_KEY;
-pub use stamp::{HOUR, parse_instant};
+pub use stamp::{DAY, HOUR, parse_instant};
 pub use unit::Unit;
 pub use zone::Zone;
 
-use super::faults::Faults;
+use super::faults::{Faults, hint, quoted};
 use super::file::{File, extension};
 use super::table::{Dialect, Grid, key};
 
@@ -37,7 +42,13 @@ pub struct Hints {
     pub time_columns: Vec<String>,
     pub zone: Option<Zone>,
     pub hour_ending: bool,
+    /// Rows for times that the clock skipped are padding, whatever they hold.
+    pub drops_skipped_times: bool,
     pub date_order: Option<DateOrder>,
+    /// Only the rows that have these values in these columns are read.
+    pub picked: Vec<(String, String)>,
+    /// The columns whose labels split the rows into groups.
+    pub spread: Vec<String>,
     /// Marks for a missing value, beyond the usual ones.
     pub missing_marks: Vec<String>,
     /// The year to give a typical year.
@@ -56,6 +67,15 @@ impl Hints {
     pub fn for_scenario(keep_order: bool) -> Self {
         Self { assumes_utc: true, is_strict: true, keep_order, ..Self::default() }
     }
+
+    /// A scenario takes no flags for reading, so its messages say where they go.
+    fn placing_flags(&self, message: String) -> String {
+        if self.is_strict && message.contains(" --") && !message.contains("profiles import") {
+            format!("{message} (with `gridplan profiles import`, which writes a clean profile)")
+        } else {
+            message
+        }
+    }
 }
 
 /// At least one row; ascending and without repeats, unless the order was to be kept.
@@ -69,11 +89,19 @@ pub struct Readings {
     pub step: Option<i64>,
     /// Each row's own length, where the file gives ends as well as starts. Otherwise empty.
     pub lengths: Vec<i64>,
+    /// Whether the stamps were those of the steps' ends, from which `step` was taken off.
+    pub stamps_end_steps: bool,
+    /// Whether the stamps were taken at one offset, though they may follow a clock that changes.
+    pub may_be_local: bool,
+    /// Whether the rows are those of a typical year, whose end leads on to its start.
+    pub is_typical: bool,
     /// By the name asked for. A name that the file lacks is left out.
     pub columns: IndexMap<String, Readout>,
     /// All that the file offers.
     pub names: Vec<String>,
     pub notes: Notes,
+    /// Readings that are likely, but not certain.
+    doubts: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -88,6 +116,9 @@ pub struct Readout {
 /// How a file was understood: topics, each with a phrase.
 pub type Notes = Vec<(&'static str, String)>;
 
+/// Readings by the label that [`Hints::spread`] gives them; without it there is one, with no label.
+pub type Groups = IndexMap<String, Readings>;
+
 /// Nothing, if faults in the layout or the times were reported.
 pub fn read(
     file: &File,
@@ -95,7 +126,17 @@ pub fn read(
     hints: &Hints,
     faults: &mut Faults,
 ) -> Option<Readings> {
-    let readings = if file.bytes.starts_with(b"PAR1") || extension(&file.path) == "parquet" {
+    read_groups(file, wanted, hints, faults)?.into_values().next()
+}
+
+/// At least one group, unless faults were reported.
+pub fn read_groups(
+    file: &File,
+    wanted: &[String],
+    hints: &Hints,
+    faults: &mut Faults,
+) -> Option<Groups> {
+    let groups = if file.bytes.starts_with(b"PAR1") || extension(&file.path) == "parquet" {
         parquet::read(file, wanted, hints, faults)?
     } else {
         let keys: HashSet<String> = wanted.iter().map(|name| key(name)).collect();
@@ -103,11 +144,17 @@ pub fn read(
         let grid = Grid::read(file, hints.dialect, hints.sheet.as_deref(), &is_known, faults);
         tabular::read(&file.path, &faults.keep(grid)?, wanted, hints, faults)?
     };
-    if readings.starts.is_empty() {
-        faults.add(file.fault("has no rows"));
-        return None;
-    }
-    if hints.keep_order { Some(readings) } else { order::sort(readings, &file.path, hints, faults) }
+    let doubts: indexmap::IndexSet<&String> = groups.values().flat_map(|it| &it.doubts).collect();
+    doubts.into_iter().for_each(|doubt| faults.warn(file.fault(doubt)));
+    Some(groups)
+}
+
+/// The position of a column that the user names.
+fn column_named(names: &[String], name: &str) -> Result<usize, String> {
+    let hint = || hint(name, names.iter().map(String::as_str));
+    Names::new(names)
+        .find(name)?
+        .ok_or_else(|| format!("has no column {}; {}", quoted(name), hint()))
 }
 
 /// Whether a cell holds one of the usual marks for a missing value.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::{Hints, Readings};
+use crate::error::Fault;
 use crate::input::faults::Faults;
 use crate::system::time_text;
 
@@ -12,6 +13,12 @@ pub fn sort(
     hints: &Hints,
     faults: &mut Faults,
 ) -> Option<Readings> {
+    if readings.starts.is_empty() {
+        faults.add(Fault::new("has no rows").in_file(path));
+        return None;
+    } else if hints.keep_order {
+        return Some(readings);
+    }
     readings.step =
         usual_step(readings.starts.iter().copied()).or(readings.lengths.first().copied());
     // Intervals of two hours look like those of one in which clocks change.
@@ -32,16 +39,17 @@ pub fn sort(
         columns.all(|column| column.values[one].to_bits() == column.values[other].to_bits())
     };
     let before = faults.count();
+    let remedy = if readings.may_be_local {
+        "if the stamps are local time, give their zone to `gridplan profiles import --timezone`, \
+         and otherwise remove one"
+    } else {
+        "remove one"
+    };
     order.dedup_by(|&mut row, &mut first| {
         let is_twin = starts[row] == starts[first];
         if is_twin && (hints.is_strict || !is_same(row, first)) {
             faults.add_at(path, lines[row], "timestamp", || {
-                format!(
-                    "{} is also in row {}; if the stamps are local time, give their zone to \
-                     `gridplan profiles import --timezone`, and otherwise remove one",
-                    time_text(starts[row]),
-                    lines[first]
-                )
+                format!("{} is also in row {}; {remedy}", time_text(starts[row]), lines[first])
             });
         }
         is_twin
@@ -120,11 +128,5 @@ impl Readings {
             let rows: Vec<usize> = (0..starts.len()).filter(|&row| starts[row].is_some()).collect();
             self.keep_rows(&rows);
         }
-    }
-
-    pub(super) fn rows_with_values(&self) -> Vec<bool> {
-        let has_value =
-            |row: usize| self.columns.values().any(|column| !column.values[row].is_nan());
-        (0..self.lines.len()).map(has_value).collect()
     }
 }

@@ -1,20 +1,23 @@
 //! Readings from a Parquet file, whichever program wrote it.
 
 use std::error::Error;
+use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray};
+use arrow::array::{Array, ArrayRef, AsArray, StringArray};
 use arrow::compute::{CastOptions, cast, cast_with_options, concat};
 use arrow::datatypes::{DataType, Field, Float64Type, Int64Type, TimeUnit};
+use chrono::DateTime;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use super::clock::Clock;
-use super::stamp::Stamp;
-use super::{Hints, Names, Readings, Readout, Zone, tabular, unit};
+use super::layout::may_tell_time;
+use super::stamp::{DAY, HOUR, Stamp};
+use super::{Groups, Hints, Names, Readings, Readout, Zone, order, tabular, unit};
 use crate::input::faults::Faults;
 use crate::input::file::File;
 use crate::input::limits;
-use crate::input::table::{Grid, key};
+use crate::input::table::{Grid, time_of_day};
 
 /// The key in a field's metadata under which its unit is kept.
 pub const UNIT_KEY: &str = "unit";
@@ -23,12 +26,7 @@ const BATCH_ROWS: usize = 1 << 16;
 type Decoded<T> = Result<T, Box<dyn Error>>;
 type Builder = ParquetRecordBatchReaderBuilder<bytes::Bytes>;
 
-pub fn read(
-    file: &File,
-    wanted: &[String],
-    hints: &Hints,
-    faults: &mut Faults,
-) -> Option<Readings> {
+pub fn read(file: &File, wanted: &[String], hints: &Hints, faults: &mut Faults) -> Option<Groups> {
     let builder =
         faults.keep(file.decode("Parquet", || Ok(Builder::try_new(file.bytes.clone())?)))?;
     let schema = builder.schema().clone();
@@ -38,13 +36,11 @@ pub fn read(
         .and_then(|()| limits::check(rows * fields.len(), limits::CELLS, "cells"));
     faults.keep(size.map_err(|message| file.fault(message)))?;
 
-    let Some(time) = time_field(&fields, hints) else {
-        // Times that are text, numbers, or spread over columns are read as in any table.
-        let grid = faults.keep(file.decode("Parquet", || as_grid(builder, &fields)))?;
-        return tabular::read(&file.path, &grid, wanted, hints, faults);
+    let Some(time) = only_time_field(&fields, hints) else {
+        return read_as_table(file, builder, &fields, wanted, hints, faults);
     };
-    let is_offered = |&at: &usize| at != time && !fields[at].name().starts_with("__index_level_");
-    let offered: Vec<usize> = (0..fields.len()).filter(is_offered).collect();
+    let offered: Vec<usize> =
+        (0..fields.len()).filter(|&at| at != time && !is_row_number(fields[at])).collect();
     let names: Vec<String> = offered.iter().map(|&at| fields[at].name().clone()).collect();
     let index = Names::new(&names);
     let mut chosen: Vec<(&String, usize)> = Vec::new();
@@ -53,8 +49,7 @@ pub fn read(
         chosen.extend(faults.keep(found)?.map(|at| (name, offered[at])));
     }
     if hints.all_columns {
-        let numeric = offered.iter().filter(|&&at| plain_type(fields[at].data_type()).is_numeric());
-        chosen.extend(numeric.map(|&at| (fields[at].name(), at)));
+        chosen.extend(offered.iter().map(|&at| (fields[at].name(), at)));
     }
 
     let mut needed: Vec<usize> = chosen.iter().map(|&(_, at)| at).chain([time]).collect();
@@ -63,7 +58,10 @@ pub fn read(
     let arrays = faults.keep(file.decode("Parquet", || arrays(builder, &needed)))?;
     let array = |at: usize| arrays.get(needed.partition_point(|&other| other < at));
     let mut readings = Readings { names: names.clone(), ..Readings::default() };
-    let Some(times) = array(time) else { return Some(readings) };
+    let sorted = |readings, faults: &mut Faults| {
+        Some(Groups::from([(String::new(), order::sort(readings, &file.path, hints, faults)?)]))
+    };
+    let Some(times) = array(time) else { return sorted(readings, faults) };
     readings.lines = (1..=times.len()).collect();
     for (name, at) in chosen {
         let field = fields[at];
@@ -83,40 +81,91 @@ pub fn read(
         faults.add(fault(row, "is blank or out of range; every row needs a time"));
         return None;
     }
+    let mut clock = Clock::default();
+    clock.heed(name);
     // A scenario takes instants as they are.
-    if hints.is_strict && offset.is_some() {
-        return Some(Readings { starts: seconds, ..readings });
+    if hints.is_strict && offset.is_some() && !clock.says_ending {
+        return sorted(Readings { starts: seconds, ..readings }, faults);
     }
-    let clock = Clock {
-        stamps: seconds.into_iter().filter_map(|seconds| Stamp::at(seconds, offset)).collect(),
-        has_values: readings.rows_with_values(),
-        zone: Zone::in_header(name).map(|zone| (zone, "the header")),
-        ..Clock::default()
-    };
+    clock.stamps = seconds.into_iter().filter_map(|seconds| Stamp::at(seconds, offset)).collect();
     readings.notes.push(("time", format!("from column {name}")));
-    let starts = clock.starts(hints, &mut readings.notes);
-    readings
-        .place(&faults.keep(starts.map_err(|(row, it)| fault(row, &format!("the time {it}"))))?);
-    Some(readings)
+    let placed = clock.place(&mut readings, hints);
+    faults.keep(placed.map_err(|(row, message)| fault(row, &format!("the time {message}"))))?;
+    sorted(readings, faults)
+}
+
+/// By way of text, so that times are found and understood exactly as in CSV.
+fn read_as_table(
+    file: &File,
+    builder: Builder,
+    fields: &[&Field],
+    wanted: &[String],
+    hints: &Hints,
+    faults: &mut Faults,
+) -> Option<Groups> {
+    let name =
+        |field: &&Field| if is_row_number(field) { String::new() } else { field.name().clone() };
+    let names: Vec<String> = fields.iter().map(name).collect();
+    let index = Names::new(&names);
+    let picked = hints.picked.iter().map(|(name, _)| name);
+    let asked = wanted.iter().chain(&hints.time_columns).chain(&hints.spread).chain(picked);
+    let asked: Vec<usize> = asked.filter_map(|name| index.find(name).ok().flatten()).collect();
+    let is_needed = |&at: &usize| {
+        let is_value =
+            plain_type(fields[at].data_type()).is_floating() && !may_tell_time(&names[at]);
+        !is_value || hints.all_columns || asked.contains(&at)
+    };
+    let needed: Vec<usize> = (0..fields.len()).filter(is_needed).collect();
+    let grid = faults.keep(file.decode("Parquet", || as_grid(builder, fields, &names, &needed)))?;
+    let mut groups = tabular::read(&file.path, &grid, wanted, hints, faults)?;
+    for column in groups.values_mut().flat_map(|readings| readings.columns.values_mut()) {
+        let field = fields.iter().find(|field| *field.name() == column.name);
+        column.unit =
+            field.and_then(|it| it.metadata().get(UNIT_KEY).cloned()).or(column.unit.take());
+    }
+    Some(groups)
+}
+
+/// pandas stores an index without a name under one of its own.
+fn is_row_number(field: &Field) -> bool {
+    field.name().starts_with("__index_level_") && is_number(field)
+}
+
+fn is_number(field: &Field) -> bool {
+    let plain = plain_type(field.data_type());
+    (plain.is_numeric() || matches!(plain, DataType::Boolean | DataType::Null))
+        && period_seconds(field).is_none()
+}
+
+/// The seconds in one tick of a column of pandas' periods, which counts them from 1970.
+fn period_seconds(field: &Field) -> Option<i64> {
+    field.metadata().get("ARROW:extension:name").filter(|&name| name == "pandas.period")?;
+    let about: serde_json::Value =
+        serde_json::from_str(field.metadata().get("ARROW:extension:metadata")?).ok()?;
+    match about["freq"].as_str()?.trim_start_matches(|letter: char| letter.is_ascii_digit()) {
+        "s" | "S" => Some(1),
+        "min" | "T" => Some(60),
+        "h" | "H" => Some(HOUR),
+        "D" => Some(DAY),
+        _ => None,
+    }
 }
 
 fn plain_type(data_type: &DataType) -> &DataType {
     if let DataType::Dictionary(_, values) = data_type { values } else { data_type }
 }
 
-/// The column of timestamps: the one asked for, the one named so, or the first, best with a zone.
-fn time_field(fields: &[&Field], hints: &Hints) -> Option<usize> {
-    // A date may have its hour in a column of its own.
-    let has_hour =
-        fields.iter().any(|field| ["hour", "time", "period"].contains(&&*key(field.name())));
-    let rank = |at: usize| {
-        let DataType::Timestamp(_, zone) = plain_type(fields[at].data_type()) else { return None };
-        let name = key(fields[at].name());
-        let is_allowed = !(has_hour && name == "date" && zone.is_none())
-            && hints.time_columns.iter().all(|wanted| key(wanted) == name);
-        is_allowed.then_some(((name == "timestamp", zone.is_some()), at))
+/// The column of timestamps, if all others are plainly values. Such a file needs no search.
+fn only_time_field(fields: &[&Field], hints: &Hints) -> Option<usize> {
+    let is_stamp =
+        |field: &&Field| matches!(plain_type(field.data_type()), DataType::Timestamp(..));
+    let time = fields.iter().position(is_stamp)?;
+    let is_value = |(at, field): (usize, &&Field)| {
+        at == time || is_number(field) && !may_tell_time(field.name())
     };
-    (0..fields.len()).rev().filter_map(rank).max_by_key(|&(rank, _)| rank).map(|(_, at)| at)
+    let asks_nothing =
+        hints.picked.is_empty() && hints.spread.is_empty() && hints.time_columns.is_empty();
+    (asks_nothing && fields.iter().enumerate().all(is_value)).then_some(time)
 }
 
 /// Whole columns, in the file's order. None at all if it has no rows.
@@ -173,20 +222,59 @@ pub fn seconds(array: &ArrayRef) -> Decoded<(Vec<i64>, Option<i32>)> {
     Ok((seconds.collect(), zone.as_ref().map(|_| 0)))
 }
 
-fn as_grid(builder: Builder, fields: &[&Field]) -> Decoded<Grid> {
-    let arrays = arrays(builder, &(0..fields.len()).collect::<Vec<_>>())?;
-    let texts: Vec<Option<ArrayRef>> =
-        arrays.iter().map(|it| cast(it, &DataType::Utf8).ok()).collect();
+/// Columns that are not `needed` are left empty.
+fn as_grid(
+    builder: Builder,
+    fields: &[&Field],
+    names: &[String],
+    needed: &[usize],
+) -> Decoded<Grid> {
+    let arrays = arrays(builder, needed)?;
+    let mut texts: Vec<Option<ArrayRef>> = vec![None; fields.len()];
+    for (&at, array) in needed.iter().zip(&arrays) {
+        texts[at] = as_text(fields[at], array).ok();
+    }
+    let are_numbers: Vec<bool> = fields.iter().map(|field| is_number(field)).collect();
     let mut grid = Grid::default();
-    fields.iter().for_each(|field| grid.push_cell(field.name(), false));
+    names.iter().for_each(|name| grid.push_cell(name, false));
     grid.end_row(0)?;
     for row in 0..arrays.first().map_or(0, |array| array.len()) {
-        for (field, texts) in fields.iter().zip(&texts) {
+        for (texts, &is_number) in texts.iter().zip(&are_numbers) {
             let texts = texts.as_ref().filter(|texts| texts.is_valid(row));
             let text = texts.map_or("", |texts| texts.as_string::<i32>().value(row));
-            grid.push_cell(text.trim(), plain_type(field.data_type()).is_numeric());
+            grid.push_cell(text.trim(), is_number);
         }
         grid.end_row(row + 1)?;
     }
     Ok(grid)
+}
+
+/// As the column would stand in a CSV file.
+fn as_text(field: &Field, array: &ArrayRef) -> Decoded<ArrayRef> {
+    let spelt = |ticks: &ArrayRef, spell: &dyn Fn(i64) -> Option<String>| -> Decoded<ArrayRef> {
+        let ticks = cast(ticks, &DataType::Int64)?;
+        let texts = ticks.as_primitive::<Int64Type>().iter().map(|ticks| spell(ticks?));
+        Ok(Arc::new(texts.collect::<StringArray>()))
+    };
+    let shown = |seconds: i64| Some(DateTime::from_timestamp(seconds, 0)?.naive_utc().to_string());
+    match (plain_type(field.data_type()), period_seconds(field)) {
+        (_, Some(tick)) => spelt(array, &|ticks| shown(ticks.checked_mul(tick)?)),
+        (DataType::Duration(_), _) => {
+            let seconds = cast(array, &DataType::Duration(TimeUnit::Second))?;
+            spelt(&seconds, &|seconds| Some(time_of_day(seconds)))
+        }
+        (DataType::Timestamp(_, zone), _) => {
+            let zone = zone.as_ref().map(|name| name.parse().unwrap_or(Zone::UTC));
+            let spell = |at: i64| match zone {
+                Some(zone) => {
+                    let offset = chrono::FixedOffset::east_opt(zone.offset_at(at)?)?;
+                    Some(DateTime::from_timestamp(at, 0)?.with_timezone(&offset).to_string())
+                }
+                None => shown(at),
+            };
+            Ok(Arc::new(seconds(array)?.0.into_iter().map(spell).collect::<StringArray>()))
+        }
+        (DataType::Boolean, _) => spelt(array, &|flag| Some(flag.to_string())),
+        _ => Ok(cast(array, &DataType::Utf8)?),
+    }
 }

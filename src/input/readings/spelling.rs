@@ -1,6 +1,6 @@
 //! Dates, times and intervals as they are spelt around the world.
 
-use super::stamp::{DAY, Date, Stamp, days};
+use super::stamp::{ANY_LEAP_YEAR, DAY, Date, Stamp, days};
 use super::zone::offset_named;
 
 pub fn parse(text: &str) -> Option<Stamp> {
@@ -67,7 +67,8 @@ impl<'a> Cursor<'a> {
 
     fn moment(&mut self) -> Option<Stamp> {
         let is_year_first = self.rest.bytes().take(4).all(|byte| byte.is_ascii_digit());
-        let date = self.attempt(Self::date);
+        let yearless = self.attempt(Self::date_without_year);
+        let date = yearless.or_else(|| self.attempt(Self::date));
         let time = self.attempt(|cursor| {
             if date.is_some() {
                 cursor.skip(" ,T:_\u{a0}");
@@ -87,7 +88,28 @@ impl<'a> Cursor<'a> {
             end: None,
             offset,
             is_abbreviated,
+            lacks_year: yearless.is_some(),
         })
+    }
+
+    /// `01/31`, `31.01.` or `Jan 31`, which only a time after it tells from a number or a word.
+    fn date_without_year(&mut self) -> Option<Date> {
+        use Part::{Month, Number};
+        let (first, joint, second) = (self.part()?, self.skip(" ./-"), self.part()?);
+        self.skip(".,");
+        let mut after = *self;
+        let has_gap = !after.skip(" \u{a0}").is_empty();
+        after.number().filter(|&(_, digits)| has_gap && digits <= 2 && after.eat(":"))?;
+        match (first, second) {
+            (Number { value: day, .. }, Month(month))
+            | (Month(month), Number { value: day, .. }) => {
+                days(ANY_LEAP_YEAR, month, day).map(Date::Certain)
+            }
+            (Number { value: one, .. }, Number { value: two, .. }) if !joint.trim().is_empty() => {
+                in_either_order(ANY_LEAP_YEAR, one, two, joint)
+            }
+            _ => None,
+        }
     }
 
     fn date(&mut self) -> Option<Date> {
@@ -125,15 +147,7 @@ impl<'a> Cursor<'a> {
             (Number { value: one, .. }, Number { value: two, .. }, Number { value, digits })
                 if joint == second_joint && !joint.trim().is_empty() && joint != "," =>
             {
-                let year = year(value, digits)?;
-                let (day_first, month_first) = (days(year, two, one), days(year, one, two));
-                // Nobody puts the month first between dots.
-                if !joint.starts_with('.') {
-                    return day_first
-                        .or(month_first)
-                        .map(|_| Date::Open { day_first, month_first });
-                }
-                day_first
+                return in_either_order(year(value, digits)?, one, two, joint);
             }
             _ => None,
         };
@@ -217,6 +231,15 @@ impl<'a> Cursor<'a> {
         });
         (!gap.contains('(') || self.eat(")")).then_some(shift.or(named)?)
     }
+}
+
+fn in_either_order(year: i64, one: i64, two: i64, joint: &str) -> Option<Date> {
+    let (day_first, month_first) = (days(year, two, one), days(year, one, two));
+    // Nobody puts the month first between dots.
+    if joint.starts_with('.') {
+        return day_first.map(Date::Certain);
+    }
+    day_first.or(month_first).map(|_| Date::Open { day_first, month_first })
 }
 
 /// A month by its name in English, German, French, Spanish, Italian, Dutch or Scandinavian.

@@ -8,9 +8,11 @@ use crate::input::faults::quoted;
 /// In seconds.
 pub const HOUR: i64 = 3600;
 pub const DAY: i64 = 24 * HOUR;
+/// Stands in for the year of dates that have none.
+pub const ANY_LEAP_YEAR: i64 = 2000;
 const DAYS_TO_1970: i32 = 719_163;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Stamp {
     pub date: Option<Date>,
     /// Seconds after midnight; `24:00` is a whole day.
@@ -21,10 +23,12 @@ pub struct Stamp {
     pub offset: Option<i32>,
     /// Whether the offset comes from a name such as CST, which means different things in different places.
     pub is_abbreviated: bool,
+    /// Its date is then in a leap year that only stands in.
+    pub lacks_year: bool,
 }
 
 /// Days since 1970.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Date {
     Certain(i32),
     /// Such as 01/02/2024, with each reading that is a real date.
@@ -37,9 +41,14 @@ pub enum Date {
 /// A date or a date and time in a scenario or a recipe, as seconds since 1970 UTC.
 pub fn parse_instant(text: &str) -> Result<i64, String> {
     match Stamp::parse(text.trim()) {
-        Some(Stamp { date: Some(Date::Certain(days)), time, end: None, offset, .. }) => {
-            Ok(i64::from(days) * DAY + i64::from(time.unwrap_or(0) - offset.unwrap_or(0)))
-        }
+        Some(Stamp {
+            date: Some(Date::Certain(days)),
+            time,
+            end: None,
+            offset,
+            lacks_year: false,
+            ..
+        }) => Ok(i64::from(days) * DAY + i64::from(time.unwrap_or(0) - offset.unwrap_or(0))),
         _ => Err(format!("{} is no date like 2015-01-19 or 2015-01-19T06:00+01:00", quoted(text))),
     }
 }
@@ -73,14 +82,16 @@ impl Stamp {
     }
 
     /// A spreadsheet's serial day, Unix time in seconds to nanoseconds, or digits like 2015010113.
-    pub fn from_number(value: f64) -> Option<Self> {
+    /// From 2030 to 2036 Unix seconds look like such digits, and `is_unix` decides.
+    pub fn from_number(value: f64, is_unix: bool) -> Option<Self> {
         let digits = value as i64;
         let packed = |scale: i64, time: fn(i64) -> i64| {
             let date = digits / scale;
             let days = days(date / 10_000, date / 100 % 100, date % 100)?;
             let time = time(digits % scale);
-            let time = (scale > 1).then_some(time as i32).filter(|_| time <= DAY);
-            (value.fract() == 0.0 && (1900..2100).contains(&(date / 10_000))).then_some(Self {
+            let is_whole = value.fract() == 0.0 && time <= DAY;
+            let time = (scale > 1).then_some(time as i32);
+            (is_whole && (1900..2100).contains(&(date / 10_000))).then_some(Self {
                 date: Some(Date::Certain(days)),
                 time,
                 ..Self::default()
@@ -90,17 +101,36 @@ impl Stamp {
         match value {
             20_000.0..80_000.0 => Self::at(((value - 25_569.0) * 1440.0).round() as i64 * 60, None),
             1.9e7..2.1e7 => packed(1, |_| 0),
-            1.9e9..2.1e9 => packed(100, |hour| hour * 3600),
+            1.9e9..2.1e9 if !is_unix => packed(100, |hour| hour * 3600),
             1.9e11..2.1e11 => packed(10_000, |time| time / 100 * 3600 + time % 100 * 60),
             1.9e13..2.1e13 => {
                 packed(1_000_000, |time| time / 10_000 * 3600 + time / 100 % 100 * 60)
             }
-            3e8..1.9e9 => unix(1.0),
-            3e11..4e12 => unix(1e3),
-            3e14..4e15 => unix(1e6),
-            3e17..4e18 => unix(1e9),
+            3e8..4.2e9 => unix(1.0),
+            3e11..4.2e12 => unix(1e3),
+            3e14..4.2e15 => unix(1e6),
+            3e17..4.2e18 => unix(1e9),
             _ => None,
         }
+    }
+
+    /// Whether a column's numbers are Unix times, where they could also be digits like 2015010113.
+    pub fn are_unix(numbers: &[f64]) -> bool {
+        let no_digits = numbers.iter().filter(|&&it| Self::from_number(it, false).is_none());
+        let are_minutes = numbers.iter().all(|number| number % 60.0 == 0.0);
+        are_minutes && numbers.iter().any(|&it| it != numbers[0])
+            || 2 * no_digits.count() > numbers.len()
+    }
+
+    /// What the clock shows in seconds since 1970, for each way to read the date.
+    pub fn readings(&self) -> impl Iterator<Item = i64> + use<> {
+        let days = match self.date {
+            Some(Date::Certain(days)) => [Some(days), None],
+            Some(Date::Open { day_first, month_first }) => [day_first, month_first],
+            None => [None; 2],
+        };
+        let time = i64::from(self.time.unwrap_or(0));
+        days.into_iter().flatten().map(move |day| i64::from(day) * DAY + time)
     }
 
     /// The stamp of a clock that shows `seconds` since 1970.

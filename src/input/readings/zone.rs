@@ -4,8 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
-use chrono_tz::{America, Europe, TZ_VARIANTS, Tz};
+use chrono_tz::{America, Australia, Europe, Pacific, TZ_VARIANTS, Tz};
 
+use super::layout::words;
 use crate::input::faults::{nearest, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,10 +50,44 @@ impl Zone {
         // An offset may stand apart, as in `UTC +1`.
         let squeezed = header.replace(" +", "+").replace(" -", "-");
         let with_offset = squeezed.split(|letter| is_break(letter) || letter == '_');
-        let mut words = header.split(|letter: char| !letter.is_alphanumeric());
-        (with_offset.filter(|phrase| phrase.contains(['+', '-'])).find_map(in_full))
-            .or_else(|| phrases.filter(|phrase| phrase.contains('/')).find_map(in_full))
-            .or_else(|| words.find_map(Self::abbreviated))
+        let mut offsets = with_offset.filter(|phrase| phrase.contains(['+', '-']));
+        let named = phrases.filter(|phrase| phrase.contains('/')).find_map(in_full);
+        if let Some(clock) = named.or_else(|| Self::of_both_seasons(header)) {
+            return Some(clock);
+        }
+        // Two offsets, as in `UTC+1/+2`, are those of a clock that is not named.
+        if ["/+", "/-", "/UTC+", "/UTC-", "/GMT+", "/GMT-"].iter().any(|it| squeezed.contains(it)) {
+            return None;
+        }
+        let is_french = |word: &str| word == "est" && !header.contains("EST");
+        let mut words = words(header).into_iter().filter(|word| !is_french(word));
+        offsets.find_map(in_full).or_else(|| words.find_map(|word| Self::abbreviated(&word)))
+    }
+
+    /// The clock that a winter's and a summer's abbreviation name together, as `EST/EDT` does.
+    fn of_both_seasons(text: &str) -> Option<Self> {
+        const CLOCKS: [(&str, &str, Tz); 16] = [
+            ("gmt", "bst", Europe::London),
+            ("utc", "bst", Europe::London),
+            ("gmt", "ist", Europe::Dublin),
+            ("wet", "west", Europe::Lisbon),
+            ("cet", "cest", Europe::Brussels),
+            ("mez", "mesz", Europe::Brussels),
+            ("eet", "eest", Europe::Athens),
+            ("ast", "adt", America::Halifax),
+            ("est", "edt", America::New_York),
+            ("cst", "cdt", America::Chicago),
+            ("mst", "mdt", America::Denver),
+            ("pst", "pdt", America::Los_Angeles),
+            ("akst", "akdt", America::Anchorage),
+            ("acst", "acdt", Australia::Adelaide),
+            ("aest", "aedt", Australia::Sydney),
+            ("nzst", "nzdt", Pacific::Auckland),
+        ];
+        let words = words(text);
+        let has = |name: &str| words.iter().any(|word| word == name);
+        let found = CLOCKS.iter().find(|(winter, summer, _)| has(winter) && has(summer));
+        found.map(|&(.., zone)| Self::Named(zone))
     }
 
     /// In a header, a European abbreviation stands for the clock, summer time included.
@@ -67,7 +102,7 @@ impl Zone {
             "MPT" => America::Denver,
             "PPT" => America::Los_Angeles,
             "EST" | "MST" | "PST" | "AEST" | "JST" => {
-                return offset_named(word).filter(|_| word != "est").map(Self::Fixed);
+                return offset_named(word).map(Self::Fixed);
             }
             _ => return None,
         }))
@@ -120,7 +155,7 @@ impl FromStr for Zone {
         }
         let named = TZ_VARIANTS.iter().find(|zone| zone.name().eq_ignore_ascii_case(text));
         let zone = fixed_offset(text).map(Self::Fixed).or(named.copied().map(Self::Named));
-        zone.ok_or_else(|| {
+        zone.or_else(|| Self::of_both_seasons(text)).ok_or_else(|| {
             let like = nearest(text, TZ_VARIANTS.iter().map(|zone| zone.name()));
             let like = like.unwrap_or("Europe/Berlin");
             format!(

@@ -1,6 +1,7 @@
 //! The cells of a file or sheet, as text.
 
 use crate::error::Fault;
+use crate::input::faults::quoted;
 use crate::input::limits;
 
 /// Rows that are not empty. All text lies in one buffer, so a cell costs five bytes beside it.
@@ -10,6 +11,8 @@ pub struct Grid {
     cell_ends: Vec<u32>,
     /// Whether the file itself stores the cell as a number, whose text then has a decimal point.
     is_typed: Vec<bool>,
+    /// The cells, ascending, whose text is a formula of which the workbook holds no result.
+    unsaved: Vec<usize>,
     /// For each row, its line in the file and the end of its cells.
     rows: Vec<(u32, u32)>,
     /// `None` for a workbook.
@@ -54,6 +57,15 @@ impl Grid {
         self.text.push_str(text);
         self.cell_ends.push(self.text.len() as u32);
         self.is_typed.push(is_typed);
+    }
+
+    #[cfg(feature = "workbooks")]
+    pub(super) fn push_unsaved(&mut self, formula: &str) {
+        self.unsaved.push(self.cell_ends.len());
+        self.push_cell(
+            &format!("={}", formula.trim_start_matches("of:").trim_start_matches('=')),
+            false,
+        );
     }
 
     /// Ends the row of the cells pushed since the last one, or forgets them if all are empty.
@@ -102,6 +114,18 @@ impl<'a> Row<'a> {
 
     pub fn filled(&self) -> usize {
         self.cells().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// The message for a cell that has a formula and no value.
+    pub fn unsaved_formula(&self, column: usize) -> Option<String> {
+        let is_unsaved = self.grid.unsaved.binary_search(&(self.first_cell + column)).is_ok();
+        (column < self.width && is_unsaved).then(|| {
+            format!(
+                "{} is a formula whose result was not saved; recalculate the workbook in a \
+                 spreadsheet and save it, or write the value itself",
+                quoted(self.cell(column))
+            )
+        })
     }
 
     pub fn is_typed(&self, column: usize) -> bool {

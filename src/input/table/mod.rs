@@ -118,6 +118,11 @@ pub fn key(header: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }
 
+/// Seconds after midnight as a cell's text.
+pub fn time_of_day(seconds: i64) -> String {
+    format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
 /// Whether text is written with an apostrophe in front. Text that has one there already gets a
 /// second, so that taking one off always restores it.
 pub fn looks_like_formula(text: &str) -> bool {

@@ -5,8 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::input::import::{self, Gaps, Request, Wanted};
-use crate::input::readings::{Hints, Zone, parse_instant};
+use crate::input::readings::{Zone, parse_instant};
 use crate::input::table::number::{self, DecimalMark};
 
 const PIECES: [&str; 44] = [
@@ -56,13 +55,13 @@ const PIECES: [&str; 44] = [
     "\0",
 ];
 
-fn rounds(usual: usize) -> impl Iterator<Item = ChaCha8Rng> {
+pub fn rounds(usual: usize) -> impl Iterator<Item = ChaCha8Rng> {
     let factor = std::env::var("FUZZ_ROUNDS").map_or(1, |factor| factor.parse().unwrap());
     (0..(usual * factor) as u64).map(ChaCha8Rng::seed_from_u64)
 }
 
 /// The text with a few stretches removed or replaced.
-fn mutated(text: &str, random: &mut ChaCha8Rng) -> String {
+pub fn mutated(text: &str, random: &mut ChaCha8Rng) -> String {
     let mut letters: Vec<char> = text.chars().collect();
     for _ in 0..random.random_range(1..4) {
         let start = random.random_range(0..=letters.len());
@@ -124,33 +123,6 @@ fn dates_read_back_in_any_style_and_never_panic() {
                 "{plain}"
             );
         }
-    }
-}
-
-#[test]
-fn damaged_downloads_never_panic() {
-    let samples = [
-        "Title\nTime (CET);x [MWh]\n27.10.2024 01:30 - 27.10.2024 02:00;1,5\n27.10.2024 02:00 - 27.10.2024 02:30;2\n27.10.2024 02:00 - 27.10.2024 02:30;-\nTotal;3,5\n",
-        "Date,Hour,x\n,,kW\n3/31/2024,1,5\n,2,6\n,23,7\n4/1/2024,24,8\n",
-        "Year,Month,Day,Hour,Minute,x\n2024,1,1,0,30,5\n2024,1,1,1,30,6\n",
-        "time,tz,x\n45000.5,CET,1\n45000.541667,CEST,2\n",
-    ];
-    let folder = TempDir::new().unwrap();
-    let path = folder.path().join("file.csv");
-    for mut random in rounds(1500) {
-        fs::write(&path, mutated(samples.choose(&mut random).unwrap(), &mut random)).unwrap();
-        let hints = Hints {
-            zone: "Europe/Berlin".parse().ok(),
-            hour_ending: random.random_bool(0.3),
-            // A mutated year would otherwise ask for centuries of hours.
-            year: Some(2024).filter(|_| random.random_bool(0.9)),
-            ..Hints::default()
-        };
-        let wanted = Wanted { sources: vec![("x".into(), 1.0)], ..Wanted::default() };
-        let _ = import::import(
-            &crate::input::file::File::read(&path).unwrap(),
-            &Request { hints, gaps: Gaps::Interpolate, profiles: vec![wanted] },
-        );
     }
 }
 

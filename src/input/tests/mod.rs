@@ -2,6 +2,8 @@
 
 mod foreign_forms;
 mod fuzz;
+#[cfg(all(feature = "netcdf", feature = "workbooks"))]
+mod fuzz_files;
 mod meaning;
 mod round_trip;
 mod spellings;

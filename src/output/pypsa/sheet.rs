@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::input::table::looks_like_formula;
 use crate::system::Series;
 
 /// A component. What is not set takes PyPSA's default.
@@ -44,13 +45,13 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Gives the name that the row got: one that is new, and that pandas reads as text.
+    /// Gives the name that the row got: one that is new, and that pandas and spreadsheets read as text.
     pub fn add(&mut self, name: &str, row: Row) -> String {
         const NOT_TEXT: [&str; 10] =
             ["", "na", "n/a", "#n/a", "#na", "<na>", "none", "null", "true", "false"];
         let plain = name.trim().to_lowercase();
         let is_text = plain.parse::<f64>().is_err() && !NOT_TEXT.contains(&plain.as_str());
-        let mut name = if is_text { name.to_owned() } else { format!("_{name}") };
+        let mut name = if is_text { without_formula(name) } else { format!("_{name}") };
         while self.rows.contains_key(&name) {
             name.push('_');
         }
@@ -84,6 +85,11 @@ impl Sheet {
     }
 }
 
+/// PyPSA would keep an apostrophe as part of the name, so this is a sign that nothing takes off.
+fn without_formula(name: &str) -> String {
+    if looks_like_formula(name) { format!("_{name}") } else { name.to_owned() }
+}
+
 fn series_table(columns: &[(&str, &Series)], snapshots: usize) -> String {
     let mut text = record("", columns.iter().map(|&(name, _)| name));
     for step in 0..snapshots {
@@ -100,11 +106,12 @@ fn series_table(columns: &[(&str, &Series)], snapshots: usize) -> String {
     text
 }
 
-/// One line of CSV.
-pub fn record<'a>(first: &'a str, rest: impl IntoIterator<Item = &'a str>) -> String {
+/// One line of CSV, which starts with a name.
+pub fn record<'a>(first: &str, rest: impl IntoIterator<Item = &'a str>) -> String {
     let quoted = |cell: &str| match cell.contains([',', ';', '\t', '"', '\n', '\r']) {
         true => format!("\"{}\"", cell.replace('"', "\"\"")),
         false => cell.to_owned(),
     };
-    std::iter::once(first).chain(rest).map(quoted).collect::<Vec<_>>().join(",") + "\n"
+    let name = quoted(&without_formula(first));
+    std::iter::once(name).chain(rest.into_iter().map(quoted)).collect::<Vec<_>>().join(",") + "\n"
 }

@@ -83,12 +83,40 @@ fn an_export_replaces_only_an_earlier_one() {
 }
 
 #[test]
+fn no_exported_name_is_a_formula() {
+    let case = Case::new("name = '@study'\npolicies.'-cap' = { kind = 'energy-limit', max_mwh = 4, assets = ['+gas'] }")
+        .table("buses", "name\n=1+1\n_=1+1")
+        .profiles("load", &[("A", &[10.0, 20.0])])
+        .table("loads", "name,bus,profile\n=town,=1+1,load/A")
+        .table(
+            "generators",
+            "name,bus,technology,existing_mw,variable_cost_per_mwh
+             +gas,=1+1,@gas,50,1
+             -oil,=1+1,[=oil],50,10
+             apart,_=1+1,sun,50,0",
+        );
+    assert_total(exported_total(&case, Path::new("scenario.toml")), 4.0 + 260.0);
+    export(&case, "pypsa", "net").exits(0);
+    for (file, bytes) in crate::support::contents(&case.path("net")) {
+        let text = String::from_utf8(bytes).unwrap();
+        let mut cells = text.split([',', '\n']).map(|cell| cell.trim_matches('"'));
+        let is_sense_or_number = |cell: &str| cell == "==" || cell.parse::<f64>().is_ok();
+        assert!(
+            cells.all(|it| !it.starts_with(['=', '+', '-', '@']) || is_sense_or_number(it)),
+            "{file}"
+        );
+    }
+}
+
+#[test]
 fn highs_solves_the_mps_file_to_the_same_total() {
     let case = sketch(&format!(
         "{TOWN}
          generators new existing_mw=1 max_mw=inf unit_mw=7 annual_cost_per_mw=150 fixed_cost_per_mw=2"
     ));
     export(&case, "mps", "case.mps").exits(0);
+    // GLPK reads a constant in the objective's right-hand side with the other sign.
+    assert!(!std::fs::read_to_string(case.path("case.mps")).unwrap().contains("rhs cost"));
     let path = CString::new(case.path("case.mps").to_str().unwrap()).unwrap();
     // SAFETY: the instance is live until it is destroyed, and the strings outlive the calls.
     let total = unsafe {
