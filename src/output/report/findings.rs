@@ -179,7 +179,7 @@ pub fn proof(system: &System, summary: &Summary, audit: &Verification) -> String
     let proof = match summary.gap.map(gap_text) {
         Some(gap) if summary.claims_optimum() => {
             let by = match summary.proof {
-                Some(Proof::Certified) => "Its duals prove",
+                Some(Proof::Certified) => "Its duals proved",
                 _ => "The solver's search among whole numbers found",
             };
             format!("{by} it optimal{scope} to a relative gap of {gap}.")

@@ -125,7 +125,9 @@ impl<'a> Multipliers<'a> {
     fn add_policy(&mut self, index: usize, scope: Scope) {
         let (system, policy) = (self.system, &self.system.policies[index]);
         let stored = self.in_year(Law::Policy, Owner::Policy(index), policy.years[0].0);
-        let y = -system.policy_charge(policy, stored.unwrap_or(self.plan.shadow_prices[index]));
+        let given = system.decided.as_ref().and_then(|decided| decided.policy_prices.as_ref());
+        let price = given.unwrap_or(&self.plan.shadow_prices)[index];
+        let y = -system.policy_charge(policy, stored.unwrap_or(price));
         if y == 0.0 {
             return;
         }
