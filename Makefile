@@ -35,6 +35,7 @@ test-pypsa: build .venv-pypsa/ready
 
 # Takes over an hour. `make bench CASES="germany-choice threads"` runs a part.
 bench: build .venv-pypsa/ready
+	.venv-pypsa/bin/pip install --quiet 'highspy[extras]==1.16.0' 'clarabel==0.11.*'
 	.venv-pypsa/bin/python benches/speed.py $(CASES)
 
 # A rolling year beside PyPSA's rolling horizon; takes minutes.

@@ -21,9 +21,11 @@ fn disturb(table: &Path, island: &str, random: &mut ChaCha8Rng) {
         cells.sort();
         for (column, cell) in cells {
             let is_limit = ["max_mw", "max_mwh"].contains(&column.as_str());
+            // A store's two costs can be each other's negative, and one alone would pay without end.
+            let is_cost = column.contains("cost") && !column.contains("charge");
             if ends.contains(&true) && column.ends_with("_mw") {
                 *cell = "0".into();
-            } else if (is_limit || column.contains("cost")) && random.random_bool(CHANCE) {
+            } else if (is_limit || is_cost) && random.random_bool(CHANCE) {
                 *cell = if is_limit { "1e9" } else { "0" }.into();
             }
         }

@@ -42,12 +42,15 @@ use timing::Timing;
 
 /// Solves a program without whole numbers. It returns its best feasible point, which can miss the gap.
 pub fn solve(program: &Staged, control: &Control) -> Attempt {
-    let timing = Timing::start();
-    let presolved = Presolved::new(program)?;
-    let mut newton = Newton::new(&presolved.program, timing, control)?;
-    let attempt = iterate(&mut newton, &presolved, control);
-    control.log(|| newton.timing.to_string());
-    attempt
+    // From a thread outside the pool, each of the many short parallel steps would have to wake it.
+    rayon::scope(|_| {
+        let timing = Timing::start();
+        let presolved = Presolved::new(program)?;
+        let mut newton = Newton::new(&presolved.program, timing, control)?;
+        let attempt = iterate(&mut newton, &presolved, control);
+        control.log(|| newton.timing.to_string());
+        attempt
+    })
 }
 
 fn iterate(newton: &mut Newton, presolved: &Presolved, control: &Control) -> Attempt {
