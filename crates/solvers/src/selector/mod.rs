@@ -27,9 +27,10 @@ pub struct Selector {
     /// Whether the decomposed algorithms go first. By default the program's size decides.
     decompose: Option<bool>,
     solver: Solver,
-    /// For a part of another algorithm's work: it has an operation for any investment, and its
-    /// plan is not tidied.
-    is_inner: bool,
+    /// Whether the program is known to have an operation for any investment.
+    is_operable: bool,
+    /// Whether users will see the plan, so that it is worth tidying and polishing.
+    is_shown: bool,
     records: Vec<Record>,
 }
 
@@ -61,13 +62,13 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
 
 /// Solves a relaxation or a part of a program, for a decomposed algorithm.
 pub(crate) fn solve_inner(program: &Staged, control: &Control) -> Attempt {
-    let mut selector = Selector { decompose: Some(true), is_inner: true, ..Selector::default() };
+    let mut selector = Selector { decompose: Some(true), is_operable: true, ..Selector::default() };
     selector.solve(&Scaled::new(program), control, &mut || false)
 }
 
 impl Selector {
     pub fn new(decompose: Option<bool>, solver: Solver) -> Self {
-        Self { decompose, solver, ..Self::default() }
+        Self { decompose, solver, is_shown: true, ..Self::default() }
     }
 
     /// The best plan, in the user's units; it may fall short of the gap if no rung does better.
@@ -177,15 +178,15 @@ impl Selector {
             own.gap = if program.has_integers() { 0.5 * own.gap } else { own.price_gap() };
         }
         let solve = |program: &Staged| {
-            let mut solution = rung.algorithm.run(program, self.is_inner, &own)?;
-            if !self.is_inner {
+            let mut solution = rung.algorithm.run(program, self.is_operable, &own)?;
+            if self.is_shown {
                 tidy(program, &mut solution, &control.overtime());
             }
             Ok(solution)
         };
         let judge = |solution| judge(program, solution, control.gap);
         let solution = judge(solve(program)?)?;
-        let is_settled = self.is_inner || program.has_integers() || solution.gap() > control.gap;
+        let is_settled = !self.is_shown || program.has_integers() || solution.gap() > control.gap;
         if is_settled || control.should_stop() {
             return Ok(solution);
         }

@@ -74,8 +74,7 @@ fn wrong_shares(program: &Staged, solution: &Solution, control: &Control) -> Vec
             return None;
         }
         let own = on_its_own(top, &part, &slopes);
-        let mut selector = Selector::new(Some(false), Solver::Highs);
-        selector.is_inner = true;
+        let mut selector = Selector { solver: Solver::Highs, ..Selector::default() };
         let best =
             selector.solve(&Scaled::new(&own), &control.silent(control.gap), &mut || false).ok()?;
         let errors = entropies().zip(&own.top.entropies).map(|(entropy, own)| {
