@@ -25,7 +25,7 @@ const WAYS: [(Method, Solver); 3] = [
     (Method::Auto, Solver::Clarabel),
 ];
 
-/// One solve, with its money in the plain units. Both are infinite if there is no feasible plan.
+/// One solve, with its money in the plain units. Both are infinite if there is no optimum.
 struct Answer {
     name: String,
     objective: f64,
@@ -125,12 +125,13 @@ impl Findings {
         let may_stop_short = last.contains("day by day")
             || (solver == Solver::Clarabel && last.contains("Clarabel"));
         match status {
-            Status::Optimal | Status::Infeasible => {}
+            Status::Optimal | Status::Infeasible | Status::Unbounded => {}
             Status::Limit if may_stop_short => self.counted.push(format!("Limit by {last}")),
             _ => self.faults.push(format!("{name}: {:?} after {attempts:?}", solution.reasons())),
         }
         let [objective, bound] = match status {
             Status::Infeasible => [f64::INFINITY; 2],
+            Status::Unbounded => [f64::NEG_INFINITY; 2],
             _ if solution.reasons().iter().any(|it| it.contains("fails its check")) => return None,
             _ => [solution.objective()?, solution.bound().unwrap_or(f64::NEG_INFINITY)]
                 .map(|it| it / factor),
@@ -144,7 +145,7 @@ impl Findings {
         };
         // Scaling by powers of two moves the floor a little from one set of units to another.
         let (least, by) = (best.objective, &best.name);
-        let size = least.abs().max(8.0 * self.gap_floor);
+        let size = if least.is_finite() { least.abs().max(8.0 * self.gap_floor) } else { 1.0 };
         for Answer { name, objective, bound, is_optimal } in answers {
             if *bound > least + ROUNDING * size {
                 self.faults.push(format!("{name} has the bound {bound}, but {by} costs {least}"));
@@ -162,7 +163,7 @@ impl Findings {
     }
 }
 
-/// Infinite if infeasible. `None` if MPS cannot hold the program, or HiGHS gives no verdict.
+/// Infinite without an optimum. `None` if MPS cannot hold the program, or HiGHS gives no verdict.
 fn highs_optimum(case: &Case) -> Option<f64> {
     use highs_sys::*;
     let export = ["export", "scenario.toml", "--format", "mps", "--out", "model.mps"];
@@ -191,8 +192,10 @@ fn highs_optimum(case: &Case) -> Option<f64> {
         Highs_destroy(highs);
         ended
     };
-    let is_infeasible = status == kHighsModelStatusInfeasible;
-    (status == kHighsModelStatusOptimal)
-        .then_some(objective)
-        .or(is_infeasible.then_some(f64::INFINITY))
+    let verdicts = [
+        (kHighsModelStatusOptimal, objective),
+        (kHighsModelStatusInfeasible, f64::INFINITY),
+        (kHighsModelStatusUnbounded, f64::NEG_INFINITY),
+    ];
+    verdicts.into_iter().find(|&(verdict, _)| verdict == status).map(|(_, optimum)| optimum)
 }
