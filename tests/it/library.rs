@@ -35,11 +35,14 @@ fn it_loads_solves_reads_writes_and_verifies() -> Result<(), Box<dyn std::error:
     options.method = Method::Direct;
     options.solver = Solver::Highs;
     options.gap = Some(1e-8);
+    options.on_log = Some(Arc::new(|line: &str| assert!(!line.is_empty())));
     options.time_limit = Some(Duration::from_secs(3600));
     let solution: Solution = scenario.solve(&options)?;
     assert_eq!((solution.status(), solution.method()), (Status::Optimal, Method::Direct));
     assert!(solution.gap() <= Some(1e-8) && solution.reasons().is_empty());
     assert_eq!(solution.warnings(), warnings);
+    assert!(solution.bound().is_some() && solution.bound() <= solution.objective());
+    assert_eq!(solution.attempts().collect::<Vec<(&str, &str)>>(), [("HiGHS", "optimal")]);
 
     let cost = 60.0 * 50.0 + 120.0 * 10.0 + 40.0 * 50.0;
     assert_close(solution.objective().ok_or("no plan")?, cost, 1e-6);

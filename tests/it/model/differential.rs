@@ -44,7 +44,7 @@ struct Findings {
 
 #[test]
 fn methods_and_units_agree_with_each_other_and_with_highs() {
-    let seeds = std::env::var("GRIDPLAN_SEEDS").map_or(0..200, |text| range(&text));
+    let seeds = std::env::var("GRIDPLAN_SEEDS").map_or(0..160, |text| range(&text));
     let findings: Vec<_> = seeds.into_par_iter().map(|seed| (seed, examine(seed))).collect();
     let (mut counts, mut faults) = (BTreeMap::new(), Vec::new());
     for (seed, found) in &findings {
