@@ -420,7 +420,7 @@ def committed_outage(n: Network) -> None:
 @variant()
 def committed_initial_output(n: Network) -> None:
     ramps = {"ramp_limit_up": 0.5, "ramp_limit_down": 0.4, "ramp_limit_shut_down": 0.35}
-    gas(n, marginal_cost=200, p_init=50, **ramps)
+    gas(n, marginal_cost=200, p_init=50, ramp_limit_start_up=0.6, **ramps)
     new_wind(n, p_init=0, ramp_limit_up=0.3)
 
 

@@ -179,7 +179,7 @@ impl Network<'_> {
         // PyPSA weighs neither starts nor stops.
         let weight = self.axis.each(|step| step.period_weight * years[step.year].weight);
         let before = |state: bool| if on_before == state { steps_before } else { 0 };
-        if steps_before == 0 && remembers {
+        if steps_before == 0 && (remembers || ramps || min_up_steps.max(min_down_steps) > 0) {
             return Err("that has been in its state for no steps");
         }
         let row = row

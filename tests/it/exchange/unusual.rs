@@ -167,6 +167,11 @@ fn committed_units_may_have_an_initial_output_or_no_size() {
     // It is too high to stop, and falls by 4 MW a step from 14 MW until it can.
     let hot = "p_nom=20 marginal_cost=110 committable=True p_init=14 ramp_limit_down=0.2";
     costs(&format!("{hot} ramp_limit_shut_down=0.3"), &[], 5000.0 + 10.0 * (10.0 + 6.0));
+    // PyPSA has no other way to say that it must stay on for one step, and would start it cold.
+    let held = network(&format!("{hot} ramp_limit_shut_down=0.3"), &[]);
+    held.gridplan(&["export", "net", "--format", "pypsa", "--out", "new"])
+        .exits(2)
+        .says(&["`plant`"]);
     let none = "p_nom=0 marginal_cost=0 committable=True stand_by_cost=9 shut_down_cost=4";
     costs(&format!("{none} min_up_time=2"), &[], 5000.0 + 9.0 + 4.0);
 }
