@@ -96,6 +96,12 @@ impl<'a> Reader<'a> {
                 self.warn_of(name, format!("{problem}, and is left out as in PyPSA"));
             }
         }
+        for ((_, attribute), curves) in self.network.curves.iter().filter(|it| it.0.0 == list) {
+            for name in curves.keys().filter(|name| !names.contains(name.as_str())) {
+                let problem = format!("a piecewise {attribute} names none of the {list}");
+                self.warn_of(name, format!("{problem}, and is left out"));
+            }
+        }
         is_aligned
     }
 

@@ -54,6 +54,8 @@ fn what_is_not_read_draws_a_warning() {
     warns(FREE, &[battery], 1000.0, &["storage_units.csv", "efficiency", "not read"]);
     warns(FREE, &[("generators-profile", ",plant 0,0 1,0 2,0")], 1000.0, &["series profile"]);
     warns(FREE, &[("generators-p_max_pu", ",other 0,0 1,0 2,0")], 1000.0, &["`other`"]);
+    let curve = "name,Plant,Plant attribute,p_pu,marginal_cost 0,0,0 1,1,9";
+    warns(FREE, &[("generators-marginal_cost-pw", curve)], 1000.0, &["piecewise", "`Plant`"]);
     warns(FREE, &[("batteries", "name,bus s,a")], 1000.0, &["batteries"]);
     warns(FREE, &[("global_constraints", "name,type c,custom")], 1000.0, &["`custom`", "`c`"]);
     let solved = [("generators-p", ",plant 0,1 1,1 2,1"), ("shapes", "name x")];
