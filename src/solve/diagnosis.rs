@@ -38,9 +38,10 @@ pub fn diagnose(
     (!reasons.is_empty()).then_some((status, reasons))
 }
 
-/// Where an excerpt of the model's `span` is infeasible. `None` if that cannot be shown.
+/// Where an excerpt of the scaled model's `span` is infeasible. `None` if that cannot be shown.
 pub fn diagnose_excerpt(
     model: &Model,
+    scaled: &Scaled,
     excerpt: &Staged,
     span: usize,
     first_step: usize,
@@ -50,6 +51,7 @@ pub fn diagnose_excerpt(
     let mut misses = misses.ok().filter(|misses| !misses.is_empty())?;
     for miss in &mut misses {
         miss.place = miss.place.map(|(_, step)| (span, first_step + step));
+        miss.amount *= scaled.row_unit(Some(span), miss.row);
     }
     Some(describe(model, &misses).into_iter().take(MAX_REASONS).collect())
 }

@@ -18,7 +18,7 @@ use super::{Journal, Options, diagnosis, stop_cause};
 use crate::error::{Error, Fault};
 use crate::system::{Attempt, Method, Outcome, Plan, Status, System};
 use gridplan_model::{Columns, Model};
-use gridplan_program::{Column, Program, Solution, Span, Staged, Unsolved};
+use gridplan_program::{Column, Program, Scaled, Solution, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
 
 pub struct Rolling<'a> {
@@ -39,10 +39,31 @@ pub struct Cycle {
     pub worth: f64,
 }
 
+/// A cycle in the units of the scaled program, with the column of its level.
+#[derive(Clone, Copy)]
+struct ScaledCycle {
+    column: usize,
+    level: f64,
+    worth: f64,
+}
+
+impl Cycle {
+    fn scaled(&self, model: &Model, scaled: &Scaled, span: usize) -> Option<ScaledCycle> {
+        let column = model.periods[span].storage[self.store].as_ref()?.level.index();
+        let unit = scaled.column_unit(span, column);
+        Some(ScaledCycle {
+            column,
+            level: self.level / unit,
+            worth: self.worth * unit / scaled.money,
+        })
+    }
+}
+
 /// The system's investment is decided, its policies are priced, and its periods stand alone.
 pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Outcome, Error> {
     let model = Model::whole(system)?;
-    let program = &model.program;
+    let scaled = Scaled::new(&model.program);
+    let program = &scaled.program;
     let outlooks = rolling.outlooks.iter().map(|outlook| Ok(Model::whole(outlook)?.program));
     let outlooks: Vec<Staged> = outlooks.collect::<Result<_, Fault>>()?;
     let is_like =
@@ -52,6 +73,7 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
                        other way round; check that it belongs to that profile";
         return Err(Fault::new(message).into());
     }
+    let outlooks: Vec<Staged> = outlooks.into_iter().map(|it| scaled.alike(it)).collect();
     let (journal, start) = (Journal::new(options), Instant::now());
     let control = journal.control(program.has_integers());
     let windows = AtomicUsize::new(0);
@@ -69,7 +91,10 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
             actual,
             outlooks: outlooks.map(|outlook| &outlook.spans[index]).collect(),
             columns: &model.periods[index],
-            cycles: &rolling.cycles[index],
+            cycles: rolling.cycles[index]
+                .iter()
+                .filter_map(|it| it.scaled(&model, &scaled, index))
+                .collect(),
             control: control.silent(control.gap),
             noise: 1e-7 * program.magnitude(),
             resolver: Resolver::default(),
@@ -86,7 +111,10 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
     let mut outcome = Outcome::new(Method::Decomposed, algorithm);
     outcome.iterations = windows.into_inner();
     match stuck {
-        None => outcome.plan = Some(read(&model, rolling, solution, &control)),
+        None => {
+            gridplan_solvers::tidy(program, &mut solution, &control.overtime());
+            outcome.plan = Some(read(&model, rolling, scaled.restore(solution)));
+        }
         Some((_, Stuck { cause: Unsolved::Stopped, .. })) => {
             outcome.status = Status::Limit;
             outcome.reasons = vec![format!("{} before the last window.", stop_cause(&control))];
@@ -94,7 +122,7 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
         Some((span, Stuck { window, first_step, .. })) => {
             outcome.status = Status::Infeasible;
             outcome.reasons =
-                diagnosis::diagnose_excerpt(&model, &window, span, first_step, &control)
+                diagnosis::diagnose_excerpt(&model, &scaled, &window, span, first_step, &control)
                     .ok_or_else(|| Error::Solver("a window could not be solved".into()))?;
         }
     }
@@ -106,8 +134,7 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
     Ok(Outcome { log: journal.text(), ..outcome })
 }
 
-fn read(model: &Model, rolling: &Rolling, mut solution: Solution, control: &Control) -> Plan {
-    gridplan_solvers::tidy(&model.program, &mut solution, &control.overtime());
+fn read(model: &Model, rolling: &Rolling, solution: Solution) -> Plan {
     let mut years = model.read_years(&solution.primal, &solution.dual);
     let periods = years.iter_mut().flat_map(|year| &mut year.periods);
     for (period, cycles) in periods.zip(rolling.cycles) {
@@ -138,9 +165,8 @@ struct Roller<'a> {
     actual: &'a Span,
     outlooks: Vec<&'a Span>,
     columns: &'a Columns,
-    cycles: &'a [Cycle],
+    cycles: Vec<ScaledCycle>,
     control: Control,
-    /// MW.
     noise: f64,
     resolver: Resolver,
     /// What has been kept, for the whole span.
@@ -165,8 +191,8 @@ impl Roller<'_> {
         let Rolling { window_steps, lookahead_steps, .. } = *self.rolling;
         let steps = self.actual.steps;
         // The first step of a cyclic store follows on the last.
-        for (column, cycle) in self.cyclic_levels().collect::<Vec<_>>() {
-            self.values[(column + 1) * steps - 1] = cycle;
+        for cycle in &self.cycles {
+            self.values[(cycle.column + 1) * steps - 1] = cycle.level;
         }
         for start in (0..steps).step_by(window_steps) {
             report();
@@ -181,15 +207,6 @@ impl Roller<'_> {
             }
         }
         Ok(())
-    }
-
-    /// The column of each cyclic store's level, and the level at which it starts.
-    fn cyclic_levels(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.cycles.iter().filter_map(|cycle| Some((self.level_column(cycle)?, cycle.level)))
-    }
-
-    fn level_column(&self, cycle: &Cycle) -> Option<usize> {
-        Some(self.columns.storage[cycle.store].as_ref()?.level.index())
     }
 
     fn settle(&mut self, mut view: View, end: usize) -> Result<(), Stuck> {
@@ -211,7 +228,7 @@ impl Roller<'_> {
         Ok(())
     }
 
-    /// MW in the present step.
+    /// In the present step.
     fn shed(&self, view: &View, solved: &Solved) -> f64 {
         let columns = self.columns.shed.iter().flatten();
         columns.map(|&column| solved.primal[view.place(column.index(), view.now)]).sum()
@@ -262,11 +279,10 @@ impl Roller<'_> {
 
     /// level[last] + deficit − excess = start level, with both at the cycle's worth.
     fn close_cycles(&self, view: &View, program: &mut Program) {
-        for cycle in self.cycles {
-            let Some(column) = self.level_column(cycle) else { continue };
+        for cycle in &self.cycles {
             let miss = Column::continuous(cycle.worth, 0.0, f64::INFINITY);
             let [deficit, excess] = [miss; 2].map(|miss| program.add_column(miss));
-            let last = view.place(column, view.steps.end - 1);
+            let last = view.place(cycle.column, view.steps.end - 1);
             program
                 .add_row((cycle.level, cycle.level), [(last, 1.0), (deficit, 1.0), (excess, -1.0)]);
         }

@@ -17,6 +17,7 @@ mod reduced;
 mod scaling;
 mod solution;
 mod staged;
+mod units;
 
 pub use ambiguity::OpenDual;
 pub use elastic::{Elastic, Miss};

@@ -87,3 +87,19 @@ fn a_window_that_cannot_be_met_is_named() {
     attempt(&case, &format!("{BLIND} 2")).exits(3).says(&reasons);
     attempt(&case, "--window-hours 1 --time-limit 0").exits(4);
 }
+
+/// The cheap plant fills the store in the first hour, which spares the backup 10 of its 20 MWh.
+#[test]
+fn windows_do_not_depend_on_units() {
+    for (money, power) in [(1e-12, 1.0), (1.0, 1e-9)] {
+        let ([ten, twenty], [cheap, dear]) = ([10.0 * power, 20.0 * power], [money, 2.0 * money]);
+        let case = planned(&format!(
+            "time.storage_boundary = 'empty'\nloads town profile=0|{twenty}
+             generators backup existing_mw={twenty} variable_cost_per_mwh={dear}
+             generators cheap existing_mw={twenty} profile=1|0 variable_cost_per_mwh={cheap}
+             storage store existing_mw={ten} duration_hours=1"
+        ));
+        let operated = dispatch(&case, "--window-hours 1 --lookahead-hours 1");
+        assert_total(operating_cost(&operated) / (money * power), 30.0);
+    }
+}
