@@ -82,7 +82,9 @@ fn certify(system: &System, outcome: &mut Outcome, journal: &Arc<Journal>) -> Ve
         cycles_close: true,
         has_duals: true,
     };
-    gridplan_verify::check(system, plan, &claim).failures().collect()
+    let is_unproved = is_optimal && !plan.bound.is_finite();
+    let unproved = is_unproved.then(|| "certificate: its duals prove no bound".to_owned());
+    gridplan_verify::check(system, plan, &claim).failures().chain(unproved).collect()
 }
 
 fn attempt(record: &Record) -> Attempt {
