@@ -79,6 +79,8 @@ pub struct AssetCapacity<'a> {
     pub bus: &'a str,
     pub year: i32,
     pub built_mw: f64,
+    /// Existing capacity that the plan closes early, in this year.
+    pub retired_mw: f64,
     pub installed_mw: f64,
 }
 
@@ -129,9 +131,10 @@ impl Solution {
 
     pub fn capacities(&self) -> impl Iterator<Item = AssetCapacity<'_>> {
         let system = &self.loaded.system;
-        let years = self.plan.iter().flat_map(|plan| system.timeline.years.iter().zip(&plan.years));
+        let years =
+            self.plan.iter().flat_map(|plan| (0..plan.years.len()).map(move |it| (it, plan)));
         years.flat_map(move |(year, plan)| {
-            let powers = plan.capacities.iter();
+            let powers = plan.years[year].capacities.iter();
             let powers = powers.filter(|(id, _)| !matches!(id, AssetId::StorageEnergy(_)));
             powers.map(move |(&id, installed)| {
                 let asset = system.asset(id);
@@ -139,8 +142,9 @@ impl Solution {
                     asset: asset.name,
                     technology: asset.technology,
                     bus: &system.buses[asset.bus.0].name,
-                    year: year.label,
+                    year: system.timeline.years[year].label,
                     built_mw: installed.built,
+                    retired_mw: system.retired(plan, id, year),
                     installed_mw: installed.total,
                 }
             })

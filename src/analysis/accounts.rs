@@ -202,8 +202,8 @@ impl Ledger {
             return;
         }
         let cost = capacity.cost_in(years, year);
-        let new = installed - capacity.existing_in(years[year].label);
-        let investment = cost.investment(new, |built| plan.years[built].capacities[&asset].built);
+        let built = |year: usize| plan.years[year].capacities[&asset].built;
+        let investment = cost.investment(capacity.new_in(years, year, installed, built), built);
         self.charge(system, asset, CostKind::Fixed, cost.fixed * installed);
         self.charge(system, asset, CostKind::CapacityPayment, -cost.payment * installed);
         self.charge(system, asset, AssetClass::of(system, asset).investment(), investment);

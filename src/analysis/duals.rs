@@ -13,6 +13,7 @@ pub fn owners(system: &System) -> Vec<(Owner, &'static str, String)> {
     });
     let buses = system.buses.iter().enumerate();
     let land = system.land.iter().enumerate();
+    let potentials = system.potentials.iter().enumerate();
     let futures = system.timeline.futures.iter().enumerate();
     // The entries of one policy differ in their first year, or in their future.
     let policies = system.policies.iter().enumerate().map(|(index, policy)| {
@@ -27,6 +28,9 @@ pub fn owners(system: &System) -> Vec<(Owner, &'static str, String)> {
     assets
         .chain(buses.map(|(index, bus)| (BusId(index).into(), "bus", bus.name.clone())))
         .chain(land.map(|(index, land)| (Owner::Land(index), "land", land.name.clone())))
+        .chain(
+            potentials.map(|(index, it)| (Owner::Potential(index), "potential", it.name.clone())),
+        )
         .chain(futures.map(|(index, it)| (Owner::Future(index), "future", it.name.clone())))
         .chain(policies)
         .collect()

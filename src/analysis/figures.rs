@@ -113,8 +113,15 @@ fn potentials(system: &System) -> IndexMap<String, IndexMap<String, Option<f64>>
     let mut potentials: IndexMap<String, IndexMap<_, _>> = IndexMap::new();
     let mut limited = Vec::new();
     let is_plant = |id: &AssetId| matches!(id, AssetId::Generator(_) | AssetId::Storage(_));
-    for asset in system.asset_ids().filter(is_plant).map(|id| system.asset(id)) {
-        let ceiling = asset.capacity.expansion.as_ref().map(|it| it.max.at(last_year));
+    for id in system.asset_ids().filter(is_plant) {
+        let asset = system.asset(id);
+        let ceiling = match system.potential_of(id) {
+            Some(shared) if shared.members[0] == id => {
+                Some(system.shared_ceiling(shared, last_year))
+            }
+            Some(_) => Some(0.0),
+            None => asset.capacity.expansion.as_ref().map(|it| it.max.at(last_year)),
+        };
         if ceiling.is_some_and(f64::is_finite) && !limited.contains(&asset.technology) {
             limited.push(asset.technology);
         }

@@ -30,10 +30,18 @@ pub fn capacities(file: File, store: &Store, rows: &[Row]) -> io::Result<()> {
     write(file, &columns, rows, |row| {
         let path = store.result_folder(row.task).join(FILE);
         let mut lines = Vec::new();
-        each_row(&path, &COLUMNS, |_, cells| {
-            lines.push(cells.iter().map(|&it| it.into()).collect())
-        })
-        .map_err(|why| io::Error::other(format!("{}: {why}", path.display())))?;
+        let mut read = |columns: &[&str]| {
+            each_row(&path, columns, |_, cells| {
+                let cells = cells.iter().copied().chain(std::iter::repeat(""));
+                lines.push(cells.take(COLUMNS.len()).map(str::to_owned).collect())
+            })
+        };
+        // Results from before plants could close lack the last columns.
+        let earlier: Vec<&str> =
+            COLUMNS.into_iter().filter(|it| !it.starts_with("retired")).collect();
+        read(&COLUMNS)
+            .or_else(|_| read(&earlier))
+            .map_err(|why| io::Error::other(format!("{}: {why}", path.display())))?;
         Ok(lines)
     })
 }

@@ -56,6 +56,10 @@ const TASKS: &[(&str, &[Example])] = &[
             &[GENERATE],
             #[cfg(feature = "forecast")]
             &[GENERATE, "forecast weather/load.parquet --column R_AM --test-from 2016-10-01"],
+            &[
+                "init pathway .",
+                "costs import networks/pathway-costs/costs_2025.csv --technology CCGT gas=CCGT --out by_year.csv",
+            ],
             &[GERMANY, EXPORT, "import pypsa --out imported"],
             &[GERMANY, EXPORT],
         ],

@@ -7,6 +7,7 @@ mod cofire;
 mod compare;
 mod completions;
 mod console;
+mod costs;
 mod dispatch;
 mod export;
 mod flags;
@@ -90,6 +91,9 @@ enum Command {
     /// Import, summarise or make up time series
     #[command(subcommand)]
     Profiles(profiles::Command),
+    /// Import costs by year
+    #[command(subcommand)]
+    Costs(costs::Command),
     /// Print the JSON Schema of a scenario or another file, for an editor
     Schema(schema::Arguments),
     /// Print a script that completes commands and flags in a shell
@@ -164,6 +168,7 @@ pub fn run(words: Vec<OsString>, program: &Program) -> u8 {
         #[cfg(feature = "forecast")]
         Command::Forecast(arguments) => forecast::execute(&arguments),
         Command::Profiles(command) => profiles::execute(&command),
+        Command::Costs(command) => costs::execute(&command),
         Command::Schema(arguments) => schema::execute(&arguments),
         Command::Completions(arguments) => completions::execute(&arguments, &Arguments::command()),
     };

@@ -1,5 +1,6 @@
 //! Files to a validated [`System`].
 
+pub mod costs;
 pub mod document;
 pub mod faults;
 pub mod file;

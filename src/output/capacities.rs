@@ -7,7 +7,7 @@ use crate::analysis::economics::labels;
 use crate::system::{AssetId, Energy, Installed, Plan, System, YearPlan};
 
 pub const FILE: &str = "capacities.csv";
-pub const COLUMNS: [&str; 9] = [
+pub const COLUMNS: [&str; 11] = [
     "asset",
     "kind",
     "technology",
@@ -17,16 +17,26 @@ pub const COLUMNS: [&str; 9] = [
     "installed_mw",
     "built_mwh",
     "installed_mwh",
+    "retired_mw",
+    "retired_mwh",
 ];
 
 pub fn write(out: impl Write, system: &System, plan: &Plan) -> io::Result<()> {
-    let rows = plan.years.iter().enumerate().flat_map(|(year, plan)| {
+    let rows = plan.years.iter().enumerate().flat_map(|(year, own)| {
         let powers = system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
         powers.map(move |id| {
             let labels = labels(system, id, year).map(|text| Cell::from(text.as_str()));
-            let amounts = [Some(plan.capacities[&id]), energy(system, plan, id)].into_iter();
+            let amounts = [Some(own.capacities[&id]), energy(system, own, id)].into_iter();
             let amounts = amounts.flat_map(|it| [it.map(|it| it.built), it.map(|it| it.total)]);
-            labels.into_iter().chain(amounts.map(Cell::from))
+            let retired = |id| system.retired(plan, id, year);
+            let retired_mwh = if let AssetId::Storage(index) = id {
+                Some(system.of_energy(index, retired))
+            } else {
+                None
+            };
+            labels
+                .into_iter()
+                .chain(amounts.chain([Some(retired(id)), retired_mwh]).map(Cell::from))
         })
     });
     csv::write(out, &COLUMNS, rows)

@@ -40,6 +40,13 @@ pub const EXAMPLES: &[Example] = &[
         ],
     },
     Example {
+        name: "pathway",
+        about: "Germany from 2025 to 2045, as prices and costs change: least cost beside choice",
+        subcommand: "run",
+        inputs: &["configs/pathway-least-cost.toml", "configs/pathway-choice.toml"],
+        needs: &["networks/pathway", "networks/pathway-costs", "profiles/germany-generated"],
+    },
+    Example {
         name: "nine-bus",
         about: "Ten years on a meshed grid, with whole units, retirements and batteries",
         subcommand: "run",

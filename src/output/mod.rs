@@ -1,6 +1,7 @@
 //! Result folders, exports and the HTML report.
 
 pub mod capacities;
+pub mod costs;
 pub mod csv;
 pub mod dispatched;
 mod duals;

@@ -112,8 +112,8 @@ impl Reader {
     }
 
     fn take(&mut self, block: &Block) -> Result<(), String> {
-        if let Some(download) = block.marker("download:") {
-            let (name, source) = download.split_once(" from ").unwrap();
+        for download in block.comments.iter().filter_map(|it| it.strip_prefix("download: ")) {
+            let (name, source) = download.trim().split_once(" from ").unwrap();
             match shared(source) {
                 Some(source) => std::os::unix::fs::symlink(source, self.folder.join(name)).unwrap(),
                 None => self.has_downloads = false,

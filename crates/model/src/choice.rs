@@ -2,7 +2,7 @@
 //! their mean preference μ.
 //!
 //! ```text
-//! cost = − Σ_y W_y · (s · max · H(K[a,y] / max) + μ · (K − existing))      s = heterogeneity · A
+//! cost = − Σ_y W_y · (s · max · H(K[a,y] / max) + μ · (K − kept))      s = heterogeneity · A
 //! H(π) = −π ln π − (1−π) ln(1−π)
 //! ```
 
@@ -18,7 +18,7 @@ pub fn add(top: &mut Builder, system: &System, investment: &Investment, years: &
         let Some(expansion) = &capacity.expansion else { continue };
         for index in years.clone() {
             let (year, total) = (&system.timeline.years[index], &investment.of(id, index).total);
-            let new = total.clone() - capacity.existing_in(year.label);
+            let new = investment.of(id, index).new.clone();
             top.add_cost(-year.weight * system.preference(expansion, year.label) * new);
             if let Some(scale) = system.choice_scale(id, year.label) {
                 let max = expansion.max.at(year.label);

@@ -84,7 +84,9 @@ impl Grid {
         let (line, label) = (&system.lines[index], system.timeline.years[year].label);
         let (given, rating) = (total.constant(), top.bound(total));
         let expansion = line.capacity.expansion.as_ref();
-        let ceiling = expansion.map_or(given, |expansion| expansion.max.at(label).max(given));
+        let ceiling = expansion.map_or(given.max(line.capacity.existing_in(label)), |expansion| {
+            expansion.max.at(label).max(given)
+        });
         let mut add = |rating, ceiling, built| {
             self.circuits.push(Circuit { line: index, rating, ceiling, built })
         };

@@ -1,10 +1,12 @@
 //! What is built, and what that costs.
 //!
 //! ```text
-//! K[a,y] = existing[a,y] + Σ built[a,y′]      over y′ ≤ y with y − y′ < lifetime
+//! K[a,y] = kept[a,y] + Σ built[a,y′]          over y′ ≤ y with y − y′ < lifetime(y′)
 //! min[a] ≤ K[a,y] ≤ max[a]                    built ≥ 0, in whole units where there is a unit
 //! cost   = Σ_y W_y · the cost of capacity in y
 //! ```
+//!
+//! All that exists is kept, unless it [may close](super::closing).
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -12,6 +14,7 @@ use std::ops::Range;
 use good_lp::{Expression, Variable, VariableDefinition, constraint, variable};
 
 use crate::algebra::Builder;
+use crate::closing::{self, Kept};
 use gridplan_program::{Bound, RowKind};
 use gridplan_system::{AssetId, Expansion, Law, System, YearPlan};
 
@@ -24,13 +27,15 @@ pub struct Investment {
     assets: BTreeMap<AssetId, Vec<Vintage>>,
 }
 
-/// One asset in one year. Each amount has at most one variable.
+/// One asset in one year. What is built, and the total, have at most one variable.
 pub struct Vintage {
     pub built: Expression,
     pub total: Expression,
     /// The same two amounts, for bounds and for reading a solution.
     pub built_bound: Bound,
     pub total_bound: Bound,
+    /// The part of the total that has been built.
+    pub new: Expression,
 }
 
 impl Investment {
@@ -73,10 +78,17 @@ fn vintages(
             let installed = decided.capacities[years.clone()].iter().map(|year| year[&id]);
             installed.map(|installed| (installed.built.into(), installed.total.into())).collect()
         }
-        (None, Some(expansion)) => Builds { system, id, expansion, earlier }.add(top, years),
+        (None, Some(expansion)) => {
+            let kept = closing::add(top, system, id, earlier, years);
+            Builds { system, id, expansion, earlier }.add(top, years, kept)
+        }
         (None, None) => {
-            let existing = years.clone().map(|year| capacity.existing_in(timeline[year].label));
-            existing.map(|existing| (0.0.into(), existing.into())).collect()
+            let existing = |year: usize| capacity.existing_in(timeline[year].label).into();
+            let kept = years.clone().zip(closing::add(top, system, id, earlier, years));
+            kept.map(|(year, kept)| {
+                (0.0.into(), kept.map_or_else(|| existing(year), |it| it.amount))
+            })
+            .collect()
         }
     };
     let built = |year: usize| match (year.checked_sub(years.start), &system.decided) {
@@ -84,20 +96,18 @@ fn vintages(
         (None, Some(decided)) => decided.capacities[year][&id].built.into(),
         (None, None) => earlier[year].capacities[&id].built.into(),
     };
-    for (index, (_, total)) in years.clone().zip(&amounts).filter(|_| capacity.existing.is_finite())
-    {
-        let (year, cost) = (&timeline[index], capacity.cost_in(timeline, index));
-        let new = total.clone() - capacity.existing_in(year.label);
-        top.add_cost(year.weight * cost.investment(new, built));
-        top.add_cost(year.weight * cost.upkeep() * total.clone());
-    }
-    let vintage = |(built, total)| Vintage {
-        built_bound: top.bound(&built),
-        total_bound: top.bound(&total),
-        built,
-        total,
-    };
-    amounts.into_iter().map(vintage).collect()
+    let vintages = years.clone().zip(&amounts).map(|(year, (own, total))| {
+        let mut new = Expression::default();
+        if capacity.existing.is_finite() {
+            let cost = capacity.cost_in(timeline, year);
+            new = capacity.new_in(timeline, year, total.clone(), built);
+            top.add_cost(timeline[year].weight * cost.investment(new.clone(), built));
+            top.add_cost(timeline[year].weight * cost.upkeep() * total.clone());
+        }
+        let (built_bound, total_bound) = (top.bound(own), top.bound(total));
+        Vintage { built: own.clone(), total: total.clone(), built_bound, total_bound, new }
+    });
+    vintages.collect()
 }
 
 /// The builds of one asset. Variables count units where builds are whole, and MW otherwise.
@@ -110,14 +120,19 @@ struct Builds<'a> {
 
 impl Builds<'_> {
     /// Returns what is built, and the total, in each year.
-    fn add(&self, top: &mut Builder, years: &Range<usize>) -> Vec<(Expression, Expression)> {
+    fn add(
+        &self,
+        top: &mut Builder,
+        years: &Range<usize>,
+        kept: Vec<Option<Kept>>,
+    ) -> Vec<(Expression, Expression)> {
         let unit = self.expansion.unit.unwrap_or(1.0);
         let all_years = self.system.timeline.years.len();
         let mut builds: Vec<(usize, Variable)> = Vec::new();
         // Years in which the same builds are alive share the variable for their sum.
         let mut sums: Vec<(Vec<Variable>, Variable)> = Vec::new();
         let mut amounts = Vec::new();
-        for year in years.clone() {
+        for (year, kept) in years.clone().zip(kept) {
             let mut built = Expression::from(0.0);
             if self.is_alive(year, year) {
                 let life = (year..all_years).filter(|&later| self.is_alive(year, later));
@@ -129,7 +144,9 @@ impl Builds<'_> {
             let alive = builds.iter().filter(|(from, _)| self.is_alive(*from, year));
             let alive: Vec<Variable> = alive.map(|&(_, build)| build).collect();
             let mut total = Expression::from(self.given(year));
-            if !alive.is_empty() {
+            if let Some(kept) = kept {
+                total += self.sum_with_kept(top, &alive, kept, year);
+            } else if !alive.is_empty() {
                 let known = sums.iter().find(|(parts, _)| *parts == alive).map(|&(_, sum)| sum);
                 let sum = known.unwrap_or_else(|| self.sum(top, &alive, year));
                 top.restrict(sum, self.need(year), self.room(year));
@@ -158,6 +175,27 @@ impl Builds<'_> {
         sum
     }
 
+    /// In MW, since what is kept need not be whole units.
+    fn sum_with_kept(
+        &self,
+        top: &mut Builder,
+        builds: &[Variable],
+        kept: Kept,
+        year: usize,
+    ) -> Variable {
+        let (label, given) = (self.label(year), self.given(year));
+        let has_floor = (0..=year).any(|built| self.is_alive(built, year));
+        let need = if has_floor { (self.expansion.min.at(label) - given).max(0.0) } else { 0.0 };
+        let need = if builds.is_empty() { need.min(kept.most) } else { need };
+        let room = (self.expansion.max.at(label) - given).max(0.0);
+        let name = self.definition("capacity", year).get_name().to_owned();
+        let sum = top.variable(variable().clamp(need, room).name(&name));
+        let built = self.expansion.unit.unwrap_or(1.0) * builds.iter().sum::<Expression>();
+        let row = top.constrain(RowKind::Law, name, constraint!(sum == kept.amount + built));
+        top.name_dual(row, Law::Capacity.in_year(self.id, year), 1.0);
+        sum
+    }
+
     fn definition(&self, what: &str, year: usize) -> VariableDefinition {
         let energy = if matches!(self.id, AssetId::StorageEnergy(_)) { "energy " } else { "" };
         let (asset, label) = (self.system.asset(self.id).name, self.label(year));
@@ -171,7 +209,8 @@ impl Builds<'_> {
         let earlier =
             self.earlier.iter().enumerate().filter(|(from, _)| self.is_alive(*from, year));
         let built: f64 = earlier.map(|(_, plan)| plan.capacities[&self.id].built).sum();
-        self.system.asset(self.id).capacity.existing_in(self.label(year)) + built
+        let capacity = self.system.asset(self.id).capacity;
+        built + if capacity.can_retire { 0.0 } else { capacity.existing_in(self.label(year)) }
     }
 
     fn room(&self, year: usize) -> f64 {

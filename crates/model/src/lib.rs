@@ -6,6 +6,7 @@
 mod algebra;
 mod balance;
 mod choice;
+mod closing;
 mod commitment;
 mod commitment_chain;
 mod duals;
@@ -15,6 +16,7 @@ mod investment;
 mod land;
 mod operation;
 mod policy;
+mod potential;
 mod power_flow;
 mod reading;
 mod risk;
@@ -57,6 +59,7 @@ impl<'a> Model<'a> {
         let investment = Investment::new(&mut top, system, earlier, &years);
         choice::add(&mut top, system, &investment, &years);
         land::add(&mut top, system, &investment, &years);
+        potential::add(&mut top, system, &investment, &years);
 
         let mut operations = Vec::new();
         for year in years.clone() {

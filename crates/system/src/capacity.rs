@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Year, Yearly};
+use super::{Installed, Year, Yearly};
 
 /// In MW; for a store's energy, in MWh.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,8 @@ pub struct Capacity {
     /// Parts of the existing capacity that close earlier: the first year without, and how much.
     /// A negative amount comes into service then.
     pub closures: Vec<(i32, f64)>,
+    /// Whether a plan may close existing capacity before its time, for good.
+    pub can_retire: bool,
     /// Per year, on existing and new capacity alike. Zero if `existing` is infinite.
     pub fixed_cost: Yearly,
     /// The capacity payment that the owner gets, likewise.
@@ -92,6 +94,34 @@ impl Capacity {
     /// The most that can stand in a year.
     pub fn ceiling_in(&self, year: i32) -> f64 {
         self.expansion.as_ref().map_or(self.existing_in(year), |it| it.max.at(year))
+    }
+
+    /// The existing capacity that is new since the model year before.
+    pub fn commissioned(&self, years: &[Year], year: usize) -> f64 {
+        let before =
+            year.checked_sub(1).map_or(0.0, |before| self.existing_in(years[before].label));
+        (self.existing_in(years[year].label) - before).max(0.0)
+    }
+
+    /// The existing capacity that a plan keeps in a year, given what it has in each up to then.
+    pub fn kept(&self, years: &[Year], year: usize, plan: impl Fn(usize) -> Installed) -> f64 {
+        let (existing, total) = (self.existing_in(years[year].label), plan(year).total);
+        match self.can_retire {
+            true => {
+                (total - self.new_in(years, year, total, |it| plan(it).built)).clamp(0.0, existing)
+            }
+            false => existing,
+        }
+    }
+
+    /// What a plan closes in a year, of what could have stayed.
+    pub fn retired(&self, years: &[Year], year: usize, plan: impl Fn(usize) -> Installed) -> f64 {
+        if !self.can_retire {
+            return 0.0;
+        }
+        let before = year.checked_sub(1).map_or(0.0, |before| self.kept(years, before, &plan));
+        let most = self.existing_in(years[year].label).min(before + self.commissioned(years, year));
+        (most - self.kept(years, year, plan)).max(0.0)
     }
 
     /// Whether the asset takes part in `year` at all: a build can be alive then or, failing that,

@@ -48,6 +48,7 @@ impl System {
                 AssetId::Link(index) => check.link(&self.links[index]),
             }
         }
+        self.potentials.iter().for_each(|potential| check.potential(potential));
         for (index, policy) in self.policies.iter().enumerate() {
             check.subject = Subject::Policy(index);
             check.policy(policy);
@@ -173,6 +174,7 @@ impl Check<'_> {
             self.require(capacity.fixed_cost.is_zero(), "fixed_cost_per_mw", message);
             self.require(capacity.payment.is_zero(), "capacity_payment_per_mw", message);
             self.require(capacity.expansion.is_none(), "max_mw", message);
+            self.require(!capacity.can_retire, "can_retire", message);
         } else if capacity.existing > 0.0 && !Bounds::Finite.contains(capacity.existing) {
             let message = format!("{:e} is too large; write inf for unlimited", capacity.existing);
             self.fail("existing_mw", message);
@@ -220,6 +222,35 @@ impl Check<'_> {
         }
     }
 
+    fn potential(&mut self, potential: &Potential) {
+        let (system, name) = (self.system, &potential.name);
+        let capacities = potential.members.iter().map(|&id| (id, system.asset(id).capacity));
+        for year in system.timeline.years.iter().map(|year| year.label) {
+            let ceiling = system.shared_ceiling(potential, year);
+            let mut existing = 0.0;
+            for (id, capacity) in capacities.clone() {
+                self.subject = Subject::Asset(id);
+                existing += capacity.existing_in(year);
+                if let Some(own) = capacity
+                    .expansion
+                    .as_ref()
+                    .map(|it| it.max.at(year))
+                    .filter(|&it| it != ceiling)
+                {
+                    let message = format!(
+                        "is {own} in {year}, and {ceiling} for another vintage of \"{name}\"; give all the same"
+                    );
+                    return self.fail("max_mw", message);
+                } else if existing > ceiling || existing.is_infinite() {
+                    let message = format!(
+                        "brings \"{name}\" to {existing} in {year}, beyond its ceiling of {ceiling}"
+                    );
+                    return self.fail("existing_mw", message);
+                }
+            }
+        }
+    }
+
     fn generator(&mut self, generator: &Generator) {
         self.series("co2_t_per_mwh", &generator.co2, Bounds::Finite);
         self.series("bid_margin_per_mwh", &generator.bid_margin, Bounds::NotNegative);
@@ -249,6 +280,12 @@ impl Check<'_> {
         self.series("start_cost", &commitment.start_cost, Bounds::Finite);
         self.series("stop_cost", &commitment.stop_cost, Bounds::Finite);
         self.series("standby_cost_per_hour", &commitment.standby_cost, Bounds::Finite);
+        let needs_its_size = commitment.is_one_unit()
+            || commitment.carries_over
+            || commitment.units_before.is_some();
+        let message =
+            "cannot go with one unit of any size, carries_over or units_before; give a retire_year";
+        self.require(!(capacity.can_retire && needs_its_size), "can_retire", message);
         self.state_before(commitment, capacity);
         if commitment.is_one_unit() {
             return self.one_unit(operation, commitment, capacity);
@@ -353,6 +390,12 @@ impl Check<'_> {
     fn line(&mut self, line: &Line) {
         let message = "must be finite and not 0; join the two buses into one, or use a link";
         self.require(line.reactance != 0.0 && line.reactance.is_finite(), "reactance_pu", message);
+        let message = "would change the flows as the line closes; give it a retire_year, or the coupling always";
+        self.require(
+            !line.capacity.can_retire || line.coupling == Coupling::Always,
+            "can_retire",
+            message,
+        );
         self.require(line.from != line.to, "to_bus", "is the bus at which the line starts");
         self.number("phase_shift_degrees", line.phase_shift, Bounds::Finite);
         self.series("max_forward_share", &line.max_forward, Bounds::Finite);

@@ -4,7 +4,8 @@
 //! cost[y] = Σ_v A(v) · built[v] + (fixed_cost(y) − payment(y)) · K[y]      over the vintages v alive in y
 //! ```
 
-use std::ops::{Add, Mul};
+use std::iter::Sum;
+use std::ops::{Add, Mul, Sub};
 
 use super::{Capacity, Year};
 
@@ -30,6 +31,17 @@ impl Capacity {
             fixed: self.fixed_cost.at(label),
             payment: self.payment.at(label),
             vintages: vintages.collect(),
+        }
+    }
+
+    /// The part of a year's `total` that has been built.
+    pub fn new_in<T>(&self, years: &[Year], year: usize, total: T, built: impl Fn(usize) -> T) -> T
+    where
+        T: Sum + Sub<f64, Output = T>,
+    {
+        match self.can_retire {
+            true => self.cost_in(years, year).vintages.iter().map(|it| built(it.0)).sum(),
+            false => total - self.existing_in(years[year].label),
         }
     }
 }

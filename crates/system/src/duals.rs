@@ -28,6 +28,7 @@ pub enum Owner {
     Asset(AssetId),
     Bus(BusId),
     Land(usize),
+    Potential(usize),
     Policy(usize),
     Future(usize),
 }
@@ -77,8 +78,12 @@ pub enum Law {
     /// For each occurrence: S[d+1] − end − R · (S[d] − low) = 0
     NextStart,
 
-    /// K − Σ the builds that are alive = what is given, in MW
+    /// K − Σ the builds that are alive − what is kept of a plant that may close = what is given, in MW
     Capacity,
+    /// kept[y] − kept[y−1] ≤ what is commissioned, in MW
+    Closed,
+    /// What is used of a shared potential − Σ K = 0
+    Potential,
     /// The shares of a piece of land add up to one
     Area,
     /// The shadow price, in the first of the policy's years. Given only where the plan's differs.

@@ -146,6 +146,7 @@ impl System {
         .or_else(|| among(&self.lines, &other.lines, |it| &it.name))
         .or_else(|| among(&self.links, &other.links, |it| &it.name))
         .or_else(|| among(&self.land, &other.land, |it| &it.name))
+        .or_else(|| among(&self.potentials, &other.potentials, |it| &it.name))
         .or_else(|| among(&self.policies, &other.policies, |it| &it.name))
     }
 }

@@ -16,6 +16,7 @@ mod geography;
 mod land;
 mod plan;
 mod policy;
+mod potential;
 mod representative;
 mod stretch;
 mod timeline;
@@ -35,6 +36,7 @@ pub use gridplan_numbers::{Series, relative_gap};
 pub use land::Land;
 pub use plan::*;
 pub use policy::*;
+pub use potential::Potential;
 pub use stretch::{Stretch, stretches, stretches_of_year};
 pub use timeline::*;
 pub use yearly::{Yearly, between, neighbours};
@@ -56,6 +58,7 @@ pub struct System {
     pub lines: Vec<Line>,
     pub links: Vec<Link>,
     pub land: Vec<Land>,
+    pub potentials: Vec<Potential>,
     pub policies: Vec<Policy>,
     /// If present, nothing is left to build, and the system is only operated.
     pub decided: Option<Decided>,
@@ -175,6 +178,16 @@ impl System {
         }
     }
 
+    /// The size of an asset's units, if those are on or off.
+    pub fn committed_unit(&self, id: AssetId) -> Option<f64> {
+        let operation = match id {
+            AssetId::Generator(index) => &self.generators[index].operation,
+            AssetId::Link(index) => &self.links[index].operation,
+            AssetId::Storage(_) | AssetId::StorageEnergy(_) | AssetId::Line(_) => return None,
+        };
+        operation.commitment.as_ref().map(|it| it.unit_mw)
+    }
+
     /// Whether a policy is a limit. Once investment is decided, only those on operation can be.
     pub fn enforces(&self, policy: &Policy) -> bool {
         self.decided.as_ref().is_none_or(|decided| {
@@ -193,15 +206,6 @@ impl System {
         }
     }
 
-    /// The logit scale s = h · A per MW in a year, for an asset that the choice model covers.
-    pub fn choice_scale(&self, id: AssetId, year: i32) -> Option<f64> {
-        let expansion = self.asset(id).capacity.expansion.as_ref()?;
-        let scale = expansion.heterogeneity.at(year) * expansion.annual_cost.at(year);
-        let applies =
-            self.investment_model == InvestmentModel::Choice && expansion.max.at(year) > 0.0;
-        (applies && scale > 0.0).then_some(scale)
-    }
-
     /// μ per MW in a year, which counts only in the choice model.
     pub fn preference(&self, expansion: &Expansion, year: i32) -> f64 {
         match self.investment_model {
@@ -215,6 +219,7 @@ impl System {
         let is_chosen = |id: AssetId, year: i32| {
             let expansion = self.asset(id).capacity.expansion.as_ref();
             self.choice_scale(id, year).is_some()
+                || self.potential_of(id).is_some_and(|it| self.shared_scale(it, year).is_some())
                 || expansion.is_some_and(|it| self.preference(it, year) != 0.0)
         };
         self.timeline.years.iter().any(|year| self.asset_ids().any(|id| is_chosen(id, year.label)))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{AssetId, Duals, Proof};
+use super::{AssetId, Duals, Energy, Proof, System};
 
 /// Plans are feasible to about this share of the system's largest power.
 pub const PRECISION: f64 = 1e-6;
@@ -119,6 +119,22 @@ pub struct YearPlan {
     /// With aversion to risk: for each future, the weight that the optimum gives it over its
     /// probability. Investment breaks even under those weights. Empty otherwise.
     pub risk_factors: Vec<f64>,
+}
+
+impl System {
+    /// The existing capacity that a plan closes early, in one year.
+    pub fn retired(&self, plan: &Plan, id: AssetId, year: usize) -> f64 {
+        let installed = |year: usize| plan.years[year].capacities[&id];
+        self.asset(id).capacity.retired(&self.timeline.years, year, installed)
+    }
+
+    /// The MWh of a store that go with a finite amount of each capacity.
+    pub fn of_energy(&self, store: usize, amount: impl Fn(AssetId) -> f64) -> f64 {
+        match self.storage[store].energy {
+            Energy::Duration(hours) => hours * amount(AssetId::Storage(store)),
+            Energy::Apart(_) => amount(AssetId::StorageEnergy(store)),
+        }
+    }
 }
 
 impl YearPlan {

@@ -11,6 +11,7 @@
 mod audit;
 mod certificate;
 mod circuits;
+mod closures;
 mod equilibrium;
 mod feasibility;
 mod lagrangian;

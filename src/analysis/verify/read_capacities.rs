@@ -28,8 +28,46 @@ pub fn read(folder: &Path, system: &System, check: &mut Check) -> Vec<Capacities
     let mut years = vec![Capacities::new(); system.timeline.years.len()];
     if let Err(error) = fill(&folder.join(FILE), system, &mut years, check) {
         check.fail(format!("{FILE} cannot be read: {error}"));
+    } else if years.iter().all(|year| year.len() == system.asset_ids().count()) {
+        check_retired(&folder.join(FILE), system, &years, check);
     }
     years
+}
+
+/// What the table says is closed early must follow from what it says stands and is built.
+fn check_retired(path: &Path, system: &System, years: &[Capacities], check: &mut Check) {
+    let powers = system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_)));
+    let assets: HashMap<_, _> =
+        powers.map(|id| ([system.asset(id).name.trim(), id.kind()], id)).collect();
+    let read =
+        each_row(path, &["asset", "kind", "year", "retired_mw", "retired_mwh"], |line, cells| {
+            let year =
+                cells[2].parse::<i32>().ok().and_then(|label| system.timeline.find_year(label));
+            let Some((&id, year)) = assets.get(&[cells[0].trim(), cells[1]]).zip(year) else {
+                return;
+            };
+            let retired = |id| {
+                system.asset(id).capacity.retired(&system.timeline.years, year, |it| years[it][&id])
+            };
+            let energy = if let AssetId::Storage(index) = id {
+                Some(system.of_energy(index, retired))
+            } else {
+                None
+            };
+            for (cell, due) in cells[3..].iter().zip([Some(retired(id)), energy]) {
+                let Some(due) = due else { continue };
+                let agrees = cell.parse().is_ok_and(|it: f64| (it - due).abs() <= 1e-9 * due);
+                check.require(agrees, || {
+                    format!("{FILE}, row {line}: {:?} closes {due} early, not {cell}", cells[0])
+                });
+            }
+        });
+    // Results from before plants could close lack the columns.
+    if let Err(error) = read
+        && system.asset_ids().any(|id| system.asset(id).capacity.can_retire)
+    {
+        check.fail(format!("{FILE} cannot be read: {error}"));
+    }
 }
 
 /// Visits each row of a result's table with its line, and its cells in the order of `columns`.

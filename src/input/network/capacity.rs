@@ -44,11 +44,14 @@ pub fn read(record: &mut Record, side: Side, defaults: &Defaults) -> Capacity {
     }
     let (existing, closures) = existing(record, side.column("existing_mw"));
     let is_charged = defaults.charges_existing && existing > 0.0 && existing.is_finite();
+    // A plain store has unlimited power, and closes its energy.
+    let has_size = existing > 0.0 && (existing.is_finite() || !has_energy(record, side));
     let capacity = Capacity {
         existing,
         commission_year: commission.map(|year| year as i32),
         retire_year: retire.filter(|year| year.is_finite()).map(|year| year as i32),
         closures,
+        can_retire: record.flag("can_retire") == Some(true) && has_size,
         fixed_cost: record.path(side.column("fixed_cost_per_mw")),
         payment: if side == Side::Power {
             record.path("capacity_payment_per_mw")

@@ -291,9 +291,11 @@ group! { CAPACITY, "Capacity columns":
     "existing_mw", "MW", Number(NotNegativeOrUnlimited), Is(0.0), "Capacity that stands without being built";
     "commission_year", "", Number(Year), Means("always"), "The first year with it";
     "retire_year", "", Number(Year), Means("`commission_year` + `lifetime_years`, or never"), "The first year without it";
+    "can_retire", "", Flag, Means("false"), "Whether the plan may close it earlier, to save its fixed cost; of a store, its energy too";
     "fixed_cost_per_mw", "$/MW/year", Number(Finite), Is(0.0), "On existing and new capacity alike";
     "capacity_payment_per_mw", "$/MW/year", Number(Finite), Is(0.0), "Paid to the owner, likewise";
     "max_mw", "MW", Number(NotNegativeOrUnlimited), Means("nothing can be built"), "Ceiling on the total";
+    "potential", "", Text, Means("its own"), "Rows with the same word here are vintages: their `max_mw` limits their sum, and they share one logit";
     "min_mw", "MW", Number(NotNegative), Is(0.0), "Floor on the total, in each year in which a build can be alive";
     "max_build_mw_per_year", "MW/year", Number(NotNegativeOrUnlimited), Is(f64::INFINITY), "A model year can build this, times the calendar years that it stands for";
     "unit_mw", "MW", Number(Positive), Means("any size"), "Builds come in whole units of this size";

@@ -1,6 +1,8 @@
 //! Investor groups. Each becomes an asset of its own, "ASSET (GROUP)", with its share of the
 //! asset's sizes and with its own terms.
 
+use std::collections::{BTreeSet, HashMap};
+
 use super::Sheets;
 use super::columns::{Column, GENERATORS, INVESTORS, STORAGE};
 use super::edits::Edit;
@@ -115,8 +117,18 @@ impl Splitter<'_> {
         }
         let mut rows = Vec::new();
         let mut reported = Vec::new();
+        let mut sharers = HashMap::new();
         for row in 0..sheet.rows.len() {
             let groups = self.groups_of(sheet, row);
+            if let Some(potential) = sheet.text(row, "potential") {
+                let own: BTreeSet<_> =
+                    groups.iter().map(|&it| self.groups.text(it, "investor")).collect();
+                if *sharers.entry(potential).or_insert_with(|| own.clone()) != own {
+                    let message = "is shared by rows with other investor groups; give all the same";
+                    self.faults
+                        .add_at(&sheet.path, sheet.rows[row].0, "potential", || message.into());
+                }
+            }
             let parts = match groups.is_empty() {
                 true => Ok(vec![sheet.rows[row].clone()]),
                 false => self.parts(sheet, row, &groups),
@@ -179,6 +191,9 @@ impl Splitter<'_> {
             }
             let cell = |(column, value): (&&Column, &Value)| match column.name {
                 "name" => Value::Text(format!("{name} ({})", investor(group))),
+                "potential" => sheet
+                    .text(row, "potential")
+                    .map_or(Value::Empty, |it| Value::Text(format!("{it} ({})", investor(group)))),
                 "technology" => Value::Text(sheet.technology(row).unwrap_or_default().into()),
                 term if TERMS.contains(&term) => given(term).unwrap_or(value).clone(),
                 _ => shared(column, value, share),

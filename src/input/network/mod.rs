@@ -26,7 +26,7 @@ pub use sheet::{OtherColumns, Sheet, Value, parse_word};
 use super::faults::{Faults, hint, quoted};
 use super::profiles::Profiles;
 use crate::error::Fault;
-use crate::system::{AssetId, BusId, Capacity, Energy, Subject, System, Violation};
+use crate::system::{AssetId, BusId, Capacity, Energy, Potential, Subject, System, Violation};
 
 /// Fills in the system's network. A row with a fault still gives a stand-in, so that the rest can
 /// be checked.
@@ -78,6 +78,16 @@ pub fn build(
         system.links.push(assets::link(row, defaults));
         read_the_rest(row, AssetId::Link(system.links.len() - 1), system);
     });
+    for Potential { name, members } in &system.potentials {
+        let &[only] = &members[..] else { continue };
+        let Some((sheet, row, column)) = sheets.place(Subject::Asset(only), "potential") else {
+            continue;
+        };
+        let warning = Fault::new(format!("has no effect, since no other row has {}", quoted(name)));
+        context
+            .faults
+            .warn(warning.in_file(&sheet.path).at_row(sheet.rows[row].0).in_column(column));
+    }
     if let Some(ids) = &ids {
         context.each_row(sheets.of(&BY_PRODUCTS), |row| add_by_product(row, ids, system));
         context.each_row(sheets.of(&RETIREMENTS), |row| add_closure(row, ids, system));
@@ -89,6 +99,14 @@ pub fn build(
 fn read_the_rest(record: &mut Record, id: AssetId, system: &mut System) {
     let rates = capacity::build_rates(record, id, system);
     system.policies.extend(rates);
+    let Some(name) = record.text("potential") else { return };
+    if system.stands_on_land(id) {
+        record.fail("potential", "cannot go with land, which has a logit of its own");
+    }
+    match system.potentials.iter_mut().find(|potential| potential.name == name) {
+        Some(potential) => potential.members.push(id),
+        None => system.potentials.push(Potential { name: name.to_owned(), members: vec![id] }),
+    }
 }
 
 impl Sheets {

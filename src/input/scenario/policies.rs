@@ -101,10 +101,16 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
         future: None,
     };
 
-    let (is_table, interpolates) =
-        (matches!(limit.value, Some(Value::Table(_))), policy.get("interpolate").flag());
-    if interpolates && !is_table {
-        policy.get("interpolate").fail("has no effect without a limit by year; remove it");
+    let (is_table, interpolate) =
+        (matches!(limit.value, Some(Value::Table(_))), policy.get("interpolate"));
+    // A build rate is a path, like that of an asset.
+    let interpolates = if interpolate.is_given() {
+        interpolate.flag()
+    } else {
+        kind.measure == Measure::BuildRate
+    };
+    if interpolate.flag() && !is_table {
+        interpolate.fail("has no effect without a limit by year; remove it");
     }
     if policy.get("over").word() == Some("horizon") {
         return Some(vec![make(number(limit)?, summed_years(&policy, kind.measure, system))]);

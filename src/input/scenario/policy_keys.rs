@@ -94,7 +94,7 @@ keys! { STORES:
 
 keys! { SCOPE:
     "years", List(&Number(Year)), Means("all model years"), "The model years in which it holds";
-    "interpolate", Flag, Is("false"), "A limit's table by year holds in all model years, on a straight line between its own";
+    "interpolate", Flag, Means("true only for a build limit"), "A limit's table by year holds in all model years, on a straight line between its own";
     "over", Word(&["year", "horizon"]), Is("'year'"), "A limit in each of its years, or one on their sum";
     "year_weights", Named(&Number(Finite)), Means("each year's length; 1 for a budget"), "By model year: the weights in the sum over the horizon";
     "futures", Word(&["each", "expected"]), Means("there must be only one future"), "A limit on operation holds in each future, or for their mean";

@@ -24,6 +24,7 @@ impl Setup {
     pub fn apply(self, system: &mut System) {
         if self == Self::GivenFleet {
             system.land.clear();
+            system.potentials.clear();
         }
         for id in system.asset_ids().collect::<Vec<_>>() {
             let capacity = system.capacity_mut(id);
@@ -31,7 +32,8 @@ impl Setup {
             match self {
                 _ if capacity.existing.is_infinite() => {}
                 Self::GreenField if !is_grid => {
-                    (capacity.existing, capacity.closures) = (0.0, Vec::new());
+                    (capacity.existing, capacity.closures, capacity.can_retire) =
+                        (0.0, Vec::new(), false);
                     (capacity.commission_year, capacity.retire_year) = (None, None);
                 }
                 Self::GivenFleet => {

@@ -138,6 +138,7 @@ impl<'a> Network<'a> {
         let System {
             timeline,
             land,
+            potentials,
             foresight,
             buses,
             generators,
@@ -157,6 +158,18 @@ impl<'a> Network<'a> {
         }
         if land.iter().any(|land| land.uses.len() > 1) {
             self.refuse("uses that compete for land", "give each a max_mw of its own");
+        }
+        if potentials.iter().any(|potential| potential.members.len() > 1) {
+            self.refuse(
+                "vintages that share a potential",
+                "limit their sum with a capacity-limit policy",
+            );
+        }
+        for id in system.asset_ids().filter(|id| self.sizings[id].cannot_close).collect::<Vec<_>>()
+        {
+            let what =
+                format!("the early closing of `{}`, which can also grow", system.asset(id).name);
+            self.refuse(&what, "give the existing capacity a row of its own");
         }
         if system.has_choice() {
             self.refuse("the choice model", "add --set investment.model=least-cost");

@@ -12,6 +12,8 @@ pub struct Sizing {
     pub limits: Vec<(usize, Sense, f64)>,
     /// The present value of what the parts' capital costs leave out.
     pub constant_cost: f64,
+    /// Whether it may close early, and the parts cannot say so.
+    pub cannot_close: bool,
 }
 
 #[derive(Clone)]
@@ -38,6 +40,7 @@ impl Sizing {
         // The costs come from `cost_in`, the years of service from `existing_in`; groups are for results.
         let Capacity {
             expansion,
+            can_retire,
             existing: _,
             commission_year: _,
             retire_year: _,
@@ -46,6 +49,9 @@ impl Sizing {
             payment: _,
             investor: _,
         } = capacity;
+        if *can_retire {
+            return Self::closing(capacity, years);
+        }
         let mut sizing = Self { parts: existing_parts(capacity, years), ..Self::default() };
         for (index, year) in years.iter().enumerate().filter(|_| capacity.existing.is_finite()) {
             let upkeep = capacity.cost_in(years, index).upkeep();
@@ -57,6 +63,27 @@ impl Sizing {
         }
         if let [only] = &mut sizing.parts[..] {
             only.suffix.clear();
+        }
+        sizing
+    }
+
+    /// Existing capacity that may close: one part for each year that can be its last, whose size is
+    /// chosen at its fixed cost.
+    fn closing(capacity: &Capacity, years: &[Year]) -> Self {
+        let existing = |year: usize| capacity.existing_in(years[year].label);
+        let standing: Vec<usize> = (0..years.len()).filter(|&year| existing(year) > 0.0).collect();
+        let grows = standing.iter().skip(1).any(|&year| capacity.commissioned(years, year) > 0.0);
+        let mut sizing =
+            Self { cannot_close: grows || capacity.expansion.is_some(), ..Self::default() };
+        for (position, &last) in standing.iter().enumerate() {
+            let life = standing[0]..last + 1;
+            let cost = mean(years, &life, |year| capacity.cost_in(years, year).upkeep());
+            let extension = Some(Extension { min: 0.0, max: existing(last), unit: None, cost });
+            let suffix = format!(" kept to {}", years[last].label);
+            sizing.parts.push(Part { suffix, years: life, existing: 0.0, extension });
+            if position + 1 < standing.len() {
+                sizing.limits.push((last, Sense::AtMost, existing(last)));
+            }
         }
         sizing
     }

@@ -54,6 +54,7 @@ pub fn page(results: &[Labelled]) -> String {
         let technologies = years.flat_map(|year| year.installed_mw.keys()).map(String::as_str);
         page.keep_colours(technologies);
         annual::capacity(&mut page, &planned, &[]);
+        super::pathway::charts(&mut page, &planned);
         annual::costs_and_energy(&mut page, &planned);
     }
     for Labelled { label, summary } in results {

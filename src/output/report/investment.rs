@@ -37,13 +37,19 @@ fn changes<'a>(
 }
 
 /// What comes or goes without being built: commissioning, retirement and the end of a life.
-fn unbuilt_change(plan: &Plan, id: AssetId, year: usize) -> f64 {
+fn unbuilt_change(system: &System, plan: &Plan, id: AssetId, year: usize) -> f64 {
     let (now, before) = (plan.years[year].capacities[&id], year.checked_sub(1));
-    before.map_or(0.0, |before| now.total - now.built - plan.years[before].capacities[&id].total)
+    before.map_or(-system.retired(plan, id, year), |before| {
+        now.total - now.built - plan.years[before].capacities[&id].total
+    })
 }
 
 fn retired<'a>(system: &'a System, plan: &Plan) -> Changes<'a> {
-    changes(system, plan, |id, year| -unbuilt_change(plan, id, year).min(0.0))
+    changes(system, plan, |id, year| -unbuilt_change(system, plan, id, year).min(0.0))
+}
+
+fn closed_early<'a>(system: &'a System, plan: &Plan) -> Changes<'a> {
+    changes(system, plan, |id, year| system.retired(plan, id, year))
 }
 
 pub fn finding(system: &System, plan: &Plan) -> String {
@@ -66,16 +72,21 @@ pub fn finding(system: &System, plan: &Plan) -> String {
         _ => "The".to_owned(),
     };
     let built = if built.is_empty() { "nothing".to_owned() } else { list(built, 6) };
+    let early = match list(amounts(closed_early(system, plan)), 4) {
+        early if early.is_empty() => early,
+        early => format!(" It closes {early} early."),
+    };
     match list(amounts(retired(system, plan)), 4) {
-        retired if retired.is_empty() => format!("{span} plan builds {built}."),
-        retired => format!("{span} plan builds {built}, while {retired} retire."),
+        retired if retired.is_empty() => format!("{span} plan builds {built}.{early}"),
+        retired => format!("{span} plan builds {built}, while {retired} retire.{early}"),
     }
 }
 
 pub fn charts(system: &System, plan: &Plan, year: i32, choices: &[Choice]) -> Vec<Chart> {
-    let timeline = (plan.years.len() > 1).then(|| timeline(system, plan));
-    timeline
+    let by_year = (plan.years.len() > 1).then(|| [timeline(system, plan), closures(system, plan)]);
+    by_year
         .into_iter()
+        .flatten()
         .chain((!choices.is_empty()).then(|| logit(system, year, choices)))
         .collect()
 }
@@ -84,7 +95,7 @@ fn timeline(system: &System, plan: &Plan) -> Chart {
     let axis = Axis::power("Added (+) and retired (−)");
     let mut chart = Chart::new("Builds and retirements", Axis::whole("Year"), axis);
     let added = changes(system, plan, |id, year| {
-        plan.years[year].capacities[&id].built + unbuilt_change(plan, id, year).max(0.0)
+        plan.years[year].capacities[&id].built + unbuilt_change(system, plan, id, year).max(0.0)
     });
     for (sign, changes) in [(1.0, added), (-1.0, retired(system, plan))] {
         for (technology, by_year) in changes {
@@ -92,6 +103,16 @@ fn timeline(system: &System, plan: &Plan) -> Chart {
             chart.columns(technology, years.zip(by_year.iter().map(|mw| sign * mw)));
         }
     }
+    chart
+}
+
+fn closures(system: &System, plan: &Plan) -> Chart {
+    let years = || system.timeline.years.iter().map(|year| f64::from(year.label));
+    let mut chart = Chart::new("Early closures", Axis::whole("Year"), Axis::power("Closed"));
+    for (technology, by_year) in closed_early(system, plan) {
+        chart.columns(technology, years().zip(by_year));
+    }
+    chart.caption("The part of the retirements that the plan chooses, to save fixed costs.");
     chart
 }
 

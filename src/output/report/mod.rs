@@ -26,6 +26,7 @@ mod investment;
 mod layout;
 mod network;
 mod operation;
+mod pathway;
 mod run;
 mod toolkit;
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::network::Network;
-use super::{Page, annual, findings, investment, operation};
+use super::{Page, annual, findings, investment, operation, pathway};
 use crate::analysis::summary::Summary;
 use crate::analysis::tables::{Labelled, planned, tables};
 use crate::analysis::verify::verify_solved;
@@ -36,6 +36,7 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
             page.keep_colours(system.asset_ids().map(|id| system.asset(id).technology));
             let investment = investment::charts(system, plan, result.last.year, &audit.choices);
             annual::capacity(&mut page, planned, &investment);
+            pathway::charts(&mut page, planned);
             annual::costs_and_energy(&mut page, planned);
             if summary.has_hourly_tables {
                 operation::charts(&mut page, system, plan, result.last);

@@ -106,6 +106,7 @@ impl Row<'_> {
             commission_year: _,
             retire_year: _,
             closures,
+            can_retire,
             fixed_cost,
             payment,
             expansion,
@@ -124,6 +125,7 @@ impl Row<'_> {
         } else {
             self.put(column("existing_mw"), *existing);
         }
+        self.text("can_retire", if *can_retire { "true" } else { "" });
         self.path(column("fixed_cost_per_mw"), fixed_cost);
         if power.is_none() {
             self.path("capacity_payment_per_mw", payment);

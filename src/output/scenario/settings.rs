@@ -236,6 +236,7 @@ fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -
         ("kind", Some(kind.name.into())),
         (&limit_key, Some(if is_yearly { limits.into() } else { (*limit).into() })),
         ("futures", needs_futures.then(|| future.map_or("expected", |_| "each").into())),
+        ("interpolate", (*measure == Measure::BuildRate).then(|| false.into())),
         ("over", (!is_yearly).then(|| "horizon".into())),
         ("year_weights", (!is_yearly).then(|| weights.into())),
         ("assets", (*measure != Measure::UnservedEnergy).then(|| members(false).into())),

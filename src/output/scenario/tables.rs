@@ -52,6 +52,7 @@ impl Tables {
             lines: _,
             links: _,
             land,
+            potentials: _,
             name: _,
             economics: _,
             investment_model: _,
@@ -242,8 +243,9 @@ impl Writer<'_> {
         name: &str,
         bus: &'static str,
     ) -> Row<'_> {
-        let asset = self.system.asset(id);
+        let (asset, potential) = (self.system.asset(id), self.system.potential_of(id));
         let mut row = self.named_row(layout, name);
+        row.text("potential", potential.map_or("", |it| &it.name));
         row.bus(bus, asset.bus);
         row.text("technology", asset.technology);
         row.capacity(asset.capacity, None);

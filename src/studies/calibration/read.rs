@@ -53,6 +53,9 @@ fn plants(system: &System) -> impl Iterator<Item = AssetId> {
 fn obstacle(system: &System, id: AssetId) -> Option<&'static str> {
     match &system.asset(id).capacity.expansion {
         _ if system.stands_on_land(id) => Some("competes for land, which cannot be calibrated"),
+        _ if system.potential_of(id).is_some() => {
+            Some("shares a potential, which cannot be calibrated")
+        }
         Some(it) if it.unit.is_some() => Some("is built in whole units; leave unit_mw empty"),
         Some(it) if !(it.max.lowest() > 0.0 && it.max.highest().is_finite()) => {
             Some("needs a finite max_mw above 0")

@@ -160,21 +160,12 @@ type Failing<'a> = (AssetId, &'a Outages, Option<f64>);
 
 /// Every generator and store.
 fn failing(system: &System) -> impl Iterator<Item = Failing<'_>> + Clone {
-    let generators = system.generators.iter().enumerate().map(|(index, it)| {
-        (
-            AssetId::Generator(index),
-            &it.outages,
-            it.operation.commitment.as_ref().map(|it| it.unit_mw),
-        )
-    });
-    let stores = system
-        .storage
-        .iter()
-        .enumerate()
-        .map(|(index, it)| (AssetId::Storage(index), &it.outages, None));
-    generators.chain(stores).map(|(id, outages, committed)| {
+    let generators =
+        (0..).map(AssetId::Generator).zip(system.generators.iter().map(|it| &it.outages));
+    let stores = (0..).map(AssetId::Storage).zip(system.storage.iter().map(|it| &it.outages));
+    generators.chain(stores).map(|(id, outages)| {
         let built = system.asset(id).capacity.expansion.as_ref().and_then(|it| it.unit);
-        (id, outages, outages.unit_mw.or(committed).or(built))
+        (id, outages, outages.unit_mw.or(system.committed_unit(id)).or(built))
     })
 }
 

@@ -123,7 +123,7 @@ pub fn decide(loaded: &mut Loaded, planned: &Planned, prices_policies: bool) -> 
     Ok(())
 }
 
-/// What stands in each year: what exists in this system, and what the plan has built.
+/// What stands in each year: what exists in this system and the plan keeps, and what it has built.
 fn capacities(
     system: &System,
     planned: &Planned,
@@ -142,7 +142,18 @@ fn capacities(
     let mut capacities = vec![BTreeMap::new(); years.len()];
     for id in system.asset_ids() {
         let capacity = system.asset(id).capacity;
-        let built: Vec<f64> = match planned_ids.remove(&key(system, id)) {
+        let own = planned_ids.remove(&key(system, id));
+        let kept = |year: usize| {
+            let closes = own
+                .map(|it| (it, plan.asset(it).capacity))
+                .filter(|it| it.1.can_retire && capacity.can_retire);
+            closes.map_or(f64::INFINITY, |(own, planned_capacity)| {
+                let kept = planned_capacity
+                    .kept(&plan.timeline.years, year, |it| planned.capacities[it][&own]);
+                system.committed_unit(id).map_or(kept, |unit| (kept / unit).round() * unit)
+            })
+        };
+        let built: Vec<f64> = match own {
             Some(planned) => builds(planned).map(|built| exactly(system, id, built)).collect(),
             None => vec![0.0; years.len()],
         };
@@ -150,7 +161,8 @@ fn capacities(
             let is_alive =
                 |from| capacity.expansion.as_ref().is_some_and(|it| it.is_alive(from, year));
             let alive = years.iter().zip(&built).filter(|(from, _)| is_alive(**from));
-            let total = capacity.existing_in(year) + alive.map(|(_, built)| built).sum::<f64>();
+            let total = capacity.existing_in(year).min(kept(index))
+                + alive.map(|(_, built)| built).sum::<f64>();
             capacities[index].insert(id, Installed { built: built[index], total });
         }
     }

@@ -113,7 +113,8 @@ impl Group {
             let expansion = expansion_in(system, asset, year);
             let (room, unit) =
                 expansion.map_or((0.0, None), |it| (it.max.at(year) - existing, it.unit));
-            floor_mw += expansion.map_or(existing, |it| it.min.at(year).max(existing));
+            let stays = if asset.capacity.can_retire { 0.0 } else { existing };
+            floor_mw += expansion.map_or(stays, |it| it.min.at(year).max(stays));
             ceiling_mw += existing + unit.map_or(room, |unit| (room / unit + 1e-9).floor() * unit);
             units.extend(unit);
         }

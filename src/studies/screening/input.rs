@@ -237,6 +237,8 @@ impl<'a> View<'a> {
             ("the grid", system.buses.len() > 1),
             ("the limits of policies", !system.policies.is_empty()),
             ("the limits of land", !system.land.is_empty()),
+            ("shared potentials", !system.potentials.is_empty()),
+            ("early closures", system.generators.iter().any(|it| it.capacity.can_retire)),
             ("aversion to risk", system.risk.is_some()),
             ("the other model years", system.timeline.years.len() > 1),
             ("the choice model", system.investment_model == InvestmentModel::Choice),

@@ -44,6 +44,9 @@ group! { loads, "loads works",
 
 group! { generators, "generators plant existing_mw=20",
     "+existing_mw=25": 1000 => 500,
+    // The second ten MW run for one hour, which saves 100.
+    "fixed_cost_per_mw=150 +can_retire=true": 4000 => 3500,
+    "max_mw=22 potential=site \n generators twin max_mw=22 +potential=site": 0 => 800,
     "max_mw=30 annual_cost_per_mw=10 +max_build_mw_per_year=4": 100 => 640,
     "+profile=1|0.5|1": 1000 => 2000,
     "+co2_t_per_mwh=0.5 \n economics.co2_price = 10": 1000 => 1000 + 40 * 5,

@@ -2,6 +2,11 @@
 
 mod bad_input;
 mod builds;
+mod closing;
+mod costs;
+mod potentials;
+mod random;
+mod studies;
 mod values;
 
 use crate::sketch::{assert_all, sketch, solves_to};

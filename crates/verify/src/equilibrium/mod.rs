@@ -120,14 +120,26 @@ impl Judge<'_> {
         // A build must leave room for all its life, also where that lies beyond its foresight.
         let installed = |year: usize| plan.years[year].capacities[&id].total;
         let room_up = life.map(|year| expansion.max.at(label(year)) - installed(year));
+        let shared = system.potential_of(id).into_iter().flat_map(|potential| {
+            alive.iter().map(move |&year| {
+                system.shared_ceiling(potential, label(year)) - self.used(id, year)
+            })
+        });
         let room_down = alive.iter().map(|&year| installed(year) - expansion.min.at(label(year)));
         Some(Build {
             profit: -(standing + holdings[first].per_built),
             cost,
-            room_up: room_up.fold(f64::INFINITY, f64::min),
+            room_up: room_up.chain(shared).fold(f64::INFINITY, f64::min),
             room_down: room_down.fold(plan.years[first].capacities[&id].built, f64::min),
             alive,
         })
+    }
+
+    /// The MW of an asset's potential that are taken, by it or by the vintages that share it.
+    fn used(&self, id: AssetId, year: usize) -> f64 {
+        let Subject { system, plan, .. } = *self.subject;
+        let members = system.potential_of(id).map_or(std::slice::from_ref(&id), |it| &it.members);
+        members.iter().map(|member| plan.years[year].capacities[member].total).sum()
     }
 
     /// A present value.
@@ -146,7 +158,10 @@ impl Judge<'_> {
         };
         let label = |year: usize| system.timeline.years[year].label;
         let (name, year) = (asset.name, label(first));
-        let scale = |year| system.choice_scale(id, label(year)).unwrap_or(0.0);
+        let scale = |year| match system.potential_of(id) {
+            Some(potential) => system.shared_scale(potential, label(year)).unwrap_or(0.0),
+            None => system.choice_scale(id, label(year)).unwrap_or(0.0),
+        };
         if alive.iter().all(|&year| scale(year) == 0.0) {
             let gain =
                 profit.abs() * if profit > 0.0 { room_up.min(tolerance.size) } else { room_down };
@@ -157,7 +172,7 @@ impl Judge<'_> {
             return;
         }
 
-        let installed = |year: usize| plan.years[year].capacities[&id].total;
+        let installed = |year: usize| self.used(id, year);
         let potential = expansion.max.at(year);
         let value = |shift: f64| {
             let taste = |year: usize| {

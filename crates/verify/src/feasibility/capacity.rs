@@ -1,8 +1,9 @@
-//! K[y] = existing[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling,
-//! and within its land.
+//! K[y] = kept[y] + Σ built[y′] over the builds that are alive, within its floor and ceiling,
+//! and within its land and its shared potential.
 
 use gridplan_system::AssetId;
 
+use crate::closures::{keepable, kept};
 use crate::tolerance::SHARE;
 use crate::{Subject, Verification};
 
@@ -15,7 +16,7 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
     for id in system.asset_ids() {
         let (name, capacity) = (system.asset(id).name, system.asset(id).capacity);
         let expansion = capacity.expansion.as_ref();
-        for (year, year_plan) in years() {
+        for (index, (year, year_plan)) in years().enumerate() {
             let (built, total) = (year_plan.capacities[&id].built, year_plan.capacities[&id].total);
             let tolerance = tolerance.of_asset(system, id, total);
             let what = |quantity: &str| format!("the {quantity} capacity of {name:?} in {year}");
@@ -29,15 +30,38 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
             let most = if can_build { f64::MAX } else { 0.0 };
             check.within(built, (0.0, most), tolerance, || what("built"));
             let standing = capacity.existing_in(year) + alive.iter().sum::<f64>();
-            check.equal(total, standing, tolerance, || what("installed"));
+            if capacity.can_retire {
+                let (kept, most) =
+                    (kept(system, plan, id, index), keepable(system, plan, id, index));
+                let check = audit.family("early closures");
+                check.within(kept, (0.0, most), tolerance, || what("kept"));
+                if let Some(unit) = system.committed_unit(id) {
+                    check.equal(kept, (kept / unit).round() * unit, WHOLE * unit, || what("kept"));
+                }
+            } else {
+                check.equal(total, standing, tolerance, || what("installed"));
+            }
 
             let Some(expansion) = expansion else { continue };
             let floor = if alive.is_empty() { 0.0 } else { expansion.min.at(year) };
-            check.within(total, (floor, expansion.max.at(year)), tolerance, || what("installed"));
+            audit.family("builds and lifetimes").within(
+                total,
+                (floor, expansion.max.at(year)),
+                tolerance,
+                || what("installed"),
+            );
             if let Some(unit) = expansion.unit {
                 let whole = (built / unit).round() * unit;
                 audit.family("whole units").equal(built, whole, WHOLE * unit, || what("built"));
             }
+        }
+    }
+    for potential in &system.potentials {
+        for (year, year_plan) in years() {
+            let used = potential.members.iter().map(|id| year_plan.capacities[id].total).sum();
+            let what = || format!("the use of the potential {:?} in {year}", potential.name);
+            let most = system.shared_ceiling(potential, year);
+            audit.family("shared potentials").at_most(used, most, tolerance.of_size(used), what);
         }
     }
     for (land, (year, year_plan)) in

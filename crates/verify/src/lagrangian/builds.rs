@@ -1,8 +1,8 @@
 //! What is built, given what each MW earns.
 //!
 //! ```text
-//! K[y] = existing[y] + Σ built[v] over the builds that are alive      min ≤ K ≤ max
-//! cost = Σ W_y · (Σ A(v) · built[v] + (fixed_cost − payment) · K − μ · (K − existing) + entropy)
+//! K[y] = kept[y] + Σ built[v] over the builds that are alive      min ≤ K ≤ max
+//! cost = Σ W_y · (Σ A(v) · built[v] + (fixed_cost − payment) · K − μ · (K − kept) + entropy)
 //! ```
 //!
 //! Without foresight each year takes the plan's earlier builds as given, and is a program of its own.
@@ -10,17 +10,18 @@
 use std::collections::BTreeMap;
 
 use gridplan_system::{
-    AssetId, Capacity, Coupling, Expansion, Foresight, Land, Law, Owner, Plan, Quantity, System,
+    AssetId, Capacity, Coupling, Expansion, Foresight, Land, Law, Owner, Plan, Potential, Quantity,
+    System,
 };
 
 use super::Scope;
+use super::closures::{self, Kept};
 use super::decisions::{Amount, Curve, Decisions, Square};
 use super::multipliers::Multipliers;
 use super::sheet::Standing;
+use super::vintages::Builds;
+use crate::closures::commissioned;
 use crate::tolerance::Tolerance;
-
-/// Forgives rounding when a limit is turned into a number of units.
-const ROUNDING: f64 = 1e-9;
 
 /// One asset in one year.
 #[derive(Clone, Default)]
@@ -33,7 +34,8 @@ pub struct Holding {
     /// plan's capacity: costs less earnings, apart from entropy and land.
     pub per_total: f64,
     pub per_built: f64,
-    squares: Vec<Square>,
+    pub(super) squares: Vec<Square>,
+    pub(super) kept: Option<Kept>,
 }
 
 pub struct Holdings {
@@ -61,15 +63,27 @@ impl Holdings {
                 ..Holding::default()
             };
             let is_held = |it: &Expansion| it.unit.is_some() && scope == Scope::SameWholeNumbers;
-            let own = match &capacity.expansion {
-                Some(expansion) if system.decided.is_none() && !is_held(expansion) => {
-                    Builds { system, plan, id, expansion }.add(decisions, &mut holdings.sums)
+            let kept = match system.decided {
+                None => closures::add(decisions, system, plan, id, scope),
+                Some(_) => vec![None; years.len()],
+            };
+            let mut own: Vec<Holding> = match &capacity.expansion {
+                Some(expansion)
+                    if system.decided.is_none() && (capacity.can_retire || !is_held(expansion)) =>
+                {
+                    let builds =
+                        Builds { system, plan, id, expansion, is_held: is_held(expansion) };
+                    builds.add(decisions, &kept, &mut holdings.sums)
                 }
                 None if system.decided.is_none() => {
-                    years.iter().map(|year| given(0.0, capacity.existing_in(year.label))).collect()
+                    let totals = years.iter().zip(&kept).map(|(year, kept)| {
+                        kept.map_or(capacity.existing_in(year.label).into(), |it| it.amount)
+                    });
+                    totals.map(|total| Holding { total, ..Holding::default() }).collect()
                 }
                 _ => planned.map(|it| given(it.built, it.total)).collect(),
             };
+            own.iter_mut().zip(kept).for_each(|(holding, kept)| holding.kept = kept);
             holdings.by_asset.insert(id, own);
         }
         if scope == Scope::SameWholeNumbers {
@@ -120,6 +134,15 @@ impl Holdings {
             for year in 0..holdings.len() {
                 add_costs(decisions, system, plan, (id, year), holdings);
             }
+            for year in (1..holdings.len()).filter(|_| system.foresight == Foresight::Perfect) {
+                let (Some(before), Some(kept)) = (holdings[year - 1].kept, holdings[year].kept)
+                else {
+                    continue;
+                };
+                let y = multipliers.in_year(Law::Closed, Owner::Asset(id), year).unwrap_or(0.0);
+                let rise = [(kept.amount, 1.0), (before.amount, -1.0)];
+                decisions.require(y, &rise, [f64::NEG_INFINITY, commissioned(system, id, year)]);
+            }
             for (year, holding) in holdings.iter_mut().enumerate() {
                 holding.per_total -= multipliers.on_year(Quantity::Installed(id), year);
                 holding.per_built -= multipliers.on_year(Quantity::Built(id), year);
@@ -135,6 +158,12 @@ impl Holdings {
             for year in 0..plan.years.len() {
                 let y = multipliers.in_year(Law::Area, Owner::Land(index), year);
                 self.add_land(decisions, system, plan, (land, year), y.unwrap_or(0.0));
+            }
+        }
+        for (index, potential) in system.potentials.iter().enumerate() {
+            for year in 0..plan.years.len() {
+                let y = multipliers.in_year(Law::Potential, Owner::Potential(index), year);
+                self.add_potential(decisions, system, plan, (potential, year), y.unwrap_or(0.0));
             }
         }
         for ((id, year), sum, builds) in &self.sums {
@@ -174,12 +203,38 @@ impl Holdings {
         }
     }
 
+    /// used = Σ K ≤ max, at the cost − W · s · max · H(used / max).
+    fn add_potential(
+        &self,
+        decisions: &mut Decisions,
+        system: &System,
+        plan: &Plan,
+        (potential, year): (&Potential, usize),
+        y: f64,
+    ) {
+        let (Potential { members, name: _ }, own) = (potential, &system.timeline.years[year]);
+        let whole = system.shared_ceiling(potential, own.label);
+        if whole.is_infinite() {
+            return;
+        }
+        let planned: f64 = members.iter().map(|id| plan.years[year].capacities[id].total).sum();
+        let used =
+            if system.decided.is_some() { planned.into() } else { decisions.add(whole, planned) };
+        let parts = members.iter().map(|id| (self.by_asset[id][year].total, -1.0));
+        decisions.require(y, &parts.chain([(used, 1.0)]).collect::<Vec<_>>(), [0.0; 2]);
+        let Some(scale) = system.shared_scale(potential, own.label) else { return };
+        let curve = Curve::Entropy { weight: own.weight * scale * whole, whole, is_binary: true };
+        decisions.add_curve(used, curve);
+        decisions.pay(curve.cost(planned));
+    }
+
     fn of(&mut self, (id, year): Standing) -> &mut Holding {
         &mut self.by_asset.get_mut(&id).expect("every asset is held")[year]
     }
 }
 
 /// The costs of one year. That of the latest vintage falls on K, and older ones add their difference.
+/// Where K also holds what may close, all of it falls on the builds.
 fn add_costs(
     decisions: &mut Decisions,
     system: &System,
@@ -192,6 +247,7 @@ fn add_costs(
         fixed_cost,
         payment,
         expansion,
+        can_retire,
         // In `existing_in`.
         existing: _,
         commission_year: _,
@@ -228,17 +284,17 @@ fn add_costs(
         capex: _,
     } = expansion;
     let alive = || (0..=year).filter(|&built| expansion.is_alive(years[built].label, label));
-    let cost_of = |built: usize| annual_cost.at(years[built].label);
-    let latest = alive().next_back().map_or(0.0, cost_of);
+    let cost_of =
+        |built: usize| annual_cost.at(years[built].label) - system.preference(expansion, label);
+    let latest = alive().next_back().filter(|_| !can_retire).map_or(0.0, cost_of);
     charge(latest, existing);
-    charge(-system.preference(expansion, label), existing);
     for built in alive() {
         let (extra, planned) =
             (weight * (cost_of(built) - latest), plan.years[built].capacities[&id].built);
         decisions.pay(extra * planned);
         match system.foresight {
-            Foresight::Perfect => holdings[built].per_built += extra,
-            Foresight::Myopic => decisions.add_linear(planned.into(), extra),
+            Foresight::Myopic if built < year => decisions.add_linear(planned.into(), extra),
+            _ => holdings[built].per_built += extra,
         }
     }
     if let Some(scale) = system.choice_scale(id, label) {
@@ -246,79 +302,5 @@ fn add_costs(
         let curve = Curve::Entropy { weight: weight * scale * whole, whole, is_binary: true };
         decisions.add_curve(holdings[year].total, curve);
         decisions.pay(curve.cost(planned));
-    }
-}
-
-/// The builds of one asset, in MW.
-struct Builds<'a> {
-    system: &'a System,
-    plan: &'a Plan,
-    id: AssetId,
-    expansion: &'a Expansion,
-}
-
-impl Builds<'_> {
-    fn add(
-        &self,
-        decisions: &mut Decisions,
-        sums: &mut Vec<(Standing, Amount, Vec<Amount>)>,
-    ) -> Vec<Holding> {
-        let years = self.plan.years.len();
-        let mut holdings: Vec<Holding> = Vec::new();
-        // Years in which the same builds are alive have one decision for their sum.
-        let mut known: Vec<(Vec<usize>, Amount)> = Vec::new();
-        for year in 0..years {
-            let first = if self.system.foresight == Foresight::Myopic { year } else { 0 };
-            let planned = self.plan.years[year].capacities[&self.id];
-            let mut holding =
-                Holding { total: self.given(first, year).into(), ..Holding::default() };
-            if self.is_alive(year, year) {
-                let life = (year..years).filter(|&later| self.is_alive(year, later));
-                let room = life.map(|later| self.room(first, later)).fold(f64::INFINITY, f64::min);
-                holding.built = decisions.add(room, planned.built);
-            }
-            holdings.push(holding);
-
-            let alive: Vec<usize> = (first..=year).filter(|&it| self.is_alive(it, year)).collect();
-            let builds: Vec<Amount> = alive.iter().map(|&built| holdings[built].built).collect();
-            let sum = match (&builds[..], known.iter().find(|(parts, _)| *parts == alive)) {
-                ([], _) => continue,
-                (&[sum], _) | (_, Some(&(_, sum))) => sum,
-                (_, None) => {
-                    let sum = decisions.add(f64::INFINITY, planned.total);
-                    sums.push(((self.id, year), sum, builds));
-                    known.push((alive, sum));
-                    sum
-                }
-            };
-            decisions.restrict(sum, self.need(first, year), self.room(first, year));
-            holdings[year].total.column = sum.column;
-        }
-        holdings
-    }
-
-    /// What stands in `year` whatever is built from the year `first` on.
-    fn given(&self, first: usize, year: usize) -> f64 {
-        let earlier = (0..first).filter(|&built| self.is_alive(built, year));
-        let built: f64 = earlier.map(|it| self.plan.years[it].capacities[&self.id].built).sum();
-        self.system.asset(self.id).capacity.existing_in(self.label(year)) + built
-    }
-
-    fn room(&self, first: usize, year: usize) -> f64 {
-        let room = (self.expansion.max.at(self.label(year)) - self.given(first, year)).max(0.0);
-        self.expansion.unit.map_or(room, |unit| unit * (room / unit + ROUNDING).floor())
-    }
-
-    fn need(&self, first: usize, year: usize) -> f64 {
-        let need = (self.expansion.min.at(self.label(year)) - self.given(first, year)).max(0.0);
-        self.expansion.unit.map_or(need, |unit| unit * (need / unit - ROUNDING).ceil())
-    }
-
-    fn is_alive(&self, built: usize, year: usize) -> bool {
-        self.expansion.is_alive(self.label(built), self.label(year))
-    }
-
-    fn label(&self, year: usize) -> i32 {
-        self.system.timeline.years[year].label
     }
 }

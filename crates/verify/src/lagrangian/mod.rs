@@ -13,6 +13,7 @@
 //! taken apart here field by field, and why the plan's own cost is added up from the same sheets.
 
 mod builds;
+mod closures;
 mod commitment;
 mod decisions;
 mod grid;
@@ -21,6 +22,7 @@ mod multipliers;
 mod plants;
 mod sheet;
 mod stores;
+mod vintages;
 
 use std::collections::BTreeMap;
 
@@ -119,6 +121,7 @@ fn evaluate(
         investment_model: _,
         foresight: _,
         land: _,
+        potentials: _,
         decided: _,
         // In `multipliers`.
         policies: _,
