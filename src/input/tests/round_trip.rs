@@ -70,7 +70,7 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
         ("link" | "asset", _) => vec!["other"],
         ("max_mw" | "max_mwh", _) => vec!["128"],
         ("payment_schedule", _) => vec!["40 60"],
-        ("carries_over", _) => vec!["true"],
+        ("carries_over" | "can_retire", _) => vec!["true"],
         ("reach", _) => vec!["horizon"],
         ("min_output_share" | "max_output_share" | "max_level_share", _) => vec!["0.5", "p/x"],
         (_, Kind::Word(words)) => vec![words[1]],
