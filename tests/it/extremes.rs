@@ -62,6 +62,24 @@ fn a_number_beyond_what_can_be_computed_with_is_named() {
 }
 
 #[test]
+fn a_number_near_the_limit_is_solved_or_named() {
+    let case = sketch(&format!("policies.cap = {{ kind = 'co2-cap', max_t = 5 }}\n{SYSTEM}"));
+    for (cell, value) in [
+        ("generators.gas.co2_t_per_mwh", "1e18"),
+        ("generators.gas.variable_cost_per_mwh", "-1e18"),
+        ("generators.gas.capex_per_mw", "9e18"),
+        ("storage.battery.duration_hours", "1e18"),
+        ("storage.battery.discharge_efficiency", "1e-18"),
+        ("lines.line.reactance_pu", "1e18"),
+        ("loads.town.scale", "1e17"),
+    ] {
+        let ran = case.run(&["--set", &format!("{cell}={value}")]);
+        let is_named = ran.code == 2 && ran.stderr.contains("too extreme for the solvers");
+        assert!(ran.code == 0 || is_named, "{cell}: {}", ran.stderr);
+    }
+}
+
+#[test]
 fn a_turbine_of_no_size_is_refused() {
     let case = Case::empty();
     case.gridplan(&["init", "sites", "."]).exits(0);
