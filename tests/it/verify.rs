@@ -137,7 +137,7 @@ fn a_changed_cell_in_any_table_is_caught() {
         (",2030,0,50,", ",2030,0,NaN,", "table rows"),
         (",0,10,0,20", ",0,10,0,21", "table rows"),
         ("coal,generator,coal,B", "coal,generator,coal,A", "table rows"),
-        ("coal,generator,coal,B,2030,0,50,,\n", "", "table rows"),
+        ("coal,generator,coal,B,2030,0,50,,,0,\n", "", "table rows"),
     ] {
         assert_caught(&case, "out/capacities.csv", check, |path| replace(path, from, to));
     }
