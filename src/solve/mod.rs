@@ -57,6 +57,13 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
             break None;
         }
     };
+    // Where numbers are extreme the input is at fault, and the caller names them.
+    if let (None, Some((faults, _))) = (&passed, &failed)
+        && !control.should_stop()
+        && !system.extremes().is_empty()
+    {
+        return Err(Error::Solver(format!("no plan passes its check of {}", faults[0])));
+    }
     let outcome = passed.or(failed.map(|(faults, mut outcome)| {
         outcome
             .reasons
