@@ -110,7 +110,7 @@ fn networks_that_once_failed_reach_their_totals() {
     }
 }
 
-/// `tests/data/netcdf/generate.py` writes them.
+/// `tests/data/netcdf/compress.py` writes them.
 #[test]
 fn every_compression_of_netcdf_is_read() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/netcdf");

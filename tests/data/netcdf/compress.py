@@ -1,6 +1,6 @@
 """Writes one small network in PyPSA's NetCDF layout for each kind of compression.
 
-python tests/data/netcdf/generate.py tests/data/netcdf
+python tests/data/netcdf/compress.py tests/data/netcdf
 """
 
 import sys
