@@ -57,6 +57,7 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
         "carries_over" => {
             row.retain(|name, _| !["max_mw", "unit_mw", "capex_per_mw"].contains(name))
         }
+        "can_retire" if layout.name == "lines" => _ = row.insert("coupling", "always"),
         "one_way" => _ = row.remove("commitment_unit_mw"),
         _ => {}
     }
