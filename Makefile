@@ -33,7 +33,7 @@ test-install: tools
 test-pypsa: build .venv-pypsa/ready
 	.venv-pypsa/bin/python scripts/compare_pypsa.py target/release/gridplan
 
-# Takes over an hour. `make bench CASES="germany-choice threads"` runs a part.
+# Takes several hours. `make bench CASES="germany-choice threads"` runs a part.
 bench: build .venv-pypsa/ready
 	.venv-pypsa/bin/pip install --quiet 'highspy[extras]==1.16.0' 'clarabel==0.11.*'
 	.venv-pypsa/bin/python benches/speed.py $(CASES)

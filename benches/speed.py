@@ -127,7 +127,9 @@ def beside_peer(bench: Bench, name: str, allowed: list[str] | None) -> list[str]
     run = bench.ours(case.path, case.gap)
     summary = json.loads(run.stdout)
     row = [name, f"{case.gap:g}", f"{run.seconds:.3g}", f"{run.megabytes:.0f}"]
-    row += [str(summary["iterations"]), bench.factoring_rate(summary["iterations"])]
+    row += [str(summary["iterations"])]
+    is_interior = summary["solver"] == "interior point by blocks"
+    row += [bench.factoring_rate(summary["iterations"]) if is_interior else ""]
     peer = bench.fastest_peer(case, [it for it in case.peers if allowed is None or it in allowed])
     if not peer:
         return row + [""] * 4
