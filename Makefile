@@ -52,7 +52,7 @@ bench-report: build
 	python3 benches/report.py
 
 .venv-pypsa/ready:
-	scripts/create-venv.sh .venv-pypsa 'pypsa==1.4.*' pyarrow
+	scripts/create-venv.sh .venv-pypsa 'pypsa==1.4.*' 'highspy==1.16.0' pyarrow
 	touch $@
 
 .venv-lint/ready:
