@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tastes::tastes;
 use super::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Dispatch, Generator, Operation, Plan, Series, System};
+use crate::system::{AssetId, Dispatch, Operation, Plan, Series, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -112,9 +112,7 @@ impl CostKind {
 impl AssetClass {
     pub fn of(system: &System, asset: AssetId) -> Self {
         match asset {
-            AssetId::Generator(index) if is_variable(system, &system.generators[index]) => {
-                Self::Variable
-            }
+            AssetId::Generator(index) if system.generators[index].is_variable => Self::Variable,
             AssetId::Generator(_) => Self::Conventional,
             AssetId::Storage(_) | AssetId::StorageEnergy(_) => Self::Storage,
             AssetId::Line(_) | AssetId::Link(_) => Self::Network,
@@ -129,22 +127,6 @@ impl AssetClass {
             Self::Network => CostKind::InvestmentNetwork,
         }
     }
-}
-
-/// It emits nothing and follows a profile, and is not said to be other than renewable. A constant
-/// profile cannot be told from the availability of a biomass or hydro plant, so then it must be
-/// said to be renewable, and be named as wind or solar.
-fn is_variable(system: &System, generator: &Generator) -> bool {
-    let has_profile = system.timeline.varies_within_a_year(&generator.operation.max_output);
-    let is_wind_or_solar = || {
-        let technology = generator.technology.to_lowercase();
-        ["wind", "solar", "pv"].iter().any(|word| technology.contains(word))
-    };
-    generator.co2.is_zero()
-        && match generator.renewable {
-            None => has_profile,
-            Some(is_renewable) => is_renewable && (has_profile || is_wind_or_solar()),
-        }
 }
 
 /// The costs of one year, in its own money.

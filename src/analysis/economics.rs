@@ -144,6 +144,7 @@ fn book_plants(stretch: &Stretch, levies: &Levies, noise: f64, accounts: &mut Ac
         let takings = each_step(stretch, |at| prices[at] * (run.discharge[at] - run.charge[at]));
         let account = account_of(accounts, AssetId::Storage(index));
         account.trade(stretch, &run.discharge, &takings, noise);
+        account.emissions_t += stretch.released(index);
         account.instrument_income -= levies.paid(stretch, Quantity::LastLevel(index));
     }
 }

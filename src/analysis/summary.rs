@@ -27,6 +27,9 @@ pub struct Summary {
     program: String,
     pub version: String,
     pub name: String,
+    /// On the data. `None` in a result from before there were notes and carriers.
+    #[serde(default)]
+    pub note: Option<String>,
     pub status: Status,
     pub reasons: Vec<String>,
     pub warnings: Vec<String>,
@@ -75,6 +78,7 @@ impl Summary {
             program: PROGRAM.to_owned(),
             version: VERSION.to_owned(),
             name: system.name.clone(),
+            note: Some(system.note.clone()),
             status: outcome.status,
             reasons: outcome.reasons.clone(),
             warnings: [&loaded.warnings[..], &outcome.warnings].concat(),

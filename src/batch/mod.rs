@@ -29,6 +29,8 @@ pub struct Task<'a> {
     pub variant: &'a Variant,
     /// Changes whenever the result would.
     fingerprint: String,
+    /// On its data.
+    note: String,
 }
 
 /// Part `index` of `count`, counted from one. Scenarios are dealt out in turn.
@@ -73,13 +75,13 @@ pub fn validate<'a>(
             let loaded = input::load(&sweep.base, &variant.overrides());
             on_each();
             let loaded = loaded?;
-            Ok((store::fingerprint(&Provenance::of(&loaded)?), loaded.warnings))
+            Ok((store::fingerprint(&Provenance::of(&loaded)?), loaded.system.note, loaded.warnings))
         };
         let checked: Vec<Result<_, Error>> = group.par_iter().map(check).collect();
         for (&variant, checked) in group.iter().zip(checked) {
             match checked {
-                Ok((fingerprint, found)) => {
-                    tasks.push(Task { variant, fingerprint });
+                Ok((fingerprint, note, found)) => {
+                    tasks.push(Task { variant, fingerprint, note });
                     warnings.extend(found);
                 }
                 Err(Error::Input(found)) => {

@@ -47,6 +47,7 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
     let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
     match key.trim() {
         "name" => system.name = text.to_owned(),
+        "note" => system.note = text.to_owned(),
         "economics.currency" => system.economics.currency = text.to_owned(),
         "economics.co2_price" => {
             let price = number.filter(|&price| price >= 0.0).ok_or("give a number, 0 or more")?;
@@ -69,7 +70,7 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
             *if key == "risk.cvar_weight" { &mut risk.weight } else { &mut risk.level } = share;
         }
         _ => {
-            return Err("a PyPSA or MATPOWER input takes only name, economics.currency, \
+            return Err("a PyPSA or MATPOWER input takes only name, note, economics.currency, \
                         economics.co2_price, economics.value_of_lost_load, risk and new policies; \
                         for other keys, turn it into a scenario with `gridplan import`");
         }

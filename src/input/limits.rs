@@ -7,6 +7,8 @@ pub const FILE_BYTES: u64 = 1 << 30;
 /// Of all parts of a workbook.
 pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const SCENARIO_BYTES: u64 = 64 << 20;
+/// Of the GeoJSON under a report's map.
+pub const MAP_BYTES: u64 = 128 << 20;
 /// Of one table or profile file.
 pub const ROWS: usize = 5_000_000;
 pub const COLUMNS: usize = 100_000;

@@ -12,6 +12,7 @@ pub mod limits;
 pub mod maps;
 mod matpower;
 pub mod network;
+mod outlines;
 pub mod place;
 pub mod profiles;
 mod pypsa;

@@ -1,12 +1,8 @@
-//! Buses and what is connected to them.
+//! What is connected to buses.
 
 use std::borrow::Cow;
 
-use super::{Capacity, Series, Yearly};
-
-/// An index into [`System::buses`](super::System::buses).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BusId(pub usize);
+use super::{BusId, Capacity, Series, Yearly};
 
 /// Something with a capacity, by its index in the system's list of that kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,13 +23,6 @@ pub struct Asset<'a> {
     pub technology: &'a str,
     pub bus: BusId,
     pub capacity: &'a Capacity,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Bus {
-    pub name: String,
-    pub latitude: Option<f64>,
-    pub longitude: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,6 +48,8 @@ pub struct Generator {
     pub bid_margin: Series,
     /// Whether it counts in the renewable share of a result, where the input says.
     pub renewable: Option<bool>,
+    /// Whether results count it as a variable renewable, whose unused capacity is curtailed.
+    pub is_variable: bool,
     pub outages: Outages,
 }
 
@@ -198,6 +189,8 @@ pub struct Storage {
     /// Per MWh held for an hour.
     pub level_cost: Series,
     pub boundary: Boundary,
+    /// Tonnes that results count as emitted for each MWh by which the level falls.
+    pub reported_co2: f64,
     /// They take away power, and leave what is stored.
     pub outages: Outages,
 }
@@ -224,6 +217,7 @@ impl Default for Storage {
             spill_cost: Series::ZERO,
             level_cost: Series::ZERO,
             boundary: Boundary::default(),
+            reported_co2: 0.0,
             outages: Outages::default(),
         }
     }

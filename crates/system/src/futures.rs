@@ -1,6 +1,7 @@
 //! One plan for several futures. Each future is further periods of every year, on rows of its own,
 //! whose weights include its probability. So any sum over periods is an expectation.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::mem::take;
 use std::ops::Range;
@@ -83,6 +84,7 @@ impl System {
     /// The error says what else differs.
     pub fn of_futures(mut parts: Vec<(Future, Self)>) -> Result<Self, String> {
         let rows: Vec<_> = parts.iter().map(|(_, part)| part.timeline.used_rows()).collect();
+        share_labels(&mut parts);
         let mut series = Vec::new();
         let (mut timelines, mut policies) = (Vec::new(), Vec::new());
         for (_, part) in &mut parts {
@@ -172,6 +174,17 @@ impl Timeline {
                 future: first_future + period.future,
             }));
         }
+    }
+}
+
+/// A generator that is a variable renewable in one future is one in all.
+fn share_labels(parts: &mut [(Future, System)]) {
+    let generators = parts.iter().flat_map(|(_, part)| part.generators.iter().enumerate());
+    let variable: BTreeSet<usize> =
+        generators.filter(|it| it.1.is_variable).map(|it| it.0).collect();
+    for (index, generator) in parts.iter_mut().flat_map(|it| it.1.generators.iter_mut().enumerate())
+    {
+        generator.is_variable = variable.contains(&index);
     }
 }
 

@@ -1,4 +1,7 @@
-//! Distances on the Earth.
+//! Lines and distances on the Earth.
+
+/// A line through places, each a longitude and a latitude in degrees.
+pub type Outline = Vec<(f64, f64)>;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;
 

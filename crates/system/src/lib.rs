@@ -4,6 +4,7 @@
 
 mod assets;
 mod bounds;
+mod bus;
 mod by_year;
 mod capacity;
 mod check;
@@ -25,13 +26,14 @@ mod yearly;
 
 pub use assets::*;
 pub use bounds::Bounds;
+pub use bus::{Bus, BusId, ELECTRICITY};
 pub use capacity::*;
 pub use check::{Subject, Violation};
 pub use constraint::{Constraint, Quantity, Term};
 pub use cost::CapacityCost;
 pub use duals::{DualKey, Duals, Law, Owner, Proof};
 pub use futures::{Future, Risk, normalised};
-pub use geography::great_circle_km;
+pub use geography::{Outline, great_circle_km};
 pub use gridplan_numbers::{Series, relative_gap};
 pub use land::Land;
 pub use plan::*;
@@ -45,6 +47,10 @@ pub use yearly::{Yearly, between, neighbours};
 #[derive(Clone, Debug, Default)]
 pub struct System {
     pub name: String,
+    /// Where the data comes from, for every report.
+    pub note: String,
+    /// What a map shows in place of the world's coasts and borders.
+    pub outlines: std::sync::Arc<[Outline]>,
     pub economics: Economics,
     pub investment_model: InvestmentModel,
     pub foresight: Foresight,

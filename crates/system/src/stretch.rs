@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{
-    AssetId, Commitment, PeriodPlan, Plan, Quantity, Reach, Series, System, Term, Year, YearPlan,
+    AssetId, Commitment, PeriodPlan, Plan, Quantity, Reach, Series, Storage, System, Term, Year,
+    YearPlan,
 };
 
 #[derive(Clone, Copy)]
@@ -125,7 +126,22 @@ impl Stretch<'_> {
     /// Tonnes a year.
     pub fn emissions(&self) -> f64 {
         let runs = self.system.generators.iter().zip(&self.plan.generators);
-        runs.map(|(generator, run)| self.energy_times(&generator.co2, &run.output)).sum()
+        let burnt = runs.map(|(generator, run)| self.energy_times(&generator.co2, &run.output));
+        burnt.chain((0..self.system.storage.len()).map(|store| self.released(store))).sum()
+    }
+
+    /// Tonnes a year from a store's fall in level, as a limit on CO2 counts them.
+    pub fn released(&self, store: usize) -> f64 {
+        let Storage { reported_co2, boundary, .. } = &self.system.storage[store];
+        if *reported_co2 == 0.0 || boundary.initial_level.is_none() {
+            return 0.0;
+        }
+        let times = match boundary.reach {
+            Reach::Horizon => self.system.timeline.probabilities()[self.future()],
+            Reach::Period | Reach::Calendar => self.weight(),
+        };
+        let (first, levels) = (self.plan.storage[store].start_levels.first(), self.level(store));
+        first.zip(levels.last()).map_or(0.0, |(first, last)| times * reported_co2 * (first - last))
     }
 
     /// The hours a year in which `values` exceed `floor`.

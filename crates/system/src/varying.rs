@@ -37,6 +37,7 @@ impl System {
                 capacity: _,
 
                 renewable: _,
+                is_variable: _,
                 outages: _,
             } = generator;
             all.extend([co2, production_credit, bid_margin]);
@@ -134,6 +135,7 @@ impl Storage {
             power: _,
             energy: _,
             boundary: _,
+            reported_co2: _,
             outages: _,
         } = self;
         all.extend([max_charge, max_discharge, min_level, max_level, standing_loss, inflow]);

@@ -3,6 +3,7 @@
 
 mod claims;
 mod dispatch;
+mod earlier;
 mod economics;
 mod inputs;
 mod parquet;
@@ -38,6 +39,9 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
     let summary = Summary::read(folder)?;
     let mut audit = Verification::default();
     let mut system = inputs::reload(folder, &summary, &mut audit)?.system;
+    if summary.note.is_none() {
+        earlier::relabel(&mut system);
+    }
     claims::check_status(folder, &summary, &mut audit);
     if summary.objective.is_none() {
         return Ok(audit);

@@ -23,6 +23,7 @@ type Optimum<'a> = (&'a Variant, &'a Totals);
 pub fn page(sweep: &Sweep, rows: &[Row]) -> String {
     let base = sweep.base.file_stem().unwrap_or_default().to_string_lossy();
     let mut page = Page::new(format!("Batch on {base}"));
+    rows.iter().fold(&mut page, |page, row| page.on_data(&row.task.note));
     page.say(format!(
         "The batch has {}: {}.",
         count(rows.len(), "scenario"),

@@ -107,6 +107,10 @@ keys! { pub TITLE:
     "name", Text, Means("the file's name"), "A title";
 }
 
+keys! { pub NOTE:
+    "note", Text, Means("none"), "Where the data comes from, and what of it is generated or fitted. Every report prints it";
+}
+
 keys! { pub DIALECT:
     "encoding", Text, Means("a guess, with a warning"), "The code page of tables that are not Unicode, such as `\"windows-1251\"`";
     "decimal_mark", Word(&["point", "comma"]), Means("found from the numbers"), "For tables that leave it open";

@@ -220,7 +220,7 @@ impl<'a> Case<'a> {
         if id.is_none() {
             return Ok(());
         }
-        self.system.buses.push(Bus { name: number.to_string(), ..Bus::default() });
+        self.system.buses.push(Bus::named(number.to_string()));
         let is_type = |kind| [1.0, 2.0, 3.0].contains(&kind);
         if record.checked(2, "BUS_TYPE", is_type, "give 1, 2, 3 or 4")? == 3.0 {
             self.references.push((bus, record.line));

@@ -19,8 +19,12 @@ pub struct Defaults {
 const EMPTY_FINAL_SHARE: f64 = 0.1;
 
 pub fn bus(record: &mut Record) -> Bus {
+    let name = name(record);
     Bus {
-        name: name(record),
+        carrier: Bus::carrier_named(record.text("carrier").unwrap_or(ELECTRICITY)),
+        region: record.text("region").unwrap_or(&name).to_owned(),
+        name,
+        in_tonnes: record.flag("in_tonnes") == Some(true),
         latitude: record.given("latitude"),
         longitude: record.given("longitude"),
     }
@@ -46,18 +50,23 @@ pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
     operation.max_output = operation.max_output.times(&record.series("profile"));
     let fuel = Fuel::read(record);
     operation.variable_cost = operation.variable_cost.plus(&fuel.cost);
+    let co2 = record.series("co2_t_per_mwh").plus(&fuel.co2);
+    let renewable = record.flag("renewable");
+    let has_profile = ["profile", "max_output_share"].iter().any(|it| record.names_profile(it));
+    let seems_variable = has_profile && co2.is_zero() && renewable != Some(false);
     Generator {
         technology: technology(record, &name),
         name,
         bus: record.bus("bus"),
         capacity: capacity::read(record, Side::Power, defaults),
         operation,
-        co2: record.series("co2_t_per_mwh").plus(&fuel.co2),
+        co2,
         production_credit: record
             .series("production_credit_per_mwh")
             .plus(&-&record.series("tax_per_mwh")),
         bid_margin: record.series("bid_margin_per_mwh"),
-        renewable: record.flag("renewable"),
+        renewable,
+        is_variable: record.flag("variable").unwrap_or(seems_variable),
         outages: outages(record),
     }
 }
@@ -104,6 +113,7 @@ pub fn storage(record: &mut Record, defaults: &Defaults) -> Storage {
         spill_cost: record.series("spill_cost_per_mwh"),
         level_cost: record.series("level_cost_per_mwh_hour"),
         boundary: boundary(record, defaults),
+        reported_co2: record.number("reported_co2_t_per_mwh"),
         outages: outages(record),
     }
 }

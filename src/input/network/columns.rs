@@ -116,6 +116,7 @@ const FIXED_FOR_ALL_YEARS: &[&str] = &[
     "mw_per_km2",
     "initial_level_mwh",
     "max_final_share",
+    "reported_co2_t_per_mwh",
     "reactance_pu",
     "phase_shift_degrees",
     "units_before",
@@ -174,8 +175,11 @@ pub fn energy_column(power_column: &'static str) -> &'static str {
 
 group! { BUS, "buses.csv":
     "name", "", Text, Required, "Unique among buses";
-    "latitude", "°", Number(Latitude), Means("unknown"), "For maps only";
-    "longitude", "°", Number(Longitude), Means("unknown"), "For maps only";
+    "carrier", "", Text, Means("electricity"), "What it carries. Results are given by carrier, and a link between two is a conversion plant";
+    "region", "", Text, Means("its name"), "Groups buses in results";
+    "in_tonnes", "", Flag, Means("false"), "Whether results read its MWh as tonnes and its MW as t/h, as for CO2; then so for its whole carrier";
+    "latitude", "°", Number(Latitude), Means("that of its region"), "For maps only";
+    "longitude", "°", Number(Longitude), Means("that of its region"), "For maps only";
 }
 
 group! { LOAD, "loads.csv":
@@ -200,7 +204,8 @@ group! { GENERATOR, "generators.csv":
     "heat_credit_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "Earned per MWh of heat, which is all the fuel that does not become power";
     "efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh generated per MWh of fuel, for the three columns above";
     "bid_margin_per_mwh", "$/MWh", Varying(NotNegative), Is(0.0), "What it asks above its running cost";
-    "renewable", "", Flag, Means("it follows a profile and emits nothing, or a `renewable-share` policy counts it"), "For results only: the renewable share, and what counts as a variable renewable";
+    "renewable", "", Flag, Means("it is `variable`, or a `renewable-share` policy counts it"), "For results only: whether it counts in the renewable share";
+    "variable", "", Flag, Means("its limit is a profile and no number, it emits nothing, and `renewable` is not false"), "For results only: whether it is a variable renewable, whose unused capacity is curtailment";
     "land", "", Text, Means("it competes for none"), "The row of land.csv on which it stands";
     "mw_per_km2", "MW/km²", Number(Positive), Means("required with `land`"), "How densely it stands there";
 }
@@ -226,6 +231,7 @@ group! { STORE, "storage.csv":
     "boundary", "", Word(BOUNDARIES), Means("`time.storage_boundary`"), "Ends as it starts; or starts empty and ends at most 10 % full";
     "initial_level_mwh", "MWh", Number(Finite), Means("as the boundary says"), "The level at the start, in place of a boundary; the end is then free";
     "max_final_share", "share", Number(Share), Means("as the boundary says"), "Highest level at the end";
+    "reported_co2_t_per_mwh", "t/MWh", Number(Finite), Is(0.0), "For results only: counts as emitted for each MWh by which a level that is not cyclic falls; -1 for a store that stands for the atmosphere";
     "reach", "", Word(REACHES), Means("calendar if there is one, else period"), "The level is carried through each period, the year's calendar, or all periods of all years";
 }
 

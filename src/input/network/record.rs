@@ -165,6 +165,15 @@ impl<'a> Record<'_, 'a> {
         self.columns[name].1.is_some_and(|at| self.values[at] != Value::Empty)
     }
 
+    /// Whether the cell refers to a profile, in any year.
+    pub fn names_profile(&self, name: &str) -> bool {
+        let is_profile = |value: &Value| matches!(value, Value::Profile(..));
+        self.cell(name).is_some_and(|value| match value {
+            Value::Path(path) => path.points.iter().any(|(_, value)| is_profile(value)),
+            value => is_profile(value),
+        })
+    }
+
     fn cell(&self, name: &str) -> Option<&'a Value> {
         Some(&self.values[self.columns.get(name)?.1?])
     }

@@ -168,10 +168,6 @@ impl<'a> Mapping<'a> {
                     .row
                     .warn("the loss of level", "counts in every period, and then only in the last");
             }
-            if limit.text_or("carrier_attribute", "co2_emissions") == "co2_emissions" {
-                let problem = "counts in the limit on CO2, but not in the result's emissions";
-                entry.row.warn("the change of level", problem);
-            }
             Some((AssetId::Storage(index), factor))
         };
         self.entries.iter().filter_map(member).collect()

@@ -6,6 +6,7 @@
 
 mod auxiliary;
 mod branches;
+mod buses;
 mod capacity;
 mod commitment;
 mod component;
@@ -40,8 +41,8 @@ use super::foreign::{self, Imported};
 use super::place::Place;
 use super::table::workbook;
 use crate::error::{Error, Fault};
-use crate::system::{AssetId, Bus, BusId, Economics, HOURS_PER_YEAR, System};
-use component::{ANY, Component, FINITE, Reader};
+use crate::system::{AssetId, BusId, Economics, HOURS_PER_YEAR, System};
+use component::{Component, FINITE, Reader};
 #[cfg(feature = "netcdf")]
 use netcdf::read as read_netcdf;
 
@@ -158,12 +159,13 @@ impl<'a> Mapping<'a> {
     }
 
     fn into_system(mut self) -> System {
-        self.system.buses = self.buses.values().map(bus).collect();
+        self.add_buses();
         self.active("loads").into_iter().for_each(|row| self.add_load(row));
         self.standing("generators").into_iter().for_each(|row| self.add_generator(row));
         self.standing("storage_units").into_iter().for_each(|row| self.add_storage_unit(row));
         self.standing("stores").into_iter().for_each(|row| self.add_store(row));
         self.add_grid();
+        self.share_carriers_along_lines();
         self.standing("links").into_iter().for_each(|row| self.add_link(row));
         self.standing("processes").into_iter().for_each(|row| self.add_process(row));
         self.entries.clone().into_iter().for_each(|entry| self.add_capital_curve(entry));
@@ -220,15 +222,4 @@ fn unique(mut name: String, kind: &str, taken: &mut HashSet<String>) -> String {
         name = format!("{name} ({kind})");
     }
     name
-}
-
-fn bus(row: &Component) -> Bus {
-    // The origin is PyPSA's default, and other projections than degrees are not converted.
-    let (x, y) = (row.number("x", 0.0, ANY), row.number("y", 0.0, ANY));
-    let is_placed = (x, y) != (0.0, 0.0) && x.abs() <= 180.0 && y.abs() <= 90.0;
-    Bus {
-        name: row.name.to_owned(),
-        latitude: is_placed.then_some(y),
-        longitude: is_placed.then_some(x),
-    }
 }

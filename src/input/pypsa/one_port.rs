@@ -37,6 +37,7 @@ impl<'a> Mapping<'a> {
             bus,
             capacity,
             operation,
+            is_variable: row.varies("p_max_pu") && co2.is_zero() && scale > 0.0,
             co2: co2.map(|co2| if co2.is_finite() { co2 } else { 0.0 }),
             ..Generator::default()
         });

@@ -136,7 +136,9 @@ impl<'a> Mapping<'a> {
 
     fn name_store(&mut self, entry: Entry<'a>, index: usize) {
         let labels = self.register(Entry { store: Some(index), ..entry });
+        let co2 = self.carrier_value(entry.carrier, "co2_emissions");
         let store = &mut self.system.storage[index];
+        store.reported_co2 = if store.boundary.initial_level.is_some() { co2 } else { 0.0 };
         (store.name, store.technology) = labels;
     }
 

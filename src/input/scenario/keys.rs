@@ -1,14 +1,15 @@
 //! The keys of a scenario file.
 
 use super::policy_keys::POLICY;
-use crate::input::document::{DIALECT, Kind, ONE_OR_MORE, PRICE_PATH, TITLE, VERSION, keys};
+use crate::input::document::{DIALECT, Kind, NOTE, ONE_OR_MORE, PRICE_PATH, TITLE, VERSION, keys};
 use crate::input::network::columns::BOUNDARIES;
 
-pub const SCENARIO: Kind = Kind::Table(&[VERSION, TITLE, FOLDERS, DIALECT, SECTIONS]);
+pub const SCENARIO: Kind = Kind::Table(&[VERSION, TITLE, NOTE, FOLDERS, DIALECT, SECTIONS]);
 
 keys! { FOLDERS:
     "network", Path, Required, "A folder of tables, or a workbook with one sheet for each";
     "profiles", Path, Required, "A folder of profile files";
+    "map", Path, Means("the world's coasts and borders"), "GeoJSON in longitude and latitude, whose lines and polygons lie under the report's map";
 }
 
 keys! { SECTIONS:

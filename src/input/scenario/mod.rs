@@ -121,6 +121,8 @@ fn read_system(
     let mut system = System {
         risk: futures::risk(&document.get("risk"), has_futures),
         name: document.get("name").text().unwrap_or_else(|| stem(&document.path)),
+        note: document.get("note").text().unwrap_or_default(),
+        outlines: outlines(place, document, sources).unwrap_or_default().into(),
         economics: economics(&document.get("economics")),
         investment_model: if is_choice { InvestmentModel::Choice } else { Default::default() },
         foresight: if is_myopic { Foresight::Myopic } else { Foresight::Perfect },
@@ -209,6 +211,19 @@ fn read_system(
     sheets.warn_of_years(&system, &mut document.faults());
     warn_of_surprises(document, &system, &model);
     system
+}
+
+fn outlines(
+    place: &Place,
+    document: &Document,
+    sources: &mut Vec<super::Source>,
+) -> Option<Vec<Outline>> {
+    let path = document.get("map").path()?;
+    let faults = &mut *document.faults();
+    let file = faults.keep(place.read_at_most(&path, limits::MAP_BYTES))?;
+    sources.push(file.source());
+    let outlines = super::outlines::read(&file, faults);
+    faults.keep(outlines)
 }
 
 fn economics(table: &Entry) -> Economics {

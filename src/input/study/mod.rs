@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 pub use rows::{Row, check_unique};
 
-use super::document::{DIALECT, Document, Entry, Key, Kind, TITLE, VERSION, keys};
+use super::document::{DIALECT, Document, Entry, Key, Kind, NOTE, TITLE, VERSION, keys};
 use super::faults::Faults;
 use super::file::{File, stem};
 use super::network::{OtherColumns, Sheet};
@@ -16,7 +16,7 @@ use super::{Loaded, Source};
 use crate::error::Error;
 
 /// Every study file has these.
-pub const COMMON: &[Key] = &[VERSION[0], TITLE[0], DIALECT[0], DIALECT[1]];
+pub const COMMON: &[Key] = &[VERSION[0], TITLE[0], NOTE[0], DIALECT[0], DIALECT[1]];
 
 keys! { pub OF_SCENARIO:
     "scenario", Path, Required, "Any input of `run`. `--set` passes on to it every key that is not the study's";
@@ -48,6 +48,8 @@ pub(crate) use columns;
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
     pub name: String,
+    /// On its data: the study's own, and its scenario's.
+    pub notes: Vec<String>,
     /// The path that was given.
     pub input: PathBuf,
     pub overrides: Vec<String>,
@@ -87,6 +89,7 @@ impl StudyFile {
         document.check();
         let origin = Origin {
             name: document.get("name").text().unwrap_or_else(|| stem(path)),
+            notes: document.get("note").text().into_iter().collect(),
             input: path.to_owned(),
             overrides: overrides.to_vec(),
             sources: vec![file.source()],
@@ -117,6 +120,7 @@ impl StudyFile {
         };
         if let Some(loaded) = &loaded {
             file.record(loaded.sources.iter().cloned());
+            file.origin.borrow_mut().notes.push(loaded.system.note.clone());
             loaded.warnings.iter().for_each(|warning| file.faults().warn(warning));
         }
         Ok((file, loaded))

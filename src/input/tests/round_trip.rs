@@ -71,7 +71,7 @@ fn samples(name: &str, kind: Kind) -> Vec<&'static str> {
         ("link" | "asset", _) => vec!["other"],
         ("max_mw" | "max_mwh", _) => vec!["128"],
         ("payment_schedule", _) => vec!["40 60"],
-        ("carries_over" | "can_retire", _) => vec!["true"],
+        ("carries_over" | "can_retire" | "in_tonnes" | "variable", _) => vec!["true"],
         ("reach", _) => vec!["horizon"],
         ("min_output_share" | "max_output_share" | "max_level_share", _) => vec!["0.5", "p/x"],
         (_, Kind::Word(words)) => vec![words[1]],
@@ -168,6 +168,7 @@ fn every_setting_changes_the_system_and_survives_writing() {
     let mut seen = vec![format!("{:?}", system(two_years, &network))];
     for setting in [
         "name = 'a \"title\"'",
+        "note = 'Invented.'",
         "economics.currency = 'SEK'",
         "economics.discount_rate = 0.07",
         "economics.co2_price = 80",

@@ -3,7 +3,7 @@
 use super::Network;
 use super::sheet::Row;
 use super::sizing::{Extension, Part};
-use crate::system::{AssetId, Coupling, Line, Link, Operation, Output, Sense};
+use crate::system::{AssetId, Coupling, ELECTRICITY, Line, Link, Operation, Output, Sense};
 
 impl Network<'_> {
     /// Buses have 1 kV, so a line's x is per unit of 1 MVA. Only a transformer can shift phase.
@@ -30,16 +30,18 @@ impl Network<'_> {
             let parts = self.sizings.get_mut(&id).map(|sizing| &mut sizing.parts);
             parts.into_iter().for_each(|parts| parts.retain(|part| part.existing > 0.0));
         }
+        // Off an AC grid, r takes the place of x.
+        let impedance = if self.system.carrier(*from) == ELECTRICITY { "x" } else { "r" };
         let from = self.buses[from.0].clone();
         let row = Row::default()
             .text("bus0", &from)
             .text("bus1", &self.buses[to.0])
             .series("s_max_pu", self.axis.over(max_forward));
         if *phase_shift == 0.0 {
-            self.add_parts("lines", id, &from, &row.number("x", reactance / 100.0));
+            self.add_parts("lines", id, &from, &row.number(impedance, reactance / 100.0));
         } else {
             let row = row
-                .number("x", reactance / 100.0 * capacity.existing)
+                .number(impedance, reactance / 100.0 * capacity.existing)
                 .number("phase_shift", phase_shift.to_degrees());
             self.add_parts("transformers", id, &from, &row);
         }

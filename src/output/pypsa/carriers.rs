@@ -1,8 +1,8 @@
 //! Carriers. PyPSA's emissions and global constraints select assets by carrier, so assets of one
 //! technology share one only if every such constraint treats them alike.
 
-use super::Network;
 use super::sheet::Row;
+use super::{Network, bus_carrier};
 use crate::system::{AssetId, Measure, Policy, Series};
 
 /// What decides an asset's carrier.
@@ -49,6 +49,11 @@ impl<'a> Network<'a> {
                 }
             };
             self.carriers.insert(id, carrier);
+        }
+        for carrier in system.buses.iter().map(|bus| bus_carrier(&bus.carrier)) {
+            if !self.sheets["carriers"].has(&carrier) {
+                self.add("carriers", &carrier, Row::default());
+            }
         }
     }
 

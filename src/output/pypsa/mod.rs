@@ -17,9 +17,9 @@ use std::path::Path;
 
 use super::folder::FolderKind;
 use crate::error::{Error, Fault};
-use crate::system::{AssetId, Bus, Foresight, Sense, System};
+use crate::system::{AssetId, Bus, ELECTRICITY, Foresight, Sense, System};
 use axis::Axis;
-use sheet::{Row, Sheet, record};
+use sheet::{Row, Sheet, record, without_formula};
 use sizing::{Part, Sizing};
 
 const MARK: &str = "{\"written_by\": \"gridplan\"}\n";
@@ -111,6 +111,10 @@ pub fn write(system: &System, target: &Path) -> Result<bool, Error> {
     Ok(network.axis.has_periods)
 }
 
+fn bus_carrier(carrier: &str) -> String {
+    if carrier == ELECTRICITY { "AC".to_owned() } else { without_formula(carrier) }
+}
+
 /// A network being filled from a system.
 struct Network<'a> {
     system: &'a System,
@@ -150,6 +154,8 @@ impl<'a> Network<'a> {
             economics: _,
             investment_model: _,
             name: _,
+            note: _,
+            outlines: _,
             risk: _,
             decided: _,
         } = system;
@@ -177,11 +183,14 @@ impl<'a> Network<'a> {
         if *foresight == Foresight::Myopic && timeline.years.len() > 1 {
             self.refuse("myopic foresight", "plan with perfect foresight");
         }
-        for Bus { name, latitude, longitude } in buses {
+        for Bus { name, carrier, region, in_tonnes, latitude, longitude } in buses {
             let row = Row::default()
                 .number("x", longitude.unwrap_or(f64::NAN))
-                .number("y", latitude.unwrap_or(f64::NAN));
-            let name = self.add("buses", name, row.text("carrier", "AC"));
+                .number("y", latitude.unwrap_or(f64::NAN))
+                .text("carrier", bus_carrier(carrier))
+                .text("location", without_formula(region))
+                .text("unit", if *in_tonnes { "t" } else { "MWh" });
+            let name = self.add("buses", name, row);
             self.buses.push(name);
         }
         self.limit_builds();

@@ -49,6 +49,7 @@ impl Network<'_> {
             production_credit: _,
             bid_margin: _,
             renewable: _,
+            is_variable: _,
             outages: _,
         } = generator;
         let levies = generator.surcharge(&self.system.economics.co2_price);

@@ -59,6 +59,10 @@ impl Sheet {
         name
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.rows.contains_key(name)
+    }
+
     /// Each file's name and contents.
     pub fn files(&self, list: &str, snapshots: usize) -> Vec<(String, String)> {
         if self.rows.is_empty() {
@@ -86,7 +90,7 @@ impl Sheet {
 }
 
 /// PyPSA would keep an apostrophe as part of the name, so this is a sign that nothing takes off.
-fn without_formula(name: &str) -> String {
+pub fn without_formula(name: &str) -> String {
     if looks_like_formula(name) { format!("_{name}") } else { name.to_owned() }
 }
 

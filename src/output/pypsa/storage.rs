@@ -38,6 +38,7 @@ impl Network<'_> {
             level_cost: _,
             boundary: Boundary { reach: _, initial_level: _, max_final_share: _ },
             outages: _,
+            reported_co2: _,
         } = storage;
         let added = self.check_boundary(index).and_then(|()| match *energy {
             Energy::Duration(hours) => self.add_storage_unit(index, hours),

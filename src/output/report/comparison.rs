@@ -57,7 +57,11 @@ pub fn page(results: &[Labelled]) -> String {
         super::pathway::charts(&mut page, &planned);
         annual::costs_and_energy(&mut page, &planned);
     }
+    let is_shared = results.iter().all(|it| it.summary.note == results[0].summary.note);
     for Labelled { label, summary } in results {
+        if let Some(note) = summary.note.as_ref().filter(|note| !note.trim().is_empty()) {
+            page.on_data(&if is_shared { note.clone() } else { format!("({label}) {note}") });
+        }
         if summary.objective.is_none() {
             page.say(format!("{label} has no plan: {}.", no_plan(summary.status)));
         }

@@ -13,6 +13,7 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
     let start = Instant::now();
     let results = [Labelled { label: "", summary }];
     let mut page = Page::new(&summary.name);
+    page.on_data(&system.note);
     match (plan, planned(&results).as_slice()) {
         (Some(plan), planned @ [result]) => {
             let audit = verify_solved(system, plan, summary);

@@ -19,6 +19,7 @@ use crate::platform;
 use crate::system::System;
 
 pub const FILE: &str = "scenario.toml";
+const MAP: &str = "map.geojson";
 pub const NETWORK: &str = "network";
 pub const PROFILES: &str = "profiles";
 
@@ -74,6 +75,11 @@ pub fn files(system: &System) -> io::Result<Contents> {
         FILE.into(),
         settings::text(system, timeline, &names, &mut profiles).into(),
     )]);
+    if !system.outlines.is_empty() {
+        let map =
+            serde_json::json!({ "type": "MultiLineString", "coordinates": &*system.outlines });
+        files.insert(MAP.into(), map.to_string().into());
+    }
     for table in tables {
         files.insert(
             Path::new(NETWORK).join(format!("{}.csv", table.layout.name)),

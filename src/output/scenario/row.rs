@@ -273,6 +273,7 @@ impl Row<'_> {
             spill_cost,
             level_cost,
             boundary: Boundary { reach, initial_level, max_final_share },
+            reported_co2,
             outages,
         } = storage;
         match energy {
@@ -304,6 +305,7 @@ impl Row<'_> {
             Reach::Horizon => "horizon",
         };
         self.text("reach", reach);
+        self.number("reported_co2_t_per_mwh", *reported_co2);
         self.outages(outages);
     }
 }

@@ -32,6 +32,8 @@ pub fn text(
     let mut root = table([
         ("format", Some(FORMAT.into())),
         ("name", Some(system.name.as_str().into())),
+        ("note", (!system.note.is_empty()).then(|| system.note.as_str().into())),
+        ("map", (!system.outlines.is_empty()).then(|| super::MAP.into())),
         ("network", Some("network".into())),
         ("profiles", Some("profiles".into())),
     ]);

@@ -54,6 +54,8 @@ impl Tables {
             land,
             potentials: _,
             name: _,
+            note: _,
+            outlines: _,
             economics: _,
             investment_model: _,
             foresight: _,
@@ -144,10 +146,13 @@ impl Writer<'_> {
     }
 
     fn buses_and_loads(&mut self) {
-        for (Bus { name: _, latitude, longitude }, name) in
+        for (Bus { name: _, carrier, region, in_tonnes, latitude, longitude }, name) in
             self.system.buses.iter().zip(self.buses.clone())
         {
             let mut row = self.named_row(&columns::BUSES, &name);
+            row.text("carrier", if carrier == ELECTRICITY { "" } else { carrier });
+            row.text("region", if region.trim() == name { "" } else { region });
+            row.text("in_tonnes", if *in_tonnes { "true" } else { "" });
             // Some networks have drawing coordinates there, which are no place on Earth.
             row.option("latitude", latitude.filter(|&it| Bounds::Latitude.contains(it)));
             row.option("longitude", longitude.filter(|&it| Bounds::Longitude.contains(it)));
@@ -181,6 +186,7 @@ impl Writer<'_> {
                     production_credit,
                     bid_margin,
                     renewable,
+                    is_variable,
                     outages,
                 } = &system.generators[index];
                 let mut row = self.asset_row(&columns::GENERATORS, id, name, "bus");
@@ -188,6 +194,9 @@ impl Writer<'_> {
                 row.series("production_credit_per_mwh", production_credit);
                 row.series("bid_margin_per_mwh", bid_margin);
                 renewable.inspect(|flag| row.text("renewable", &flag.to_string()));
+                if *is_variable || (co2.is_zero() && operation.max_output.as_constant().is_none()) {
+                    row.text("variable", &is_variable.to_string());
+                }
                 row.outages(outages);
                 for land in &system.land {
                     for &(_, density) in land.uses.iter().filter(|&&(other, _)| other == id) {

@@ -83,6 +83,7 @@ pub fn load(
     }
     let mut origin = Origin {
         name: if system.name.is_empty() { name_of(input) } else { system.name.clone() },
+        notes: vec![system.note.clone()],
         input: input.to_owned(),
         overrides: overrides.to_vec(),
         sources: given.sources.clone(),

@@ -14,9 +14,10 @@ use crate::output::csv::Cell;
 use crate::output::folder::Draft;
 use crate::output::report::Page;
 
-/// The start of a study's report, with its warnings.
+/// The start of a study's report, with the notes on its data and its warnings.
 pub fn new_page(title: impl Into<String>, origin: &Origin) -> Page {
     let mut page = Page::new(title);
+    origin.notes.iter().fold(&mut page, |page, note| page.on_data(note));
     origin.warnings.iter().fold(&mut page, Page::note);
     page
 }

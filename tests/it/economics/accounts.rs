@@ -94,22 +94,24 @@ fn stores_and_branches_earn_the_spread() {
 }
 
 #[test]
-fn renewable_decides_the_class_where_the_profile_would_mislead() {
+fn the_input_decides_the_class_and_neither_a_name_nor_a_profiles_values() {
     // Each plant is built to 10 MW, and none is needed.
     let built = "min_mw=10 max_mw=10 variable_cost_per_mwh=1";
     let results = sketch(&format!(
         "loads town profile=0|0
-         generators onwind {built} annual_cost_per_mw=1 profile=0.3|0.3 renewable=true
-         generators biomass {built} annual_cost_per_mw=20 profile=0.8|0.8 renewable=true
+         generators mill {built} annual_cost_per_mw=1 profile=0.3|0.3
+         generators tide {built} annual_cost_per_mw=4000 profile=0.1 variable=true
+         generators solar-chimney {built} annual_cost_per_mw=20 profile=0.8 renewable=true
+         generators biomass {built} annual_cost_per_mw=50000 profile=1|0.8 variable=false
          generators nuclear {built} annual_cost_per_mw=300 profile=1|0.5 renewable=false"
     ))
     .solve(&[]);
     let costs =
         ["variable", "conventional"].map(|it| results.number(&format!("/costs/investment_{it}")));
-    assert_all(&costs, &[10.0, 3200.0]);
-    let curtailed =
-        ["onwind", "biomass", "nuclear"].map(|it| figure(&results, it, "curtailed_mwh"));
-    assert_all(&curtailed, &[6.0, 0.0, 0.0]);
+    assert_all(&costs, &[40_010.0, 503_200.0]);
+    let curtailed = ["mill", "tide", "solar-chimney", "biomass", "nuclear"]
+        .map(|it| figure(&results, it, "curtailed_mwh"));
+    assert_all(&curtailed, &[6.0, 2.0, 0.0, 0.0, 0.0]);
 }
 
 #[test]

@@ -234,6 +234,11 @@ fn every_column_in_the_manual_has_a_case() {
         "asset",
         "technology",
         "renewable",
+        "variable",
+        "carrier",
+        "region",
+        "in_tonnes",
+        "reported_co2_t_per_mwh",
         "investor",
         // Shares cannot change one at a time; `choice` tests them.
         "share",

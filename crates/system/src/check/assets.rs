@@ -235,6 +235,11 @@ impl Check<'_> {
             message,
         );
         self.require(line.from != line.to, "to_bus", "is the bus at which the line starts");
+        let [from, to] = [line.from, line.to].map(|bus| self.system.carrier(bus));
+        if from != to {
+            let remedy = "give both buses one carrier, or join them by a link";
+            self.fail("to_bus", format!("carries {to}, but from_bus carries {from}; {remedy}"));
+        }
         self.number("phase_shift_degrees", line.phase_shift, Bounds::Finite);
         self.series("max_forward_share", &line.max_forward, Bounds::Finite);
         self.series("max_backward_share", &line.max_backward, Bounds::Finite);

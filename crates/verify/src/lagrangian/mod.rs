@@ -125,6 +125,8 @@ fn evaluate(
         decided: _,
         // In `multipliers`.
         policies: _,
+        note: _,
+        outlines: _,
         name: _,
     } = system;
     let mut decisions = Decisions::new(tolerance.largest_demand);

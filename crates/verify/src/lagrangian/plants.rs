@@ -22,6 +22,7 @@ pub fn generator<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, index: usize) {
         // Planning takes no account of these.
         outages: _,
         renewable: _,
+        is_variable: _,
         name: _,
         technology: _,
     } = &at.system.generators[index];

@@ -177,6 +177,7 @@ impl<'a> Run<'a> {
             boundary,
             power: _,
             outages: _,
+            reported_co2: _,
             name: _,
             technology: _,
         } = &at.system.storage[index];

@@ -1,5 +1,6 @@
 //! One HTML file that needs no network.
 
+use indexmap::IndexSet;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::colours::Colours;
@@ -20,6 +21,7 @@ const NO_NETWORK: &str =
 pub struct Page {
     title: String,
     opening: Vec<String>,
+    on_data: IndexSet<String>,
     notes: Vec<String>,
     /// Each under its heading, which the first may lack.
     sections: Vec<(String, String)>,
@@ -34,6 +36,12 @@ impl Page {
     /// Adds a finding to the opening. Text between backticks is shown as code.
     pub fn say(&mut self, sentence: impl Into<String>) -> &mut Self {
         self.opening.push(sentence.into());
+        self
+    }
+
+    /// Adds the user's note on where the data comes from, unless it is empty or there already.
+    pub fn on_data(&mut self, note: &str) -> &mut Self {
+        self.on_data.extend(Some(note.trim().to_owned()).filter(|note| !note.is_empty()));
         self
     }
 
@@ -153,6 +161,7 @@ impl Page {
                 body {
                     header {
                         h1 { (self.title) }
+                        @for note in &self.on_data { p.data { b { "Data: " } (prose(note)) } }
                         @for sentence in &self.opening { p { (prose(sentence)) } }
                         @for note in &self.notes { p.note { (prose(note)) } }
                     }
