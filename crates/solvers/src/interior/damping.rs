@@ -31,9 +31,11 @@ impl Damper {
     /// For a point with μ = `product`, which was reached by a primal step of this length.
     pub fn damping(&mut self, at: &Residuals<f64>, product: f64, step: f64) -> Damping {
         let last_miss = std::mem::replace(&mut self.last_miss, at.miss);
-        if at.miss > WANTED_MISS.max((1.0 - 0.5 * step) * last_miss) {
+        let is_held_back = at.unpriced > STIFFENING * at.products;
+        let is_worse_off = is_held_back && at.unpriced > LAGGING * at.miss * at.turnover;
+        if !is_worse_off && at.miss > WANTED_MISS.max((1.0 - 0.5 * step) * last_miss) {
             self.stiffening = (self.stiffening * STIFFENING).min(MOST_STIFFENING);
-        } else if at.miss <= FEASIBLE_MISS && at.unpriced > STIFFENING * at.products {
+        } else if is_worse_off || (is_held_back && at.miss <= FEASIBLE_MISS) {
             self.stiffening = (self.stiffening / STIFFENING).max(MOST_STIFFENING.recip());
         }
         let money = at.turnover.max(self.least_turnover) / self.steps;

@@ -128,7 +128,7 @@ fn iterate(newton: &mut Newton, presolved: &Presolved, control: &Control) -> Att
 /// where no dual accounts for it.
 fn runs_away(residuals: &Residuals<f64>, open: f64) -> bool {
     let Residuals { objective, turnover, products, unmet, unpriced, .. } = *residuals;
-    unmet > DIVERGED * (turnover + open)
+    unmet > OUTRUN * (turnover + open)
         || unpriced.min(-objective) > (0.5 * turnover).max(DIVERGED * products)
 }
 

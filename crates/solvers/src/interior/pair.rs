@@ -30,13 +30,17 @@ pub struct Step {
     pub dual: f64,
 }
 
-/// What a correction is to do: bring each product, as it would be after `step`, within a range.
-/// The predictor, Mehrotra's corrector and Gondzio's are all of this form.
+/// What a correction is to do with each product, as it would be after `step`. The predictor,
+/// Mehrotra's corrector and Gondzio's are all of this form.
 #[derive(Clone, Copy, Default)]
 pub struct Aim {
     pub step: Step,
+    /// A product between `least` and `most` is left alone. One below is lifted to `lifted`.
     pub least: f64,
+    pub lifted: f64,
     pub most: f64,
+    /// A product that is large now is lifted to this share of itself instead.
+    pub kept: f64,
     /// No product is lowered by more than this.
     pub largest_fall: f64,
     /// The share of Δs·Δw that counts in a product.
@@ -84,8 +88,9 @@ impl<T: Number> Pair<T> {
         let (slack, dual) = (self.slack[side], self.dual[side]);
         let (ds, dw) = (slack_change * aim.step.primal, along.dual[side] * aim.step.dual);
         let product = (slack + ds) * dual + (slack + ds * aim.second_order) * dw;
-        let wanted = product.larger(aim.least.into()).smaller(aim.most.into());
-        (wanted - product).larger((-aim.largest_fall).into()) / slack
+        let lifted = (slack * dual * aim.kept).larger(aim.lifted.into());
+        let wanted = product.with(lifted, |it, lifted| if it < aim.least { lifted } else { it });
+        (wanted.smaller(aim.most.into()) - product).larger((-aim.largest_fall).into()) / slack
     }
 
     /// θ = w/s

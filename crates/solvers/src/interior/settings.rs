@@ -18,21 +18,28 @@ pub const LASTING_TOP_ROWS: f64 = 1e-10;
 /// half of what it should, and shrinks by it while the dual residual lags. It stays within the second.
 pub const STIFFENING: f64 = 10.0;
 pub const MOST_STIFFENING: f64 = 1e4;
+/// A dual residual that is this many times the miss, each as a share, counts for more than it.
+pub const LAGGING: f64 = 1e3;
 /// Where next to nothing costs, the turnover is taken as this share of the first point's gap.
 pub const LEAST_TURNOVER: f64 = 1e-6;
 
 /// The range of σ, the share of μ that a step aims at. Aiming higher than the top of it centres
 /// better, but not by enough to repay the lost progress.
 pub const LEAST_CENTRING: f64 = 1e-4;
-pub const MOST_CENTRING: f64 = 0.3;
+pub const MOST_CENTRING: f64 = 0.12;
 /// A predictor that is blocked before this step has a huge second-order term that means nothing.
 pub const TRUSTED_STEP: f64 = 1e-3;
 
 /// Gondzio's correctors aim at this multiple of the step so far, plus this much.
-pub const CORRECTOR_STRETCH: f64 = 2.0;
-pub const CORRECTOR_REACH: f64 = 0.1;
-/// They bring products within this factor of the target.
-pub const CORRECTOR_BAND: f64 = 5.0;
+pub const CORRECTOR_STRETCH: f64 = 1.5;
+pub const CORRECTOR_REACH: f64 = 0.3;
+/// A product's *weight* is its multiple of the target. The few bounds that block one step, such as
+/// those of the scarcest hours, would block the next too. So a corrector lifts a weight below the
+/// first number to the second, and later steps let it fade slowly. None may pass the last.
+pub const LIGHTEST: f64 = 0.2;
+pub const LIFTED: f64 = 5.0;
+pub const KEPT_WEIGHT: f64 = 0.8;
+pub const HEAVIEST: f64 = 100.0;
 /// One lengthens a step by about this much. It is tried where that would repay its time, and until
 /// one yields less than this share of what would.
 pub const CORRECTOR_YIELD: f64 = 0.1;
@@ -65,5 +72,8 @@ pub const WANTED_SHARE_ERROR: f64 = 1e-5;
 /// Iterations in which the distance to the optimum must halve: before a point meets the gap, and after.
 pub const PATIENCE: usize = 40;
 pub const LAST_PATIENCE: usize = 3;
-/// A miss or a dual residual that is worth this many times all else suggests that there is no optimum.
+/// Misses that are worth this many times the cost and the gap suggest that no plan is feasible. Under
+/// caps that can barely be met they stay below one time.
+pub const OUTRUN: f64 = 10.0;
+/// A dual residual of this many times the products suggests that the cost falls for ever.
 pub const DIVERGED: f64 = 1e3;

@@ -30,14 +30,16 @@ pub fn next(
     goal: Goal,
     control: &Control,
 ) -> Option<Stride> {
-    let exactly = |target: f64, second_order: f64| Aim {
+    let towards = |target: f64, second_order: f64| Aim {
         step: Step::FULL,
-        least: target,
-        most: target,
+        least: f64::INFINITY,
+        lifted: target,
+        most: target * HEAVIEST,
+        kept: KEPT_WEIGHT * target / product,
         largest_fall: f64::INFINITY,
         second_order,
     };
-    let predicted = newton.direct(damping, &exactly(0.0, 0.0), control)?;
+    let predicted = newton.direct(damping, &towards(0.0, 0.0), control)?;
     let straight = predicted.longest(0).map(|length| length.min(1.0));
     let shrunk = 1.0 + predicted.change_in_products(straight) / (product * newton.bounds);
     let (target, second_order) = match goal {
@@ -47,7 +49,7 @@ pub fn next(
             (straight.primal.min(straight.dual) / TRUSTED_STEP).min(1.0),
         ),
     };
-    let corrected = newton.correct(Step::FULL, &exactly(target, second_order));
+    let corrected = newton.correct(Step::FULL, &towards(target, second_order));
     let mut stride = Stride { share: Step::FULL, step: step_with(&corrected, 0) };
 
     for round in 0..MOST_CORRECTORS {
@@ -58,8 +60,9 @@ pub fn next(
             break;
         }
         let step = before.map(|length| (CORRECTOR_STRETCH * length + CORRECTOR_REACH).min(1.0));
-        let (least, most) = (target / CORRECTOR_BAND, target * CORRECTOR_BAND);
-        let aim = Aim { step, least, most, largest_fall: most, second_order: 1.0 };
+        let [least, lifted, most] = [LIGHTEST, LIFTED, HEAVIEST].map(|weight| weight * target);
+        let aim =
+            Aim { step, least, lifted, most, kept: 0.0, largest_fall: most, second_order: 1.0 };
         stride = longest_stride(&newton.correct(stride.share, &aim), before);
         let gain =
             (stride.step.primal / before.primal + stride.step.dual / before.dual) / 2.0 - 1.0;
