@@ -11,7 +11,10 @@
 //! and a small linear program finds the λ that lifts this most at the master's solution N̂. Such
 //! cuts give the master the convex hull of every year.
 
+use multiversion::multiversion;
+
 use super::super::master::{Inequality, Master};
+use crate::lanes::Number;
 use crate::{Control, Simplex};
 use gridplan_program::{Column, Program};
 
@@ -84,10 +87,7 @@ impl Hull {
             for (outer, costs) in self.costs.chunks_mut(highest.len()).enumerate() {
                 highest.fill(f64::NEG_INFINITY);
                 for (outers, inners) in &halves {
-                    for (highest, inner) in highest.iter_mut().zip(inners) {
-                        let value = outers[outer] + inner;
-                        *highest = if value > *highest { value } else { *highest };
-                    }
+                    raise(&mut highest, outers[outer], inners);
                 }
                 costs.iter_mut().zip(&highest).for_each(|(cost, highest)| *cost += highest);
             }
@@ -161,17 +161,7 @@ impl Hull {
         let (outers, inners) = self.halves(0.0, slopes);
         let row =
             |outer: usize| self.costs[outer * inners.len()..][..inners.len()].iter().zip(&inners);
-        let least_of = |outer: usize| {
-            // Several running minima, so that the loop need not wait for each comparison.
-            let mut least = [f64::INFINITY; 8];
-            let costs = self.costs[outer * inners.len()..][..inners.len()].chunks(8);
-            for (costs, inners) in costs.zip(inners.chunks(8)) {
-                for ((least, cost), inner) in least.iter_mut().zip(costs).zip(inners) {
-                    *least = if cost - inner < *least { cost - inner } else { *least };
-                }
-            }
-            least.into_iter().fold(f64::INFINITY, f64::min)
-        };
+        let least_of = |outer: usize| least_difference(&self.costs[outer * inners.len()..], &inners);
         let mut rows: Vec<(f64, f64, usize)> = (0..outers.len())
             .map(|outer| (least_of(outer), outer))
             .map(|(least, outer)| (least - outers[outer], least, outer))
@@ -223,6 +213,24 @@ impl Hull {
         };
         thresholds.map(corner).collect()
     }
+}
+
+/// highest ← max(highest, outer + inner)
+#[multiversion(targets("x86_64+avx2"))]
+fn raise(highest: &mut [f64], outer: f64, inners: &[f64]) {
+    highest.iter_mut().zip(inners).for_each(|(it, inner)| *it = (outer + inner).larger(*it));
+}
+
+/// min (a − b), over the length of b. With several running minima no comparison waits for the last.
+#[multiversion(targets("x86_64+avx2"))]
+fn least_difference(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a[..b.len()].as_chunks::<16>(), b.as_chunks::<16>());
+    let mut least = [f64::INFINITY; 16];
+    for (a, b) in a.iter().zip(b) {
+        least = std::array::from_fn(|lane| (a[lane] - b[lane]).smaller(least[lane]));
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a - b);
+    least.into_iter().chain(rest).fold(f64::INFINITY, Number::smaller)
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
