@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::lanes::{Lanes, Number};
 
 /// Rows of a panel in one task. It is fixed, so that no sum depends on the number of threads.
-const TASK_ROWS: usize = 192;
+const TASK_ROWS: usize = 96;
 
 /// The rows of a factored panel from the first that is a column of the target.
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ pub trait Kernels: Number {
 }
 
 impl Kernels for f64 {
-    const PANEL_WIDTH: usize = 96;
+    const PANEL_WIDTH: usize = 128;
 
     #[inline(always)]
     fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -38,7 +38,7 @@ impl Pattern {
         let mut places = vec![0; self.nodes()];
         let mut sizes = vec![T::default(); T::PANEL_WIDTH];
         for panel in &self.panels {
-            if panel.width == T::PANEL_WIDTH && should_stop() {
+            if 2 * panel.width >= T::PANEL_WIDTH && should_stop() {
                 return false;
             }
             let (done, rest) = values.split_at_mut(panel.start);

@@ -96,6 +96,8 @@ impl Pattern {
         let first_row = self.rows.len();
         self.rows.extend(rows);
         self.rows[first_row..].sort();
+        // Equal widths, since a narrow rest would be slow.
+        let most = count.div_ceil(count.div_ceil(most));
         for skipped in (0..count).step_by(most) {
             let (first, width) = (self.panel_of.len(), most.min(count - skipped));
             let (start, rows) = (self.entries(), first_row + skipped..self.rows.len());

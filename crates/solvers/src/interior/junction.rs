@@ -3,6 +3,7 @@
 //! Those are the top's own, and then the *cuts*: rows in which two blocks have columns.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -26,11 +27,19 @@ pub struct Junction {
 /// nowhere.
 struct Border {
     nodes: Vec<[Option<u32>; WIDTH]>,
-    /// For each entry of the Schur complement. Nowhere is the position after the last.
-    positions: Vec<[u32; WIDTH]>,
-    /// Entries that count twice, with their lane and position: those of two nodes that are one
-    /// in the top, as when a block wraps around to itself.
-    doubles: Vec<(usize, usize, usize)>,
+    runs: Vec<Run>,
+    /// In the top's factor. Nowhere is the position after the last.
+    positions: Vec<u32>,
+}
+
+/// Neighbouring entries of one block's Schur complement, from `entry` on.
+struct Run {
+    entry: usize,
+    lane: usize,
+    /// Which of the border's positions are theirs, and the lowest and the highest of those.
+    positions: Range<usize>,
+    first: usize,
+    last: usize,
 }
 
 impl Junction {
@@ -87,19 +96,25 @@ impl Junction {
         Some(Self { pattern, cut_sizes, groups })
     }
 
-    /// Adds the groups' Schur complements to a matrix with one spare position at its end.
-    pub fn add_complements(&self, groups: &[Group], matrix: &mut [f64]) {
-        for (group, border) in groups.iter().zip(&self.groups) {
-            let mut positions = border.positions.iter();
-            for (run, ..) in group.shape.pattern.border_runs() {
-                for (values, positions) in group.factor[run].iter().zip(&mut positions) {
-                    (0..WIDTH).for_each(|lane| matrix[positions[lane] as usize] += values.0[lane]);
+    /// Sets the matrix to the sum of the groups' Schur complements. Each thread fills a range of
+    /// positions, and no sum depends on where the ranges meet.
+    pub fn sum_complements(&self, groups: &[Group], matrix: &mut [f64]) {
+        let length = matrix.len().div_ceil(rayon::current_num_threads()).max(1);
+        matrix.par_chunks_mut(length).enumerate().for_each(|(index, own)| {
+            own.fill(0.0);
+            let range = index * length..index * length + own.len();
+            for (group, border) in groups.iter().zip(&self.groups) {
+                let meets = |run: &&Run| run.first < range.end && range.start <= run.last;
+                for Run { entry, lane, positions, .. } in border.runs.iter().filter(meets) {
+                    let values = group.factor[*entry..].iter().map(|values| values.0[*lane]);
+                    for (&position, value) in border.positions[positions.clone()].iter().zip(values)
+                    {
+                        let place = (position as usize).wrapping_sub(range.start);
+                        own.get_mut(place).into_iter().for_each(|sum| *sum += value);
+                    }
                 }
             }
-            for &(entry, lane, position) in &border.doubles {
-                matrix[position] += group.factor[entry].0[lane];
-            }
-        }
+        });
     }
 
     /// Adds a group's values, one for each node of its border, to those of the top's nodes.
@@ -121,20 +136,33 @@ impl Junction {
 
 impl Border {
     fn new(nodes: Vec<[Option<u32>; WIDTH]>, own: &Pattern, top: &Pattern) -> Self {
-        let (mut positions, mut doubles) = (Vec::new(), Vec::new());
-        for (run, row, first_column) in own.border_runs() {
-            positions.extend(run.zip(first_column..).map(|(entry, column)| {
-                std::array::from_fn(|lane| {
-                    let Some((a, b)) = nodes[row][lane].zip(nodes[column][lane]) else {
-                        return top.entries() as u32;
-                    };
-                    let position = top.position(a as usize, b as usize);
-                    doubles.extend((a == b && row != column).then_some((entry, lane, position)));
-                    position as u32
-                })
-            }));
+        let mut border = Self { nodes: vec![], runs: vec![], positions: vec![] };
+        for (entries, row, first_column) in own.border_runs() {
+            for lane in 0..WIDTH {
+                let Some(a) = nodes[row][lane] else { continue };
+                let columns = nodes[first_column..][..entries.len()].iter().map(|it| it[lane]);
+                let position = |b: u32| top.position(a as usize, b as usize);
+                let positions = columns.clone().map(|b| b.map_or(top.entries(), position));
+                border.add_run(entries.start, lane, positions);
+                // Two nodes can be one in the top, as when a block wraps around to itself. The
+                // entry between them then counts twice.
+                for (at, b) in columns.enumerate() {
+                    if b == Some(a) && first_column + at != row {
+                        border.add_run(entries.start + at, lane, [position(a)].into_iter());
+                    }
+                }
+            }
         }
-        Self { nodes, positions, doubles }
+        Self { nodes, ..border }
+    }
+
+    fn add_run(&mut self, entry: usize, lane: usize, positions: impl Iterator<Item = usize>) {
+        let (start, mut first, mut last) = (self.positions.len(), usize::MAX, 0);
+        for position in positions {
+            (first, last) = (first.min(position), last.max(position));
+            self.positions.push(position as u32);
+        }
+        self.runs.push(Run { entry, lane, positions: start..self.positions.len(), first, last });
     }
 }
 

@@ -1,6 +1,8 @@
 //! The top's part in each pass. Its matrix is the sum of the blocks' Schur complements and its own
 //! terms, and its variables stay in that matrix.
 
+use multiversion::multiversion;
+
 use super::damping::Damping;
 use super::group::{Group, Nodes};
 use super::junction::Junction;
@@ -9,6 +11,7 @@ use super::start::centred;
 use super::step::Stride;
 use super::top_program::TopProgram;
 use crate::Control;
+use crate::cholesky::Pattern;
 
 pub struct Top {
     pub program: TopProgram,
@@ -40,7 +43,7 @@ impl Top {
             direction: Move::default(),
             correction: Move::default(),
         });
-        let (states, factor) = (states.collect(), vec![0.0; junction.pattern.entries() + 1]);
+        let (states, factor) = (states.collect(), vec![0.0; junction.pattern.entries()]);
         Self { program, junction, nodes, states, factor }
     }
 
@@ -81,8 +84,7 @@ impl Top {
     /// Once all groups have factored their part. Returns false if it was stopped.
     pub fn factor(&mut self, groups: &[Group], damping: Damping, control: &Control) -> bool {
         let (matrix, pattern) = (&mut self.factor, &self.junction.pattern);
-        matrix.fill(0.0);
-        self.junction.add_complements(groups, matrix);
+        self.junction.sum_complements(groups, matrix);
         for (node, row) in self.program.rows() {
             matrix[pattern.position(node, node)] += damping.top_rows * row.size.powi(2) / row.steps;
             row.terms.iter().for_each(|&(other, by)| matrix[pattern.position(node, other)] += by);
@@ -118,8 +120,7 @@ impl Top {
 
         let pattern = &self.junction.pattern;
         work.iter_mut().zip(&pattern.order).for_each(|(to, &node)| *to = correction[node as usize]);
-        pattern.forward(&self.factor, work);
-        pattern.backward(&self.factor, work);
+        solve(pattern, &self.factor, work);
         correction
             .iter_mut()
             .zip(&pattern.places)
@@ -154,6 +155,12 @@ impl Top {
             }
         }
     }
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn solve(pattern: &Pattern, factor: &[f64], vector: &mut [f64]) {
+    pattern.forward(factor, vector);
+    pattern.backward(factor, vector);
 }
 
 /// vector += other · `share`, which is the primal one for the variables and the dual one for rows.
