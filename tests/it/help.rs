@@ -5,10 +5,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use crate::support::{Case, Ran, files_under, read_batches};
+use crate::support::{Case, Ran, files_under};
 
 /// The commands that `--help` lists, such as `profiles import`.
 fn commands() -> Vec<String> {
@@ -58,9 +59,10 @@ fn names_in(file: &Path) -> Vec<String> {
             let is_own = |name: &&str| name.contains('.') || name.starts_with("installed_mw_");
             header.filter(|name| !is_own(name)).map(String::from).collect()
         }
-        Some("parquet") => read_batches(file).first().map_or(vec![], |batch| {
-            batch.schema().fields().iter().map(|field| field.name().clone()).collect()
-        }),
+        Some("parquet") => {
+            let table = ParquetRecordBatchReaderBuilder::try_new(fs::File::open(file).unwrap());
+            table.unwrap().schema().fields().iter().map(|field| field.name().clone()).collect()
+        }
         Some("json") => keys(&serde_json::from_slice(&fs::read(file).unwrap()).unwrap()),
         _ => vec![],
     }
