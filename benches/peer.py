@@ -1,4 +1,4 @@
-"""Solves an MPS file with an open solver at its best settings.
+"""Solves an exported program with an open solver at its best settings.
 
 Prints one line of JSON last: the objective, the iterations, and the seconds of the solver alone.
 The objective is null if the time ran out.
@@ -8,6 +8,8 @@ import argparse
 import json
 import time
 from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
 
 import highspy
 import numpy as np
@@ -19,6 +21,8 @@ HIGHS = {
     "HiPO": {"solver": "hipo", "run_crossover": "off"},
     "HiGHS": {},
 }
+# Its factorisations: faer's is supernodal and parallel, and QDLDL is quicker on very sparse ones.
+CLARABEL = {"Clarabel": "faer", "Clarabel with QDLDL": "qdldl"}
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,9 @@ class Result:
     seconds: float
 
 
-def by_highs(highs: highspy.Highs, arguments: argparse.Namespace) -> Result:
+def by_highs(arguments: argparse.Namespace) -> Result:
+    highs = highspy.Highs()
+    highs.readModel(str(arguments.program))
     options = HIGHS[arguments.solver] | {
         "parallel": "on",
         "threads": arguments.threads,
@@ -52,55 +58,49 @@ def by_highs(highs: highspy.Highs, arguments: argparse.Namespace) -> Result:
     return Result(info.objective_function_value if ended else None, iterations, seconds)
 
 
-def by_clarabel(highs: highspy.Highs, arguments: argparse.Namespace) -> Result:
+def by_clarabel(arguments: argparse.Namespace) -> Result:
     import clarabel
     from scipy import sparse
 
-    lp = highs.getLp()
-    stored = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
-    matrix = sparse.csc_matrix(stored, shape=(lp.num_row_, lp.num_col_))
-    rows = sparse.vstack([matrix, sparse.identity(lp.num_col_)]).tocsr()
-    lower = np.concatenate([lp.row_lower_, lp.col_lower_])
-    upper = np.concatenate([lp.row_upper_, lp.col_upper_])
-    equal = lower == upper
-    capped, floored = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
+    def matrix(stored: dict[str, Any]) -> sparse.csc_matrix:
+        parts = (stored["nzval"], stored["rowval"], stored["colptr"])
+        return sparse.csc_matrix(parts, shape=(stored["m"], stored["n"]), dtype=float)
+
+    def cone(name: str, size: int | list[int]) -> object:
+        return getattr(clarabel, name)(*([size] if isinstance(size, int) else size))
+
+    with arguments.program.open() as file:
+        data = json.load(file)
+    factor, constant = data["objective_factor"], data["objective_constant"]
+    cones = [cone(*item) for stored in data["cones"] for item in stored.items()]
+    problem = (matrix(data["P"]), np.array(data["q"]), matrix(data["A"]), np.array(data["b"]), cones)
+    del data
 
     settings = clarabel.DefaultSettings()
-    settings.direct_solve_method = "faer"
+    settings.direct_solve_method = CLARABEL[arguments.solver]
     settings.max_threads = arguments.threads
     settings.time_limit = arguments.cap_seconds
     settings.tol_gap_rel = arguments.gap
     settings.max_iter = 1000
-    problem = (
-        sparse.csc_matrix((lp.num_col_, lp.num_col_)),
-        np.array(lp.col_cost_),
-        sparse.vstack([rows[equal], rows[capped], -rows[floored]]).tocsc(),
-        np.concatenate([upper[equal], upper[capped], -lower[floored]]),
-        [
-            clarabel.ZeroConeT(int(equal.sum())),
-            clarabel.NonnegativeConeT(int(capped.sum() + floored.sum())),
-        ],
-    )
     start = time.perf_counter()
     solution = clarabel.DefaultSolver(*problem, settings).solve()
     seconds = time.perf_counter() - start
     ended = str(solution.status) in ("Solved", "AlmostSolved")
-    return Result(solution.obj_val + lp.offset_ if ended else None, solution.iterations, seconds)
+    objective = factor * solution.obj_val + constant
+    return Result(objective if ended else None, solution.iterations, seconds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("mps")
-    parser.add_argument("solver", choices=[*HIGHS, "Clarabel"])
+    parser.add_argument("program", type=Path, help="MPS for HiGHS, and JSON for Clarabel")
+    parser.add_argument("solver", choices=[*HIGHS, *CLARABEL])
     parser.add_argument("--gap", type=float, default=1e-6)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--cap-seconds", type=float, default=1200)
     arguments = parser.parse_args()
 
-    highs = highspy.Highs()
-    highs.readModel(arguments.mps)
-    solve = by_clarabel if arguments.solver == "Clarabel" else by_highs
-    print(json.dumps(asdict(solve(highs, arguments))))
+    solve = by_clarabel if arguments.solver in CLARABEL else by_highs
+    print(json.dumps(asdict(solve(arguments))))
 
 
 if __name__ == "__main__":

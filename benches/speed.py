@@ -24,9 +24,8 @@ NO_PLAN = SHARED / "faults/solving/german-pathway/no-plan.toml"
 PYPSA: Command = [sys.executable, ROOT / "benches/pypsa_peer.py"]
 PEER: Command = [sys.executable, ROOT / "benches/peer.py"]
 
-LINEAR = ("HiPO", "Clarabel", "IPX", "simplex")
-# MPS has no cones, so this peer is the one inside gridplan: one thread, and no faer.
-CONIC = ("built-in Clarabel",)
+CONIC = ("Clarabel", "Clarabel with QDLDL")
+LINEAR = ("HiPO", *CONIC, "IPX", "simplex")
 WEATHER_DRIVEN = ("onwind", "offwind", "solar")
 
 
@@ -81,19 +80,13 @@ class Bench:
         return median_run(self.run(path, gap, "--threads", str(threads), *flags), self.cap_seconds)
 
     def peer(self, case: Case, name: str, cap_seconds: float) -> Peer:
-        if name in CONIC:
-            flags = ("--method", "direct", "--solver", "clarabel")
-            run = measure(self.run(case.path, case.gap, *flags), cap_seconds)
-            if run.capped:
-                return Peer(name, run.seconds, 0, None)
-            found = json.loads(run.stdout)
-            return Peer(name, found["seconds"], found["iterations"], found["objective"])
-        mps = self.scratch / f"{case.path.stem}.mps"
-        if not mps.exists():
-            measure([self.binary, "export", case.path, "--format", "mps", "--out", mps], 600)
+        form = "clarabel" if name in CONIC else "mps"
+        file = self.scratch / f"{case.path.stem}.{form}"
+        if not file.exists():
+            measure([self.binary, "export", case.path, "--format", form, "--out", file], 600)
         limits = ("--gap", str(case.gap), "--cap-seconds", str(cap_seconds))
         # A solver looks at its clock only between iterations.
-        run = measure([*PEER, mps, name, *limits], 2 * cap_seconds + 60)
+        run = measure([*PEER, file, name, *limits], 2 * cap_seconds + 60)
         if run.capped:
             return Peer(name, cap_seconds, 0, None)
         return Peer(name, **json.loads(run.stdout.splitlines()[-1]))

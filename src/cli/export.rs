@@ -1,13 +1,14 @@
 //! `gridplan export`
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::flags::Input;
 use super::{Exit, console};
 use crate::error::{Error, Fault};
+use crate::input;
 use crate::output::{folder, pypsa};
-use crate::{input, solve};
+use crate::solve::export::Export;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,6 +28,8 @@ enum Format {
     Pypsa,
     /// The whole program, for any other solver
     Mps,
+    /// The same with the choice model's cones, as JSON for Clarabel
+    Clarabel,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
@@ -39,10 +42,8 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
             true => "; solve it with optimize(multi_investment_periods=True)",
             false => "; solve it with optimize()",
         },
-        Format::Mps => {
-            write_mps(&loaded, out)?;
-            ""
-        }
+        Format::Mps => write(&Export::mps(&loaded.system)?, out).map(|()| "")?,
+        Format::Clarabel => write(&Export::clarabel(&loaded.system)?, out).map(|()| "")?,
     };
     console::print(format!("Wrote {}{advice}", out.display()))?;
     Ok(Exit::Done)
@@ -60,18 +61,10 @@ fn keep_inputs(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-fn write_mps(loaded: &input::Loaded, out: &Path) -> Result<(), Error> {
-    let mut refusal = None;
-    let written = folder::replace_file(out, |file| {
+fn write(export: &Export, out: &Path) -> Result<(), Error> {
+    folder::replace_file(out, |file| {
         let mut file = BufWriter::new(file);
-        match solve::write_mps(&loaded.system, &mut file) {
-            Ok(()) => file.flush(),
-            Err(Error::Write { source, .. }) => Err(source),
-            Err(error) => {
-                refusal = Some(error);
-                Err(io::ErrorKind::Other.into())
-            }
-        }
-    });
-    refusal.map_or(written, Err)
+        export.write(&mut file)?;
+        file.flush()
+    })
 }

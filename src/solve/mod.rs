@@ -2,6 +2,7 @@
 
 mod adequacy;
 mod diagnosis;
+pub mod export;
 mod journal;
 pub mod limits;
 mod memory;
@@ -19,8 +20,8 @@ pub use adequacy::Adequacy;
 pub use options::{Options, Progress, Solver};
 pub use rolling::{Cycle, Rolling, roll};
 
-use crate::error::{Error, Fault};
-use crate::system::{Attempt, Foresight, Method, Outcome, Policy, Status, System};
+use crate::error::Error;
+use crate::system::{Attempt, Method, Outcome, Policy, Status, System};
 use gridplan_model::Model;
 use gridplan_solvers::{Control, Record, Selector};
 use gridplan_verify::Claim;
@@ -108,22 +109,6 @@ pub fn check(system: &System) -> Result<(), Error> {
 pub fn model_size(system: &System) -> Result<[usize; 3], Error> {
     let flat = Model::whole(&reliability::first_trial(system))?.program.flatten();
     Ok([flat.columns.len(), flat.limits.len(), flat.rows().map(|row| row.terms.len()).sum()])
-}
-
-/// Writes the whole program in free MPS format.
-pub fn write_mps(system: &System, out: &mut dyn std::io::Write) -> Result<(), Error> {
-    if system.foresight == Foresight::Myopic && system.timeline.years.len() > 1 {
-        let message =
-            "a myopic plan is one program a year, and MPS holds only one; use perfect foresight";
-        return Err(Fault::new(message).in_column("horizon.foresight").into());
-    }
-    let model = Model::whole(system)?;
-    if !model.program.top.entropies.is_empty() {
-        let message = "MPS has no exponential cones; use --set investment.model=least-cost";
-        return Err(Fault::new(message).in_column("investment.model").into());
-    }
-    gridplan_program::write_mps(&model.program, out)
-        .map_err(|source| Error::Write { path: "the MPS file".into(), source })
 }
 
 fn stop_cause(control: &Control) -> &'static str {

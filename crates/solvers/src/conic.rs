@@ -7,9 +7,10 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
 };
+use serde::Serialize;
 
 use crate::Control;
-use gridplan_program::{Attempt, Program, Solution, Unsolved};
+use gridplan_program::{Attempt, Program, Scaled, Solution, Unsolved};
 
 /// The largest relative residual at which a point is worth judging.
 const FEASIBLE: f64 = 1e-6;
@@ -18,6 +19,30 @@ const FEASIBLE: f64 = 1e-6;
 /// solution has no bound: that is for its duals to prove.
 pub fn solve_conic(program: &Program, magnitude: f64, control: &Control) -> Attempt<Vec<f64>> {
     Conic::new(program, magnitude).solve(control)
+}
+
+/// The program as Clarabel gets it, in the layout of that solver's own JSON files.
+#[derive(Serialize)]
+pub struct ConicProgram {
+    #[serde(rename = "P")]
+    p: CscMatrix<f64>,
+    q: Vec<f64>,
+    #[serde(rename = "A")]
+    a: CscMatrix<f64>,
+    b: Vec<f64>,
+    cones: Vec<SupportedConeT<f64>>,
+    /// The objective is this factor times Clarabel's, plus the constant.
+    objective_factor: f64,
+    objective_constant: f64,
+}
+
+impl ConicProgram {
+    pub fn new(Scaled { program, money, .. }: &Scaled) -> Self {
+        let mut conic = Conic::new(&program.flatten(), program.magnitude()).matrices();
+        conic.objective_factor *= money;
+        conic.objective_constant *= money;
+        conic
+    }
 }
 
 struct Conic<'a> {
@@ -93,7 +118,7 @@ impl<'a> Conic<'a> {
         }
     }
 
-    fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Unsolved> {
+    fn matrices(&self) -> ConicProgram {
         let columns = &self.program.columns;
         let own = columns.iter().map(|column| column.cost * self.unit);
         let entropies =
@@ -116,7 +141,13 @@ impl<'a> Conic<'a> {
         drop(by_column);
         let b: Vec<f64> = self.rows.limits.iter().map(|&(_, limit)| limit).collect();
         let a = CscMatrix::new(b.len(), q.len(), starts, rows, values);
-        DefaultSolver::new(&p, &q, &a, &b, &self.cones, settings)
+        let (objective_factor, objective_constant) = (self.money, self.program.constant);
+        ConicProgram { p, q, a, b, cones: self.cones.clone(), objective_factor, objective_constant }
+    }
+
+    fn solver(&self, settings: DefaultSettings<f64>) -> Result<DefaultSolver<f64>, Unsolved> {
+        let ConicProgram { p, q, a, b, cones, .. } = self.matrices();
+        DefaultSolver::new(&p, &q, &a, &b, &cones, settings)
             .map_err(|error| Unsolved::Failed(format!("Clarabel refused the program: {error}")))
     }
 

@@ -16,6 +16,7 @@ mod selector;
 mod tangents;
 mod tidy;
 
+pub use conic::ConicProgram;
 pub use control::Control;
 pub use growing::Growing;
 pub use resolver::Resolver;

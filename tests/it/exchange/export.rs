@@ -62,6 +62,7 @@ fn what_pypsa_cannot_state_is_refused_and_nothing_is_written() {
     ));
     export(&case, "pypsa", "net").exits(2).says(&["choice model", "`purse`", "`candidate`"]);
     export(&case, "mps", "case.mps").exits(2).says(&["cones"]);
+    export(&case, "clarabel", "case.json").exits(2).says(&["whole numbers"]);
     assert!(!case.path("net").exists() && !case.path("case.mps").exists());
 }
 
@@ -106,6 +107,27 @@ fn no_exported_name_is_a_formula() {
             "{file}"
         );
     }
+}
+
+#[test]
+fn clarabel_solves_its_file_to_the_logit_total() {
+    use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverJSONReadWrite};
+    let case = sketch(&format!(
+        "{TOWN}
+         investment.model = 'choice'
+         generators old existing_mw=1 fixed_cost_per_mw=20
+         generators sun max_mw=5 annual_cost_per_mw=300 heterogeneity=0.1"
+    ));
+    export(&case, "clarabel", "case.json").exits(0);
+    let open = || std::fs::File::open(case.path("case.json")).unwrap();
+    let quiet = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+    let mut solver = DefaultSolver::<f64>::load_from_file(&mut open(), Some(quiet)).unwrap();
+    solver.solve();
+    let file: serde_json::Value = serde_json::from_reader(open()).unwrap();
+    let number = |key: &str| file[key].as_f64().unwrap();
+    let total = number("objective_factor") * solver.solution.obj_val + number("objective_constant");
+    // The backup serves 66 MWh less the sun's, which is worth potential · s · ln(1 + e^(profit / s)).
+    assert_total(total, 20.0 + 6600.0 - 5.0 * 30.0 * (100.0_f64 / 30.0).exp().ln_1p());
 }
 
 #[test]

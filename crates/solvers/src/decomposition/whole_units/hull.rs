@@ -161,7 +161,8 @@ impl Hull {
         let (outers, inners) = self.halves(0.0, slopes);
         let row =
             |outer: usize| self.costs[outer * inners.len()..][..inners.len()].iter().zip(&inners);
-        let least_of = |outer: usize| least_difference(&self.costs[outer * inners.len()..], &inners);
+        let least_of =
+            |outer: usize| least_difference(&self.costs[outer * inners.len()..], &inners);
         let mut rows: Vec<(f64, f64, usize)> = (0..outers.len())
             .map(|outer| (least_of(outer), outer))
             .map(|(least, outer)| (least - outers[outer], least, outer))
