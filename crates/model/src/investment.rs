@@ -20,6 +20,8 @@ use gridplan_system::{AssetId, Expansion, Law, System, YearPlan};
 
 /// Forgives rounding when a limit is turned into a number of units.
 const ROUNDING: f64 = 1e-9;
+/// The share of a floor that an earlier year's solver may have missed.
+const MISSED: f64 = 1e-6;
 
 /// Each asset's capacity in each of the model's years.
 pub struct Investment {
@@ -136,8 +138,12 @@ impl Builds<'_> {
             let mut built = Expression::from(0.0);
             if self.is_alive(year, year) {
                 let life = (year..all_years).filter(|&later| self.is_alive(year, later));
-                let room = life.map(|later| self.room(later)).fold(f64::INFINITY, f64::min);
-                let build = top.variable(self.definition("build", year).max(room));
+                let room = life.clone().map(|later| self.room(later)).fold(f64::INFINITY, f64::min);
+                // Without foresight, the last build that can reach a floor still has to meet it.
+                let is_last = |later| !(year + 1..=later).any(|next| self.is_alive(next, later));
+                let floors = life.filter(|&later| later >= years.end && is_last(later));
+                let need = floors.map(|later| self.need(later)).fold(0.0, f64::max);
+                let build = top.variable(self.definition("build", year).clamp(need, room));
                 builds.push((year, build));
                 built += unit * build;
             }
@@ -185,8 +191,10 @@ impl Builds<'_> {
     ) -> Variable {
         let (label, given) = (self.label(year), self.given(year));
         let has_floor = (0..=year).any(|built| self.is_alive(built, year));
-        let need = if has_floor { (self.expansion.min.at(label) - given).max(0.0) } else { 0.0 };
-        let need = if builds.is_empty() { need.min(kept.most) } else { need };
+        let floor = if has_floor { self.expansion.min.at(label) } else { 0.0 };
+        let need = (floor - given).max(0.0);
+        let is_within_reach = builds.is_empty() && need <= kept.most + MISSED * floor;
+        let need = if is_within_reach { need.min(kept.most) } else { need };
         let room = (self.expansion.max.at(label) - given).max(0.0);
         let name = self.definition("capacity", year).get_name().to_owned();
         let sum = top.variable(variable().clamp(need, room).name(&name));
@@ -218,8 +226,11 @@ impl Builds<'_> {
         self.expansion.unit.map_or(room, |unit| (room / unit + ROUNDING).floor())
     }
 
+    /// What builds must add in `year`, even if nothing closes.
     fn need(&self, year: usize) -> f64 {
-        let need = (self.expansion.min.at(self.label(year)) - self.given(year)).max(0.0);
+        let (capacity, label) = (self.system.asset(self.id).capacity, self.label(year));
+        let closable = if capacity.can_retire { capacity.existing_in(label) } else { 0.0 };
+        let need = (self.expansion.min.at(label) - self.given(year) - closable).max(0.0);
         self.expansion.unit.map_or(need, |unit| (need / unit - ROUNDING).ceil())
     }
 

@@ -89,3 +89,28 @@ fn investor_groups_share_a_path_and_a_rate() {
         assert_all(&it.installed("wind (few)"), &[0.5, 1.5])
     });
 }
+
+/// At 150 the plant never pays, so it is built only for its floors.
+#[test]
+fn a_myopic_plan_meets_a_later_floor_with_its_last_build() {
+    let plant = |more: &str| {
+        town(&format!(
+            "horizon.foresight = 'myopic'\n{BACKUP}
+             by_year dear year=2040 min_mw=1
+             by_year dear year=2050 min_mw=7
+             generators dear max_mw=9 annual_cost_per_mw=150 {more}"
+        ))
+    };
+    for (more, megawatts) in [
+        ("", [1.0, 1.0, 7.0]),
+        ("last_build_year=2040", [1.0, 7.0, 7.0]),
+        ("last_build_year=2030 unit_mw=2", [8.0; 3]),
+    ] {
+        costs_a_year(&plant(more), 3000.0 + 50.0 * megawatts.iter().sum::<f64>(), |results| {
+            assert_all(&results.installed("dear"), &megawatts)
+        });
+    }
+    // It closes in 2030 what the floor of 2050 would need.
+    let closing = plant("last_build_year=2030 existing_mw=7 can_retire=true fixed_cost_per_mw=120");
+    closing.run(&[]).exits(3).says(&["dear", "2050"]);
+}

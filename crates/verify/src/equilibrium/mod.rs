@@ -119,18 +119,29 @@ impl Judge<'_> {
 
         // A build must leave room for all its life, also where that lies beyond its foresight.
         let installed = |year: usize| plan.years[year].capacities[&id].total;
-        let room_up = life.map(|year| expansion.max.at(label(year)) - installed(year));
+        let room_up = life.clone().map(|year| expansion.max.at(label(year)) - installed(year));
         let shared = system.potential_of(id).into_iter().flat_map(|potential| {
             alive.iter().map(move |&year| {
                 system.shared_ceiling(potential, label(year)) - self.used(id, year)
             })
         });
         let room_down = alive.iter().map(|&year| installed(year) - expansion.min.at(label(year)));
+        // It must also meet the floors there that no later build can reach.
+        let builds = |year: usize| {
+            (0..=year).filter(move |&built| expansion.is_alive(label(built), label(year)))
+        };
+        let beyond =
+            life.filter(|&year| year >= horizon && builds(year).next_back() == Some(first));
+        let room_down = room_down.chain(beyond.map(|year| {
+            let built: f64 = builds(year).map(|it| plan.years[it].capacities[&id].built).sum();
+            capacity.existing_in(label(year)) + built - expansion.min.at(label(year))
+        }));
+        let room_down = room_down.fold(plan.years[first].capacities[&id].built, f64::min);
         Some(Build {
             profit: -(standing + holdings[first].per_built),
             cost,
             room_up: room_up.chain(shared).fold(f64::INFINITY, f64::min),
-            room_down: room_down.fold(plan.years[first].capacities[&id].built, f64::min),
+            room_down,
             alive,
         })
     }

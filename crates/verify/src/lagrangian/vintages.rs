@@ -42,7 +42,9 @@ impl Builds<'_> {
                 holding.built = if self.is_held {
                     planned.built.into()
                 } else {
-                    decisions.add(room, planned.built)
+                    let built = decisions.add(room, planned.built);
+                    decisions.restrict(built, self.last_chance(year), room);
+                    built
                 };
             }
             holdings.push(holding);
@@ -96,8 +98,19 @@ impl Builds<'_> {
         self.expansion.unit.map_or(room, |unit| unit * (room / unit + ROUNDING).floor())
     }
 
+    /// What a myopic plan must build in `year` for the floors that no later build can reach.
+    fn last_chance(&self, year: usize) -> f64 {
+        let is_myopic = self.system.foresight == Foresight::Myopic;
+        let latest = |later: usize| (0..=later).rfind(|&built| self.is_alive(built, later));
+        let floors = (year + 1..self.plan.years.len()).filter(|&later| latest(later) == Some(year));
+        floors.filter(|_| is_myopic).map(|later| self.need(year, later)).fold(0.0, f64::max)
+    }
+
+    /// Even if all that exists is kept.
     fn need(&self, first: usize, year: usize) -> f64 {
-        let need = (self.expansion.min.at(self.label(year)) - self.given(first, year)).max(0.0);
+        let (capacity, label) = (self.system.asset(self.id).capacity, self.label(year));
+        let kept = if capacity.can_retire { capacity.existing_in(label) } else { 0.0 };
+        let need = (self.expansion.min.at(label) - self.given(first, year) - kept).max(0.0);
         self.expansion.unit.map_or(need, |unit| unit * (need / unit - ROUNDING).ceil())
     }
 
