@@ -57,10 +57,7 @@ fn target_gap(plan: &Plan, journal: &Arc<Journal>) -> f64 {
 
 impl<'a> Years<'a> {
     fn new(system: &'a System, journal: &'a Arc<Journal>, selector: &'a mut Selector) -> Self {
-        // A policy that an earlier plan has priced has no row, and keeps that price.
-        let given = system.decided.as_ref().and_then(|decided| decided.policy_prices.clone());
-        let shadow_prices = given.unwrap_or_else(|| vec![0.0; system.policies.len()]);
-        let plan = Plan { shadow_prices, ..Plan::default() };
+        let plan = Plan { shadow_prices: vec![0.0; system.policies.len()], ..Plan::default() };
         let outcome = Outcome::new(Method::Direct, "");
         Self { system, journal, selector, outcome, plan, gross: 0.0 }
     }
