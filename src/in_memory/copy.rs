@@ -15,7 +15,7 @@ use crate::input::file::stem;
 use crate::input::network::columns::{Column, Kind};
 use crate::input::network::{Sheet, Sheets, Value};
 use crate::input::place::Place;
-use crate::input::readings::{self, FAULTY, Hints};
+use crate::input::readings::{self, FAULTY, Hints, Readout};
 use crate::input::table::Dialect;
 use crate::input::{self, profiles, scenario};
 use crate::output::profile;
@@ -54,6 +54,7 @@ fn copy(place: &Place, path: &Path, overrides: &[String]) -> Result<Inputs, Erro
         sheets.edit(&edits, &mut document.faults());
         sheets.lift_paths();
     }
+    let scaled = scaled_profiles(&sheets);
     let mut tables = BTreeMap::new();
     for sheet in sheets.sheets.iter().filter(|sheet| !sheet.columns.is_empty()) {
         tables.insert(sheet.layout.name.to_owned(), table(sheet)?);
@@ -75,23 +76,34 @@ fn copy(place: &Place, path: &Path, overrides: &[String]) -> Result<Inputs, Erro
         // Those that come later are not read where a file of the same name is preferred.
         for path in profiles::files(place, &folder).unwrap_or_default().iter().rev() {
             let name = format!("{prefix}{}", stem(path));
-            profiles.extend(profile_table(place, path, dialect).map(|table| (name, table)));
+            profiles
+                .extend(profile_table(place, path, dialect, &scaled).map(|table| (name, table)));
         }
     }
     document.into_faults().finish()?;
     Ok(Inputs { settings: settings.to_string(), tables, profiles })
 }
 
-fn table(sheet: &Sheet) -> Result<RecordBatch, Error> {
-    if sheet
-        .rows
-        .iter()
-        .flat_map(|row| &row.1)
-        .any(|it| matches!(it, Value::Profile(_, by) if *by != 1.0))
-    {
-        let message = "has a profile that an override scales, which a table cannot say; scale the profile itself";
-        return Err(Fault::new(message).in_file(&sheet.path).into());
+/// The profiles that overrides scale, each with its factor. A cell cannot say that, so each becomes
+/// a further column of its file.
+fn scaled_profiles(sheets: &Sheets) -> Vec<(String, f64)> {
+    let mut found = Vec::new();
+    for cell in sheets.sheets.iter().flat_map(|sheet| &sheet.rows).flat_map(|row| &row.1) {
+        if let Value::Profile(reference, factor) = cell
+            && *factor != 1.0
+            && !found.contains(&(reference.name(), *factor))
+        {
+            found.push((reference.name(), *factor));
+        }
     }
+    found
+}
+
+fn scaled_name(name: &str, factor: f64) -> String {
+    if factor == 1.0 { name.to_owned() } else { format!("{name} times {}", exact(factor)) }
+}
+
+fn table(sheet: &Sheet) -> Result<RecordBatch, Error> {
     let column = |(at, column)| array(column, sheet.rows.iter().map(move |(_, cells)| &cells[at]));
     let (fields, arrays): (Vec<_>, Vec<_>) =
         sheet.columns.iter().copied().enumerate().map(column).unzip();
@@ -104,7 +116,7 @@ fn array<'a>(column: &Column, cells: impl Iterator<Item = &'a Value> + Clone) ->
         Value::Text(text) => Some(text.clone()),
         Value::Flag(flag) => Some(flag.to_string()),
         Value::Number(number) => Some(exact(*number)),
-        Value::Profile(reference, _) => Some(reference.name()),
+        Value::Profile(reference, factor) => Some(scaled_name(&reference.name(), *factor)),
     };
     let number = |cell: &Value| if let Value::Number(it) = cell { Some(*it) } else { None };
     let flag = |cell: &Value| if let Value::Flag(it) = cell { Some(*it) } else { None };
@@ -122,9 +134,21 @@ fn array<'a>(column: &Column, cells: impl Iterator<Item = &'a Value> + Clone) ->
 }
 
 /// The columns that can be read. The scenario has loaded, so it refers to no other.
-fn profile_table(place: &Place, path: &Path, dialect: Dialect) -> Option<RecordBatch> {
+fn profile_table(
+    place: &Place,
+    path: &Path,
+    dialect: Dialect,
+    scaled: &[(String, f64)],
+) -> Option<RecordBatch> {
     let hints = Hints { dialect, all_columns: true, ..Hints::for_scenario(true) };
     let readings = readings::read(&place.read(path).ok()?, &[], &hints, &mut Faults::default())?;
+    let multiples = scaled.iter().filter_map(|(reference, factor)| {
+        let (_, name) = reference.split_once('/').filter(|(file, _)| *file == stem(path))?;
+        let column = readings.columns.get(name)?;
+        let values = column.values.iter().map(|value| value * factor).collect();
+        Some(Readout { name: scaled_name(name, *factor), unit: column.unit.clone(), values })
+    });
+    let multiples: Vec<Readout> = multiples.collect();
     let columns = readings.columns.into_values().filter(|it| !it.values.contains(&FAULTY));
-    profile::table(&readings.starts, &columns.collect::<Vec<_>>()).ok()
+    profile::table(&readings.starts, &columns.chain(multiples).collect::<Vec<_>>()).ok()
 }

@@ -130,7 +130,9 @@ fn a_scenario_is_the_same_after_its_tables_are_taken_out() {
         .file("cold/load.csv", "timestamp;A\n2030-01-01 00:00;3,125\n2030-01-01 01:00;4")
         .table("generators", "name;bus;existing_mw;variable_cost_per_mwh\ngas;A;9;1,500");
     let edits = ["economics.co2_price=77", "generators.*.variable_cost_per_mwh*=2"];
+    let scaled = ["loads.*.profile*=1.5"];
     let mut cases = vec![(stored, &edits[..]), (case.path("scenario.toml"), &edits[1..])];
+    cases.push((case.path("scenario.toml"), &scaled));
     cases.extend(shared("data/pypsa/d-hydrogen-chain").map(|path| (path, NO_OVERRIDES)));
     for (path, overrides) in cases {
         let scenario = Scenario::load_with(&path, overrides).unwrap();
