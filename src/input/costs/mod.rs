@@ -103,6 +103,12 @@ impl Reader {
             );
             return self.faults.add(Fault::new(message).in_file(&table.path));
         }
+        for Line { row, technology, .. } in table.lookalikes(theirs) {
+            let message =
+                format!("{} is not {}, and is left out", quoted(technology), quoted(theirs));
+            let warning = Fault::new(message).in_file(&table.path);
+            self.faults.warn(warning.at_row(*row).in_column("technology"));
+        }
         let is_read = |parameter: &str| {
             READ.contains(&parameter) && !(is_store && ["VOM", "efficiency"].contains(&parameter))
         };

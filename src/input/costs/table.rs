@@ -75,6 +75,13 @@ impl CostTable {
         self.lines.iter().filter(move |line| line.technology == technology)
     }
 
+    /// The rows of technologies that differ from this one only in case or punctuation.
+    pub fn lookalikes(&self, technology: &str) -> impl Iterator<Item = &Line> {
+        let wanted = key(technology);
+        let others = self.lines.iter().filter(move |line| line.technology != technology);
+        others.filter(move |line| key(&line.technology) == wanted)
+    }
+
     pub fn technologies(&self) -> IndexSet<&str> {
         self.lines.iter().map(|line| &*line.technology).collect()
     }

@@ -66,6 +66,12 @@ fn a_cost_per_energy_goes_to_the_energy_columns() {
 }
 
 #[test]
+fn a_row_in_another_spelling_is_named() {
+    let case = Case::empty().file("costs_2030.csv", &TABLE.replace("CCGT,FOM", "ccgt,FOM"));
+    import(&case, &["costs_2030.csv"], &["CCGT"], "out.csv").exits(0).says(&["row 2", "\"ccgt\""]);
+}
+
+#[test]
 fn what_is_not_understood_is_an_error() {
     let case = tables(Case::empty())
         .file("costs.csv", TABLE)
