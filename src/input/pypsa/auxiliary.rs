@@ -1,6 +1,7 @@
 //! Buses, links and limits that PyPSA does not have, from which a component's rarer attributes are
 //! put together. Each is named after its component and its role: `battery (charge)`.
 
+use super::algebra::Sum;
 use super::component::{Component, FINITE};
 use super::{Mapping, unique};
 use crate::system::*;
@@ -44,13 +45,19 @@ impl<'a> Mapping<'a> {
     }
 
     /// Leads a component's p from a bus of its own to its `bus`, times `sign`, by the rules of
-    /// `operation`.
-    pub(super) fn add_connection(&mut self, row: &Component, from: BusId, operation: Operation) {
+    /// `operation`. Gives p.
+    pub(super) fn add_connection(
+        &mut self,
+        row: &Component,
+        from: BusId,
+        operation: Operation,
+    ) -> Sum {
         let bus = self.bus(row, "bus");
         let outputs = vec![Output::prompt(bus, row.number("sign", 1.0, FINITE))];
         let operation = Operation { min_output: (-1.0).into(), ..operation };
         let link = Link { outputs, operation, ..self.conduit(row, from, bus) };
         self.add_part(row, "connection", link);
+        Sum::flow(self.system.links.len() - 1)
     }
 
     /// Σ multiplier · capacity ≤, ≥ or = 0, among the parts of a component.

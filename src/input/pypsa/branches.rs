@@ -61,6 +61,11 @@ impl<'a> Mapping<'a> {
                     "takes the place of x, as in PyPSA, since a bus's carrier is blank and not AC",
                 );
             }
+            if branch.reactance < 0.0 && self.widest_angle(&branch).is_some_and(|it| it > 0.0) {
+                branch
+                    .row
+                    .fault("v_ang_max", "leaves no flow in PyPSA, as x is below 0; remove it");
+            }
             match branch.impedance(carrier).filter(|_| is_tied[first.0]) {
                 Some(impedance) => self.add_tied(branch, impedance),
                 None => self.add_untied(branch),
@@ -123,12 +128,12 @@ impl<'a> Mapping<'a> {
         let row = branch.row;
         let carrier = if row.list == "lines" { self.bus_carrier(branch.ends[0]) } else { "" };
         let (name, technology) = self.register(Entry::new(row, id, carrier));
-        let share = row.series("s_max_pu", 1.0, LIMIT);
+        let share = self.limit(&row, ("s_max_pu", 1.0, LIMIT), 1.0);
         if share.as_constant() == Some(f64::INFINITY) && branch.capacity.existing > 0.0 {
             branch.capacity.existing = f64::INFINITY;
             return (name, technology, Series::ONE);
         }
-        (name, technology, row.series("s_max_pu", 1.0, AMOUNT))
+        (name, technology, self.limit(&row, ("s_max_pu", 1.0, AMOUNT), 1.0))
     }
 
     /// The most that |θ_from − θ_to| may be, in radians. PyPSA ignores `v_ang_min`.
@@ -140,14 +145,36 @@ impl<'a> Mapping<'a> {
         (applies && angle.is_finite()).then_some(angle)
     }
 
+    /// Where x is not in the voltage law, PyPSA still keeps |x · flow + shift| within `v_ang_max`.
+    /// Two lines that cancel each other do so after the branch, which then ends before them.
+    fn limit_angle_apart(&mut self, branch: &mut Branch) {
+        let Some(angle) = self.widest_angle(branch) else { return };
+        let (row, to, [shift, most]) = (&branch.row, branch.ends[1], &branch.shift);
+        if shift.max() < most.min() {
+            row.fault(
+                "v_ang_max",
+                "needs an AC grid beside a phase shift that is chosen; remove it",
+            );
+        }
+        let flows = [1.0, -1.0].map(|side| shift.map(|it| (angle - side * it) / branch.reactance));
+        let rating = flows.iter().map(Series::max).fold(0.0, f64::max);
+        let [start, middle] = ["end", "limited"].map(|role| self.add_own_bus(row, role, to));
+        self.add_series_line(row, "angle limit", [start, middle], (STAND_IN, rating));
+        if let Some(line) = self.system.lines.last_mut().filter(|_| rating > 0.0) {
+            [line.max_forward, line.max_backward] = flows.map(|flow| &flow * rating.recip());
+        }
+        self.add_series_line(row, "return", [middle, to], (-STAND_IN, f64::INFINITY));
+        branch.ends[1] = start;
+    }
+
     /// A branch that no voltage law binds is a link.
     fn add_untied(&mut self, mut branch: Branch<'a>) {
         let id = AssetId::Link(self.system.links.len());
         let (name, technology, mut share) = self.enter(&mut branch, id);
         if self.widest_angle(&branch).is_some() && branch.reactance.is_infinite() {
             share = Series::ZERO;
-        } else if self.widest_angle(&branch).is_some() && branch.ends[0] != branch.ends[1] {
-            branch.row.fault("v_ang_max", "needs an AC grid; remove it");
+        } else if branch.ends[0] != branch.ends[1] {
+            self.limit_angle_apart(&mut branch);
         }
         let Branch { ends: [from, to], capacity, .. } = branch;
         let operation =
@@ -158,6 +185,11 @@ impl<'a> Mapping<'a> {
     }
 
     fn add_tied(&mut self, mut branch: Branch<'a>, impedance: f64) {
+        let mut angle = self.widest_angle(&branch);
+        if impedance != BASE_MVA * branch.reactance {
+            self.limit_angle_apart(&mut branch);
+            angle = None;
+        }
         let index = self.system.lines.len();
         let (name, technology, share) = self.enter(&mut branch, AssetId::Line(index));
         let (row, fixed_shift) = (branch.row, branch.fixed_shift());
@@ -173,10 +205,7 @@ impl<'a> Mapping<'a> {
             max_backward: share,
             coupling: Coupling::Always,
         };
-        let mut angle = self.widest_angle(&branch);
-        if angle.is_some() && (impedance != BASE_MVA * branch.reactance || impedance < 0.0) {
-            row.fault("v_ang_max", "needs an AC grid, and x above 0; remove it");
-        } else if let Some(widest) = angle.filter(|_| fixed_shift.is_some()) {
+        if let Some(widest) = angle.filter(|_| fixed_shift.is_some()) {
             let flows = flows_at_angles(&line, [-widest, widest]);
             angle = match line.capacity.expansion.as_ref().map(|it| it.max.highest()) {
                 None if limit_flow(&mut line, flows) => None,

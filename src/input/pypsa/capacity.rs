@@ -58,7 +58,11 @@ impl<'a> Mapping<'a> {
     pub(super) fn extendable(&self, row: &Component, expansion: Expansion) -> Capacity {
         let years = &self.system.timeline.years;
         let first = years[self.years_of(row).start].label;
+        // Years whose costs do not count have a weight here, so the same cost is spread wider.
+        let given: f64 = self.weights[self.years_of(row)].iter().map(|it| it.objective).sum();
+        let share = given / years[self.years_of(row)].iter().map(|it| it.weight).sum::<f64>();
         let expansion = Expansion {
+            annual_cost: expansion.annual_cost.map(|cost| cost * share),
             lifetime_years: (self.life(row).end - f64::from(first)).into(),
             build_years: if years.len() > 1 { first..=first } else { i32::MIN..=i32::MAX },
             ..expansion
@@ -77,7 +81,8 @@ impl<'a> Mapping<'a> {
             true => 0.0,
             false => self.capital_cost(row) + row.number("fom_cost", 0.0, FINITE),
         };
-        self.extendable(row, Expansion { annual_cost: annual_cost.into(), ..sizes(row) })
+        let annual_cost = (row.size_sign() * annual_cost).into();
+        self.extendable(row, Expansion { annual_cost, ..sizes(row) })
     }
 
     /// `capital_cost`, or else `overnight_cost` · annuity · the years that a period's snapshots span.
@@ -103,8 +108,12 @@ impl<'a> Mapping<'a> {
 pub fn sizes(row: &Component) -> Expansion {
     let unit = module(row);
     let whole = |size: f64| unit.and_then(|unit| in_modules(size, unit)).unwrap_or(size);
-    let mut min = whole(row.number(&row.nominal("_min"), 0.0, FLOOR).max(0.0));
-    let mut max = whole(row.number(&row.nominal("_max"), f64::INFINITY, LIMIT));
+    let least = row.number(&row.nominal("_min"), 0.0, FLOOR);
+    let most = |rule| row.number(&row.nominal("_max"), f64::INFINITY, rule);
+    let [mut min, mut max] = match row.size_sign() > 0.0 {
+        true => [least.max(0.0), most(LIMIT)].map(whole),
+        false => [most(FINITE).abs(), -least].map(whole),
+    };
     let exceeds = |one: f64, other: f64| one - other > NOISE * one.max(1.0);
     if exceeds(min, max) {
         row.fault(&row.nominal("_min"), format!("is {min}, above {max}; lower it"));

@@ -1,32 +1,27 @@
 //! Committable generators, links and processes.
 
 use super::Mapping;
+use super::algebra::free_unit;
 use super::capacity::{in_modules, module};
-use super::component::{AMOUNT, ANY, COUNT, Component, FINITE, NOISE};
+use super::component::{AMOUNT, ANY, COUNT, Component, DROPPED, FINITE, NOISE};
+use super::curves::cost_at_zero;
 use super::operation::{RAMPS, ramp_limit};
 use crate::system::{Capacity, Commitment, Operation, Series};
 
 impl Mapping<'_> {
-    /// `outages` are the steps whose limits only a unit that is off can meet, and `first` the ramp
-    /// limits, up and down, into the first snapshot.
-    pub(super) fn commit(
-        &mut self,
-        row: &Component,
-        capacity: &mut Capacity,
-        operation: &mut Operation,
-        outages: &[usize],
-        first: [Option<f64>; 2],
-    ) {
-        let mut unit = self.commitment(row, capacity, operation, first[0].is_some());
+    /// A component's units, with no limits at a start or stop. `None` if it has none.
+    pub(super) fn unit(&mut self, row: &Component, capacity: &mut Capacity) -> Option<Commitment> {
+        let unit = self.state(row, capacity);
         match &mut capacity.expansion {
             None if unit.unit_mw == 0.0 => {
                 self.system.economics.constant_cost += self.cost_of_nothing(row, &unit);
-                return;
+                return None;
             }
             None => match in_modules(capacity.existing, unit.unit_mw) {
                 Some(size) => capacity.existing = size,
                 None => {
-                    return row.fault("p_nom", "must be finite, and a multiple of any p_nom_mod");
+                    row.fault("p_nom", "must be finite, and a multiple of any p_nom_mod");
+                    return None;
                 }
             },
             Some(expansion) if unit.is_one_unit() && expansion.max.highest().is_infinite() => {
@@ -43,33 +38,44 @@ impl Mapping<'_> {
             }
             Some(_) => {}
         }
-        let largest = capacity.expansion.as_ref().map_or(capacity.existing, |it| it.max.highest());
-        let are_several = unit.units_in(largest) > 1.0;
-        if let Some(problem) = obstacle(row, operation, &unit, are_several) {
-            return row.fault("committable", problem);
+        if unit.is_one_unit() && row.filled("p_min_pu", 0.0, ANY, DROPPED).min() < 0.0 {
+            let problem = "is below 0 for a committable, extendable asset, which PyPSA would run \
+                           backward beyond its size while it is off; give p_nom_mod, or fix p_nom";
+            row.fault("p_min_pu", problem);
         }
-        unit.units_before = (are_several && unit.on_before).then_some(1.0);
+        let is_held = unit.on_before && unit.steps_before < unit.min_up_steps;
+        let carries_over = self.years_of(row).len() > 1 && (unit.remembers() || is_held);
+        Some(Commitment { carries_over, ..unit })
+    }
+
+    /// `outages` are the steps whose limits only a unit that is off can meet, and `first` the ramp
+    /// limits, up and down, into the first snapshot.
+    pub(super) fn commit(
+        &self,
+        row: &Component,
+        (capacity, unit): (&Capacity, Commitment),
+        operation: &mut Operation,
+        outages: &[usize],
+        first: [Option<f64>; 2],
+    ) {
+        let mut unit = self.with_switching_limits(row, unit, operation, first[0].is_some());
+        unit.units_before = (are_several(capacity, &unit) && unit.on_before).then_some(1.0);
         self.ramp_into_first_step(row, operation, &mut unit, first);
         self.switch_off(row, operation, outages);
         let is_held = unit.on_before && unit.steps_before < unit.min_up_steps;
-        unit.carries_over = self.years_of(row).len() > 1 && (unit.remembers() || is_held);
+        unit.carries_over |= self.years_of(row).len() > 1 && is_held;
         operation.commitment = Some(unit);
     }
 
-    fn commitment(
-        &self,
-        row: &Component,
-        capacity: &Capacity,
-        operation: &Operation,
-        ramps_in: bool,
-    ) -> Commitment {
+    fn state(&self, row: &Component, capacity: &Capacity) -> Commitment {
         let steps = |attribute, default| row.number(attribute, default, COUNT) as usize;
         let years = &self.system.timeline.years;
         // No weight of any kind applies to these in PyPSA.
         let weights =
             years.iter().flat_map(|year| year.periods[0].rows.clone().map(|_| year.weight));
         let weights = Series::from(weights.collect::<Vec<_>>());
-        let per_switch = |cost| row.series(cost, 0.0, AMOUNT).zip(&weights, |cost, it| cost / it);
+        let per_switch =
+            |cost| row.filled(cost, 0.0, AMOUNT, DROPPED).zip(&weights, |cost, it| cost / it);
         let min_down_steps = steps("min_down_time", 0.0);
         let before = (steps("up_time_before", 1.0), steps("down_time_before", 0.0));
         let (on_before, steps_before) = match if row.stands_in(0) { before } else { (0, 0) } {
@@ -77,6 +83,28 @@ impl Mapping<'_> {
             (up, 0) => (true, up),
             (_, down) => (false, down),
         };
+        let size = if capacity.expansion.is_some() { f64::INFINITY } else { capacity.existing };
+        Commitment {
+            unit_mw: module(row).unwrap_or(size),
+            min_up_steps: steps("min_up_time", 0.0),
+            min_down_steps,
+            start_cost: per_switch("start_up_cost"),
+            stop_cost: per_switch("shut_down_cost"),
+            standby_cost: row.term("stand_by_cost", 0.0).plus(&cost_at_zero(row).into()),
+            on_before,
+            steps_before,
+            ..free_unit()
+        }
+    }
+
+    fn with_switching_limits(
+        &self,
+        row: &Component,
+        unit: Commitment,
+        operation: &Operation,
+        ramps_in: bool,
+    ) -> Commitment {
+        let years = &self.system.timeline.years;
         let [start, stop] = RAMPS.map(|(_, switching)| row.number(switching, 1.0, AMOUNT));
         // Where PyPSA has no row for a ramp, it does not limit a start or stop either.
         let open = operation.max_output.max().max(1.0);
@@ -87,27 +115,17 @@ impl Mapping<'_> {
             });
         // Nor does a ramp lead into an investment period, other than the first.
         let firsts: Vec<usize> = years.iter().map(|year| year.periods[0].rows.start).collect();
-        if operation.ramp_up.is_some() && !on_before {
+        if operation.ramp_up.is_some() && !unit.on_before {
             start_ramp = self.with(&start_ramp, &firsts[usize::from(ramps_in)..], open);
         }
         let min_start = switching_floor(&operation.ramp_down, stop, &operation.min_output);
         let unfloored = &firsts[usize::from(!self.reader.network.is_legacy())..];
-        let size = if capacity.expansion.is_some() { f64::INFINITY } else { capacity.existing };
         Commitment {
-            unit_mw: module(row).unwrap_or(size),
-            min_up_steps: steps("min_up_time", 0.0),
-            min_down_steps,
-            start_cost: per_switch("start_up_cost"),
-            stop_cost: per_switch("shut_down_cost"),
-            standby_cost: row.term("stand_by_cost", 0.0),
             start_ramp,
             stop_ramp,
             min_start: self.with(&min_start, unfloored, 0.0),
             min_stop: switching_floor(&operation.ramp_up, start, &operation.min_output),
-            on_before,
-            steps_before,
-            units_before: None,
-            carries_over: false,
+            ..unit
         }
     }
 
@@ -116,8 +134,7 @@ impl Mapping<'_> {
     fn ceiling_for(&self, list: &'static str) -> f64 {
         let sizes = |row: Component| ["p_nom", "p_nom_max"].map(|size| row.number(size, 0.0, ANY));
         let sizes = self.reader.rows(list).into_iter().flat_map(sizes).filter(|it| it.is_finite());
-        let load = self.system.loads.iter().fold(Series::ZERO, |sum, load| sum.plus(&load.demand));
-        let largest = sizes.chain(load.values().map(f64::abs)).fold(0.0, f64::max);
+        let largest = sizes.fold(self.peak_load(), f64::max);
         if largest > 0.0 { 10.0 * largest } else { 1e6 }
     }
 
@@ -129,7 +146,7 @@ impl Mapping<'_> {
         if !unit.on_before {
             return 0.0;
         }
-        let stop_cost = row.series("shut_down_cost", 0.0, AMOUNT);
+        let stop_cost = row.filled("shut_down_cost", 0.0, AMOUNT, DROPPED);
         let (mut so_far, mut least) = (0.0, f64::INFINITY);
         for (step, weight) in self.cost_weights(row).enumerate() {
             if step + unit.steps_before >= unit.min_up_steps {
@@ -189,30 +206,29 @@ impl Mapping<'_> {
     }
 }
 
-fn obstacle(
+/// Whether the model's own rules of commitment say what PyPSA's do.
+pub fn is_ordinary(
     row: &Component,
+    capacity: &Capacity,
     operation: &Operation,
     unit: &Commitment,
-    are_several: bool,
-) -> Option<&'static str> {
+) -> bool {
     let ramps = [&operation.ramp_up, &operation.ramp_down];
     let has_ramps = ramps.iter().any(|ramp| ramp.is_some());
+    // Such a limit also keeps a unit from starting or stopping at too negative an output.
     let is_gentle = |(ramp, (_, switching)): (&Option<Series>, (&str, &str))| {
-        ramp.as_ref().is_some_and(|ramp| ramp.max() > row.number(switching, 1.0, AMOUNT))
+        ramp.as_ref().is_some_and(|ramp| ramp.max() >= row.number(switching, 1.0, AMOUNT))
     };
     let runs_backward = operation.min_output.min() < 0.0;
-    Some(if unit.is_one_unit() && (has_ramps || runs_backward) {
-        "is not supported with ramp limits or a negative p_min_pu on an extendable asset with no \
-         p_nom_mod; give one, or fix p_nom"
-    } else if runs_backward && ramps.into_iter().zip(RAMPS).any(is_gentle) {
-        "is not supported with a negative p_min_pu and a ramp limit above that for a start or stop; \
-         raise the latter"
-    } else if are_several && (has_ramps || unit.min_down_steps > 0) {
-        "is supported for several modules only with no ramp limits and no min_down_time, as PyPSA \
-         applies those to one module; use a row for each module"
-    } else {
-        return None;
-    })
+    let is_special = (unit.is_one_unit() && has_ramps)
+        || (runs_backward && ramps.into_iter().zip(RAMPS).any(is_gentle))
+        || (are_several(capacity, unit) && (has_ramps || unit.min_down_steps > 0));
+    !is_special
+}
+
+fn are_several(capacity: &Capacity, unit: &Commitment) -> bool {
+    let largest = capacity.expansion.as_ref().map_or(capacity.existing, |it| it.max.highest());
+    unit.units_in(largest) > 1.0
 }
 
 /// PyPSA's row for ramping up also makes a unit stop from at least its start-up limit less its

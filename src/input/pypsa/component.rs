@@ -25,6 +25,12 @@ pub const SHARE: Rule = Rule(|value| (0.0..=1.0).contains(&value), "a number fro
 pub const COUNT: Rule =
     Rule(|value| (0.0..1e9).contains(&value) && value.fract() == 0.0, "a whole number from 0");
 
+/// What a blank in a series is read as, and the end of a sentence that says so.
+pub type Blank<'a> = (f64, &'a str);
+
+/// PyPSA drops a term that is blank.
+pub const DROPPED: Blank = (0.0, "count as 0 as in PyPSA");
+
 /// A relative difference that is only rounding: some steps of single precision, in which PyPSA can
 /// save a network, and what its solvers forgive.
 pub const NOISE: f64 = 1e-6;
@@ -46,6 +52,8 @@ impl Rule {
 /// A network being read. Reading goes on after a fault, so that all are reported at once.
 pub struct Reader<'a> {
     pub network: &'a Network,
+    /// Those of all scenarios.
+    all: &'a [Network],
     pub faults: RefCell<Vec<Fault>>,
     /// Each with the components that it is about.
     warnings: RefCell<IndexMap<String, Vec<String>>>,
@@ -63,8 +71,8 @@ pub struct Component<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self { network, faults: RefCell::default(), warnings: RefCell::default() }
+    pub fn new(network: &'a Network, all: &'a [Network]) -> Self {
+        Self { network, all, faults: RefCell::default(), warnings: RefCell::default() }
     }
 
     pub fn rows(&'a self, list: &'static str) -> Vec<Component<'a>> {
@@ -162,6 +170,22 @@ impl<'a> Component<'a> {
         self.flag(&self.nominal("_extendable"), false)
     }
 
+    /// −1 for a link whose size can only be negative. Its asset has the opposite size.
+    pub fn size_sign(&self) -> f64 {
+        let is_negative = (self.list == "links" && self.is_extendable())
+            && self.number("p_nom_max", f64::INFINITY, ANY) <= 0.0
+            && self.number("p_nom_min", 0.0, ANY) < -NOISE;
+        if is_negative { -1.0 } else { 1.0 }
+    }
+
+    /// Whether a static value is not the same in all scenarios.
+    pub fn differs(&self, attribute: &str) -> bool {
+        let cell = |network: &'a Network| {
+            network.tables.get(self.list)?.columns.get(attribute)?.get(self.row)
+        };
+        self.reader.all.iter().any(|other| cell(other) != cell(self.reader.network))
+    }
+
     pub fn first_port(&self) -> &'static str {
         if ["generators", "storage_units", "stores"].contains(&self.list) { "bus" } else { "bus0" }
     }
@@ -224,18 +248,37 @@ impl<'a> Component<'a> {
 
     /// The component's series if it has one, and otherwise its static value.
     pub fn series(&self, attribute: &str, default: f64, rule: Rule) -> Series {
+        self.read_series(attribute, default, rule, None)
+    }
+
+    /// Likewise, with a value for the blanks of its series, and a warning that says what they mean.
+    pub fn filled(&self, attribute: &str, default: f64, rule: Rule, blank: Blank) -> Series {
+        let blank = self.has_blanks(attribute).then(|| {
+            self.warn(attribute, &format!("has blanks in its series, which {}", blank.1));
+            blank.0
+        });
+        self.read_series(attribute, default, rule, blank)
+    }
+
+    pub fn has_blanks(&self, attribute: &str) -> bool {
+        self.own_series(attribute).is_some_and(|(frame, series)| {
+            (0..frame.length).any(|step| self.stands_in(step) && series.at(step).is_nan())
+        })
+    }
+
+    fn read_series(&self, attribute: &str, default: f64, rule: Rule, blank: Option<f64>) -> Series {
         let Some((frame, series)) = self.own_series(attribute) else {
             return self.number(attribute, default, rule).into();
         };
         let Rule(allows, wanted) = rule;
-        if series.values().all(|value| allows(value) && (value.abs() <= LARGEST || value.is_nan()))
-        {
+        if series.values().all(|value| allows(value) && value.abs() <= LARGEST) {
             return series.clone();
         }
+        let admit = |value: f64| blank.filter(|_| value.is_nan()).or_else(|| rule.admit(value));
         let steps = (0..frame.length).filter(|&step| self.stands_in(step));
-        let mut wrong = steps.filter(|&step| rule.admit(series.at(step)).is_none());
+        let mut wrong = steps.filter(|&step| admit(series.at(step)).is_none());
         let Some(step) = wrong.next() else {
-            return series.map(|value| rule.admit(value).unwrap_or(default));
+            return series.map(|value| admit(value).unwrap_or(default));
         };
         let value = series.at(step);
         let value = if value.is_nan() { "blank".into() } else { value.to_string() };
@@ -248,22 +291,18 @@ impl<'a> Component<'a> {
         default.into()
     }
 
-    /// A series of a load, a cost or an efficiency: a term that PyPSA drops where it is blank.
+    /// A series of a load, a cost or an efficiency.
     pub fn term(&self, attribute: &str, default: f64) -> Series {
-        let series = self.series(attribute, default, OPTIONAL);
-        if !series.values().any(f64::is_nan) {
-            return series;
-        }
-        let mut steps = series.values().enumerate();
-        if steps.any(|(step, value)| value.is_nan() && self.stands_in(step)) {
-            self.warn(attribute, "has blanks in its series, which count as 0 as in PyPSA");
-        }
-        series.map(|value| if value.is_nan() { 0.0 } else { value })
+        self.filled(attribute, default, FINITE, DROPPED)
     }
 
     /// Per MWh. A piecewise cost takes its place.
     pub fn marginal_cost(&self) -> Series {
         if self.has_curve("marginal_cost") { Series::ZERO } else { self.term("marginal_cost", 0.0) }
+    }
+
+    pub fn quadratic_cost(&self) -> Series {
+        self.filled("marginal_cost_quadratic", 0.0, AMOUNT, DROPPED)
     }
 
     /// The breakpoints of a piecewise attribute, ascending. Empty if it has none.

@@ -3,6 +3,7 @@
 use super::capacity::sizes;
 use super::component::{ANY, Component, FINITE, LIMIT};
 use super::one_port::per_output;
+use super::storage::{boundary_names, refuse_levels_by_scenario};
 use super::{Entry, Mapping};
 use crate::system::{AssetId, Boundary, Capacity, Measure, Policy, Reach, Sense};
 
@@ -48,8 +49,8 @@ impl<'a> Mapping<'a> {
             }),
             // Over all periods, the cost counts in each, with its objective weight.
             "transmission_expansion_cost_limit" => self.expansion(&years, |entry| {
-                let standing = &self.system.timeline.years[self.years_of(&entry.row)];
-                let weight = period.map_or(standing.iter().map(|year| year.weight).sum(), |_| 1.0);
+                let standing = &self.weights[self.years_of(&entry.row)];
+                let weight = period.map_or(standing.iter().map(|it| it.objective).sum(), |_| 1.0);
                 Some(self.capital_cost(transmission(entry, subject)?) * weight)
             }),
             "co2_atmosphere" => {
@@ -64,9 +65,10 @@ impl<'a> Mapping<'a> {
         };
         let weight = |year: usize| match counted.0 {
             Measure::Capacity => 1.0,
-            _ => self.system.timeline.years[year].length,
+            _ => self.weights[year].years,
         };
-        let years = years.into_iter().map(|year| (year, weight(year))).collect();
+        let years = years.into_iter().map(|year| (year, weight(year)));
+        let years = years.filter(|&(_, weight)| weight > 0.0).collect();
         self.add_limit(row.name.to_owned(), (&row, "constant", 0.0), counted, years, sense);
     }
 
@@ -124,11 +126,11 @@ impl<'a> Mapping<'a> {
             if rate.values().any(f64::is_infinite) {
                 let problem = format!("is 0, but `{}` divides by it; give another value", row.name);
                 entry.row.fault("efficiency", problem);
-            } else if !is_co2 && rate.as_constant().is_none() {
-                let problem = "varies in time, which only limits on co2_emissions support";
-                entry.row.fault("efficiency", format!("{problem}; give one value"));
             }
-            (entry.id, if is_co2 { 1.0 } else { rate.at(0) })
+            match entry.fuel.filter(|_| !is_co2 || entry.row.has_curve("efficiency")) {
+                Some(fuel) => (fuel, if is_co2 { 1.0 } else { factor(entry) }),
+                None => (entry.id, if is_co2 { 1.0 } else { rate.at(0) }),
+            }
         });
         let members = generators.chain(self.stores(row, factor)).collect();
         (if is_co2 { Measure::Emissions } else { Measure::Energy }, members)
@@ -150,16 +152,16 @@ impl<'a> Mapping<'a> {
         let years = &self.system.timeline.years;
         let member = |entry: &Entry| {
             let (index, factor) = (entry.store?, factor(entry));
-            let flag =
-                if entry.row.list == "stores" { "e_cyclic" } else { "cyclic_state_of_charge" };
+            let [flag, _] = boundary_names(&entry.row);
             if factor == 0.0 || entry.row.flag(flag, false) {
                 return None;
             }
+            refuse_levels_by_scenario(&entry.row);
             let Boundary { reach, initial_level, .. } = self.system.storage[index].boundary;
             let counted = format!("`{}` counts its loss of level", limit.name);
             if initial_level.is_none() {
                 entry.row.fault(flag, format!("is False, so {counted}, yet it cycles; set it"));
-            } else if reach == Reach::Horizon && years.iter().any(|year| year.length != 1.0) {
+            } else if reach == Reach::Horizon && self.weights.iter().any(|it| it.years != 1.0) {
                 let problem =
                     "which PyPSA cannot weigh by the periods' years; start it anew in each";
                 entry.row.fault(flag, format!("is False, so {counted}, {problem}"));
@@ -185,7 +187,7 @@ impl<'a> Mapping<'a> {
             let standing = self.years_of(&entry.row);
             let count = years.iter().filter(|year| standing.contains(year)).count();
             let coefficient = (count > 0).then(|| coefficient(entry))??;
-            Some((entry.id, coefficient / count as f64 / entry.scale.abs()))
+            Some((entry.id, coefficient * entry.row.size_sign() / count as f64 / entry.scale.abs()))
         };
         (Measure::Capacity, self.entries.iter().filter_map(member).collect())
     }
@@ -213,7 +215,7 @@ impl<'a> Mapping<'a> {
                 let capacity = Capacity { expansion: Some(expansion), ..Capacity::default() };
                 let own = *id.get_or_insert_with(|| self.add_idle(&row, "in no period", capacity));
                 self.dormant[index].1 = id;
-                members.push((own, 1.0 / years.len() as f64));
+                members.push((own, row.size_sign() / years.len() as f64));
             }
         }
         (measure, members)

@@ -1,5 +1,7 @@
-//! Piecewise costs. A breakpoint gives the cost per unit from the breakpoint before up to itself.
+//! Piecewise attributes. A breakpoint gives the cost per unit from the breakpoint before up to
+//! itself, but an efficiency at its own output.
 
+use super::algebra::{Algebra, Sum};
 use super::component::{Component, LIMIT, NOISE};
 use super::{Entry, Mapping};
 use crate::system::*;
@@ -29,24 +31,16 @@ fn segments(row: &Component, attribute: &str, scale: f64) -> Vec<Segment> {
 
 impl<'a> Mapping<'a> {
     /// Leads p from a bus through one link for each segment of its `marginal_cost`, which fill up
-    /// from the cheapest, and gives the bus at which it arrives. Without a curve that is `from`.
-    pub(super) fn add_running_curve(&mut self, row: &Component, from: BusId) -> BusId {
+    /// in order, and gives the bus at which it arrives. Without a curve that is `from`.
+    pub(super) fn add_running_curve(&mut self, row: &Component<'a>, from: BusId) -> BusId {
         if !row.has_curve("marginal_cost") {
             return from;
         }
-        let size = row.number(&row.nominal(""), 0.0, LIMIT);
-        if row.is_extendable() || !size.is_normal() {
-            row.fault(&row.nominal(""), "must be fixed, finite and above 0 for a piecewise cost");
-            return from;
-        }
+        let Some(size) = fixed_size(row, "marginal_cost") else { return from };
         let segments = segments(row, "marginal_cost", size);
-        if segments.windows(2).any(|pair| pair[1].is_cheaper_than(pair[0])) {
-            let problem = "is piecewise and falls with the output, which is not supported; let it \
-                           rise, and put the cost of running at all into stand_by_cost";
-            row.fault("marginal_cost", problem);
-        }
+        let falls = segments.windows(2).any(|pair| pair[1].is_cheaper_than(pair[0]));
         let to = self.add_own_bus(row, "cost curve", from);
-        let mut cost_at_zero = 0.0;
+        let mut fills = Vec::new();
         for (number, Segment { start, end, cost }) in (1..).zip(segments) {
             let (below, above) = (end.min(0.0) - start.min(0.0), end.max(0.0) - start.max(0.0));
             let width = below.max(above);
@@ -59,14 +53,16 @@ impl<'a> Mapping<'a> {
             let capacity = self.service(row, width);
             let link = Link { capacity, operation, ..self.conduit(row, from, to) };
             self.add_part(row, &format!("segment {number}"), link);
-            cost_at_zero += cost * below;
+            let flow = Sum::flow(self.system.links.len() - 1);
+            fills.push(&(&flow + &below.into()) * (end - start).recip());
         }
-        // PyPSA counts costs from the first breakpoint on, and only while a unit is on.
-        if cost_at_zero != 0.0 && row.flag("committable", false) {
-            row.fault("marginal_cost", "is piecewise from below 0; with commitment, start it at 0");
+        if falls {
+            Algebra::new(self, *row).fill_in_order("segment", &fills);
         }
-        let hours: f64 = self.cost_weights(row).sum();
-        self.system.economics.constant_cost += cost_at_zero * hours;
+        if !row.flag("committable", false) {
+            let hours: f64 = self.cost_weights(row).sum();
+            self.system.economics.constant_cost += cost_at_zero(row) * hours;
+        }
         to
     }
 
@@ -115,10 +111,55 @@ impl<'a> Mapping<'a> {
     }
 }
 
-/// A piecewise efficiency needs a yes-or-no choice for each segment in each step.
-pub fn refuse_curve(row: &Component, attribute: &str) {
-    if row.has_curve(attribute) {
-        let problem = "is piecewise, which is not supported; use one component for each segment";
-        row.fault(attribute, problem);
+/// Per hour. PyPSA counts a running cost from the first breakpoint on, and only while a unit is on.
+pub fn cost_at_zero(row: &Component) -> f64 {
+    let segments = segments(row, "marginal_cost", row.number(&row.nominal(""), 0.0, LIMIT));
+    segments.iter().map(|it| it.cost * (it.end.min(0.0) - it.start.min(0.0))).sum()
+}
+
+/// The size of which a curve's breakpoints are shares.
+fn fixed_size(row: &Component, attribute: &str) -> Option<f64> {
+    let size = row.number(&row.nominal(""), 0.0, LIMIT);
+    if row.is_extendable() || !size.is_normal() {
+        let problem = format!("must be fixed, finite and above 0 for a piecewise {attribute}");
+        row.fault(&row.nominal(""), problem);
+        return None;
+    }
+    Some(size)
+}
+
+impl Algebra<'_, '_> {
+    /// What lies on the straight lines through p · `ratio`(the attribute) at each breakpoint p.
+    pub fn along_curve(&mut self, attribute: &str, output: &Sum, ratio: fn(f64) -> f64) -> Sum {
+        let Some(size) = fixed_size(&self.row, attribute) else { return Sum::default() };
+        let point = |&[share, value]: &[f64; 2]| {
+            [share * size, if share == 0.0 { 0.0 } else { share * size * ratio(value) }]
+        };
+        let points: Vec<[f64; 2]> = self.row.curve(attribute).iter().map(point).collect();
+        if !points.as_flattened().iter().all(|value| value.is_finite()) {
+            self.row.fault(attribute, "is 0 at a breakpoint with an output; give another value");
+            return Sum::default();
+        } else if self.row.flag("committable", false) && points.iter().all(|it| it[0] != 0.0) {
+            self.row.fault(attribute, "needs a breakpoint at 0 for commitment; add one");
+        }
+        let ([mut place, mut value], mut fills) = (points[0].map(Sum::from), Vec::new());
+        for (number, pair) in (1..).zip(points.windows(2)) {
+            let fill = self.amount(&format!("{attribute} {number}"), 1.0, None);
+            place = &place + &(&fill * (pair[1][0] - pair[0][0]));
+            value = &value + &(&fill * (pair[1][1] - pair[0][1]));
+            fills.push(fill);
+        }
+        self.zero(&format!("{attribute} curve"), &(&place - output));
+        self.fill_in_order(attribute, &fills);
+        value
+    }
+
+    /// Lets each of some shares be above 0 only while the one before it is 1.
+    fn fill_in_order(&mut self, role: &str, fills: &[Sum]) {
+        for (number, pair) in (1..).zip(fills.windows(2)) {
+            let is_full = self.switch(&format!("{role} {number} full"), None);
+            self.at_most(&format!("{role} {number} first"), &is_full, &pair[0]);
+            self.at_most(&format!("{role} {} next", number + 1), &pair[1], &is_full);
+        }
     }
 }

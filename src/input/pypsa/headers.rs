@@ -9,7 +9,8 @@ const NUMBERS: &str = "active build_year capital_cost co2_emissions committable 
     cyclic_state_of_charge cyclic_state_of_charge_per_period delay discount_rate down_time_before \
     e_cyclic e_cyclic_per_period e_initial e_initial_per_period e_nom e_nom_extendable e_nom_max \
     e_nom_min e_nom_mod e_nom_set e_sum_max e_sum_min fom_cost generators investment_period length \
-    lifetime maintainable max_growth max_hours max_relative_growth min_down_time min_up_time \
+    lifetime maintainable maintenance_duration maintenance_events maintenance_pu max_growth \
+    max_hours max_relative_growth min_down_time min_up_time \
     num_parallel objective overnight_cost p_init p_nom p_nom_extendable p_nom_max p_nom_min \
     p_nom_mod p_nom_set period phase_shift_max phase_shift_min r r_per_length ramp_limit_shut_down \
     ramp_limit_start_up s_nom s_nom_extendable s_nom_max s_nom_min s_nom_mod s_nom_set sign \

@@ -4,6 +4,7 @@
 //! `folder` and `netcdf` only fetch tables, `legacy` brings old ones up to date, and the other files
 //! map them onto a system. An attribute that bears on the optimisation is honoured or refused by name.
 
+mod algebra;
 mod auxiliary;
 mod branches;
 mod buses;
@@ -19,11 +20,13 @@ mod futures;
 mod headers;
 mod legacy;
 mod links;
+mod maintenance;
 #[cfg(feature = "netcdf")]
 mod netcdf;
 mod network;
 mod one_port;
 mod operation;
+mod rules;
 mod sheet;
 mod storage;
 mod timeline;
@@ -45,6 +48,7 @@ use crate::system::{AssetId, BusId, Economics, HOURS_PER_YEAR, System};
 use component::{Component, FINITE, Reader};
 #[cfg(feature = "netcdf")]
 use netcdf::read as read_netcdf;
+use timeline::Weights;
 
 pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
     let mut faults = Faults::default();
@@ -71,7 +75,7 @@ pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
     };
     let mut systems = Vec::new();
     for network in &networks {
-        let reader = Reader::new(network);
+        let reader = Reader::new(network, &networks);
         systems.push(Mapping::new(&reader).into_system());
         let found = reader.faults.take().into_iter();
         found.filter(|fault| seen.insert(fault.to_string())).for_each(|fault| faults.add(fault));
@@ -104,6 +108,8 @@ struct Mapping<'a> {
     has_periods: bool,
     /// For each year, its snapshots' objective weights over 8,760 hours.
     spans: Vec<f64>,
+    /// For each year, its weights as given. The timeline has 1 in place of 0.
+    weights: Vec<Weights>,
     buses: IndexMap<&'a str, Component<'a>>,
     carriers: IndexMap<&'a str, Component<'a>>,
     entries: Vec<Entry<'a>>,
@@ -124,20 +130,24 @@ struct Entry<'a> {
     scale: f64,
     /// The store that has its level.
     store: Option<usize>,
+    /// The generator whose output is its fuel, where that is no fixed multiple of its own.
+    fuel: Option<AssetId>,
 }
 
 impl<'a> Entry<'a> {
     fn new(row: Component<'a>, id: AssetId, default_carrier: &'a str) -> Self {
-        Self { row, carrier: row.text_or("carrier", default_carrier), id, scale: 1.0, store: None }
+        let carrier = row.text_or("carrier", default_carrier);
+        Self { row, carrier, id, scale: 1.0, store: None, fuel: None }
     }
 }
 
 impl<'a> Mapping<'a> {
     fn new(reader: &'a Reader<'a>) -> Self {
-        let (timeline, has_periods) = timeline::read(reader);
+        let (mut timeline, has_periods) = timeline::read(reader);
         let hours = |rows: std::ops::Range<usize>| rows.map(|row| timeline.cost_hours.at(row));
         let spans = timeline.years.iter().map(|year| hours(year.periods[0].rows.clone()));
         let spans = spans.map(|hours| hours.sum::<f64>() / HOURS_PER_YEAR).collect();
+        let weights = timeline::replace_zero_weights(reader, &mut timeline);
         let by_name = |list| -> IndexMap<_, _> {
             reader.check(list, timeline.timestamps.len());
             reader.rows(list).into_iter().map(|row| (row.name, row)).collect()
@@ -149,6 +159,7 @@ impl<'a> Mapping<'a> {
             system: System { timeline, economics, ..System::default() },
             has_periods,
             spans,
+            weights,
             bus_names: buses.keys().map(|&name| name.to_owned()).collect(),
             buses,
             carriers,

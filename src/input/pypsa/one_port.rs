@@ -1,7 +1,7 @@
 //! Loads and generators.
 
+use super::algebra::{Algebra, Sum};
 use super::component::*;
-use super::curves::refuse_curve;
 use super::{Entry, Mapping};
 use crate::system::*;
 
@@ -14,20 +14,24 @@ impl<'a> Mapping<'a> {
 
     pub(super) fn add_generator(&mut self, row: Component<'a>) {
         let mut capacity = self.capacity(&row);
-        let mut operation = self.operation(&row, &mut capacity);
+        let (mut operation, rules) = self.operation(&row, &mut capacity);
         let (mut bus, mut scale) = (self.bus(&row, "bus"), row.number("sign", 1.0, FINITE));
         let scales = scale > 0.0 || (scale < 0.0 && operation.commitment.is_none());
-        if scales && !row.has_curve("marginal_cost") {
+        let is_metered = self.needs_fuel_meter(&row);
+        let mut output = Sum::default();
+        if scales && !row.has_curve("marginal_cost") && rules.is_none() && !is_metered {
             rescale(&mut capacity, &mut operation, scale);
         } else {
             (bus, scale) = (self.add_own_bus(&row, "terminal", bus), 1.0);
             let from = self.add_running_curve(&row, bus);
-            self.add_connection(&row, from, Operation::default());
+            output = self.add_connection(&row, from, Operation::default());
         }
-        let id = AssetId::Generator(self.system.generators.len());
-        let entry = Entry { scale, ..Entry::new(row, id, "") };
+        let index = self.system.generators.len();
+        let (id, fuel) = (AssetId::Generator(index), AssetId::Generator(index + 1));
+        let entry = Entry { scale, fuel: is_metered.then_some(fuel), ..Entry::new(row, id, "") };
         let (name, technology) = self.register(entry);
-        let co2 = per_output(&entry, self.carrier_value(entry.carrier, "co2_emissions"));
+        let per_fuel = self.carrier_value(entry.carrier, "co2_emissions");
+        let co2 = per_output(&entry, per_fuel);
         if !co2.values().all(f64::is_finite) {
             row.warn("efficiency", "is 0 or blank, and there they count as emitting nothing");
         }
@@ -37,20 +41,68 @@ impl<'a> Mapping<'a> {
             bus,
             capacity,
             operation,
-            is_variable: row.varies("p_max_pu") && co2.is_zero() && scale > 0.0,
+            is_variable: row.varies("p_max_pu") && per_fuel == 0.0 && scale > 0.0,
             co2: co2.map(|co2| if co2.is_finite() { co2 } else { 0.0 }),
+            ..Generator::default()
+        });
+        let mut algebra = Algebra::new(self, row);
+        if is_metered {
+            algebra.add_fuel_meter(&output, per_fuel);
+        }
+        if let Some(rules) = rules {
+            algebra.add_rules(id, &output, &rules);
+        }
+    }
+
+    /// Whether anything counts its fuel that cannot do so from its output. A limit can do that for
+    /// CO2, and otherwise for one efficiency.
+    fn needs_fuel_meter(&self, row: &Component) -> bool {
+        let counts = |attribute: &str| self.carrier_value(row.text("carrier"), attribute) != 0.0;
+        let is_limited = || {
+            let limits = self.reader.rows("global_constraints");
+            let limits =
+                limits.iter().filter(|it| it.word("type", "primary_energy") == "primary_energy");
+            let mut attributes = limits.map(|it| it.text_or("carrier_attribute", "co2_emissions"));
+            attributes.any(|attribute| attribute != "co2_emissions" && counts(attribute))
+        };
+        match row.has_curve("efficiency") {
+            true => counts("co2_emissions") || is_limited(),
+            false => row.varies("efficiency") && is_limited(),
+        }
+    }
+}
+
+impl Algebra<'_, '_> {
+    /// A generator whose output is the fuel of another. With a curve, it has the emissions too.
+    fn add_fuel_meter(&mut self, output: &Sum, co2_per_fuel: f64) {
+        let (fuel, co2) = match self.row.has_curve("efficiency") {
+            true => (self.along_curve("efficiency", output, f64::recip), co2_per_fuel),
+            false => {
+                let blank = (f64::INFINITY, "count as using no fuel, as in PyPSA");
+                let efficiency = self.row.filled("efficiency", 1.0, NOT_ZERO, blank);
+                (output * &efficiency.map(f64::recip), 0.0)
+            }
+        };
+        let bus = self.zero("fuel", &(&fuel * -1.0));
+        let (name, technology) = self.mapping.label(&self.row, "fuel");
+        self.mapping.system.generators.push(Generator {
+            name,
+            technology,
+            bus,
+            capacity: self.mapping.service(&self.row, f64::INFINITY),
+            operation: Operation { min_output: (-1.0).into(), ..Operation::default() },
+            co2: co2.into(),
             ..Generator::default()
         });
     }
 }
 
 /// A carrier's factor per MWh of fuel, as one per MWh that the generator gives to its bus. It is not
-/// finite where the efficiency is 0 or blank.
+/// finite where the efficiency is 0 or blank, and 0 if that is piecewise.
 pub fn per_output(generator: &Entry, factor: f64) -> Series {
-    if factor == 0.0 {
+    if factor == 0.0 || generator.row.has_curve("efficiency") {
         return Series::ZERO;
     }
-    refuse_curve(&generator.row, "efficiency");
     let efficiency = generator.row.series("efficiency", 1.0, Rule(|_| true, "a number"));
     efficiency.map(|efficiency| factor / efficiency / generator.scale)
 }

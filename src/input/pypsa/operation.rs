@@ -1,7 +1,9 @@
 //! How generators, links and processes run: bounds, costs and ramps.
 
-use super::Mapping;
-use super::component::{AMOUNT, ANY, Component, FINITE, NOISE, OPTIONAL, Rule};
+use super::commitment::is_ordinary;
+use super::component::*;
+use super::rules::Rules;
+use super::{Mapping, maintenance};
 use crate::system::{Capacity, Operation, Series};
 
 const RAMP: Rule = Rule(|share| share.is_nan() || share >= 0.0, "a number from 0, or nothing");
@@ -10,15 +12,22 @@ const RAMP: Rule = Rule(|share| share.is_nan() || share >= 0.0, "a number from 0
 pub const RAMPS: [(&str, &str); 2] =
     [("ramp_limit_up", "ramp_limit_start_up"), ("ramp_limit_down", "ramp_limit_shut_down")];
 
+/// How many times the peak load stands in for a limit that PyPSA drops. It is more than a year's
+/// hours, so that it does for energy too.
+const UNLIMITED: f64 = 1e4;
+
 impl Mapping<'_> {
-    pub(super) fn operation(&mut self, row: &Component, capacity: &mut Capacity) -> Operation {
-        if row.flag("maintainable", false) {
-            row.fault("maintainable", "is not supported; put the outages into p_max_pu");
-        }
+    /// With the rules that are left to be added, if the operation cannot hold them.
+    pub(super) fn operation(
+        &mut self,
+        row: &Component,
+        capacity: &mut Capacity,
+    ) -> (Operation, Option<Rules>) {
         let is_committable = row.flag("committable", false);
+        let is_maintained = maintenance::events(row) > 0.0;
         let limits = RAMPS.map(|(running, switching)| ramp_limit(row, running, switching));
-        let is_plain = !is_committable && limits.iter().all(Option::is_none);
-        let shares = Shares::read(row, ["p_min_pu", "p_max_pu"], capacity, is_plain);
+        let is_plain = !is_committable && !is_maintained && limits.iter().all(Option::is_none);
+        let shares = self.shares(row, ["p_min_pu", "p_max_pu"], capacity, is_plain);
         // A ramp as wide as the whole range is no limit.
         let range = (shares.max.max().max(0.0) - shares.min.min().min(0.0)).max(1.0);
         let [ramp_up, ramp_down] = limits
@@ -29,7 +38,7 @@ impl Mapping<'_> {
             max_output: shares.max.clone(),
             fixed_output: row.sparse("p_set", OPTIONAL),
             variable_cost: row.marginal_cost(),
-            quadratic_cost: row.series("marginal_cost_quadratic", 0.0, AMOUNT),
+            quadratic_cost: row.quadratic_cost(),
             ramp_up,
             ramp_down,
             commitment: None,
@@ -41,34 +50,82 @@ impl Mapping<'_> {
         // PyPSA ramps into the first snapshot from `p_init`, or from 0 if a unit was off.
         let ramps_in = row.stands_in(0) && !is_legacy;
         let first = limits.map(|it| Some(it?.at(0)).filter(|limit| ramps_in && !limit.is_nan()));
-        if is_committable {
-            self.commit(row, capacity, &mut operation, &shares.clashes, first);
+        let unit = if is_committable {
+            let Some(unit) = self.unit(row, capacity) else { return (operation, None) };
+            if !is_maintained && is_ordinary(row, capacity, &operation, &unit) {
+                self.commit(row, (capacity, unit), &mut operation, &shares.clashes, first);
+                return (operation, None);
+            }
+            Some(unit)
         } else {
             shares.or_nothing(row, capacity);
-            self.ramp_from_initial(row, capacity, &mut operation, first);
-        }
-        operation
+            if !is_maintained && self.ramp_from_initial(row, capacity, &mut operation, first) {
+                return (operation, None);
+            }
+            None
+        };
+        let Shares { min, max, clashes, .. } = shares;
+        let operation = Operation {
+            min_output: min.map(|share| share.min(0.0)),
+            max_output: max.map(|share| share.max(0.0)),
+            ramp_up: None,
+            ramp_down: None,
+            ..operation
+        };
+        // Limits that clash must go on doing so, for the unit to be off.
+        let max = max.plus(&self.with(&Series::ZERO, &clashes, -1.0));
+        (operation, Some(Rules { shares: [min, max], unit }))
     }
 
+    /// False if the limits on the first output are no shares of the capacity.
     fn ramp_from_initial(
         &self,
         row: &Component,
         capacity: &Capacity,
         operation: &mut Operation,
         limits: [Option<f64>; 2],
-    ) {
+    ) -> bool {
         let Some(output) = row.optional("p_init", FINITE).filter(|_| limits != [None; 2]) else {
-            return;
+            return true;
         };
-        if output != 0.0 && !capacity.existing.is_normal() {
-            let problem = "must be 0 beside a ramp limit, unless p_nom is fixed and above 0";
-            return row.fault("p_init", problem);
+        if output != 0.0 && capacity.existing == 0.0 {
+            return false;
         }
         let share = if output == 0.0 { 0.0 } else { output / capacity.existing };
         let [up, down] = limits.map(|limit| limit.unwrap_or(f64::INFINITY));
         if !self.narrow_first_step(operation, [share - down, share + up]) {
             row.fault("p_init", "leaves no output for the first snapshot; widen the ramp limits");
         }
+        true
+    }
+
+    /// A share of the capacity that limits from above, if `side` is 1, or from below, if −1. Where
+    /// it is blank, PyPSA drops the term if that has a variable, and otherwise the whole limit.
+    pub(super) fn limit(
+        &self,
+        row: &Component,
+        (attribute, default, rule): (&str, f64, Rule),
+        side: f64,
+    ) -> Series {
+        if !row.has_blanks(attribute) || row.is_extendable() || row.flag("committable", false) {
+            return row.filled(attribute, default, rule, DROPPED);
+        }
+        let size = row.number(&row.nominal(""), 0.0, LIMIT);
+        if size == 0.0 {
+            return row.series(attribute, default, rule);
+        }
+        let far = UNLIMITED * self.peak_load().max(size);
+        let meaning = match size.is_finite() {
+            true => format!("are no limit at all in PyPSA, and are taken as {:e}", side * far),
+            false => "are no limit at all, as in PyPSA".to_owned(),
+        };
+        let share = if size.is_finite() { far / size } else { 1.0 };
+        row.filled(attribute, default, rule, (side * share, &meaning))
+    }
+
+    pub(super) fn peak_load(&self) -> f64 {
+        let load = self.system.loads.iter().fold(Series::ZERO, |sum, load| sum.plus(&load.demand));
+        load.values().map(f64::abs).fold(0.0, f64::max)
     }
 
     /// False, with nothing changed, if no output would be left.
@@ -112,15 +169,21 @@ pub struct Shares {
     clashes: Vec<usize>,
 }
 
-impl Shares {
+impl Mapping<'_> {
     /// If `may_lift`, infinite shares of a fixed capacity become whole shares of an infinite one.
-    pub fn read(
+    pub(super) fn shares(
+        &self,
         row: &Component,
         names: [&'static str; 2],
         capacity: &mut Capacity,
         may_lift: bool,
-    ) -> Self {
-        let read = |rule| (row.series(names[0], 0.0, rule), row.series(names[1], 1.0, rule));
+    ) -> Shares {
+        let read = |rule| {
+            let share = |name, default, side| {
+                &self.limit(row, (name, default, rule), side) * row.size_sign()
+            };
+            (share(names[0], 0.0, -1.0), share(names[1], 1.0, 1.0))
+        };
         let (mut min, mut max) = read(ANY);
         if min.min().is_infinite() || max.max().is_infinite() {
             let is_open = min.values().chain(max.values()).all(|it| it == 0.0 || it.is_infinite());
@@ -137,11 +200,13 @@ impl Shares {
             clashes.extend(row.steps().filter(|&step| room.at(step) < -NOISE));
             max = max.zip(&min, f64::max);
         }
-        Self { names, min, max, clashes }
+        Shares { names, min, max, clashes }
     }
+}
 
+impl Shares {
     /// Only a capacity of 0 meets limits that clash.
-    pub fn or_nothing(self, row: &Component, capacity: &mut Capacity) -> (Series, Series) {
+    pub fn or_nothing(&self, row: &Component, capacity: &mut Capacity) -> (Series, Series) {
         let [lower, upper] = self.names;
         match (self.clashes.first(), &mut capacity.expansion) {
             (None, _) => {}
@@ -151,13 +216,13 @@ impl Shares {
                 row.warn(lower, &format!("is at times above {upper}, so they cannot be built"));
             }
             (Some(&step), _) => {
-                let (min, max) = (self.min.at(step), row.series(upper, 1.0, ANY).at(step));
+                let (min, max) = (self.min.at(step), row.filled(upper, 1.0, ANY, DROPPED).at(step));
                 row.fault(
                     lower,
                     format!("is {min} in snapshot {step}, above {upper} {max}; lower it"),
                 );
             }
         }
-        (self.min, self.max)
+        (self.min.clone(), self.max.clone())
     }
 }

@@ -89,23 +89,36 @@ pub fn table(page: Page, list: &str, faults: &mut Faults) -> Result<Frame<Vec<St
 /// A CSV file has a row of components and one of `attribute`s above its breakpoints. A workbook has
 /// a column for each component, and `attribute` as a column too.
 pub fn curves(page: Page, attribute: &str, faults: &mut Faults) -> Result<Curves, Fault> {
-    let is_blank_header = |row: &Row| row.cell(0) == "breakpoint" && row.filled() == 1;
+    let is = |cell: &str, name: &str| letters(cell) == letters(name);
+    let is_blank_header =
+        |row: &Row| row.filled() == 1 && row.cells().any(|it| is(it, "breakpoint"));
     let rows: Vec<Row> = page.grid.rows().filter(|row| !is_blank_header(row)).collect();
-    let (header, kinds, rows) = match &rows[..] {
-        [header, kinds, rows @ ..] if kinds.cell(0) == "attribute" => (*header, Some(kinds), rows),
-        [header, rows @ ..] if header.cell(1) == "attribute" => (*header, None, rows),
-        _ => {
-            let message = format!("holds no piecewise {attribute} as PyPSA saves one");
-            return Err(Fault::new(format!("{message}; save the network again")));
-        }
+    let labelled =
+        rows.iter().enumerate().filter(|(_, row)| row.filled() > 1).find_map(|(index, row)| {
+            Some((index, row.cells().position(|cell| is(cell, "attribute"))?))
+        });
+    let unusual = || {
+        let message = format!("holds no piecewise {attribute} as PyPSA saves one");
+        Fault::new(format!("{message}; save the network again"))
     };
+    let (index, label) = labelled.ok_or_else(unusual)?;
+    let kinds = Some(rows[index]).filter(|row| row.cells().any(|cell| is(cell, attribute)));
+    let header = rows[index.checked_sub(kinds.is_some().into()).ok_or_else(unusual)?];
+    let rows = &rows[index + 1..];
     let sheet = Sheet::new(header, rows.to_vec(), page.grid.separator, page.is_plain)?;
-    let columns: Vec<usize> = sheet.columns.iter().skip(2 - kinds.iter().len()).copied().collect();
+    let is_index =
+        |at: usize| kinds.is_none() && ["", "breakpoint"].iter().any(|it| is(header.cell(at), it));
+    let columns = sheet.columns.iter().copied().filter(|&at| at != label && !is_index(at));
+    let columns: Vec<usize> = columns.collect();
     let numbers = sheet.numbers(&page.path, &columns, faults)?;
     let cells = columns.iter().zip(&numbers).flat_map(|(&column, values)| {
         rows.iter().enumerate().map(move |(index, row)| {
-            let holds = kinds.map_or(row.cell(1), |kinds| kinds.cell(column));
-            (header.cell(column), holds, values.at(index))
+            let holds = kinds.map_or(row.cell(label), |kinds| kinds.cell(column));
+            (
+                header.cell(column),
+                if is(holds, attribute) { attribute } else { holds },
+                values.at(index),
+            )
         })
     });
     network::curves(attribute, cells)

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
-use super::component::{AMOUNT, COUNT, Component, POSITIVE, Reader};
+use super::component::{AMOUNT, COUNT, Component, Reader};
 use crate::input::foreign::whole_year;
 use crate::system::{Series, Timeline, Year};
 
@@ -72,8 +72,8 @@ fn investment_periods<'a>(reader: &'a Reader<'a>, snapshots: &[Component]) -> Ve
         let label = period.name.trim().parse::<f64>().ok();
         match years.iter_mut().find(|year| Some(f64::from(year.label)) == label) {
             Some(year) => {
-                year.weight = period.number("objective", 1.0, POSITIVE);
-                year.length = period.number("years", 1.0, POSITIVE);
+                year.weight = period.number("objective", 1.0, AMOUNT);
+                year.length = period.number("years", 1.0, AMOUNT);
             }
             None => period.fault("period", "has no snapshots; add some, or remove it"),
         }
@@ -82,6 +82,42 @@ fn investment_periods<'a>(reader: &'a Reader<'a>, snapshots: &[Component]) -> Ve
         first.fault("period", "is in a list that lacks some of the snapshots' periods; add them");
     }
     years
+}
+
+/// Of an investment period.
+#[derive(Clone, Copy)]
+pub struct Weights {
+    pub objective: f64,
+    pub years: f64,
+}
+
+/// A model year has weights above 0. So one whose costs do not count gets 1, and steps whose costs
+/// do not count. Gives the weights that the years had.
+pub fn replace_zero_weights(reader: &Reader, timeline: &mut Timeline) -> Vec<Weights> {
+    let mut given = Vec::new();
+    for year in &mut timeline.years {
+        given.push(Weights { objective: year.weight, years: year.length });
+        if year.weight == 0.0 {
+            let (rows, hours) = (&year.periods[0].rows, &timeline.cost_hours);
+            let counted = |row| if rows.contains(&row) { 0.0 } else { hours.at(row) };
+            timeline.cost_hours = Series::from_fn(timeline.timestamps.len(), counted);
+            year.weight = 1.0;
+            reader.warn(format!(
+                "the period {} has an objective weight of 0, so its operation and its prices mean \
+                 nothing; results give it 1, and spread each asset's capital cost over that too",
+                year.label
+            ));
+        }
+        if year.length == 0.0 {
+            year.length = 1.0;
+            reader.warn(format!(
+                "the period {} lasts 0 years, and so counts in no global constraint on energy; \
+                 results count it as one year",
+                year.label
+            ));
+        }
+    }
+    given
 }
 
 /// Seconds since 1970. A time with no offset is UTC.

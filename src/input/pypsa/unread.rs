@@ -1,7 +1,9 @@
 //! Warnings of what a network holds, seems meant for the optimisation, and is not read.
 
+use std::path::PathBuf;
+
 use super::headers::attribute;
-use super::network::{Network, parse_flag, parse_number};
+use super::network::{Network, Origin, parse_flag, parse_number};
 
 /// The version whose rules are followed.
 const VERSION: (u32, u32) = (1, 4);
@@ -12,7 +14,7 @@ const POWER: &str =
 const RUNNING: &str = "p_set marginal_cost marginal_cost_quadratic";
 const OPERATION: &str = "p_init committable maintainable start_up_cost shut_down_cost stand_by_cost \
     min_up_time min_down_time up_time_before down_time_before ramp_limit_up ramp_limit_down \
-    ramp_limit_start_up ramp_limit_shut_down";
+    ramp_limit_start_up ramp_limit_shut_down maintenance_duration maintenance_pu maintenance_events";
 const STORAGE: &str = "sign marginal_cost_storage standing_loss";
 const STORAGE_UNIT: &str = "p_dispatch_set p_store_set spill_cost max_hours inflow efficiency_store \
     efficiency_dispatch state_of_charge_set state_of_charge_initial \
@@ -27,8 +29,7 @@ const TRANSFORMER: &str = "tap_ratio tap_position phase_shift phase_shift_min ph
 const HARMLESS: &str = "name type carrier bus x y r g b v_nom length num_parallel terrain_factor \
     control weight model tap_side v_ang_min sub_network x_pu r_pu g_pu b_pu x_pu_eff r_pu_eff q_set \
     v_mag_pu_set v_mag_pu v_ang marginal_price p q e p_dispatch p_store state_of_charge spill loss \
-    status start_up shut_down n_mod maintenance maintenance_start maintenance_duration \
-    maintenance_pu maintenance_events";
+    status start_up shut_down n_mod maintenance maintenance_start";
 
 /// What PyPSA's optimisation reads of a list, without the numbers of ports.
 fn inputs(list: &str) -> impl Iterator<Item = &'static str> + Clone + use<> {
@@ -69,6 +70,9 @@ pub fn warnings(network: &Network) -> Vec<String> {
             network.unknown.join(", ")
         ));
     }
+    warnings.extend(empty_files(network).map(|file| {
+        format!("{} has a header and nothing under it, so it adds nothing", file.display())
+    }));
     let opened = network.series.iter().flat_map(|(list, all)| all.keys().map(move |it| (list, it)));
     let others = network.unopened.iter().chain(network.curves.keys());
     for (list, name) in opened.chain(others.map(|(list, name)| (list, name))) {
@@ -98,6 +102,18 @@ pub fn warnings(network: &Network) -> Vec<String> {
         warnings.push(warning.to_owned());
     }
     warnings
+}
+
+/// PyPSA itself writes none such, but for the periods of a network that has none.
+fn empty_files(network: &Network) -> impl Iterator<Item = &PathBuf> {
+    let tables = network.tables.iter().filter(|(list, _)| **list != "investment_periods");
+    let tables = tables.filter(|(_, table)| table.length == 0).map(|(_, table)| &table.origin);
+    let series = network.series.values().flat_map(|frames| frames.values());
+    let series = series.filter(|frame| frame.columns.is_empty()).map(|frame| &frame.origin);
+    tables.chain(series).filter_map(|origin| match origin {
+        Origin::Csv { file, .. } => Some(file),
+        Origin::NetCdf { .. } => None,
+    })
 }
 
 /// A slip of one letter in six, or a missing or former suffix.

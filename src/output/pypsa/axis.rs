@@ -1,12 +1,15 @@
 //! A timeline as PyPSA's snapshots and investment periods.
 //!
-//! PyPSA restarts storage and ramps only at an investment period. So where those meet a year of
+//! PyPSA restarts storage, ramps and delays only at an investment period. So where those meet a year of
 //! several periods, each period becomes an investment period with a share of the year's weight.
 
 use chrono::DateTime;
 
 use super::sheet::record;
 use crate::system::{Reach, Series, System};
+
+/// Hours by which a delay keeps clear of a snapshot's start, where sums of hours are rounded.
+const CLEAR: f64 = 1e-6;
 
 pub struct Axis {
     pub slots: Vec<Slot>,
@@ -42,6 +45,7 @@ impl Axis {
         let generators = system.generators.iter().map(|generator| &generator.operation);
         let mut operations = generators.chain(system.links.iter().map(|link| &link.operation));
         let restarts = operations.any(|run| run.ramp_up.is_some() || run.ramp_down.is_some())
+            || system.links.iter().flat_map(|link| &link.outputs).any(|it| it.delay_steps > 0)
             || system.storage.iter().any(|storage| storage.boundary.reach == Reach::Period);
         let most = years.iter().map(|year| year.periods.len()).max().unwrap_or(1);
         let is_split = restarts && most > 1;
@@ -95,6 +99,47 @@ impl Axis {
     /// Like [`along`](Self::along), for a value that does not matter in the closing snapshots.
     pub fn over(&self, series: &Series) -> Series {
         series.as_constant().map_or_else(|| self.each(|step| series.at(step.row)), Series::constant)
+    }
+
+    /// A delay of so many steps as PyPSA's, which are whole hours of the weighting for generators.
+    /// Each comes with `efficiency` in the snapshots in which it holds. `None` if some have none.
+    pub fn delays(
+        &self,
+        system: &System,
+        lag: usize,
+        efficiency: &Series,
+    ) -> Option<Vec<(f64, Series)>> {
+        let hours =
+            self.each(|step| system.timeline.energy_hours.at(step.row) * step.period_weight);
+        let margin = if hours.values().all(|hours| hours.fract() == 0.0) { 0.0 } else { CLEAR };
+        let mut delays: Vec<(f64, Vec<f64>)> = Vec::new();
+        let mut first = 0;
+        for steps in self.steps.chunk_by(|one, next| one.slot == next.slot) {
+            let hours_back =
+                |at: usize, back| hours.at(first + (at + steps.len() - back) % steps.len());
+            for (at, step) in steps.iter().enumerate().filter(|it| efficiency.at(it.1.row) != 0.0) {
+                // It must reach back into the snapshot that sent.
+                let lag = lag % steps.len();
+                let most = (1..=lag).map(|back| hours_back(at, back)).sum::<f64>();
+                let fits = |delay: f64| match lag {
+                    0 => delay == 0.0,
+                    _ => most - hours_back(at, lag) + margin < delay && delay <= most - margin,
+                };
+                let known = delays.iter().position(|delay| fits(delay.0));
+                let index = known.unwrap_or(delays.len());
+                if known.is_none() {
+                    let delay = Some((most - margin).floor().max(0.0)).filter(|&it| fits(it))?;
+                    delays.push((delay, vec![0.0; self.steps.len()]));
+                }
+                delays[index].1[first + at] = efficiency.at(step.row);
+            }
+            first += steps.len();
+        }
+        if delays.is_empty() {
+            return Some(vec![(0.0, Series::ZERO)]);
+        }
+        let delays = delays.into_iter().map(|(delay, values)| (delay, values.into()));
+        (!self.has_closing()).then(|| delays.collect())
     }
 
     pub fn slots_of(&self, year: usize) -> impl Iterator<Item = &Slot> {

@@ -1,5 +1,7 @@
 //! Lines and links.
 
+use std::collections::BTreeSet;
+
 use super::Network;
 use super::sheet::Row;
 use super::sizing::{Extension, Part};
@@ -9,7 +11,6 @@ impl Network<'_> {
     /// Buses have 1 kV, so a line's x is per unit of 1 MVA. Only a transformer can shift phase.
     pub(super) fn add_line(&mut self, index: usize) {
         let (id, line) = (AssetId::Line(index), &self.system.lines[index]);
-        // Limits that differ by direction are an obstacle.
         let Line {
             name,
             from,
@@ -19,7 +20,7 @@ impl Network<'_> {
             phase_shift,
             max_forward,
             coupling,
-            max_backward: _,
+            max_backward,
             technology: _,
         } = line;
         if let Some(what) = self.obstacle(id, line) {
@@ -33,17 +34,24 @@ impl Network<'_> {
         // Off an AC grid, r takes the place of x.
         let impedance = if self.system.carrier(*from) == ELECTRICITY { "x" } else { "r" };
         let from = self.buses[from.0].clone();
-        let row = Row::default()
-            .text("bus0", &from)
-            .text("bus1", &self.buses[to.0])
-            .series("s_max_pu", self.axis.over(max_forward));
-        if *phase_shift == 0.0 {
-            self.add_parts("lines", id, &from, &row.number(impedance, reactance / 100.0));
-        } else {
-            let row = row
-                .number(impedance, reactance / 100.0 * capacity.existing)
-                .number("phase_shift", phase_shift.to_degrees());
-            self.add_parts("transformers", id, &from, &row);
+        let ends = Row::default().text("bus0", &from).text("bus1", &self.buses[to.0]);
+        let share = max_forward.zip(max_backward, f64::midpoint);
+        let row = ends.clone().series("s_max_pu", self.axis.over(&share));
+        if !is_transformer(line) {
+            return self.add_parts("lines", id, &from, &row.number(impedance, reactance / 100.0));
+        }
+        // Where limits differ by direction, a link carries their middle, and a shift stands for
+        // the angle that this flow would open.
+        let middle = self.axis.over(&max_forward.zip(&share, |most, share| most - share));
+        let shift = middle.map(|it| phase_shift + it * capacity.existing * reactance / 100.0);
+        let row = row
+            .number(impedance, reactance / 100.0 * capacity.existing)
+            .series("phase_shift", shift.map(f64::to_degrees));
+        self.add_parts("transformers", id, &from, &row);
+        let bypass = ends.series("p_min_pu", middle.clone()).series("p_max_pu", middle.clone());
+        for part in self.sizings[&id].parts.clone().into_iter().filter(|_| !middle.is_zero()) {
+            let name = format!("{name} middle{}", part.suffix);
+            self.add("links", &name, self.sized(bypass.clone(), "links", &part));
         }
     }
 
@@ -59,12 +67,14 @@ impl Network<'_> {
             Some("whose building changes the flows, or which can be built in several years")
         } else if sizing.overlaps() {
             Some("whose capacity is of several vintages")
-        } else if line.max_forward.plus(&-&line.max_backward).values().any(|gap| gap != 0.0) {
-            Some("whose limits differ by direction")
-        } else if line.phase_shift != 0.0 && !is_rated {
-            Some("which shifts phase and has no single finite rating")
-        } else if line.phase_shift != 0.0 && self.axis.has_closing() {
-            Some("which shifts phase, together with a limit on storage's final level")
+        } else if is_lopsided(line) && sizing.is_extendable() {
+            Some("whose limits differ by direction, and whose capacity is chosen")
+        } else if is_transformer(line) && !is_rated {
+            Some("which has a shift or limits by direction, and no single finite rating")
+        } else if is_transformer(line) && self.axis.has_closing() {
+            Some(
+                "which has a shift or limits by direction, beside a limit on storage's final level",
+            )
         } else {
             None
         }
@@ -75,14 +85,24 @@ impl Network<'_> {
         let Link { from, outputs, operation, two_way, name: _, technology: _, capacity: _ } = link;
         let from = self.buses[from.0].clone();
         let mut row = Row::default().text("bus0", &from);
-        for (port, Output { bus, efficiency, delay_steps }) in (1..).zip(outputs) {
-            if *delay_steps > 0 {
-                self.refuse(&format!("the delay of `{}` in steps", link.name), "use MPS");
+        let mut ports = Vec::new();
+        for Output { bus, efficiency, delay_steps } in outputs {
+            let delays = match delay_steps {
+                0 => Some(vec![(0.0, self.axis.over(efficiency))]),
+                &steps => self.axis.delays(self.system, steps, efficiency),
+            };
+            if delays.is_none() {
+                self.refuse(&format!("the delay of `{}` in whole hours", link.name), "use MPS");
             }
-            let attribute =
-                if port == 1 { "efficiency".into() } else { format!("efficiency{port}") };
+            ports.extend(delays.into_iter().flatten().map(|delay| (bus, delay)));
+        }
+        for (port, (bus, (delay, efficiency))) in (1..).zip(ports) {
+            let suffix = if port == 1 { String::new() } else { port.to_string() };
             row = row.text(&format!("bus{port}"), &self.buses[bus.0]);
-            row = row.series(&attribute, self.axis.over(efficiency));
+            row = row.series(&format!("efficiency{suffix}"), efficiency);
+            if delay > 0.0 {
+                row = row.text(&format!("delay{suffix}"), delay);
+            }
         }
         let mut operation = operation.clone();
         if needs_two_flows(link) {
@@ -111,13 +131,15 @@ impl Network<'_> {
         let (name, is_paired) = (self.system.asset(id).name, self.is_paired(id));
         let (mut carrier, mut own, mut other) = (self.carriers[&id].clone(), own, other);
         if is_paired {
-            let first = carrier;
-            carrier = self.add_carrier(&format!("{first} {role}"), 0.0, &[]);
+            let parts = 0..self.sizings[&id].parts.len();
+            let first: BTreeSet<&str> = parts.map(|part| self.carrier_of((id, part))).collect();
+            let first = Vec::from_iter(first).join(",");
+            carrier = self.add_carrier(&format!("{carrier} {role}"), 0.0, &[]);
             (own, other) = (own.number("length", 1.0), other.number("length", -1.0));
             for (index, year) in self.system.timeline.years.iter().enumerate() {
                 if self.sizings[&id].in_year(index).any(|part| part.extension.is_some()) {
                     let kind = "transmission_volume_expansion_limit";
-                    let row = self.capacity_limit(kind, &format!("{first},{carrier}"), index);
+                    let row = self.capacity_limit(kind, &format!("{first},{carrier}"), Some(index));
                     let name = format!("{name} {role} {}", year.label);
                     self.add_constraint(&name, row, Sense::Exactly, 0.0);
                 }
@@ -134,6 +156,14 @@ impl Network<'_> {
         }
         own
     }
+}
+
+pub fn is_transformer(line: &Line) -> bool {
+    line.phase_shift != 0.0 || is_lopsided(line)
+}
+
+fn is_lopsided(line: &Line) -> bool {
+    line.max_forward.plus(&-&line.max_backward).values().any(|gap| gap != 0.0)
 }
 
 /// One signed flow would gain energy or money when it runs backward.

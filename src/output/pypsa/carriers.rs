@@ -1,7 +1,9 @@
 //! Carriers. PyPSA's emissions and global constraints select assets by carrier, so assets of one
 //! technology share one only if every such constraint treats them alike.
 
+use super::policies::own_build_limit;
 use super::sheet::Row;
+use super::storage::holder;
 use super::{Network, bus_carrier};
 use crate::system::{AssetId, Measure, Policy, Series};
 
@@ -10,7 +12,7 @@ use crate::system::{AssetId, Measure, Policy, Series};
 struct Signature<'a> {
     name: &'a str,
     co2: f64,
-    /// Its multiplier in each policy.
+    /// What it counts for in each policy.
     multipliers: Vec<f64>,
     /// Set if a constraint must tell it from all others.
     alone: Option<AssetId>,
@@ -59,12 +61,12 @@ impl<'a> Network<'a> {
 
     fn signature(&self, id: AssetId) -> Signature<'a> {
         let policies = &self.system.policies;
-        let multipliers: Vec<f64> = policies.iter().map(|policy| multiplier(policy, id)).collect();
+        let multipliers: Vec<f64> = policies.iter().map(|it| self.multiplier(it, id)).collect();
         // One limit on capacity can cover several technologies only under one carrier.
         let limit = policies.iter().zip(&multipliers).find(|&(policy, &multiplier)| {
             let technology = |&(id, _): &(AssetId, f64)| self.system.asset(id).technology;
             let mut technologies = policy.members.iter().map(technology);
-            policy.measure.limits_investment()
+            policy.measure.is_priced_per_mw()
                 && multiplier != 0.0
                 && technologies.any(|other| other != self.system.asset(id).technology)
         });
@@ -73,20 +75,46 @@ impl<'a> Network<'a> {
             AssetId::Generator(index) => reference_co2(&self.system.generators[index].co2),
             _ => 0.0,
         };
+        let is_generator = matches!(id, AssetId::Generator(_));
+        let factor = |(policy, multiplier): (&Policy, f64)| match policy.measure {
+            Measure::Emissions if is_generator => multiplier * co2,
+            _ => multiplier,
+        };
+        let multipliers = policies.iter().zip(multipliers).map(factor).collect();
         Signature { name, co2, multipliers, alone: None }
     }
 
-    /// Each policy on energy is a column of factors. Lists of carriers use commas and brackets.
+    /// Each policy on energy is a column of factors.
     pub(super) fn add_carrier(&mut self, name: &str, co2: f64, multipliers: &[f64]) -> String {
         let mut row = Row::default().number("co2_emissions", co2);
         for (index, policy) in self.system.policies.iter().enumerate() {
             let column = self.factor_column(index);
             if !policy.measure.limits_investment() && column != "co2_emissions" {
-                let per_unit = if policy.measure == Measure::Emissions { co2 } else { 1.0 };
-                row = row.number(&column, multipliers.get(index).unwrap_or(&0.0) * per_unit);
+                row = row.number(&column, multipliers.get(index).copied().unwrap_or(0.0));
             }
         }
-        self.add("carriers", name.replace([',', '[', ']', '(', ')'], " ").trim(), row)
+        self.add("carriers", &listable(name), row)
+    }
+
+    /// A new carrier with the factors of an asset's.
+    pub(super) fn copy_carrier(&mut self, id: AssetId, name: &str) -> String {
+        let row = self.sheets["carriers"].get(&self.carriers[&id]);
+        self.add("carriers", &listable(name), row)
+    }
+
+    /// In a limit on energy, a store counts by the component that has its level.
+    fn multiplier(&self, policy: &Policy, id: AssetId) -> f64 {
+        let counted = |member: AssetId| match member {
+            AssetId::Storage(index) | AssetId::StorageEnergy(index)
+                if !policy.measure.limits_investment() =>
+            {
+                holder(index, &self.system.storage[index])
+            }
+            _ => member,
+        };
+        let needs_carrier = own_build_limit(policy).is_none();
+        let own = policy.members.iter().filter(|it| needs_carrier && counted(it.0) == id);
+        own.fold(0.0, |sum, &(_, multiplier)| sum + multiplier)
     }
 
     /// The column of the carriers that a policy on energy sums.
@@ -94,8 +122,9 @@ impl<'a> Network<'a> {
         let policy = &self.system.policies[index];
         let mut generators = self.system.generators.iter().enumerate();
         let is_plain = policy.measure == Measure::Emissions
+            && policy.members.iter().all(|member| matches!(member.0, AssetId::Generator(_)))
             && generators.all(|(index, generator)| {
-                generator.co2.is_zero() || multiplier(policy, AssetId::Generator(index)) == 1.0
+                generator.co2.is_zero() || self.multiplier(policy, AssetId::Generator(index)) == 1.0
             });
         if is_plain { "co2_emissions".into() } else { format!("policy_{}", index + 1) }
     }
@@ -106,8 +135,7 @@ pub fn reference_co2(co2: &Series) -> f64 {
     co2.values().find(|&value| value != 0.0).unwrap_or(0.0)
 }
 
-fn multiplier(policy: &Policy, id: AssetId) -> f64 {
-    let needs_carrier = policy.measure != Measure::BuildRate;
-    let own = policy.members.iter().filter(|&&(member, _)| needs_carrier && member == id);
-    own.fold(0.0, |sum, &(_, multiplier)| sum + multiplier)
+/// Lists of carriers use commas and brackets.
+fn listable(name: &str) -> String {
+    name.replace([',', '[', ']', '(', ')'], " ").trim().to_owned()
 }

@@ -5,9 +5,11 @@
 mod axis;
 mod branches;
 mod carriers;
+mod commitment;
 mod plants;
 mod policies;
 mod sheet;
+mod size_limits;
 mod sizing;
 mod storage;
 
@@ -20,94 +22,76 @@ use crate::error::{Error, Fault};
 use crate::system::{AssetId, Bus, ELECTRICITY, Foresight, Sense, System};
 use axis::Axis;
 use sheet::{Row, Sheet, record, without_formula};
+use size_limits::PartId;
 use sizing::{Part, Sizing};
 
 const MARK: &str = "{\"written_by\": \"gridplan\"}\n";
 
-const FOLDER: FolderKind = FolderKind {
-    noun: "PyPSA export",
-    files: &[
-        "meta.json",
-        "network.csv",
-        "snapshots.csv",
-        "investment_periods.csv",
-        "buses.csv",
-        "carriers.csv",
-        "global_constraints.csv",
-        "loads.csv",
-        "loads-p_set.csv",
-        "lines.csv",
-        "lines-s_max_pu.csv",
-        "transformers.csv",
-        "transformers-s_max_pu.csv",
-        "generators.csv",
-        "generators-efficiency.csv",
-        "generators-marginal_cost.csv",
-        "generators-marginal_cost_quadratic.csv",
-        "generators-p_max_pu.csv",
-        "generators-p_min_pu.csv",
-        "generators-p_set.csv",
-        "generators-ramp_limit_down.csv",
-        "generators-ramp_limit_up.csv",
-        "generators-shut_down_cost.csv",
-        "generators-stand_by_cost.csv",
-        "generators-start_up_cost.csv",
-        "links.csv",
-        "links-efficiency.csv",
-        "links-efficiency2.csv",
-        "links-efficiency3.csv",
-        "links-efficiency4.csv",
-        "links-marginal_cost.csv",
-        "links-marginal_cost_quadratic.csv",
-        "links-p_max_pu.csv",
-        "links-p_min_pu.csv",
-        "links-p_set.csv",
-        "links-ramp_limit_down.csv",
-        "links-ramp_limit_up.csv",
-        "links-shut_down_cost.csv",
-        "links-stand_by_cost.csv",
-        "links-start_up_cost.csv",
-        "storage_units.csv",
-        "storage_units-efficiency_dispatch.csv",
-        "storage_units-efficiency_store.csv",
-        "storage_units-inflow.csv",
-        "storage_units-marginal_cost.csv",
-        "storage_units-marginal_cost_storage.csv",
-        "storage_units-p_max_pu.csv",
-        "storage_units-p_min_pu.csv",
-        "storage_units-spill_cost.csv",
-        "storage_units-standing_loss.csv",
-        "storage_units-state_of_charge_set.csv",
-        "stores.csv",
-        "stores-e_max_pu.csv",
-        "stores-e_min_pu.csv",
-        "stores-e_set.csv",
-        "stores-marginal_cost.csv",
-        "stores-marginal_cost_storage.csv",
-        "stores-standing_loss.csv",
-    ],
-    recognises: |folder| {
-        std::fs::read(folder.join("meta.json")).is_ok_and(|m| m == MARK.as_bytes())
-    },
-};
+/// The lists, each with the attributes that may be series.
+const LISTS: [(&str, &[&str]); 13] = [
+    ("network", &[]),
+    ("snapshots", &[]),
+    ("investment_periods", &[]),
+    ("buses", &[]),
+    ("carriers", &[]),
+    ("global_constraints", &[]),
+    ("loads", &["p_set"]),
+    ("lines", &["s_max_pu"]),
+    ("transformers", &["s_max_pu phase_shift"]),
+    ("generators", &[OPERATION]),
+    ("links", &[OPERATION]),
+    (
+        "storage_units",
+        &[
+            STORAGE,
+            "efficiency_dispatch efficiency_store inflow p_max_pu p_min_pu spill_cost state_of_charge_set",
+        ],
+    ),
+    ("stores", &[STORAGE, "e_max_pu e_min_pu e_set"]),
+];
+const OPERATION: &str = "efficiency marginal_cost marginal_cost_quadratic p_max_pu p_min_pu p_set \
+    ramp_limit_down ramp_limit_up shut_down_cost stand_by_cost start_up_cost";
+const STORAGE: &str = "marginal_cost marginal_cost_storage standing_loss";
+/// A link's further ports can have no series.
+const MOST_PORTS: usize = 1000;
+
+/// Every file that an export can hold.
+fn file_names() -> Vec<String> {
+    let mut names = vec!["meta.json".to_owned()];
+    for (list, groups) in LISTS {
+        let attributes = groups.iter().flat_map(|group| group.split(' '));
+        names.push(format!("{list}.csv"));
+        names.extend(attributes.map(|attribute| format!("{list}-{attribute}.csv")));
+    }
+    names.extend((2..=MOST_PORTS).map(|port| format!("links-efficiency{port}.csv")));
+    names
+}
+
+fn is_export(folder: &Path) -> bool {
+    std::fs::read(folder.join("meta.json")).is_ok_and(|mark| mark == MARK.as_bytes())
+}
 
 /// Gives whether the network has investment periods, which PyPSA must be told when it solves.
 pub fn write(system: &System, target: &Path) -> Result<bool, Error> {
     let mut network = Network::new(system);
     network.add_everything();
-    let files = network.files();
-    for (name, _) in files.iter().filter(|(name, _)| !FOLDER.files.contains(&name.as_str())) {
+    let (files, names) = (network.files(), file_names());
+    for (name, _) in files.iter().filter(|(name, _)| !names.contains(name)) {
         network.refuse(&format!("the series {name}"), "give that efficiency one value");
     }
     if !network.faults.is_empty() {
         return Err(Error::Input(network.faults));
     }
-    FOLDER.write(target, |draft| {
-        let write = |(name, text): &(String, String)| {
-            draft.file(name, |mut file| file.write_all(text.as_bytes()))
-        };
-        files.iter().try_for_each(write)
-    })?;
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    FolderKind { noun: "PyPSA export", files: &names, recognises: is_export }.write(
+        target,
+        |draft| {
+            let write = |(name, text): &(String, String)| {
+                draft.file(name, |mut file| file.write_all(text.as_bytes()))
+            };
+            files.iter().try_for_each(write)
+        },
+    )?;
     Ok(network.axis.has_periods)
 }
 
@@ -123,6 +107,10 @@ struct Network<'a> {
     /// The names that the buses and each asset's carrier have in PyPSA.
     buses: Vec<String>,
     carriers: BTreeMap<AssetId, String>,
+    /// Those of parts that cannot share their asset's.
+    own_carriers: BTreeMap<PartId, String>,
+    /// The list and the name of each part, unless it is split into units.
+    components: BTreeMap<PartId, (&'static str, String)>,
     sheets: BTreeMap<&'static str, Sheet>,
     faults: Vec<Fault>,
 }
@@ -132,8 +120,8 @@ impl<'a> Network<'a> {
         let sizing = |id| (id, Sizing::new(system.asset(id).capacity, &system.timeline.years));
         let axis = Axis::new(system, system.storage.iter().any(storage::needs_closing));
         let sizings = system.asset_ids().map(sizing).collect();
-        let (buses, carriers, sheets, faults) = Default::default();
-        Self { system, axis, sizings, buses, carriers, sheets, faults }
+        let (buses, carriers, own_carriers, components, sheets, faults) = Default::default();
+        Self { system, axis, sizings, buses, carriers, own_carriers, components, sheets, faults }
     }
 
     fn add_everything(&mut self) {
@@ -142,7 +130,6 @@ impl<'a> Network<'a> {
         let System {
             timeline,
             land,
-            potentials,
             foresight,
             buses,
             generators,
@@ -151,6 +138,7 @@ impl<'a> Network<'a> {
             links,
             policies,
             loads: _,
+            potentials: _,
             economics: _,
             investment_model: _,
             name: _,
@@ -164,12 +152,6 @@ impl<'a> Network<'a> {
         }
         if land.iter().any(|land| land.uses.len() > 1) {
             self.refuse("uses that compete for land", "give each a max_mw of its own");
-        }
-        if potentials.iter().any(|potential| potential.members.len() > 1) {
-            self.refuse(
-                "vintages that share a potential",
-                "limit their sum with a capacity-limit policy",
-            );
         }
         for id in system.asset_ids().filter(|id| self.sizings[id].cannot_close).collect::<Vec<_>>()
         {
@@ -195,12 +177,14 @@ impl<'a> Network<'a> {
         }
         self.limit_builds();
         self.add_carriers();
+        let size_limits = self.plan_size_limits();
         self.add_loads();
         (0..generators.len()).for_each(|index| self.add_generator(index));
         (0..storage.len()).for_each(|index| self.add_storage(index));
         (0..lines.len()).for_each(|index| self.add_line(index));
         (0..links.len()).for_each(|index| self.add_link(index));
         (0..policies.len()).for_each(|index| self.add_policy(index));
+        self.add_size_limits(size_limits);
         self.add_constant_cost();
     }
 
@@ -232,19 +216,32 @@ impl<'a> Network<'a> {
     /// Adds a copy of `row` for each part of an asset, and the limits on their sum.
     fn add_parts(&mut self, list: &'static str, id: AssetId, bus: &str, row: &Row) {
         let (name, carrier) = (self.system.asset(id).name, self.carriers[&id].clone());
-        let rows = self.sizings[&id].parts.iter().map(|part| {
-            let row = self.sized(row.clone().text("carrier", &carrier), list, part);
-            (format!("{name}{}", part.suffix), row)
-        });
-        for (name, row) in rows.collect::<Vec<_>>() {
-            self.add(list, &name, row);
+        for (index, part) in self.sizings[&id].parts.clone().iter().enumerate() {
+            let row = row.clone().text("carrier", self.carrier_of((id, index)));
+            let name =
+                self.add(list, &format!("{name}{}", part.suffix), self.sized(row, list, part));
+            self.components.insert((id, index), (list, name));
         }
         for (year, sense, limit) in self.sizings[&id].limits.clone() {
-            let row = self.capacity_limit("tech_capacity_expansion_limit", &carrier, year);
-            let end = if sense == Sense::AtMost { "ceiling" } else { "floor" };
-            let name = format!("{name} {end} {}", self.system.timeline.years[year].label);
+            let row = self.capacity_limit("tech_capacity_expansion_limit", &carrier, Some(year));
+            let name = self.vintage_limit_name(id, year, sense);
             self.add_constraint(&name, row.text("bus", bus), sense, limit);
         }
+    }
+
+    fn vintage_limit_name(&self, id: AssetId, year: usize, sense: Sense) -> String {
+        let end = if sense == Sense::AtMost { "ceiling" } else { "floor" };
+        format!("{} {end} {}", self.system.asset(id).name, self.system.timeline.years[year].label)
+    }
+
+    fn carrier_of(&self, part: PartId) -> &str {
+        self.own_carriers.get(&part).unwrap_or(&self.carriers[&part.0])
+    }
+
+    /// Gives a part's component one more attribute. False if it has that already, or is not there.
+    fn amend(&mut self, part: PartId, attribute: &str, value: f64) -> bool {
+        let Some((list, name)) = self.components.get(&part) else { return false };
+        self.sheets.get_mut(list).is_some_and(|sheet| sheet.amend(name, attribute, value))
     }
 
     fn sized(&self, mut row: Row, list: &str, part: &Part) -> Row {

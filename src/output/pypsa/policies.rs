@@ -1,26 +1,25 @@
-//! Policies as global constraints.
+//! Policies on energy and emissions, as global constraints.
 
 use super::Network;
 use super::sheet::Row;
-use crate::system::{AssetId, Measure, Policy, Sense};
+use super::storage::holder;
+use crate::system::{AssetId, Measure, Policy, Reach, Sense};
 
 impl Network<'_> {
     pub(super) fn add_policy(&mut self, index: usize) {
         let policy = &self.system.policies[index];
-        let Policy { measure, members, name: _, sense: _, limit: _, years: _, future: _ } = policy;
-        let counts_store = members.iter().any(|it| !matches!(it.0, AssetId::Generator(_)));
+        let Policy { measure, members: _, name: _, sense: _, limit: _, years: _, future: _ } =
+            policy;
         let added = match measure {
             Measure::LossOfLoad => {
                 let what = format!("the policy `{}`, a loss-of-load probability", policy.name);
                 return self.refuse(&what, "use a capacity-margin or unserved-energy policy");
             }
-            Measure::BuildRate if own_build_limit(policy).is_some() => Ok(()),
-            Measure::BuildRate => Err("a limit on the builds of several assets or years"),
-            Measure::CapitalOutlay => Err("a capital budget"),
-            Measure::Capacity | Measure::CapacityMargin => self.add_capacity_policy(policy),
-            Measure::Emissions | Measure::Energy if counts_store => {
-                Err("which counts a store's level")
-            }
+            // They limit sizes.
+            Measure::BuildRate
+            | Measure::CapitalOutlay
+            | Measure::Capacity
+            | Measure::CapacityMargin => Ok(()),
             Measure::Emissions
             | Measure::Energy
             | Measure::RenewableShare
@@ -61,7 +60,7 @@ impl Network<'_> {
         let is_alike =
             |&(year, weight): &(usize, f64)| (weight * scale / lengths[year] - 1.0).abs() < 1e-12;
         if !policy.years.iter().all(is_alike) {
-            return Err("which weighs the years unlike another");
+            return self.add_energy_sum(policy).ok_or("which weighs the years unlike another");
         }
         let mut row = Row::default().text("type", "primary_energy");
         row = row.text("carrier_attribute", self.factor_column(index));
@@ -74,7 +73,15 @@ impl Network<'_> {
         let mut counts_something = policy.measure == Measure::UnservedEnergy
             && system.economics.shedding_price().is_some();
         for &(id, multiplier) in &policy.members {
-            let AssetId::Generator(generator) = id else { continue };
+            let generator = match id {
+                AssetId::Generator(generator) => generator,
+                AssetId::Storage(store) | AssetId::StorageEnergy(store) => {
+                    counts_something |=
+                        multiplier != 0.0 && self.counts_level(policy, store, &lengths)?;
+                    continue;
+                }
+                AssetId::Line(_) | AssetId::Link(_) => continue,
+            };
             let (co2, is_co2) =
                 (&system.generators[generator].co2, policy.measure == Measure::Emissions);
             if !is_co2 && co2.as_constant().is_none() {
@@ -84,64 +91,62 @@ impl Network<'_> {
                 policy.years.iter().any(|&(year, _)| self.sizings[&id].in_year(year).count() > 0);
             counts_something |= stands && multiplier != 0.0 && !(is_co2 && co2.is_zero());
         }
-        let limit = system.constraint(policy).limit * scale;
-        self.add_unless_empty(policy, counts_something.then_some(row), policy.sense, limit)
-    }
-
-    fn add_capacity_policy(&mut self, policy: &Policy) -> Result<(), &'static str> {
-        let [(year, weight)] = policy.years[..] else {
-            return Err("a limit on capacity summed over several years");
-        };
-        let mut limit = self.system.constraint(policy).limit / weight;
-        let mut extendable = None;
-        for &(id, multiplier) in policy.members.iter().filter(|member| member.1 != 0.0) {
-            for part in self.sizings[&id].in_year(year) {
-                let member = (&self.carriers[&id], multiplier);
-                if part.extension.is_none() {
-                    limit -= multiplier * part.existing;
-                } else if *extendable.get_or_insert(member) != member {
-                    return Err("a limit on the capacity of assets that cannot share a carrier");
-                }
-            }
-        }
-        let multiplier = extendable.map_or(1.0, |(_, multiplier)| multiplier);
-        let sense = match policy.sense {
-            Sense::AtMost if multiplier < 0.0 => Sense::AtLeast,
-            Sense::AtLeast if multiplier < 0.0 => Sense::AtMost,
-            sense => sense,
-        };
-        let kind = "tech_capacity_expansion_limit";
-        let row = extendable.map(|(carrier, _)| self.capacity_limit(kind, carrier, year));
-        self.add_unless_empty(policy, row, sense, limit / multiplier)
-    }
-
-    /// PyPSA drops a constraint with no terms, even if it cannot be met.
-    fn add_unless_empty(
-        &mut self,
-        policy: &Policy,
-        row: Option<Row>,
-        sense: Sense,
-        limit: f64,
-    ) -> Result<(), &'static str> {
-        let is_met = match sense {
-            Sense::AtMost => limit >= 0.0,
-            Sense::AtLeast => limit <= 0.0,
-            Sense::Exactly => limit == 0.0,
-        };
-        match row {
-            Some(row) if limit.is_finite() => self.add_constraint(&policy.name, row, sense, limit),
-            _ if is_met => {}
-            _ => return Err("which no decision can meet"),
+        let rule = system.constraint(policy);
+        let limit = (rule.limit + rule.offset) * scale;
+        // PyPSA drops a constraint with no terms, even if it cannot be met.
+        if counts_something && limit.is_finite() {
+            self.add_constraint(&policy.name, row, policy.sense, limit);
+        } else if !is_met_by_nothing(policy.sense, limit) {
+            return Err("which no decision can meet");
         }
         Ok(())
     }
 
-    /// A constraint on the extendable capacity of `carriers` that stands in a year.
-    pub(super) fn capacity_limit(&self, kind: &str, carriers: &str, year: usize) -> Row {
+    /// PyPSA counts the loss of level once in each investment period, and weighs it by the period's
+    /// years, or else once in all of them, which must then weigh 1.
+    fn counts_level(
+        &self,
+        policy: &Policy,
+        store: usize,
+        lengths: &[f64],
+    ) -> Result<bool, &'static str> {
+        let storage = &self.system.storage[store];
+        let sizing = &self.sizings[&holder(store, storage)];
+        let stands = policy.years.iter().any(|&(year, _)| sizing.in_year(year).count() > 0);
+        let counts = stands && storage.boundary.initial_level.is_some();
+        let is_alike = match storage.boundary.reach {
+            Reach::Period => self.axis.steps.iter().all(|step| step.period_weight == 1.0),
+            Reach::Horizon | Reach::Calendar => lengths.iter().all(|&length| length == 1.0),
+        };
+        let is_plain = is_alike && sizing.parts.len() == 1 && !self.axis.has_closing();
+        if counts && !is_plain {
+            return Err("which counts a store's level in periods with weights, or by vintage");
+        }
+        Ok(counts)
+    }
+
+    /// A generator has limits of its own on its output in all snapshots.
+    fn add_energy_sum(&mut self, policy: &Policy) -> Option<()> {
+        let [(id @ AssetId::Generator(_), multiplier)] = policy.members[..] else { return None };
+        let factor = multiplier * policy.years[0].1;
+        let is_plain = policy.measure == Measure::Energy
+            && (self.sizings[&id].parts.len() == 1 && factor != 0.0)
+            && policy.years.len() == self.system.timeline.years.len()
+            && policy.years.iter().all(|year| year.1 == policy.years[0].1);
+        let attribute = match (policy.sense, factor > 0.0) {
+            (Sense::AtMost, true) | (Sense::AtLeast, false) => "e_sum_max",
+            (Sense::AtLeast, true) | (Sense::AtMost, false) => "e_sum_min",
+            (Sense::Exactly, _) => return None,
+        };
+        (is_plain && self.amend((id, 0), attribute, policy.limit / factor)).then_some(())
+    }
+
+    /// A constraint on the extendable capacity of `carriers` that stands in a year, or in any.
+    pub(super) fn capacity_limit(&self, kind: &str, carriers: &str, year: Option<usize>) -> Row {
         let row = Row::default().text("type", kind).text("carrier_attribute", carriers);
-        match self.axis.has_periods {
-            true => row.text("investment_period", self.axis.start_of(year)),
-            false => row,
+        match year.filter(|_| self.axis.has_periods) {
+            Some(year) => row.text("investment_period", self.axis.start_of(year)),
+            None => row,
         }
     }
 
@@ -152,6 +157,14 @@ impl Network<'_> {
             Sense::Exactly => "==",
         };
         self.add("global_constraints", name, row.text("sense", sense).number("constant", limit));
+    }
+}
+
+pub(super) fn is_met_by_nothing(sense: Sense, limit: f64) -> bool {
+    match sense {
+        Sense::AtMost => limit >= 0.0,
+        Sense::AtLeast => limit <= 0.0,
+        Sense::Exactly => limit == 0.0,
     }
 }
 

@@ -31,6 +31,8 @@ impl Row {
 
     /// `values` has one value for each snapshot.
     pub fn series(mut self, attribute: &str, values: Series) -> Self {
+        self.cells.shift_remove(attribute);
+        self.series.retain(|(earlier, _)| earlier != attribute);
         match values.as_constant() {
             Some(value) => return self.number(attribute, value),
             None => self.series.push((attribute.to_owned(), values)),
@@ -57,6 +59,19 @@ impl Sheet {
         }
         self.rows.insert(name.clone(), row);
         name
+    }
+
+    pub fn get(&self, name: &str) -> Row {
+        self.rows[name].clone()
+    }
+
+    /// False, with nothing changed, if the row has that attribute.
+    pub fn amend(&mut self, name: &str, attribute: &str, value: f64) -> bool {
+        let is_new = !self.rows[name].cells.contains_key(attribute);
+        if is_new {
+            self.rows[name] = self.get(name).number(attribute, value);
+        }
+        is_new
     }
 
     pub fn has(&self, name: &str) -> bool {

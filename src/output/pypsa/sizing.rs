@@ -35,6 +35,12 @@ pub struct Extension {
     pub cost: f64,
 }
 
+impl Part {
+    pub fn ceiling(&self) -> f64 {
+        self.extension.map_or(self.existing, |extension| extension.max)
+    }
+}
+
 impl Sizing {
     pub fn new(capacity: &Capacity, years: &[Year]) -> Self {
         // The costs come from `cost_in`, the years of service from `existing_in`; groups are for results.

@@ -2,10 +2,16 @@
 
 use super::Network;
 use super::sheet::Row;
+use super::sizing::Part;
 use crate::system::{AssetId, Boundary, Energy, Reach, Series, Storage};
 
 pub fn is_unit(storage: &Storage) -> bool {
     matches!(storage.energy, Energy::Duration(_))
+}
+
+/// The asset whose components have the level.
+pub fn holder(index: usize, storage: &Storage) -> AssetId {
+    if is_unit(storage) { AssetId::Storage(index) } else { AssetId::StorageEnergy(index) }
 }
 
 /// Whether only a closing snapshot can limit its final level.
@@ -51,8 +57,7 @@ impl Network<'_> {
 
     fn check_boundary(&self, index: usize) -> Result<(), &'static str> {
         let storage = &self.system.storage[index];
-        let id = if is_unit(storage) { AssetId::Storage } else { AssetId::StorageEnergy };
-        let (sizing, boundary) = (&self.sizings[&id(index)], storage.boundary);
+        let (sizing, boundary) = (&self.sizings[&holder(index, storage)], storage.boundary);
         let scales = storage.inflow.is_zero()
             && storage.fixed_level.is_none()
             && boundary.initial_level.unwrap_or(0.0) == 0.0;
@@ -113,17 +118,14 @@ impl Network<'_> {
     fn add_store(&mut self, index: usize) -> Result<(), &'static str> {
         let (power, energy) = (AssetId::Storage(index), AssetId::StorageEnergy(index));
         let storage = &self.system.storage[index];
-        if !storage.inflow.is_zero() {
-            return Err("with an inflow and its energy sized apart");
-        } else if storage.boundary.max_final_share.is_some()
-            && storage.boundary.reach != Reach::Period
-        {
+        if storage.boundary.max_final_share.is_some() && storage.boundary.reach != Reach::Period {
             return Err("with a limit on its level at the end of all years");
         }
         let is_one = |series: &Series| series.as_constant() == Some(1.0);
         let years = 0..self.system.timeline.years.len();
         let powers = &self.sizings[&power].parts;
         let is_plain = powers.iter().any(|part| part.existing.is_infinite() && part.years == years)
+            && (storage.inflow.is_zero() || storage.discharge_cost.is_zero())
             && is_one(&storage.charge_efficiency)
             && is_one(&storage.discharge_efficiency)
             && storage.max_charge.min().min(storage.max_discharge.min()) > 0.0
@@ -150,7 +152,30 @@ impl Network<'_> {
             .series("e_set", axis.along(&fixed_level, f64::NAN))
             .series("marginal_cost", axis.along(&cost, 0.0));
         self.add_parts("stores", energy, &bus, &row);
+        self.add_inflow(index, &bus);
         Ok(())
+    }
+
+    /// A store has none in PyPSA, so one generator brings it and another spills it.
+    fn add_inflow(&mut self, index: usize, bus: &str) {
+        let Storage { name, inflow, spill_cost, .. } = &self.system.storage[index];
+        let parts = self.sizings[&AssetId::StorageEnergy(index)].parts.clone();
+        for part in parts.into_iter().filter(|_| !inflow.is_zero()) {
+            let part = Part { existing: 1.0, extension: None, ..part };
+            let inflow = self.axis.along(inflow, 0.0);
+            let row = self.sized(Row::default().text("bus", bus), "generators", &part);
+            let row = row.series("p_max_pu", inflow.clone());
+            let spill = row
+                .clone()
+                .number("sign", -1.0)
+                .series("marginal_cost", self.axis.over(spill_cost));
+            self.add(
+                "generators",
+                &format!("{name} inflow{}", part.suffix),
+                row.series("p_min_pu", inflow),
+            );
+            self.add("generators", &format!("{name} spill{}", part.suffix), spill);
+        }
     }
 
     /// Adds a store's own bus and the links to and from it. A link's limit and cost refer to what

@@ -52,15 +52,26 @@ fn paired_links_keep_one_capacity() {
 }
 
 #[test]
+fn any_limit_on_sizes_is_exported() {
+    // Up to 10 MW in all, each saves 400 and costs 100. For 1 of the budget, sun builds twice as much.
+    let plants = "generators sun max_mw=4 annual_cost_per_mw=100 outlay_per_mw=1
+                  generators wind max_mw=inf annual_cost_per_mw=100 outlay_per_mw=2";
+    let purse = "policies.purse = { kind = 'capital-budget', max_outlay = 10 }";
+    survives(&format!("{plants}\n{purse}"), 7000.0 - 300.0 * 7.0);
+    let shared = "generators old potential=hills existing_mw=2
+                  generators new potential=hills max_mw=6 annual_cost_per_mw=100 technology=tall";
+    survives(shared, 7000.0 - 800.0 - 300.0 * 4.0);
+}
+
+#[test]
 fn what_pypsa_cannot_state_is_refused_and_nothing_is_written() {
     let case = sketch(&format!(
         "{TOWN}
          investment.model = 'choice'
-         policies.purse = {{ kind = 'capital-budget', max_outlay = 5 }}
          generators sun max_mw=9 annual_cost_per_mw=5 heterogeneity=0.1
          lines candidate from_bus=A to_bus=B reactance_pu=0.1 max_mw=9 unit_mw=9"
     ));
-    export(&case, "pypsa", "net").exits(2).says(&["choice model", "`purse`", "`candidate`"]);
+    export(&case, "pypsa", "net").exits(2).says(&["choice model", "`candidate`"]);
     export(&case, "mps", "case.mps").exits(2).says(&["cones"]);
     export(&case, "clarabel", "case.json").exits(2).says(&["whole numbers"]);
     assert!(!case.path("net").exists() && !case.path("case.mps").exists());

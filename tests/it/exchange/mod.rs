@@ -5,6 +5,7 @@ mod matpower;
 mod networks;
 mod pypsa;
 mod references;
+mod rules;
 mod thesis;
 mod unusual;
 

@@ -175,17 +175,12 @@ fn stores_carry_their_level_between_periods_unless_told_otherwise() {
 
 #[test]
 fn what_is_wrong_or_unsupported_is_named() {
-    let falling = "name,plant,plant attribute,p_pu,marginal_cost 0,0,0 1,0.5,9 2,1,8";
     let cases: &[(&str, Files, &[&str])] = &[
-        ("", &[("generators-marginal_cost-pw", falling)], &["marginal_cost", "falls"]),
-        ("maintainable=True", &[], &["generators.csv", "row 2", "maintainable"]),
-        (
-            "committable=True p_nom_extendable=True ramp_limit_up=0.5",
-            &[],
-            &["committable", "p_nom_mod"],
-        ),
+        ("maintainable=True", &[], &["generators.csv", "row 2", "maintenance_duration"]),
+        ("maintainable=True maintenance_duration=1", &PERIODS, &["several investment periods"]),
+        ("committable=True p_nom_extendable=True p_min_pu=-1", &[], &["p_min_pu", "p_nom_mod"]),
         ("p_min_pu=0.6 p_max_pu=x", &[], &["p_max_pu", "`x`"]),
-        ("", &[("generators-p_max_pu", ",plant 0,1 1, 2,1")], &["p_max_pu.csv", "row 3", "blank"]),
+        ("", &[("generators-p_max_pu", ",plant 0,1 1,x 2,1")], &["p_max_pu.csv", "row 3", "x"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1,1")], &["2 rows for 3 snapshots"]),
         ("", &[("generators-marginal_cost-pw", "name")], &["piecewise marginal_cost"]),
         ("", &[("lines", "name,bus0,bus1,type wire,a,z,odd")], &["`z`", "`odd`"]),

@@ -1,8 +1,11 @@
 //! What is unusual in a PyPSA network but not broken, with totals from arithmetic.
 
 use std::f64::consts::PI;
+use std::path::Path;
 
+use super::exported_total;
 use super::pypsa::{FAR, FREE, Files, NEW, PERIODS, costs, network};
+use crate::sketch::assert_total;
 
 /// What the town pays if so many MW come for nothing.
 fn importing(megawatts: f64) -> f64 {
@@ -169,11 +172,8 @@ fn committed_units_may_have_an_initial_output_or_no_size() {
     // It is too high to stop, and falls by 4 MW a step from 14 MW until it can.
     let hot = "p_nom=20 marginal_cost=110 committable=True p_init=14 ramp_limit_down=0.2";
     costs(&format!("{hot} ramp_limit_shut_down=0.3"), &[], 5000.0 + 10.0 * (10.0 + 6.0));
-    // PyPSA has no other way to say that it must stay on for one step, and would start it cold.
     let held = network(&format!("{hot} ramp_limit_shut_down=0.3"), &[]);
-    held.gridplan(&["export", "net", "--format", "pypsa", "--out", "new"])
-        .exits(2)
-        .says(&["`plant`"]);
+    assert_total(exported_total(&held, Path::new("net")), 5160.0);
     let none = "p_nom=0 marginal_cost=0 committable=True stand_by_cost=9 shut_down_cost=4";
     costs(&format!("{none} min_up_time=2"), &[], 5000.0 + 9.0 + 4.0);
 }
@@ -226,7 +226,7 @@ fn limits_on_energy_count_what_stores_lose() {
         ("p_nom=10 marginal_cost=0", ("carriers", "name,co2_emissions oil,0.5"));
     let tank = ("stores", "name,bus,carrier,e_nom,e_initial tank,a,oil,99,99");
     let cap = ("global_constraints", "name,sense,constant cap,<=,2");
-    warns(plant, &[carriers, tank, cap], 1600.0, &["emissions", "`tank`"]);
+    costs(plant, &[carriers, tank, cap], 1600.0);
     let dam = "name,bus,carrier,p_nom,max_hours,state_of_charge_initial,efficiency_dispatch s,a,hydro,9,9,50,0.5";
     let limit = "name,type,carrier_attribute,sense,constant cap,operational_limit,hydro,<=,6";
     costs(plant, &[("storage_units", dam), ("global_constraints", limit)], 1700.0);
