@@ -33,6 +33,7 @@ pub mod cli;
 mod in_memory;
 mod input;
 mod output;
+mod parquet_writer;
 mod platform;
 mod solution;
 mod solve;

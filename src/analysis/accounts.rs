@@ -219,14 +219,9 @@ impl Ledger {
             let cost = storage_cost(stretch, index);
             self.charge(system, AssetId::Storage(index), CostKind::StorageOperation, cost);
         }
-        let price = system.economics.shedding_price().unwrap_or_default();
-        let value = system.economics.value_of_lost_load.as_ref().unwrap_or(&price);
-        let relief = price.plus(&-value);
-        for shed in &plan.shed {
-            for (kind, rate) in [(CostKind::LoadShedding, value), (CostKind::PriceCap, &relief)] {
-                self.book(AssetClass::UnmetLoad, kind, stretch.money(rate, shed));
-            }
-        }
+        let (value, price) = super::settlement::shed_worth(stretch);
+        self.book(AssetClass::UnmetLoad, CostKind::LoadShedding, value);
+        self.book(AssetClass::UnmetLoad, CostKind::PriceCap, price - value);
     }
 }
 

@@ -4,7 +4,11 @@ use crate::system::{AssetId, BusId, Owner, System};
 
 pub const FILE: &str = "duals.parquet";
 
-/// Everything that a constraint can be about, with its `kind` and its `name`.
+/// The `kind` of a line after the outage of another. Its `name` is theirs, joined by [`AFTER`].
+pub const OUTAGE: &str = "outage";
+pub const AFTER: &str = " after ";
+
+/// Everything else that a constraint can be about, with its `kind` and its `name`.
 pub fn owners(system: &System) -> Vec<(Owner, &'static str, String)> {
     let assets = system.asset_ids().map(|id| {
         let kind =
@@ -21,7 +25,7 @@ pub fn owners(system: &System) -> Vec<(Owner, &'static str, String)> {
         let year = system.timeline.years[policy.years[0].0].label;
         (
             Owner::Policy(index),
-            "policy",
+            if system.rule(policy).is_some() { "constraint" } else { "policy" },
             format!("{} from {year}{}", policy.name, future.unwrap_or_default()),
         )
     });
@@ -33,6 +37,16 @@ pub fn owners(system: &System) -> Vec<(Owner, &'static str, String)> {
         )
         .chain(futures.map(|(index, it)| (Owner::Future(index), "future", it.name.clone())))
         .chain(policies)
+        .chain(
+            system.loads.iter().zip(0..).map(|(it, at)| (Owner::Load(at), "load", it.name.clone())),
+        )
+        .chain(
+            system
+                .reserves
+                .iter()
+                .zip(0..)
+                .map(|(it, at)| (Owner::Reserve(at), "reserve", it.name.clone())),
+        )
         .collect()
 }
 

@@ -13,7 +13,7 @@ pub const LABELS: [&str; 5] = ["asset", "kind", "technology", "bus", "year"];
 /// A figure's name in the file, and its value where it has one.
 type Figure = (&'static str, fn(&Account) -> Option<f64>);
 
-pub const FIGURES: [Figure; 16] = [
+pub const FIGURES: [Figure; 17] = [
     ("installed_mw", |it| Some(it.installed_mw)),
     ("energy_mwh", |it| Some(it.energy_mwh)),
     ("curtailed_mwh", |it| Some(it.curtailed_mwh)),
@@ -29,7 +29,8 @@ pub const FIGURES: [Figure; 16] = [
     ("profit", |it| Some(it.profit())),
     ("instrument_income", |it| Some(it.instrument_income)),
     ("levelised_cost_per_mwh", |it| it.per_mwh(it.cost())),
-    ("captured_price_per_mwh", |it| it.per_mwh(it.revenue)),
+    ("captured_price_per_mwh", |it| it.per_mwh(it.revenue - it.reserve_revenue)),
+    ("reserve_revenue", |it| Some(it.reserve_revenue)),
 ];
 
 /// One asset in one calendar year, in that year's money.
@@ -44,6 +45,8 @@ pub struct Account {
     emissions_t: f64,
     /// Sales less purchases at the buses' prices. For a line or link, its congestion rent.
     pub revenue: f64,
+    /// What reserves add to that.
+    pub reserve_revenue: f64,
     /// Production credits and capacity payments, less taxes.
     pub subsidies: f64,
     /// The annual cost of new capacity.
@@ -96,6 +99,7 @@ pub fn accounts(
         book_plants(&stretch, &levies, noise, &mut accounts);
         book_branches(&stretch, noise, &mut accounts);
     }
+    super::settlement::book(system, plan, year, &mut accounts);
     book_costs(ledger, &mut accounts);
     book_capacities(system, plan, year, &mut accounts);
     accounts

@@ -79,6 +79,11 @@ fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
         regions[line.from.0].net_import_mwh -= energy;
         regions[line.to.0].net_import_mwh += energy;
     }
+    for (line, loss) in system.lines.iter().zip(&plan.losses).filter(|it| !it.1.is_empty()) {
+        [line.from, line.to]
+            .iter()
+            .for_each(|bus| regions[bus.0].net_import_mwh -= 0.5 * stretch.energy(loss));
+    }
     for (link, run) in system.links.iter().zip(&plan.links) {
         regions[link.from.0].net_import_mwh -= stretch.energy(&run.output);
         for output in &link.outputs {

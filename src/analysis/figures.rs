@@ -12,6 +12,7 @@ use super::energy::{self, Region, Transport};
 use super::futures::{FutureFigures, future_figures, risk_premium};
 use super::indicators::{Strain, power_noise};
 use super::market::MarketFigures;
+use super::operation::OperationFigures;
 use super::policies::{PolicyFigures, policy_figures};
 use crate::system::{AssetId, Plan, System, peak_demand};
 
@@ -65,6 +66,8 @@ pub struct YearFigures {
     pub installed_mw: IndexMap<String, Option<f64>>,
     pub regions: Vec<Region>,
     pub transport: Vec<Transport>,
+    #[serde(flatten)]
+    pub operation: OperationFigures,
     /// With several futures, all other figures are their expectation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub futures: Vec<FutureFigures>,
@@ -192,6 +195,7 @@ impl YearFigures {
             installed_mw,
             regions: energy::regions(system, plan, index),
             transport: energy::transport(system, plan, index),
+            operation: OperationFigures::of(system, plan, index, noise),
             futures,
         }
     }

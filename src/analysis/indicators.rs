@@ -74,6 +74,12 @@ impl<'a> Congestion<'a> {
     fn mark_line(&mut self, index: usize) {
         let (line, flow) =
             (&self.stretch.system.lines[index], &self.stretch.plan.line_flows[index]);
+        // The loss takes its part of the limit.
+        let mut flow = flow.clone();
+        flow.iter_mut()
+            .zip(&self.stretch.plan.losses[index])
+            .for_each(|(mw, loss)| *mw += loss.copysign(*mw));
+        let flow = &flow;
         self.mark(AssetId::Line(index), &line.max_forward, flow, 1.0);
         self.mark(AssetId::Line(index), &line.max_backward, flow, -1.0);
     }

@@ -40,7 +40,7 @@ impl Levies {
 }
 
 /// The policies that hold in a year of a future, each with its charge in that year's money and
-/// the year's weight in it.
+/// the year's weight in it. Users' own constraints are [settled](super::settlement) apart.
 fn prices<'a>(
     system: &'a System,
     plan: &'a Plan,
@@ -57,7 +57,8 @@ fn prices<'a>(
             false => plan.years[year].risk_factor(future),
         };
         let price = if is_floor { -1.0 } else { 1.0 } * shadow_price * to_year / weighs;
-        policy.counts_in(future).then_some((policy, price, weight))
+        let is_levied = policy.counts_in(future) && system.rule(policy).is_none();
+        is_levied.then_some((policy, price, weight))
     })
 }
 

@@ -121,13 +121,16 @@ impl Sums {
         let prices = weights.clone().zip(regions()).map(|(by, it)| by * it.mean_price_per_mwh);
         let mut payments = 0.0;
         for stretch in stretches_of_year(system, plan, year) {
-            for (bus, mut paid) in stretch.demand().into_iter().enumerate() {
+            for (bus, mut paid) in stretch.moved_demand().into_iter().enumerate() {
                 let steps = paid.iter_mut().zip(&stretch.plan.shed[bus]);
                 for ((demand, shed), price) in steps.zip(&stretch.plan.prices[bus]) {
                     *demand = (*demand - shed) * price;
                 }
                 payments += stretch.money(&Series::ONE, &paid);
             }
+            let reserves = 0..system.reserves.len();
+            payments +=
+                reserves.map(|it| super::settlement::reserve_payments(&stretch, it)).sum::<f64>();
         }
         let hours = hours_of_year(system, year);
         Self {
@@ -150,7 +153,7 @@ impl Sums {
                 self.curtailed_mwh += account.curtailed_mwh;
             }
             if matches!(id, AssetId::Line(_) | AssetId::Link(_)) {
-                self.congestion_rent += account.revenue;
+                self.congestion_rent += account.revenue - account.reserve_revenue;
             }
         }
     }

@@ -65,6 +65,13 @@ pub fn value_and_limit(system: &System, plan: &Plan, policy: &Policy) -> (f64, f
         let strain = Strain::of_year(system, plan, year, power_noise(system, plan));
         return (strain.unmet_load, policy.limit * hours_of_year(system, year));
     }
+    if let Some(rule) = system.step_rule(policy) {
+        let (lower, upper) = policy.sense.range(policy.limit);
+        let excess = |sum: &f64| (lower - sum).max(sum - upper);
+        let steps = stretches_of_year(system, plan, policy.years[0].0).flat_map(|at| at.sums(rule));
+        let worst = steps.map(|it| it.0).max_by(|one, other| excess(one).total_cmp(&excess(other)));
+        return (worst.unwrap_or(policy.limit), policy.limit);
+    }
     let constraint = system.constraint(policy);
     let value = |term: &Term| match term.quantity {
         Quantity::Installed(id) => term.factor.at(0) * plan.years[term.year].capacities[&id].total,

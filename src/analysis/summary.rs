@@ -120,6 +120,12 @@ impl Summary {
         summary.target_gap = asked_gap.or(Some(summary.default_gap()));
         let noise = summary.figures.noise_mw;
         summary.warnings.extend(indicators::simultaneous_storage(system, plan, noise));
+        summary.warnings.extend(super::operation::warnings(
+            system,
+            plan,
+            &summary.figures.years,
+            noise,
+        ));
         Ok(summary)
     }
 

@@ -50,6 +50,7 @@ impl Welfare {
             let served = stretches_of_year(system, plan, year).map(|stretch| {
                 let total = |by_bus: &[Vec<f64>]| stretch.money(value, &stretch.total(by_bus));
                 total(&stretch.demand()) - total(&stretch.plan.shed)
+                    + super::settlement::extra_worth(&stretch, value)
             });
             served.sum()
         };

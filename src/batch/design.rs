@@ -36,7 +36,7 @@ fn is_path(key: &str, table: &toml::Table) -> bool {
         SENSES.iter().any(|(prefix, _)| last.starts_with(prefix)) || last == "year_weights";
     let mut points = table.iter();
     table.len() > 1
-        && !(key.starts_with("policies.") && is_limit)
+        && !(["policies.", "constraints."].iter().any(|it| key.starts_with(it)) && is_limit)
         && points.all(|(year, value)| calendar_year(year).is_ok() && !value.is_array())
 }
 

@@ -12,7 +12,7 @@ use super::collect::Row;
 use super::store::Store;
 use crate::analysis::verify::each_row;
 use crate::output::capacities::{COLUMNS, FILE};
-use crate::output::parquet::Writer;
+use crate::parquet_writer::Writer;
 
 pub fn costs(file: File, rows: &[Row]) -> io::Result<()> {
     write(file, &[("kind", DataType::Utf8), ("cost", DataType::Float64)], rows, |row| {

@@ -12,14 +12,14 @@ use crate::analysis::exact;
 use crate::error::{Error, Fault};
 use crate::input::faults::Faults;
 use crate::input::file::stem;
+use crate::input::native::profile;
+use crate::input::native::{self as written, PROFILES};
 use crate::input::network::columns::{Column, Kind};
 use crate::input::network::{Sheet, Sheets, Value};
 use crate::input::place::Place;
 use crate::input::readings::{self, FAULTY, Hints, Readout};
 use crate::input::table::Dialect;
 use crate::input::{self, profiles, scenario};
-use crate::output::profile;
-use crate::output::scenario::{self as written, PROFILES};
 use crate::solution::Scenario;
 
 /// Marks the field of a text column whose cells are numbers or the names of profiles.

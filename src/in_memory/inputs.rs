@@ -14,11 +14,11 @@ use rayon::prelude::*;
 use super::fault_in;
 use crate::error::{Error, Fault};
 use crate::input::faults::quoted;
+use crate::input::native::{FILE, NETWORK, PROFILES};
 use crate::input::place::{Contents, Place};
 use crate::input::{self, scenario};
 use crate::output::csv::{self, Cell};
-use crate::output::parquet::write_profiles;
-use crate::output::scenario::{FILE, NETWORK, PROFILES};
+use crate::parquet_writer::write_profiles;
 use crate::solution::Scenario;
 
 /// What a scenario file, its network folder and its profile folder would hold.

@@ -130,8 +130,8 @@ impl Results {
         let is_table = |file: &&str| ["csv", "parquet"].contains(&&*extension(file.as_ref()));
         match &self.0 {
             Origin::Solved(solution) if solution.plan.is_none() => Vec::new(),
-            Origin::Solved(_) => {
-                let hourly = hourly::TABLES.iter().map(|(name, _)| *name);
+            Origin::Solved(solution) => {
+                let hourly = hourly::tables(&solution.loaded.system).into_iter().map(|it| it.0);
                 [capacities::FILE, ECONOMICS].into_iter().chain(hourly).collect()
             }
             Origin::Stored(_, files) => files.keys().copied().filter(is_table).collect(),
@@ -156,7 +156,7 @@ type Table = Result<Vec<RecordBatch>, Box<dyn StdError>>;
 fn tabulate(solution: &Solution, file: &str) -> Table {
     let (system, plan) = (&solution.loaded.system, solution.plan.as_ref().ok_or("no plan")?);
     let (mut batches, mut text) = (Vec::new(), Vec::new());
-    if let Some((_, write)) = hourly::TABLES.iter().find(|(name, _)| *name == file) {
+    if let Some((_, write)) = hourly::tables(system).iter().find(|(name, _)| *name == file) {
         write(Sink::Memory(&mut batches), system, plan)?;
         return Ok(batches);
     }

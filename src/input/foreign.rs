@@ -2,22 +2,27 @@
 
 use std::path::Path;
 
-use super::{Loaded, Source};
+use super::faults::quoted;
+use super::network::is_edit;
+use super::scenario::{RULES, add_rules};
+use super::{Loaded, Source, native};
 use crate::error::{Error, Fault};
-use crate::system::{BusId, Capacity, Line, Period, Risk, Series, System, Year};
+use crate::system::{BusId, Capacity, GridRules, Line, Period, Risk, Series, System, Year};
 
 /// A foreign file, mapped onto a system.
 pub struct Imported {
     pub system: System,
     pub sources: Vec<Source>,
     pub warnings: Vec<String>,
+    /// The branches that are no plain line here, so that losses and outages would not be theirs.
+    pub stand_ins: Vec<String>,
 }
 
 impl Imported {
     /// Applies the `KEY=VALUE` overrides.
     pub fn finish(mut self, input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
-        let (policies, others): (Vec<String>, Vec<String>) =
-            overrides.iter().cloned().partition(|text| text.trim().starts_with("policies."));
+        let (rules, others) = split(overrides, |text| RULES.iter().any(|it| is_in(text, it)));
+        let (cells, others) = split(&others, |text| is_edit(text) || is_in(text, "investment"));
         let faults: Vec<Fault> = others
             .iter()
             .filter_map(|setting| {
@@ -33,12 +38,36 @@ impl Imported {
             return Err(Fault::new(message).in_file(input).into());
         }
         self.system.risk.take_if(|risk| risk.weight == 0.0);
-        super::scenario::add_policies(&mut self.system, input, &policies)?;
-        super::validate(&self.system, input)?;
-        let Self { system, sources, warnings } = self;
+        let Self { mut system, sources, mut warnings, stand_ins } = self;
+        if !cells.is_empty() {
+            super::validate(&system, input)?;
+            let edited = native::edit(&system, input, &cells)?;
+            system = edited.system;
+            warnings.extend(edited.warnings);
+        }
+        warnings.extend(add_rules(&mut system, input, &rules)?);
+        let GridRules { loss_segments, contingencies } = &system.grid;
+        if let Some(name) = stand_ins.first().filter(|_| *loss_segments + contingencies.len() > 0) {
+            let message = format!(
+                "cannot go with the branch {}; give it a finite impedance other than 0, two \
+                 buses, one phase shift, and no limit on its angle",
+                quoted(name)
+            );
+            return Err(Fault::new(message).in_file(input).in_column("grid").into());
+        }
+        super::validate(&system, input)?;
         let (input, overrides) = (input.to_owned(), overrides.to_vec());
         Ok(Loaded { system, place: Default::default(), input, overrides, sources, warnings })
     }
+}
+
+/// Those that it picks, and the others.
+fn split(overrides: &[String], picks: impl Fn(&str) -> bool) -> (Vec<String>, Vec<String>) {
+    overrides.iter().cloned().partition(|text| picks(text))
+}
+
+fn is_in(setting: &str, table: &str) -> bool {
+    setting.split(['.', '=']).next().map(str::trim) == Some(table)
 }
 
 fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
@@ -71,8 +100,9 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
         }
         _ => {
             return Err("a PyPSA or MATPOWER input takes only name, note, economics.currency, \
-                        economics.co2_price, economics.value_of_lost_load, risk and new policies; \
-                        for other keys, turn it into a scenario with `gridplan import`");
+                        economics.co2_price, economics.value_of_lost_load, risk, investment, grid, \
+                        new reserves, constraints and policies, and cells of the tables that \
+                        `gridplan import` writes; for other keys, turn it into a scenario with that");
         }
     }
     Ok(())

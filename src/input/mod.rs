@@ -11,6 +11,7 @@ pub mod limits;
 #[cfg(feature = "sites")]
 pub mod maps;
 mod matpower;
+pub mod native;
 pub mod network;
 mod outlines;
 pub mod place;
@@ -65,7 +66,7 @@ impl Loaded {
     /// As if it had been loaded with one more override, which adds a policy.
     pub fn with_policy(&self, setting: String) -> Result<Self, Error> {
         let mut loaded = self.clone();
-        scenario::add_policies(&mut loaded.system, &self.input, std::slice::from_ref(&setting))?;
+        scenario::add_rules(&mut loaded.system, &self.input, std::slice::from_ref(&setting))?;
         loaded.overrides.push(setting);
         Ok(loaded)
     }
@@ -106,9 +107,11 @@ fn report(violations: Vec<Violation>, system: &System, input: &Path) -> Result<(
             Subject::Load(index) => &system.loads[index].name,
             Subject::Asset(id) => system.asset(id).name,
             Subject::Policy(index) => &system.policies[index].name,
+            Subject::Reserve(index) => &system.reserves[index].name,
         };
         let message = format!("{} ({})", violation.message, faults::quoted(name));
-        faults.add(Fault::new(message).in_file(input).in_column(violation.field));
+        let column = if violation.field.is_empty() { "reserves" } else { violation.field };
+        faults.add(Fault::new(message).in_file(input).in_column(column));
     }
     faults.finish().map(drop)
 }

@@ -1,11 +1,11 @@
 //! Text in CSV that a spreadsheet will not take for a formula.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::folder::Draft;
 use crate::analysis::exact;
 use crate::error::Error;
+pub use crate::input::table::text_cell;
 
 /// Made from text, a number, or an option of either. It is safe to write as it is.
 #[derive(Clone, Debug, Default)]
@@ -58,16 +58,6 @@ pub fn write<Row: IntoIterator<Item = Cell>>(
         table.write_record(row.into_iter().map(|cell| cell.0))?;
     }
     table.flush()
-}
-
-/// The cell to write for a user's text: with an apostrophe in front if it would start a formula.
-/// The table reader takes the apostrophe off again. Numbers are written as they are.
-pub fn text_cell(text: &str) -> Cow<'_, str> {
-    if crate::input::table::looks_like_formula(text) {
-        Cow::Owned(format!("'{text}"))
-    } else {
-        Cow::Borrowed(text)
-    }
 }
 
 #[cfg(test)]

@@ -11,9 +11,9 @@ use arrow::datatypes::{DataType, Field, Schema, TimeUnit};
 use indexmap::IndexSet;
 
 use super::long_table::Sink;
-use super::parquet::BATCH_ROWS;
-use crate::analysis::duals::{PROGRAMS, owners};
-use crate::system::{DualKey, Plan, System};
+use crate::analysis::duals::{AFTER, OUTAGE, PROGRAMS, owners};
+use crate::parquet_writer::BATCH_ROWS;
+use crate::system::{DualKey, Owner, Plan, System};
 
 const LABELS: [&str; 4] = ["program", "constraint", "kind", "name"];
 
@@ -44,7 +44,13 @@ pub fn write(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let (mut runs, mut rows) = (Vec::new(), 0);
     for (program, duals) in PROGRAMS.into_iter().zip([&plan.duals, &plan.relaxed_duals]) {
         for (key, values) in duals {
-            let Some((kind, name)) = owners.get(&key.owner) else { continue };
+            let owner = match key.owner {
+                Owner::Outage { outage, line } => {
+                    Some((OUTAGE, [line, outage].map(|it| &*system.lines[it].name).join(AFTER)))
+                }
+                other => owners.get(&other).cloned(),
+            };
+            let Some((kind, name)) = &owner else { continue };
             let law = serde_json::to_value(key.law)?;
             let labels = [program, law.as_str().unwrap_or_default(), kind, name].map(str::to_owned);
             runs.push(Run { key, labels, values });

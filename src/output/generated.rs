@@ -9,8 +9,8 @@ use arrow::array::{Float64Array, RecordBatch};
 use indexmap::IndexMap;
 
 use super::folder::FolderKind;
-use super::parquet;
 use crate::error::Error;
+use crate::parquet_writer as parquet;
 use crate::synthetic::{self, Country};
 
 const TITLE: &str = "# Generated profiles, not measurements";

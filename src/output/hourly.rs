@@ -6,7 +6,7 @@ use super::long_table::{LongTable, Sink};
 use crate::analysis::{duals, stretches};
 use crate::system::{Plan, System};
 
-type Writer = fn(Sink, &System, &Plan) -> io::Result<()>;
+pub type Writer = fn(Sink, &System, &Plan) -> io::Result<()>;
 
 /// The largest first, so that threads end together.
 pub const TABLES: [(&str, Writer); 7] = [
@@ -18,6 +18,11 @@ pub const TABLES: [(&str, Writer); 7] = [
     ("steps.parquet", steps),
     ("storage_starts.parquet", storage_starts),
 ];
+
+/// Those, and the ones for what only some systems have.
+pub fn tables(system: &System) -> Vec<(&'static str, Writer)> {
+    TABLES.into_iter().chain(super::operation::tables(system)).collect()
+}
 
 fn dispatch(sink: Sink, system: &System, plan: &Plan) -> io::Result<()> {
     let names = system.generators.iter().map(|generator| generator.name.as_str()).collect();

@@ -9,8 +9,8 @@ use arrow::array::{
 };
 use arrow::datatypes::{DataType, Field, Schema, SchemaRef, TimeUnit};
 
-use super::parquet::{self, BATCH_ROWS, Writer};
 use crate::analysis::Stretch;
+use crate::parquet_writer::{self as parquet, BATCH_ROWS, Writer};
 
 /// Where a table goes.
 pub enum Sink<'a, Parquet = File> {

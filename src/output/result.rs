@@ -32,7 +32,11 @@ pub const RESULT: FolderKind = FolderKind {
         "dispatch.parquet",
         duals::FILE,
         "flows.parquet",
+        "loads.parquet",
+        "losses.parquet",
         "prices.parquet",
+        "reserves.parquet",
+        "reserves_held.parquet",
         "steps.parquet",
         "storage.parquet",
         "storage_starts.parquet",
@@ -126,7 +130,7 @@ pub fn write_bound_for(
         }
         let hourly = || match plan {
             Some(plan) if summary.has_hourly_tables => {
-                hourly::TABLES.par_iter().with_max_len(1).try_for_each(|(name, write)| {
+                hourly::tables(system).par_iter().with_max_len(1).try_for_each(|(name, write)| {
                     draft.file(name, |file| write(Sink::File(file), system, plan))
                 })
             }

@@ -43,8 +43,7 @@ impl Adequacy {
         let solved =
             gridplan_solvers::solve(&program, &Control::unstoppable(1e-6)).map_err(failed)?;
         let (span, values) = (&program.spans[0], &solved.primal.spans[0]);
-        let at =
-            |step| columns.shed.iter().flatten().map(|&it| span.values(values, it)[step]).sum();
+        let at = |step| columns.all_shed().map(|it| span.values(values, it)[step]).sum();
         let mut shed: Vec<f64> = (0..span.steps).map(at).collect();
 
         let (span, columns) = derated(&self.with_stores[period], shares);
@@ -62,7 +61,7 @@ fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
         for column in &mut span.columns {
             (column.cost, column.quadratic) = (Series::ZERO, Series::ZERO);
         }
-        columns.shed.iter().flatten().for_each(|&shed| span[shed].cost = Series::ONE);
+        columns.all_shed().for_each(|shed| span[shed].cost = Series::ONE);
         for store in columns.storage.iter().flatten() {
             let level = &mut span[store.level];
             level.cost = (-STORED).into();
@@ -127,7 +126,7 @@ fn draw_on_stores(
         let program = Staged::excerpt(&(step..step + 1), |_| span, &settled).flatten();
         let values = resolver.solve(program, &Control::unstoppable(0.0))?.primal;
         levels.iter_mut().for_each(|(column, level)| *level = values[*column]);
-        *shed = columns.shed.iter().flatten().map(|column| values[column.index()]).sum();
+        *shed = columns.all_shed().map(|column| values[column.index()]).sum();
     }
     Ok(())
 }

@@ -6,7 +6,9 @@ use chrono::DateTime;
 
 use crate::system::{Sense, Series, Status};
 use gridplan_model::Model;
-use gridplan_program::{Column, Elastic, Miss, RowKind, Scaled, Staged, Unsolved, lagrangian};
+use gridplan_program::{
+    Column, Elastic, Miss, RowKind, Scaled, Staged, StepRow, Unsolved, lagrangian,
+};
 use gridplan_solvers::{Control, is_small, solve_with_highs};
 
 const MAX_REASONS: usize = 12;
@@ -92,13 +94,18 @@ fn least_missed(scaled: &Scaled, control: &Control) -> Result<Vec<Miss>, Unsolve
 /// balances with no policies, and only if neither can help, of anything else.
 fn least_missed_by_kind(program: &Staged, control: &Control) -> Result<Vec<Miss>, Unsolved> {
     let is_balance = |kind| kind == RowKind::Balance;
-    let has_policies = program.row_names.iter().any(|(kind, _)| kind.is_target());
+    let in_steps = program.spans.iter().flat_map(|span| &span.rows).map(|row| row.kind);
+    let has_policies =
+        program.row_names.iter().map(|it| it.0).chain(in_steps).any(RowKind::is_target);
+    let is_target = |miss: &Miss| {
+        miss.place.is_none_or(|(span, _)| program.spans[span].rows[miss.row].kind.is_target())
+    };
     if has_policies {
         // With the balances soft too it has a solution, so one solve settles the usual case.
         let price =
             |kind: RowKind| kind.is_target().then_some(1.0).or(is_balance(kind).then_some(DEARER));
         match least_misses(program, price, control) {
-            Ok(misses) if misses.iter().all(|miss| miss.place.is_none()) => return Ok(misses),
+            Ok(misses) if misses.iter().all(is_target) => return Ok(misses),
             Err(Unsolved::Stopped) => return Err(Unsolved::Stopped),
             _ => {}
         }
@@ -107,6 +114,11 @@ fn least_missed_by_kind(program: &Staged, control: &Control) -> Result<Vec<Miss>
     for (limits, (kind, _)) in without_policies.top.limits.iter_mut().zip(&program.row_names) {
         if kind.is_target() {
             *limits = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+    }
+    for row in without_policies.spans.iter_mut().flat_map(|span| &mut span.rows) {
+        if row.kind.is_target() {
+            *row = StepRow::default();
         }
     }
     match least_misses(&without_policies, |kind| is_balance(kind).then_some(1.0), control) {

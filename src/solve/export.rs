@@ -47,5 +47,5 @@ fn whole_program(system: &System) -> Result<Staged, Error> {
             "a myopic plan is one program a year, and a file holds only one; use perfect foresight";
         return Err(Fault::new(message).in_column("horizon.foresight").into());
     }
-    Ok(Model::whole(system)?.program)
+    Ok(Model::complete(system)?.program)
 }

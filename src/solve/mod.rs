@@ -18,7 +18,7 @@ use std::sync::atomic::Ordering;
 
 pub use adequacy::Adequacy;
 pub use options::{Options, Progress, Solver};
-pub use rolling::{Cycle, Rolling, roll};
+pub use rolling::{Cycle, Guide, Rolling, Targets, roll};
 
 use crate::error::Error;
 use crate::system::{Attempt, Method, Outcome, Policy, Status, System};

@@ -8,7 +8,9 @@
 //! the rest of the window is solved again, with what happened in that step and the same forecasts
 //! for the later ones. Units stay on or off as scheduled, unless the step would go short.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
@@ -16,10 +18,12 @@ use rayon::prelude::*;
 
 use super::{Journal, Options, diagnosis, stop_cause};
 use crate::error::{Error, Fault};
-use crate::system::{Attempt, Method, Outcome, Plan, Status, System};
-use gridplan_model::{Columns, Model};
+use crate::system::{Attempt, Method, Outcome, Plan, Series, Status, System};
+use gridplan_model::{Columns, Model, OutageLimit};
 use gridplan_program::{Column, Program, Scaled, Solution, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
+
+const ALGORITHM: &str = "HiGHS, window by window";
 
 pub struct Rolling<'a> {
     pub window_steps: usize,
@@ -28,7 +32,13 @@ pub struct Rolling<'a> {
     /// and so on; the last serves all earlier ones. Empty if what will happen is known.
     pub outlooks: &'a [System],
     /// For each period of each year.
-    pub cycles: &'a [Vec<Cycle>],
+    pub targets: &'a [Targets],
+}
+
+/// What the stores are told in one period.
+pub struct Targets {
+    pub cycles: Vec<Cycle>,
+    pub guides: Vec<Guide>,
 }
 
 /// A cyclic store: it starts a period at a given level, and tries to end there.
@@ -39,32 +49,59 @@ pub struct Cycle {
     pub worth: f64,
 }
 
-/// A cycle in the units of the scaled program, with the column of its level.
-#[derive(Clone, Copy)]
-struct ScaledCycle {
-    column: usize,
-    level: f64,
-    worth: f64,
+/// A seasonal store. Each window is paid for the level that it has at the end of its sight.
+pub struct Guide {
+    pub store: usize,
+    /// After each step: the level to aim for, the present value of an MWh, and what is lost by
+    /// missing that level by one.
+    pub levels: Vec<f64>,
+    pub values: Series,
+    pub margins: Series,
 }
 
-impl Cycle {
-    fn scaled(&self, model: &Model, scaled: &Scaled, span: usize) -> Option<ScaledCycle> {
-        let column = model.periods[span].storage[self.store].as_ref()?.level.index();
-        let unit = scaled.column_unit(span, column);
-        Some(ScaledCycle {
-            column,
-            level: self.level / unit,
-            worth: self.worth * unit / scaled.money,
-        })
-    }
+/// A level to have at some step, in the units of the scaled program.
+#[derive(Clone, Copy)]
+struct Aim {
+    column: usize,
+    level: f64,
+    /// Of one unit less, and of one more.
+    costs: [f64; 2],
 }
 
 /// The system's investment is decided, its policies are priced, and its periods stand alone.
 pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Outcome, Error> {
-    let model = Model::whole(system)?;
+    let (journal, start) = (Journal::new(options), Instant::now());
+    let mut limits = BTreeSet::new();
+    loop {
+        let (mut outcome, broken) = roll_within(system, rolling, &limits, &journal)?;
+        if broken.is_empty() {
+            outcome.attempts.push(Attempt {
+                algorithm: ALGORITHM.to_owned(),
+                seconds: start.elapsed().as_secs_f64(),
+                outcome: outcome.status.name().to_owned(),
+            });
+            return Ok(Outcome { log: journal.text(), ..outcome });
+        }
+        limits.extend(broken);
+    }
+}
+
+/// Keeps these limits after outages, and also returns those that it breaks.
+fn roll_within(
+    system: &System,
+    rolling: &Rolling,
+    limits: &BTreeSet<OutageLimit>,
+    journal: &Arc<Journal>,
+) -> Result<(Outcome, BTreeSet<OutageLimit>), Error> {
+    let limited = |system| {
+        let mut model = Model::whole(system)?;
+        model.add_limits(limits);
+        Ok::<_, Fault>(model)
+    };
+    let model = limited(system)?;
     let scaled = Scaled::new(&model.program);
     let program = &scaled.program;
-    let outlooks = rolling.outlooks.iter().map(|outlook| Ok(Model::whole(outlook)?.program));
+    let outlooks = rolling.outlooks.iter().map(|outlook| Ok(limited(outlook)?.program));
     let outlooks: Vec<Staged> = outlooks.collect::<Result<_, Fault>>()?;
     let is_like =
         |other: &Staged| other.spans.iter().zip(&program.spans).all(|(a, b)| a.is_like(b));
@@ -74,12 +111,10 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
         return Err(Fault::new(message).into());
     }
     let outlooks: Vec<Staged> = outlooks.into_iter().map(|it| scaled.alike(it)).collect();
-    let (journal, start) = (Journal::new(options), Instant::now());
     let control = journal.control(program.has_integers());
     let windows = AtomicUsize::new(0);
     let (primal, dual) = program.zero_points();
-    let algorithm = "HiGHS, window by window";
-    let mut solution = Solution { primal, dual, algorithm, ..Solution::default() };
+    let mut solution = Solution { primal, dual, algorithm: ALGORITHM, ..Solution::default() };
 
     let parts = solution.primal.spans.par_iter_mut().zip(&mut solution.dual.spans).enumerate();
     let rolled = parts.with_max_len(1).map(|(index, (values, duals))| {
@@ -91,10 +126,8 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
             actual,
             outlooks: outlooks.map(|outlook| &outlook.spans[index]).collect(),
             columns: &model.periods[index],
-            cycles: rolling.cycles[index]
-                .iter()
-                .filter_map(|it| it.scaled(&model, &scaled, index))
-                .collect(),
+            scaled: &scaled,
+            span: index,
             control: control.silent(control.gap),
             noise: 1e-7 * program.magnitude(),
             resolver: Resolver::default(),
@@ -108,12 +141,14 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
     });
     let stuck = rolled.collect::<Vec<_>>().into_iter().find_map(Result::err);
 
-    let mut outcome = Outcome::new(Method::Decomposed, algorithm);
+    let (mut outcome, mut broken) = (Outcome::new(Method::Decomposed, ALGORITHM), BTreeSet::new());
     outcome.iterations = windows.into_inner();
     match stuck {
         None => {
             gridplan_solvers::tidy(program, &mut solution, &control.overtime());
-            outcome.plan = Some(read(&model, rolling, scaled.restore(solution)));
+            let solution = scaled.restore(solution);
+            broken = model.broken_limits(&solution.primal);
+            outcome.plan = Some(read(&model, rolling, solution));
         }
         Some((_, Stuck { cause: Unsolved::Stopped, .. })) => {
             outcome.status = Status::Limit;
@@ -126,18 +161,13 @@ pub fn roll(system: &System, rolling: &Rolling, options: &Options) -> Result<Out
                     .ok_or_else(|| Error::Solver("a window could not be solved".into()))?;
         }
     }
-    outcome.attempts.push(Attempt {
-        algorithm: algorithm.to_owned(),
-        seconds: start.elapsed().as_secs_f64(),
-        outcome: outcome.status.name().to_owned(),
-    });
-    Ok(Outcome { log: journal.text(), ..outcome })
+    Ok((outcome, broken))
 }
 
 fn read(model: &Model, rolling: &Rolling, solution: Solution) -> Plan {
     let mut years = model.read_years(&solution.primal, &solution.dual);
     let periods = years.iter_mut().flat_map(|year| &mut year.periods);
-    for (period, cycles) in periods.zip(rolling.cycles) {
+    for (period, Targets { cycles, .. }) in periods.zip(rolling.targets) {
         cycles
             .iter()
             .for_each(|cycle| period.storage[cycle.store].start_levels = vec![cycle.level]);
@@ -146,7 +176,11 @@ fn read(model: &Model, rolling: &Rolling, solution: Solution) -> Plan {
         objective: model.program.objective(&solution.primal),
         bound: f64::NEG_INFINITY,
         years,
-        shadow_prices: vec![0.0; model.system().policies.len()],
+        shadow_prices: model
+            .read_shadow_prices(&solution.dual)
+            .into_iter()
+            .map(Option::unwrap_or_default)
+            .collect(),
         has_whole_numbers: model.program.has_integers(),
         ..Plan::default()
     }
@@ -165,7 +199,8 @@ struct Roller<'a> {
     actual: &'a Span,
     outlooks: Vec<&'a Span>,
     columns: &'a Columns,
-    cycles: Vec<ScaledCycle>,
+    scaled: &'a Scaled,
+    span: usize,
     control: Control,
     noise: f64,
     resolver: Resolver,
@@ -191,8 +226,8 @@ impl Roller<'_> {
         let Rolling { window_steps, lookahead_steps, .. } = *self.rolling;
         let steps = self.actual.steps;
         // The first step of a cyclic store follows on the last.
-        for cycle in &self.cycles {
-            self.values[(cycle.column + 1) * steps - 1] = cycle.level;
+        for Aim { column, level, .. } in self.aims(steps) {
+            self.values[(column + 1) * steps - 1] = level;
         }
         for start in (0..steps).step_by(window_steps) {
             report();
@@ -230,8 +265,10 @@ impl Roller<'_> {
 
     /// In the present step.
     fn shed(&self, view: &View, solved: &Solved) -> f64 {
-        let columns = self.columns.shed.iter().flatten();
-        columns.map(|&column| solved.primal[view.place(column.index(), view.now)]).sum()
+        self.columns
+            .all_shed()
+            .map(|column| solved.primal[view.place(column.index(), view.now)])
+            .sum()
     }
 
     /// With a `schedule`, its whole numbers are held.
@@ -251,9 +288,7 @@ impl Roller<'_> {
             }
         }
         self.hold_past(view, &mut program);
-        if view.steps.end == self.actual.steps {
-            self.close_cycles(view, &mut program);
-        }
+        self.add_aims(view, &mut program);
         let solved = match self.resolver.solve(program, &self.control) {
             _ if self.control.should_stop() => Err(Unsolved::Stopped),
             solved => solved,
@@ -277,14 +312,35 @@ impl Roller<'_> {
         }
     }
 
-    /// level[last] + deficit − excess = start level, with both at the cycle's worth.
-    fn close_cycles(&self, view: &View, program: &mut Program) {
-        for cycle in &self.cycles {
-            let miss = Column::continuous(cycle.worth, 0.0, f64::INFINITY);
-            let [deficit, excess] = [miss; 2].map(|miss| program.add_column(miss));
-            let last = view.place(cycle.column, view.steps.end - 1);
-            program
-                .add_row((cycle.level, cycle.level), [(last, 1.0), (deficit, 1.0), (excess, -1.0)]);
+    /// For a view that ends before this step: the cycles if that is the period's end, else the guides.
+    fn aims(&self, end: usize) -> Vec<Aim> {
+        let aim = |store: usize, level: f64, costs: [f64; 2]| {
+            let column = self.columns.storage[store].as_ref()?.level.index();
+            let unit = self.scaled.column_unit(self.span, column);
+            Some(Aim {
+                column,
+                level: level / unit,
+                costs: costs.map(|it| it * unit / self.scaled.money),
+            })
+        };
+        let Targets { cycles, guides } = &self.rolling.targets[self.span];
+        if end == self.actual.steps {
+            return cycles.iter().filter_map(|it| aim(it.store, it.level, [it.worth; 2])).collect();
+        }
+        let guided = guides.iter().filter_map(|guide| {
+            let (value, margin) = (guide.values.at(end - 1), guide.margins.at(end - 1));
+            aim(guide.store, guide.levels[end - 1], [margin + value, margin - value])
+        });
+        guided.collect()
+    }
+
+    /// level[last] + deficit − excess = the level that is aimed for
+    fn add_aims(&self, view: &View, program: &mut Program) {
+        for Aim { column, level, costs } in self.aims(view.steps.end) {
+            let [deficit, excess] =
+                costs.map(|cost| program.add_column(Column::continuous(cost, 0.0, f64::INFINITY)));
+            let last = view.place(column, view.steps.end - 1);
+            program.add_row((level, level), [(last, 1.0), (deficit, 1.0), (excess, -1.0)]);
         }
     }
 

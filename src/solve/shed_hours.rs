@@ -24,7 +24,7 @@ pub fn add(model: &mut Model, policy: &Policy) {
     for (span, columns) in periods.filter(|(_, columns)| columns.year == year) {
         let is_short = StepColumn::new(name.clone(), Bound::ZERO, Bound::fixed(1.0));
         let is_short = span.add_column(StepColumn { integer: true, ..is_short });
-        for &shed in columns.shed.iter().flatten() {
+        for shed in columns.all_shed() {
             let terms =
                 vec![Term::new(shed, 1.0), Term::new(is_short, -&span[shed].upper.constant)];
             span.add_range(name.clone(), Bound::BELOW_ALL, terms, Bound::ZERO);

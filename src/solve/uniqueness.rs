@@ -13,9 +13,9 @@ pub fn warnings(model: &Model, solution: &Solution) -> Vec<String> {
     let mut warnings: Vec<String> = policies
         .map(|policy| {
             format!(
-                "the shadow price of policy \"{}\" is not unique: no plan can go beyond its limit, \
+                "the shadow price of {} is not unique: no plan can go beyond its limit, \
                  so any higher price would do as well",
-                policy.name
+                policy.title()
             )
         })
         .collect();

@@ -72,7 +72,7 @@ impl<'a> Years<'a> {
             let is_now =
                 |policy: &&&Policy| (self.plan.years.len()..end).contains(&policy.years[0].0);
             by_hours.iter().filter(is_now).for_each(|policy| shed_hours::add(&mut model, policy));
-            let solved = self.add(&model, gap_share)?;
+            let solved = self.add(&mut model, gap_share)?;
             if self.selector.is_decomposed() {
                 self.outcome.method = Method::Decomposed;
             }
@@ -84,12 +84,11 @@ impl<'a> Years<'a> {
         Ok((Outcome { plan: Some(self.plan), ..self.outcome }, net_share.min(1.0)))
     }
 
-    fn add(&mut self, model: &Model, gap_share: f64) -> Result<Result<(), NoPlan>, Error> {
+    fn add(&mut self, model: &mut Model, gap_share: f64) -> Result<Result<(), NoPlan>, Error> {
         let mut control = self.journal.control(model.program.has_integers());
         control.gap *= gap_share;
-        let scaled = Scaled::new(&model.program);
-        let mut solution = match self.select(model, &scaled, &control)? {
-            Ok(solution) => solution,
+        let (scaled, mut solution) = match self.secure(model, &control)? {
+            Ok(solved) => solved,
             Err(no_plan) => return Ok(Err(no_plan)),
         };
         if self.system.risk.is_some() {
@@ -100,7 +99,6 @@ impl<'a> Years<'a> {
             self.fall_short(format!("{}; this is the best plan so far.", stop_cause(&control)));
         }
         self.outcome.solver = solution.algorithm.to_owned();
-        self.outcome.iterations += solution.iterations;
         self.read_shadow_prices(model, &solution, &control);
         self.gross += solution.objective.abs();
         self.plan.objective += solution.objective;
@@ -116,6 +114,32 @@ impl<'a> Years<'a> {
         }
         self.plan.years.extend(model.read_years(&solution.primal, &solution.dual));
         Ok(Ok(()))
+    }
+
+    /// Solves, and adds the limits after outages that the solution breaks, until it breaks none.
+    fn secure(
+        &mut self,
+        model: &mut Model,
+        control: &Control,
+    ) -> Result<Result<(Scaled, Solution), NoPlan>, Error> {
+        loop {
+            let scaled = Scaled::new(&model.program);
+            let solution = match self.select(model, &scaled, control)? {
+                Ok(solution) => solution,
+                Err(no_plan) => return Ok(Err(no_plan)),
+            };
+            self.outcome.iterations += solution.iterations;
+            let broken = model.broken_limits(&solution.primal);
+            if broken.is_empty() {
+                return Ok(Ok((scaled, solution)));
+            } else if control.should_stop() {
+                let reason =
+                    format!("{} before a plan withstood every outage.", stop_cause(control));
+                return Ok(Err((Status::Limit, vec![reason])));
+            }
+            self.journal.write(&format!("adding {} limits after outages", broken.len()));
+            model.add_limits(&broken);
+        }
     }
 
     /// No solver's word that there is no optimum is passed on: the diagnosis must find the cause.

@@ -23,6 +23,7 @@ mod in_memory;
 mod library;
 mod manual;
 mod model;
+mod operation;
 mod pathways;
 mod phaseout;
 mod profiles_import;

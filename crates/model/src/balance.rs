@@ -3,17 +3,23 @@
 //! ```text
 //! Σ injections + shed = load      0 ≤ shed ≤ load, at the value of lost load or the price cap
 //! ```
+//!
+//! A load with a value of its own is not shed here, but in `demand`.
 
 use super::Operation;
 use gridplan_program::{Bound, RowKind, StepColumn, StepRow};
-use gridplan_system::BusId;
+use gridplan_system::{BusId, Load, Series};
 
 pub fn add(operation: &mut Operation) {
     let system = operation.system;
     let price = system.economics.shedding_price();
-    for (index, bus) in system.buses.iter().enumerate() {
-        let demand = operation.demand[index].clone();
-        let row = StepRow::new(format!("bus \"{}\"", bus.name), vec![], demand.clone());
+    let totals = by_bus(operation, |_| true);
+    let has_values = system.loads.iter().any(|load| load.value.is_some());
+    let common =
+        if has_values { by_bus(operation, |it| it.value.is_none()) } else { totals.clone() };
+    for (index, (total, demand)) in totals.into_iter().zip(common).enumerate() {
+        let bus = &system.buses[index];
+        let row = StepRow::new(format!("bus \"{}\"", bus.name), vec![], total);
         let row = operation.span.add_row(StepRow { kind: RowKind::Balance, ..row });
         operation.columns.balances.push(row);
 
@@ -28,4 +34,13 @@ pub fn add(operation: &mut Operation) {
         });
         operation.columns.shed.push(shed);
     }
+}
+
+/// The MW of the loads that count.
+fn by_bus(operation: &Operation, counts: fn(&Load) -> bool) -> Vec<Series> {
+    let mut sums = vec![Series::ZERO; operation.system.buses.len()];
+    for load in operation.system.loads.iter().filter(|load| counts(load)) {
+        sums[load.bus.0] = sums[load.bus.0].plus(&operation.local(&load.demand));
+    }
+    sums.iter().map(|sum| sum * operation.year.load_factor).collect()
 }

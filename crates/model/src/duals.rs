@@ -21,7 +21,7 @@ impl Model<'_> {
         let mut duals = self.read_named(primal, dual);
         let timeline = &self.system.timeline;
         // A step whose costs do not count has no price.
-        self.read_balances(&mut duals, dual, |year, period| {
+        self.read_priced(&mut duals, dual, |year, period| {
             timeline.cost_hours.slice(&timeline.years[year].periods[period].rows).min() == 0.0
         });
         if self.program.has_integers() {
@@ -33,7 +33,7 @@ impl Model<'_> {
     /// Every multiplier, for duals of another program than the one that gave the plan's prices.
     pub fn read_all_duals(&self, primal: &Point, dual: &Point) -> Duals {
         let mut duals = self.read_named(primal, dual);
-        self.read_balances(&mut duals, dual, |_, _| true);
+        self.read_priced(&mut duals, dual, |_, _| true);
         self.read_policies(&mut duals, dual);
         for tail in &self.tails {
             for (future, factor) in tail.risk_factors(dual).into_iter().enumerate() {
@@ -59,12 +59,18 @@ impl Model<'_> {
         duals
     }
 
-    fn read_balances(&self, duals: &mut Duals, dual: &Point, wants: impl Fn(usize, usize) -> bool) {
+    /// Those of balances and reserves.
+    fn read_priced(&self, duals: &mut Duals, dual: &Point, wants: impl Fn(usize, usize) -> bool) {
         let spans = self.program.spans.iter().zip(&dual.spans).zip(&self.periods);
         for ((span, y), columns) in spans.filter(|(_, it)| wants(it.year, it.period)) {
             for (bus, &row) in columns.balances.iter().enumerate() {
                 let key = Law::Balance.in_period(BusId(bus), columns.year, columns.period);
                 duals.insert(key, span.duals(y, row).to_vec());
+            }
+            for (index, reserve) in columns.reserves.iter().enumerate() {
+                let key =
+                    Law::Reserve.in_period(Owner::Reserve(index), columns.year, columns.period);
+                duals.insert(key, span.duals(y, reserve.need).to_vec());
             }
         }
     }

@@ -34,7 +34,7 @@ pub struct Circuit {
     pub line: usize,
     pub rating: Bound,
     /// The most that `rating` can be.
-    ceiling: f64,
+    pub ceiling: f64,
     /// The top column that is 1 if it is built. A firm circuit has none.
     built: Option<usize>,
 }

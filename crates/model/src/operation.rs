@@ -10,8 +10,6 @@ pub struct Operation<'a> {
     pub system: &'a System,
     pub year: &'a Year,
     pub period: &'a Period,
-    /// MW at each bus, before any is shed.
-    pub demand: Vec<Series>,
     pub span: Span,
     pub columns: Columns,
     /// One for each asset with commitment.
@@ -25,13 +23,7 @@ impl<'a> Operation<'a> {
         let year = &system.timeline.years[year];
         let period = &year.periods[period];
         let span = Span { steps: period.rows.len(), ..Span::default() };
-        let mut demand = vec![Series::ZERO; system.buses.len()];
-        for load in &system.loads {
-            demand[load.bus.0] =
-                demand[load.bus.0].plus(&system.timeline.during(&load.demand, period));
-        }
-        let demand = demand.iter().map(|demand| demand * year.load_factor).collect();
-        Self { system, year, period, demand, span, columns, transitions: Vec::new(), investment }
+        Self { system, year, period, span, columns, transitions: Vec::new(), investment }
     }
 
     /// K, the asset's capacity in this year.
@@ -42,6 +34,11 @@ impl<'a> Operation<'a> {
     /// A system's series over this period's steps.
     pub fn local(&self, series: &Series) -> Series {
         self.system.timeline.during(series, self.period)
+    }
+
+    /// The same for MW of load, which grow from year to year.
+    pub fn grown(&self, megawatts: &Series) -> Series {
+        &self.local(megawatts) * self.year.load_factor
     }
 
     /// The present value of a cost per event in each step: W · weight · cost.
@@ -68,6 +65,12 @@ impl<'a> Operation<'a> {
     pub fn name_dual(&mut self, row: RowKey, law: Law, owner: impl Into<Owner>) {
         let key = law.in_period(owner, self.columns.year, self.columns.period);
         self.columns.named_rows.push(Named { row, key, factor: 1.0, switch: None });
+    }
+
+    /// The row whose duals are kept under this law, if there is one.
+    pub fn row_of(&self, law: Law, asset: AssetId) -> Option<RowKey> {
+        let key = law.in_period(asset, self.columns.year, self.columns.period);
+        self.columns.named_rows.iter().find(|it| it.key == key).map(|it| it.row)
     }
 
     /// Holds a column at a system's series, in the steps where that is not NaN.

@@ -32,7 +32,11 @@ pub fn add(
 ) -> Vec<Option<usize>> {
     let prices = system.decided.iter().flat_map(|decided| decided.policy_prices.iter().flatten());
     for (policy, &price) in system.policies.iter().zip(prices) {
-        charge(top, operations, &system.constraint(policy), system.policy_charge(policy, price));
+        if policy.measure.can_be_priced() {
+            let (rule, per_unit) = (system.constraint(policy), system.policy_charge(policy, price));
+            top.add_cost(per_unit * (invested(investment, &rule) + rule.offset));
+            charge(operations, &rule, per_unit);
+        }
     }
     let mut add_row = |policy: &Policy| {
         let rule = system.constraint(policy);
@@ -46,7 +50,7 @@ pub fn add(
             true => RowKind::InvestmentTarget,
             false => RowKind::OperatingTarget,
         };
-        let row = top.constrain(kind, format!("policy \"{}\"", policy.name), constraint);
+        let row = top.constrain(kind, policy.title(), constraint);
         for operation in operations.iter_mut() {
             let terms = operated(operation, &rule, sign);
             if !terms.is_empty() {
@@ -56,13 +60,14 @@ pub fn add(
         row
     };
     let applies = |policy: &Policy| {
-        system.enforces(policy) && policy.years.iter().all(|(year, _)| years.contains(year))
+        system.enforces(policy)
+            && !policy.measure.holds_in_each_step()
+            && policy.years.iter().all(|(year, _)| years.contains(year))
     };
     system.policies.iter().map(|policy| applies(policy).then(|| add_row(policy))).collect()
 }
 
-fn charge(top: &mut Builder, operations: &mut [Operation], rule: &Constraint, per_unit: f64) {
-    top.add_cost((per_unit * rule.offset).into());
+fn charge(operations: &mut [Operation], rule: &Constraint, per_unit: f64) {
     for operation in operations {
         for (column, cost) in operated(operation, rule, per_unit) {
             let column = &mut operation.span[column];
@@ -78,7 +83,7 @@ fn invested(investment: &Investment, rule: &Constraint) -> Expression {
         match quantity {
             Quantity::Installed(id) => sum.add_mul(factor.at(0), &investment.of(id, year).total),
             Quantity::Built(id) => sum.add_mul(factor.at(0), &investment.of(id, year).built),
-            Quantity::Output(_) | Quantity::LastLevel(_) | Quantity::Shed(_) => {}
+            _ => {}
         }
     }
     sum
@@ -87,14 +92,9 @@ fn invested(investment: &Investment, rule: &Constraint) -> Expression {
 /// The terms in one period: its columns, and `scale` times what each counts in each step.
 fn operated(operation: &Operation, rule: &Constraint, scale: f64) -> Vec<(ColumnKey, Series)> {
     let columns = &operation.columns;
-    let terms = rule.terms.iter().filter(|term| term.year == columns.year).filter_map(|term| {
-        let column = match term.quantity {
-            Quantity::Installed(_) | Quantity::Built(_) => return None,
-            Quantity::Output(generator) => columns.generators[generator].output?,
-            Quantity::LastLevel(store) => columns.storage[store].as_ref()?.level,
-            Quantity::Shed(bus) => columns.shed[bus.0]?,
-        };
-        Some((column, &term.coefficients(operation.system, rule.future, columns.period) * scale))
+    let terms = rule.terms.iter().filter(|term| term.year == columns.year).flat_map(|term| {
+        let by = &term.coefficients(operation.system, rule.future, columns.period) * scale;
+        columns.of(term.quantity).into_iter().map(move |(column, part)| (column, by.times(&part)))
     });
     terms.filter(|(_, counts)| !counts.is_zero()).collect()
 }

@@ -9,11 +9,30 @@
 
 use std::collections::HashMap;
 
-use super::Operation;
-use super::grid::{BASE_MVA, Grid};
+use super::grid::{BASE_MVA, Circuit, Grid};
+use super::{Operation, losses};
 use crate::duals::Named;
-use gridplan_program::{Bound, StepColumn, StepRow, Term};
-use gridplan_system::{AssetId, Law};
+use gridplan_program::{Bound, ColumnKey, StepColumn, StepRow, Term};
+use gridplan_system::{AssetId, Law, Series};
+
+/// A circuit's flow and its loss, each a sum of multiples of the same columns.
+#[derive(Clone, Default)]
+pub struct CircuitColumns {
+    pub flow: Vec<(ColumnKey, Series)>,
+    /// Empty if it loses nothing.
+    pub loss: Vec<(ColumnKey, Series)>,
+}
+
+impl CircuitColumns {
+    /// `of_flow` · flow + `of_loss` · loss
+    pub fn mix(&self, of_flow: f64, of_loss: f64) -> Vec<Term> {
+        let terms = self.flow.iter().enumerate().map(|(index, (column, flow))| {
+            let loss = self.loss.get(index).map_or(Series::ZERO, |(_, loss)| loss * of_loss);
+            Term::new(*column, (flow * of_flow).plus(&loss))
+        });
+        terms.collect()
+    }
+}
 
 pub fn add(operation: &mut Operation, grid: &Grid) {
     let system = operation.system;
@@ -21,14 +40,12 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
     let mut flows = Vec::new();
     for circuit in &grid.circuits {
         let line = &system.lines[circuit.line];
-        let lower = circuit.rating.times(&-&operation.local(&line.max_backward));
-        let upper = circuit.rating.times(&operation.local(&line.max_forward));
-        let name = format!("flow of \"{}\"", line.name);
-        let flow = operation.span.add_column(StepColumn::new(name, lower, upper));
-        operation.inject(line.from, flow, -1.0);
-        operation.inject(line.to, flow, 1.0);
-        operation.columns.lines[circuit.line].push(flow);
-        flows.push(flow);
+        let own = losses::add(operation, circuit).unwrap_or_else(|| lossless(operation, circuit));
+        for (bus, sign) in [(line.from, -1.0), (line.to, 1.0)] {
+            operation.span[operation.columns.balances[bus.0]].terms.extend(own.mix(sign, -0.5));
+        }
+        operation.columns.lines[circuit.line].push(own.clone());
+        flows.push(own);
     }
 
     // The drops along a path sum to zero. The row is divided by its largest reactance, which is
@@ -36,8 +53,9 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
     let line_of = |circuit: usize| &system.lines[grid.circuits[circuit].line];
     let equation = |path: &[(usize, f64)], named_after: usize| {
         let unit = path.iter().map(|&(c, _)| line_of(c).reactance.abs()).fold(0.0, f64::max);
-        let terms =
-            path.iter().map(|&(c, sign)| Term::new(flows[c], sign * line_of(c).reactance / unit));
+        let terms = path
+            .iter()
+            .flat_map(|&(c, sign)| flows[c].mix(sign * line_of(c).reactance / unit, 0.0));
         let shift: f64 = path.iter().map(|&(c, sign)| sign * line_of(c).phase_shift).sum();
         let name = format!("voltage law across \"{}\"", line_of(named_after).name);
         (StepRow::new(name, terms.collect(), (-BASE_MVA * shift / unit).into()), unit)
@@ -75,4 +93,13 @@ pub fn add(operation: &mut Operation, grid: &Grid) {
         row.terms.push(Term::new(span.add_column(miss), 1.0));
         name_duals(span.add_row(row), &around, unit, Some(switch.built));
     }
+}
+
+fn lossless(operation: &mut Operation, circuit: &Circuit) -> CircuitColumns {
+    let line = &operation.system.lines[circuit.line];
+    let lower = circuit.rating.times(&-&operation.local(&line.max_backward));
+    let upper = circuit.rating.times(&operation.local(&line.max_forward));
+    let name = format!("flow of \"{}\"", line.name);
+    let flow = operation.span.add_column(StepColumn::new(name, lower, upper));
+    CircuitColumns { flow: vec![(flow, Series::ONE)], loss: Vec::new() }
 }

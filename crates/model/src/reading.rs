@@ -1,9 +1,15 @@
 //! From a solution of the program back to a plan.
 
 use super::Model;
+use crate::demand::LoadColumns;
 use crate::duals::Named;
-use gridplan_program::{ColumnKey, Point, RowKey, Span};
-use gridplan_system::{Dispatch, Installed, PeriodPlan, Series, StorageDispatch, YearPlan};
+use crate::power_flow::CircuitColumns;
+use crate::reserves::ReserveColumns;
+use gridplan_program::{ColumnKey, Point, RowKey, Span, Term};
+use gridplan_system::{
+    Dispatch, Installed, LoadDispatch, Owner, PeriodPlan, Quantity, Reserve, ReserveDispatch,
+    Sense, Series, StorageDispatch, YearPlan,
+};
 
 /// Where one period's quantities are in its span. What has no column is zero.
 #[derive(Clone, Default)]
@@ -14,7 +20,10 @@ pub struct Columns {
     pub links: Vec<DispatchColumns>,
     pub storage: Vec<Option<StorageColumns>>,
     /// Each line's circuits.
-    pub lines: Vec<Vec<ColumnKey>>,
+    pub lines: Vec<Vec<CircuitColumns>>,
+    pub loads: Vec<LoadColumns>,
+    pub reserves: Vec<ReserveColumns>,
+    /// At each bus, of the loads that have no value of their own.
     pub shed: Vec<Option<ColumnKey>>,
     pub balances: Vec<RowKey>,
     pub(crate) named_rows: Vec<Named<RowKey>>,
@@ -37,6 +46,8 @@ pub struct StorageColumns {
     /// The row that moves the level.
     pub row: RowKey,
     pub start: Start,
+    /// Through a calendar: the space that its highest run must leave for reserves.
+    pub kept_free: Vec<Term>,
 }
 
 /// A store's level before a period. Numbers other than the given level are top columns.
@@ -51,6 +62,38 @@ pub enum Start {
         low: usize,
         kept: Series,
     },
+}
+
+impl Columns {
+    /// Every column of load that is shed.
+    pub fn all_shed(&self) -> impl Iterator<Item = ColumnKey> + '_ {
+        self.shed.iter().chain(self.loads.iter().map(|load| &load.shed)).flatten().copied()
+    }
+
+    /// The columns that add up to a quantity of operation, each with its factor.
+    pub fn of(&self, quantity: Quantity) -> Vec<(ColumnKey, Series)> {
+        let store = |index: usize| self.storage[index].as_ref();
+        let only = match quantity {
+            Quantity::Installed(_) | Quantity::Built(_) => None,
+            Quantity::Output(generator) => self.generators[generator].output,
+            Quantity::Charge(index) => store(index).and_then(|it| it.charge),
+            Quantity::Discharge(index) => store(index).map(|it| it.discharge),
+            Quantity::Level(index) | Quantity::LastLevel(index) => store(index).map(|it| it.level),
+            Quantity::Shed(bus) => self.shed[bus.0],
+            Quantity::OwnShed(load) => self.loads[load].shed,
+            Quantity::LineFlow(line) => {
+                return self.lines[line].iter().flat_map(|it| it.flow.clone()).collect();
+            }
+            Quantity::LinkFlow(link) => {
+                let DispatchColumns { output, backward, .. } = self.links[link];
+                return [output.zip(Some(Series::ONE)), backward.zip(Some(-&Series::ONE))]
+                    .into_iter()
+                    .flatten()
+                    .collect();
+            }
+        };
+        only.map(|column| (column, Series::ONE)).into_iter().collect()
+    }
 }
 
 impl Model<'_> {
@@ -76,14 +119,31 @@ impl Model<'_> {
 
     /// For each policy of these years, what it would cost to tighten it by one unit.
     pub fn read_shadow_prices(&self, dual: &Point) -> Vec<Option<f64>> {
-        let prices = self.system.policies.iter().zip(&self.policy_rows).map(|(policy, row)| {
-            let in_own_year = match policy.years[..] {
-                [(year, weight)] => weight / self.system.timeline.years[year].weight,
-                _ => 1.0,
-            };
-            row.map(|row| 0.0 - dual.top[row] * in_own_year)
-        });
+        let prices = self.system.policies.iter().zip(&self.policy_rows).enumerate().map(
+            |(index, (policy, row))| {
+                let in_own_year = match policy.years[..] {
+                    [(year, weight)] => weight / self.system.timeline.years[year].weight,
+                    _ => 1.0,
+                };
+                let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
+                let y = match policy.measure.holds_in_each_step() {
+                    true => self.sum_of_steps(Owner::Policy(index), dual).map(|sum| sign * sum),
+                    false => row.map(|row| dual.top[row]),
+                };
+                y.map(|y| 0.0 - y * in_own_year)
+            },
+        );
         prices.collect()
+    }
+
+    /// Of the duals of the rows that are about `owner`, if there are any.
+    fn sum_of_steps(&self, owner: Owner, dual: &Point) -> Option<f64> {
+        let spans = self.program.spans.iter().zip(&dual.spans).zip(&self.periods);
+        let sums = spans.flat_map(|((span, y), columns)| {
+            let rows = columns.named_rows.iter().filter(|it| it.key.owner == owner);
+            rows.map(|it| span.duals(y, it.row).iter().sum::<f64>())
+        });
+        sums.reduce(|sum, more| sum + more)
     }
 
     /// The indices of the year and the future, and the timestamp, of one step of a span.
@@ -108,19 +168,45 @@ impl Model<'_> {
         self.policy_rows.iter().position(|&own| own == Some(row))
     }
 
+    /// MW in each step of a span.
+    pub(crate) fn line_flow(&self, span: usize, line: usize, primal: &Point) -> Vec<f64> {
+        self.values(span, primal).mix(self.periods[span].lines[line].iter().flat_map(|it| &it.flow))
+    }
+
+    fn values<'v>(&'v self, span: usize, primal: &'v Point) -> Values<'v> {
+        Values { span: &self.program.spans[span], x: &primal.spans[span], top: &primal.top }
+    }
+
     fn read_period(&self, index: usize, primal: &Point, dual: &Point) -> PeriodPlan {
         let (system, columns, span) =
             (self.system, &self.periods[index], &self.program.spans[index]);
-        let values = Values { span, x: &primal.spans[index], top: &primal.top };
+        let values = self.values(index, primal);
         let generators = system.generators.iter().zip(&columns.generators);
         let links = system.links.iter().zip(&columns.links);
 
         let hours = self.price_weight(index, dual);
-        let prices = columns.balances.iter().map(|&balance| {
-            let duals = span.duals(&dual.spans[index], balance).iter().enumerate();
+        let prices = |row: RowKey| -> Vec<f64> {
+            let duals = span.duals(&dual.spans[index], row).iter().enumerate();
             // A step whose costs do not count has no price.
             let price = |y: f64, hours: f64| if hours == 0.0 { 0.0 } else { y / hours + 0.0 };
             duals.map(|(step, &y)| price(y, hours.at(step))).collect()
+        };
+        let mut shed: Vec<Vec<f64>> = columns.shed.iter().map(|&shed| values.sum(shed)).collect();
+        let loads = system.loads.iter().zip(&columns.loads).map(|(load, columns)| {
+            let [moved, own] = [columns.moved, columns.shed]
+                .map(|it| it.map_or(Vec::new(), |it| values.sum([it])));
+            shed[load.bus.0].iter_mut().zip(&own).for_each(|(sum, own)| *sum += own);
+            LoadDispatch { moved, shed: own }
+        });
+        let losses = system.lines.iter().zip(&columns.lines).map(|(line, circuits)| {
+            let loss = || values.mix(circuits.iter().flat_map(|it| &it.loss));
+            system.has_losses(line).then(loss).unwrap_or_default()
+        });
+        let reserves = system.reserves.iter().zip(&columns.reserves).map(|(reserve, columns)| {
+            ReserveDispatch {
+                prices: prices(columns.need),
+                ..self.read_held(reserve, columns, &values)
+            }
         });
         PeriodPlan {
             generators: generators
@@ -138,14 +224,38 @@ impl Model<'_> {
                 .iter()
                 .map(|columns| values.storage(columns.as_ref()))
                 .collect(),
-            line_flows: columns
-                .lines
-                .iter()
-                .map(|circuits| values.sum(circuits.iter().copied()))
+            line_flows: (0..system.lines.len())
+                .map(|it| self.line_flow(index, it, primal))
                 .collect(),
-            shed: columns.shed.iter().map(|&shed| values.sum(shed)).collect(),
-            prices: prices.collect(),
+            losses: losses.collect(),
+            loads: loads.collect(),
+            reserves: reserves.collect(),
+            shed,
+            prices: columns.balances.iter().map(|&row| prices(row)).collect(),
         }
+    }
+
+    /// Holding costs nothing, so a solution may hold more than is needed. All give that up alike.
+    fn read_held(
+        &self,
+        reserve: &Reserve,
+        columns: &ReserveColumns,
+        values: &Values,
+    ) -> ReserveDispatch {
+        let (need, surplus) = (&values.span[columns.need], values.sum([columns.surplus]));
+        let mut kept = vec![0.0; values.span.steps];
+        for (step, kept) in kept.iter_mut().enumerate() {
+            let term =
+                |it: &Term| it.coefficient.at(step) * values.span.part(values.x, it.column)[step];
+            let needed = need.terms.iter().map(term).sum::<f64>().max(0.0);
+            *kept = if surplus[step] > 0.0 { needed / (needed + surplus[step]) } else { 1.0 };
+        }
+        let mut run = ReserveDispatch::default();
+        run.held.extend(reserve.holders(self.system).map(|it| (it.asset, values.sum([]))));
+        let kept = Series::from(kept);
+        run.held
+            .extend(columns.held.iter().map(|&(id, it)| (id, values.mix([&(it, kept.clone())]))));
+        run
     }
 }
 
@@ -160,6 +270,15 @@ impl Values<'_> {
         let mut sum = vec![0.0; self.span.steps];
         for column in columns {
             sum.iter_mut().zip(self.span.values(self.x, column)).for_each(|(sum, x)| *sum += x);
+        }
+        sum
+    }
+
+    fn mix<'t>(&self, terms: impl IntoIterator<Item = &'t (ColumnKey, Series)>) -> Vec<f64> {
+        let mut sum = vec![0.0; self.span.steps];
+        for (column, by) in terms {
+            let steps = sum.iter_mut().zip(self.span.values(self.x, *column)).enumerate();
+            steps.for_each(|(step, (sum, x))| *sum += by.at(step) * x);
         }
         sum
     }

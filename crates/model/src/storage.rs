@@ -49,7 +49,8 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
     let is_one = |efficiency: &Series| efficiency.as_constant() == Some(1.0);
     let is_signed = is_one(&storage.charge_efficiency)
         && is_one(&storage.discharge_efficiency)
-        && storage.charge_cost.plus(&storage.discharge_cost).is_zero();
+        && storage.charge_cost.plus(&storage.discharge_cost).is_zero()
+        && !operation.system.counts_flows_of(index);
     let least_out = if is_signed { most_in.scaled(-1.0) } else { Bound::ZERO };
     let discharge = StepColumn::new(name("discharge"), least_out, most_out);
     let discharge =
@@ -93,7 +94,8 @@ fn add_store(operation: &mut Operation, index: usize, storage: &Storage) -> Stor
     terms.push(Term { wraps, ..Term::new(level, -&retention(operation, storage)).lagged(1) });
     let row = operation.span.add_row(StepRow::new(name("level"), terms, hours.times(&inflow)));
     operation.name_dual(row, Law::Level, AssetId::Storage(index));
-    let mut columns = StorageColumns { charge, discharge, spill, level, row, start: Start::AtEnd };
+    let (start, kept_free) = (Start::AtEnd, Vec::new());
+    let mut columns = StorageColumns { charge, discharge, spill, level, row, start, kept_free };
     if boundary.reach == Reach::Period {
         if let Some(initial) = boundary.initial_level {
             start_at(operation, &mut columns, initial);

@@ -132,7 +132,8 @@ impl Chain<'_> {
         });
         let span = &mut operation.span;
         let (level, most) = (Term::new(columns.level, 1.0), span[columns.level].upper.clone());
-        let row = span.add_range(self.name("highest level"), Bound::BELOW_ALL, vec![level], most);
+        let terms = columns.kept_free.iter().cloned().chain([level]).collect();
+        let row = span.add_range(self.name("highest level"), Bound::BELOW_ALL, terms, most);
         span[row].shared.push((self.top.column(spread), kept.clone()));
         operation.name_dual(row, Law::HighestLevel, AssetId::Storage(self.index));
         (spread, kept)

@@ -26,14 +26,6 @@ pub struct Asset<'a> {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Load {
-    pub name: String,
-    pub bus: BusId,
-    /// MW before load growth. Negative demand is an injection; a bus sheds at most its net demand.
-    pub demand: Series,
-}
-
-#[derive(Clone, Debug, Default)]
 pub struct Generator {
     pub name: String,
     pub technology: String,
@@ -88,6 +80,8 @@ pub struct Operation {
     pub ramp_up: Option<Series>,
     pub ramp_down: Option<Series>,
     pub commitment: Option<Commitment>,
+    /// The share of the capacity that it can hold as reserves, in each direction.
+    pub reserve_share: Series,
 }
 
 impl Default for Operation {
@@ -101,6 +95,7 @@ impl Default for Operation {
             ramp_up: None,
             ramp_down: None,
             commitment: None,
+            reserve_share: Series::ZERO,
         }
     }
 }
@@ -189,6 +184,8 @@ pub struct Storage {
     /// Per MWh held for an hour.
     pub level_cost: Series,
     pub boundary: Boundary,
+    /// The share of `power` that it can hold as reserves, in each direction.
+    pub reserve_share: Series,
     /// Tonnes that results count as emitted for each MWh by which the level falls.
     pub reported_co2: f64,
     /// They take away power, and leave what is stored.
@@ -217,6 +214,7 @@ impl Default for Storage {
             spill_cost: Series::ZERO,
             level_cost: Series::ZERO,
             boundary: Boundary::default(),
+            reserve_share: Series::ZERO,
             reported_co2: 0.0,
             outages: Outages::default(),
         }
@@ -275,11 +273,15 @@ pub struct Line {
     pub capacity: Capacity,
     /// Per unit on a 100 MVA base. Not zero; negative for a series capacitor.
     pub reactance: f64,
+    /// Likewise. It counts only where the grid has losses.
+    pub resistance: f64,
     /// Radians.
     pub phase_shift: f64,
     /// Shares of the capacity: −`max_backward` · K ≤ flow ≤ `max_forward` · K.
     pub max_forward: Series,
     pub max_backward: Series,
+    /// Multiplies those limits after another line fails. At least 1.
+    pub emergency_share: Option<f64>,
     pub coupling: Coupling,
 }
 

@@ -1,4 +1,5 @@
-//! The one linear constraint to which every policy comes down.
+//! The one linear constraint to which policies, users' own constraints and PyPSA's global
+//! constraints all come down.
 //!
 //! ```text
 //! Σ factor · quantity   ≤, ≥ or =   limit
@@ -30,7 +31,7 @@ pub struct Term {
 }
 
 /// What a plan decides in one year.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Quantity {
     /// MW that stand.
     Installed(AssetId),
@@ -38,10 +39,20 @@ pub enum Quantity {
     Built(AssetId),
     /// MWh from a generator.
     Output(usize),
+    /// MWh into a store, and out of it.
+    Charge(usize),
+    Discharge(usize),
+    /// MWh in a store at a step's end, which count for its hours as a power does.
+    Level(usize),
+    /// MWh sent from the first bus, less what is sent back.
+    LineFlow(usize),
+    LinkFlow(usize),
     /// MWh in a store at the end of each stretch over which it carries its level, within the year.
     LastLevel(usize),
-    /// MWh not served.
+    /// MWh not served, of a bus's loads that have no value of their own.
     Shed(BusId),
+    /// The same of a load that has one.
+    OwnShed(usize),
 }
 
 impl Term {
@@ -55,7 +66,14 @@ impl Term {
         let local = |series| system.timeline.during(series, own);
         match self.quantity {
             Quantity::Installed(_) | Quantity::Built(_) => Series::ZERO,
-            Quantity::Output(_) | Quantity::Shed(_) => {
+            Quantity::Output(_)
+            | Quantity::Shed(_)
+            | Quantity::OwnShed(_)
+            | Quantity::Charge(_)
+            | Quantity::Discharge(_)
+            | Quantity::Level(_)
+            | Quantity::LineFlow(_)
+            | Quantity::LinkFlow(_) => {
                 local(&self.factor).times(&(&local(&system.timeline.energy_hours) * own.weight))
             }
             Quantity::LastLevel(store) => {
@@ -83,7 +101,8 @@ impl System {
             Measure::LossOfLoad => 0.0,
             _ => policy.limit * policy.probability(&self.timeline),
         };
-        let offset: f64 = terms.iter().map(|term| self.first_level(policy, term)).sum();
+        let first_levels: f64 = terms.iter().map(|term| self.first_level(policy, term)).sum();
+        let offset = first_levels + over_years(&|year| self.given_by_rule(policy, year));
         let (sense, future) = (policy.pushes(), policy.future);
         Constraint { terms, sense, limit: limit - offset, offset, future }
     }
@@ -92,9 +111,21 @@ impl System {
     pub fn terms(&self, policy: &Policy, year: usize) -> Vec<Term> {
         let Some(&(_, weight)) = policy.years.iter().find(|it| it.0 == year) else { return vec![] };
         let term = |quantity, factor: Series| Term { quantity, year, factor: &factor * weight };
+        if let Some(rule) = self.rule(policy) {
+            // Capacity is the same in all futures, so only here does it get the probability of one.
+            let probability = policy.probability(&self.timeline);
+            let weighted = |(quantity, factor): (Quantity, Series)| {
+                term(quantity, &factor * if quantity.is_capacity() { probability } else { 1.0 })
+            };
+            return rule.factors(self).into_iter().map(weighted).collect();
+        }
         if policy.measure == Measure::UnservedEnergy {
-            let buses = (0..self.buses.len()).map(BusId);
-            return buses.map(|bus| term(Quantity::Shed(bus), Series::ONE)).collect();
+            let common = (0..self.buses.len()).map(BusId).map(Quantity::Shed);
+            let own = (0..self.loads.len()).filter(|&load| self.loads[load].value.is_some());
+            return common
+                .chain(own.map(Quantity::OwnShed))
+                .map(|it| term(it, Series::ONE))
+                .collect();
         }
         let of_member = |&(id, multiplier): &(AssetId, f64)| {
             let (quantity, per_unit) = self.counted(policy, id, year)?;
@@ -125,7 +156,7 @@ impl System {
             (Emissions | Energy, Storage(store) | StorageEnergy(store)) => self
                 .ends_in(policy, store, year)
                 .then(|| (Quantity::LastLevel(store), -&Series::ONE)),
-            (Emissions | Energy | RenewableShare | UnservedEnergy, _) => None,
+            (Emissions | Energy | RenewableShare | UnservedEnergy | Own(..), _) => None,
         }
     }
 
@@ -158,6 +189,19 @@ impl System {
         let counted = periods.filter(|(_, period)| policy.counts_in(period.future));
         let endings: f64 = counted.map(|(period, _)| self.endings(store, term.year, period)).sum();
         -term.factor.at(0) * endings * self.storage[store].boundary.initial_level.unwrap_or(0.0)
+    }
+
+    /// What demand adds to a user's own constraint in a year.
+    fn given_by_rule(&self, policy: &Policy, year: usize) -> f64 {
+        let (Some(rule), year) = (self.rule(policy), &self.timeline.years[year]) else {
+            return 0.0;
+        };
+        let of_period = |period: &Period| {
+            let hours = self.timeline.during(&self.timeline.energy_hours, period);
+            let energy = rule.given(self, year, period).times(&hours);
+            period.weight * (0..period.rows.len()).map(|step| energy.at(step)).sum::<f64>()
+        };
+        year.periods.iter().filter(|period| policy.counts_in(period.future)).map(of_period).sum()
     }
 
     /// MWh in a year, in the futures in which a policy counts.

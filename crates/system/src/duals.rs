@@ -31,6 +31,13 @@ pub enum Owner {
     Potential(usize),
     Policy(usize),
     Future(usize),
+    Load(usize),
+    Reserve(usize),
+    /// A line after the outage of another.
+    Outage {
+        outage: usize,
+        line: usize,
+    },
 }
 
 /// A family of constraints. Its name in `duals.parquet` is that of the variant.
@@ -77,6 +84,33 @@ pub enum Law {
     HighestStart,
     /// For each occurrence: S[d+1] − end − R · (S[d] − low) = 0
     NextStart,
+
+    /// shed − moved ≤ demand, of loads that are shed together
+    Served,
+    /// Of a line with losses whose capacity is decided: flow + loss ≤ max_forward · K
+    ForwardLimit,
+    /// −flow + loss ≤ max_backward · K, likewise
+    BackwardLimit,
+    /// A line's flow plus its share of the failed line's lies within its limits
+    Outage,
+
+    /// What is held ≥ what is needed. Given only where the plan's prices do not tell it.
+    Reserve,
+    /// An asset's upward reserves ≤ reserve_share · K
+    ShareUp,
+    /// Its downward ones, likewise
+    ShareDown,
+    /// Its net output + its upward reserves ≤ the most that it can give
+    RoomUp,
+    /// Its net output − its downward reserves ≥ the least
+    RoomDown,
+    /// level − the energy for the upward reserves ≥ min_level · E
+    EnergyUp,
+    /// level + the space for the downward ones ≤ max_level · E
+    EnergyDown,
+
+    /// A user's own constraint that holds in each step
+    Rule,
 
     /// K − Σ the builds that are alive − what is kept of a plant that may close = what is given, in MW
     Capacity,

@@ -137,6 +137,7 @@ impl System {
         [
             (differs(&self.economics, &other.economics), "their economics"),
             (differs(&self.timeline.years, &other.timeline.years), "their horizon"),
+            (differs(&self.grid, &other.grid), "their losses or contingencies"),
             (differs(&settings(self), &settings(other)), "how the plan is chosen"),
         ]
         .into_iter()
@@ -149,6 +150,8 @@ impl System {
         .or_else(|| among(&self.links, &other.links, |it| &it.name))
         .or_else(|| among(&self.land, &other.land, |it| &it.name))
         .or_else(|| among(&self.potentials, &other.potentials, |it| &it.name))
+        .or_else(|| among(&self.reserves, &other.reserves, |it| &it.name))
+        .or_else(|| among(&self.rules, &other.rules, |it| &it.name))
         .or_else(|| among(&self.policies, &other.policies, |it| &it.name))
     }
 }

@@ -10,15 +10,19 @@ mod capacity;
 mod check;
 mod constraint;
 mod cost;
+mod demand;
 mod duals;
 pub mod error;
 mod futures;
 mod geography;
+mod grid;
 mod land;
 mod plan;
 mod policy;
 mod potential;
 mod representative;
+mod reserve;
+mod rule;
 mod stretch;
 mod timeline;
 mod varying;
@@ -31,14 +35,18 @@ pub use capacity::*;
 pub use check::{Subject, Violation};
 pub use constraint::{Constraint, Quantity, Term};
 pub use cost::CapacityCost;
+pub use demand::{Flexibility, Load, LoadDispatch};
 pub use duals::{DualKey, Duals, Law, Owner, Proof};
 pub use futures::{Future, Risk, normalised};
 pub use geography::{Outline, great_circle_km};
+pub use grid::{GridRules, Mesh, NEGLIGIBLE_SHARE};
 pub use gridplan_numbers::{Series, relative_gap};
 pub use land::Land;
 pub use plan::*;
 pub use policy::*;
 pub use potential::Potential;
+pub use reserve::{Direction, Holder, Reserve, ReserveDispatch};
+pub use rule::{Counted, LinearRule, Rows};
 pub use stretch::{Stretch, stretches, stretches_of_year};
 pub use timeline::*;
 pub use yearly::{Yearly, between, neighbours};
@@ -63,9 +71,13 @@ pub struct System {
     pub storage: Vec<Storage>,
     pub lines: Vec<Line>,
     pub links: Vec<Link>,
+    pub grid: GridRules,
+    pub reserves: Vec<Reserve>,
     pub land: Vec<Land>,
     pub potentials: Vec<Potential>,
     pub policies: Vec<Policy>,
+    /// What users' own constraints add up.
+    pub rules: Vec<LinearRule>,
     /// If present, nothing is left to build, and the system is only operated.
     pub decided: Option<Decided>,
 }
@@ -197,7 +209,8 @@ impl System {
     /// Whether a policy is a limit. Once investment is decided, only those on operation can be.
     pub fn enforces(&self, policy: &Policy) -> bool {
         self.decided.as_ref().is_none_or(|decided| {
-            decided.policy_prices.is_none() && !policy.measure.limits_investment()
+            policy.measure.holds_in_each_step()
+                || (decided.policy_prices.is_none() && !policy.measure.limits_investment())
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{AssetId, Duals, Energy, Proof, System};
+use super::{AssetId, Duals, Energy, LoadDispatch, Proof, ReserveDispatch, System};
 
 /// Plans are feasible to about this share of the system's largest power.
 pub const PRECISION: f64 = 1e-6;
@@ -165,8 +165,12 @@ pub struct PeriodPlan {
     pub storage: Vec<StorageDispatch>,
     /// MW from `from` to `to`, all circuits together.
     pub line_flows: Vec<Vec<f64>>,
+    /// MW that each line loses. Empty for one that is lossless.
+    pub losses: Vec<Vec<f64>>,
     pub links: Vec<Dispatch>,
-    /// MW at each bus.
+    pub loads: Vec<LoadDispatch>,
+    pub reserves: Vec<ReserveDispatch>,
+    /// MW at each bus, of all its loads.
     pub shed: Vec<Vec<f64>>,
     /// Per MWh at each bus, in the money of the year.
     pub prices: Vec<Vec<f64>>,

@@ -1,6 +1,6 @@
 //! Limits on the system as a whole.
 
-use super::{AssetId, Timeline};
+use super::{AssetId, Rows, Timeline};
 
 /// One [constraint](super::System::constraint): Σ over `years` of weight · measure(year), compared with a limit.
 #[derive(Clone, Debug)]
@@ -24,6 +24,12 @@ impl Policy {
     /// ceiling on hours, and so a floor on capacity.
     pub fn pushes(&self) -> Sense {
         if self.measure == Measure::LossOfLoad { Sense::AtLeast } else { self.sense }
+    }
+
+    /// For a message.
+    pub fn title(&self) -> String {
+        let noun = if matches!(self.measure, Measure::Own(..)) { "constraint" } else { "policy" };
+        format!("{noun} \"{}\"", self.name)
     }
 
     pub fn counts_in(&self, future: usize) -> bool {
@@ -64,6 +70,8 @@ pub enum Measure {
     /// Hours in which load is shed, against `limit` · the hours of its one year. It is met by a
     /// floor on Σ multiplier · installed capacity, and its shadow price is that of the floor.
     LossOfLoad,
+    /// A user's own sum, by its index in the system's rules. It has no members.
+    Own(usize, Rows),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,10 +81,34 @@ pub enum Sense {
     Exactly,
 }
 
+impl Sense {
+    /// The least and the most that it allows.
+    pub fn range(self, limit: f64) -> (f64, f64) {
+        match self {
+            Self::AtMost => (f64::NEG_INFINITY, limit),
+            Self::AtLeast => (limit, f64::INFINITY),
+            Self::Exactly => (limit, limit),
+        }
+    }
+}
+
 impl Measure {
     /// Whether it limits what is built, as opposed to how it runs.
     pub fn limits_investment(self) -> bool {
-        self.is_priced_per_mw() || matches!(self, Self::CapitalOutlay | Self::BuildRate)
+        self.is_priced_per_mw()
+            || matches!(
+                self,
+                Self::CapitalOutlay | Self::BuildRate | Self::Own(_, Rows::OfCapacity)
+            )
+    }
+
+    pub fn holds_in_each_step(self) -> bool {
+        matches!(self, Self::Own(_, Rows::EachStep))
+    }
+
+    /// Whether one price can stand in for it, once investment is decided.
+    pub fn can_be_priced(self) -> bool {
+        !self.limits_investment() && !self.holds_in_each_step()
     }
 
     pub fn is_priced_per_mw(self) -> bool {
@@ -92,6 +124,7 @@ impl Measure {
             Self::CapitalOutlay => currency,
             Self::BuildRate => "MW/year",
             Self::LossOfLoad => "h",
+            Self::Own(..) => "unit",
         }
     }
 }

@@ -1,10 +1,11 @@
 //! One period of one year, with the part of the plan that covers it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{
-    AssetId, Commitment, PeriodPlan, Plan, Quantity, Reach, Series, Storage, System, Term, Year,
-    YearPlan,
+    AssetId, Commitment, Dispatch, LinearRule, Period, PeriodPlan, Plan, Quantity, Reach, Series,
+    Storage, System, Term, Year, YearPlan,
 };
 
 #[derive(Clone, Copy)]
@@ -42,6 +43,10 @@ pub fn stretches_of_year<'a>(
 }
 
 impl Stretch<'_> {
+    pub fn period(&self) -> &Period {
+        &self.year.periods[self.period_index]
+    }
+
     pub fn rows(&self) -> Range<usize> {
         self.year.periods[self.period_index].rows.clone()
     }
@@ -114,13 +119,47 @@ impl Stretch<'_> {
 
     /// What this period adds to a term of a constraint that holds in `future`.
     pub fn count(&self, term: &Term, future: Option<usize>) -> f64 {
-        let values = match term.quantity {
-            Quantity::Installed(_) | Quantity::Built(_) => return 0.0,
-            Quantity::Output(generator) => &self.plan.generators[generator].output,
-            Quantity::LastLevel(store) => &self.plan.storage[store].level,
-            Quantity::Shed(bus) => &self.plan.shed[bus.0],
-        };
-        weighted_sum(&term.coefficients(self.system, future, self.period_index), values)
+        if term.quantity.is_capacity() {
+            return 0.0;
+        }
+        let coefficients = term.coefficients(self.system, future, self.period_index);
+        weighted_sum(&coefficients, &self.values(term.quantity))
+    }
+
+    /// A quantity in each step.
+    pub fn values(&self, quantity: Quantity) -> Cow<'_, [f64]> {
+        let (plan, capacities) = (self.plan, &self.year_plan.capacities);
+        match quantity {
+            Quantity::Installed(id) => vec![capacities[&id].total; self.steps()].into(),
+            Quantity::Built(id) => vec![capacities[&id].built; self.steps()].into(),
+            Quantity::Output(generator) => (&plan.generators[generator].output).into(),
+            Quantity::Charge(store) => (&plan.storage[store].charge).into(),
+            Quantity::Discharge(store) => (&plan.storage[store].discharge).into(),
+            Quantity::Level(store) | Quantity::LastLevel(store) => self.level(store).into(),
+            Quantity::LineFlow(line) => (&plan.line_flows[line]).into(),
+            Quantity::LinkFlow(link) => {
+                let Dispatch { output, backward, .. } = &plan.links[link];
+                let back = |step: usize| backward.as_ref().map_or(0.0, |it| it[step]);
+                output.iter().enumerate().map(|(step, sent)| sent - back(step)).collect()
+            }
+            Quantity::Shed(bus) => self.common_shed(bus).into(),
+            Quantity::OwnShed(load) => (&plan.loads[load].shed).into(),
+        }
+    }
+
+    /// A rule's sum in each step, with the sum of the sizes of its terms.
+    pub fn sums(&self, rule: &LinearRule) -> Vec<(f64, f64)> {
+        let given = rule.given(self.system, self.year, self.period());
+        let mut sums: Vec<_> =
+            (0..self.steps()).map(|at| (given.at(at), given.at(at).abs())).collect();
+        for (quantity, factor) in rule.factors(self.system) {
+            let (factor, values) = (self.local(&factor), self.values(quantity));
+            for (step, (sum, gross)) in sums.iter_mut().enumerate() {
+                let term = factor.at(step) * values[step];
+                (*sum, *gross) = (*sum + term, *gross + term.abs());
+            }
+        }
+        sums
     }
 
     /// Tonnes a year.

@@ -24,7 +24,12 @@ impl System {
         } = &mut self.economics;
         let mut all = vec![step_hours, cost_hours, energy_hours, co2_price];
         all.extend([value_of_lost_load, price_cap].into_iter().flatten());
-        all.extend(self.loads.iter_mut().map(|Load { demand, name: _, bus: _ }| demand));
+        let rules = self.rules.iter_mut().flat_map(|LinearRule { terms, name: _ }| terms);
+        all.extend(rules.map(|(_, factor)| factor));
+        for Load { demand, flexibility, value, name: _, bus: _ } in &mut self.loads {
+            let most = flexibility.as_mut().map(|Flexibility { most, window_hours: _ }| most);
+            all.extend([Some(demand), most, value.as_mut()].into_iter().flatten());
+        }
         for generator in &mut self.generators {
             let Generator {
                 operation,
@@ -54,6 +59,8 @@ impl System {
                 to: _,
                 capacity: _,
                 reactance: _,
+                resistance: _,
+                emergency_share: _,
                 phase_shift: _,
                 coupling: _,
             } = line;
@@ -87,8 +94,9 @@ impl Operation {
             ramp_up,
             ramp_down,
             commitment,
+            reserve_share,
         } = self;
-        all.extend([max_output, min_output, variable_cost, quadratic_cost]);
+        all.extend([max_output, min_output, variable_cost, quadratic_cost, reserve_share]);
         all.extend([fixed_output, ramp_up, ramp_down].into_iter().flatten());
         if let Some(Commitment {
             start_cost,
@@ -129,6 +137,7 @@ impl Storage {
             discharge_cost,
             spill_cost,
             level_cost,
+            reserve_share,
             name: _,
             technology: _,
             bus: _,
@@ -139,7 +148,7 @@ impl Storage {
             outages: _,
         } = self;
         all.extend([max_charge, max_discharge, min_level, max_level, standing_loss, inflow]);
-        all.extend([charge_efficiency, discharge_efficiency]);
+        all.extend([charge_efficiency, discharge_efficiency, reserve_share]);
         all.extend([charge_cost, discharge_cost, spill_cost, level_cost]);
         all.extend(fixed_level);
     }

@@ -3,7 +3,7 @@
 //!
 //! | Module | Shows |
 //! |---|---|
-//! | `feasibility`, `policies` | The plan keeps every constraint |
+//! | `feasibility`, `policies`, `security` | The plan keeps every constraint |
 //! | `lagrangian` | What it costs, and the least that any plan can cost |
 //! | `certificate` | The two lie within the gap, and for which plans |
 //! | `equilibrium` | At its prices nobody would run or build otherwise |
@@ -15,8 +15,10 @@ mod closures;
 mod equilibrium;
 mod feasibility;
 mod lagrangian;
+mod losses;
 mod policies;
 mod risk;
+mod security;
 mod switching;
 mod tolerance;
 
@@ -24,6 +26,8 @@ pub use audit::{Check, Choice, Verification};
 pub use certificate::{Certificate, prove};
 pub use feasibility::{capacity_faults, clock, place, share_of};
 pub use lagrangian::Scope;
+pub use losses::burnt;
+pub use security::Outages;
 
 use gridplan_system::{Plan, System};
 use tolerance::Tolerance;

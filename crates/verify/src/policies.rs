@@ -1,19 +1,23 @@
 //! How a plan stands against each policy.
 
 use gridplan_system::{
-    Constraint, Measure, PRECISION, Plan, Policy, Quantity, Sense, System, Term, hours_of_year,
-    stretches_of_year,
+    Constraint, LinearRule, Measure, PRECISION, Plan, Policy, Quantity, System, Term,
+    hours_of_year, stretches_of_year,
 };
 
 use crate::tolerance::SHARE;
-use crate::{Subject, Verification};
+use crate::{Check, Subject, Verification, clock};
 
 pub fn check(subject: &Subject, audit: &mut Verification) {
     let Subject { system, plan, tolerance } = *subject;
     let check = audit.family("policies");
     for policy in system.policies.iter().filter(|it| system.enforces(it)) {
         let unit = policy.measure.unit(&system.economics.currency);
-        let what = || format!("policy {:?}, in {unit},", policy.name);
+        let what = || format!("{}, in {unit},", policy.title());
+        if let Some(rule) = system.step_rule(policy) {
+            check_steps(subject, policy, rule, check);
+            continue;
+        }
         if policy.measure == Measure::LossOfLoad {
             let (hours, allowed) = hours_short(subject, policy);
             check.at_most(hours, allowed, PRECISION * allowed, what);
@@ -24,15 +28,23 @@ pub fn check(subject: &Subject, audit: &mut Verification) {
         // Each quantity may carry the rounding of the smallest row.
         let reach: f64 =
             rule.terms.iter().map(|it| count(system, plan, &rule, it, |_| 1.0).abs()).sum();
-        let allowed = SHARE * gross + tolerance.of_size(0.0) * reach;
+        let allowed = SHARE * (gross + rule.offset.abs()) + tolerance.of_size(0.0) * reach;
         let probability = policy.probability(&system.timeline);
         let [value, limit] = [sum, rule.limit].map(|it| (it + rule.offset) / probability);
-        let range = match rule.sense {
-            Sense::AtMost => (f64::NEG_INFINITY, limit),
-            Sense::AtLeast => (limit, f64::INFINITY),
-            Sense::Exactly => (limit, limit),
-        };
-        check.within(value, range, allowed / probability, what);
+        check.within(value, rule.sense.range(limit), allowed / probability, what);
+    }
+}
+
+fn check_steps(subject: &Subject, policy: &Policy, rule: &LinearRule, check: &mut Check) {
+    let Subject { system, plan, tolerance } = *subject;
+    let reach: f64 = rule.factors(system).values().map(|it| it.max().max(-it.min())).sum();
+    for at in stretches_of_year(system, plan, policy.years[0].0) {
+        for ((sum, gross), &time) in at.sums(rule).into_iter().zip(at.timestamps()) {
+            let allowed = SHARE * gross + tolerance.of_size(0.0) * reach;
+            check.within(sum, policy.sense.range(policy.limit), allowed, || {
+                format!("{} at {} in year {}", policy.title(), clock(time), at.year.label)
+            });
+        }
     }
 }
 
@@ -59,16 +71,10 @@ fn count(
     let capacities = &plan.years[term.year].capacities;
     let mut sum = 0.0;
     for at in stretches_of_year(system, plan, term.year) {
-        let level;
         let values = match term.quantity {
             Quantity::Installed(id) => return term.factor.at(0) * read(capacities[&id].total),
             Quantity::Built(id) => return term.factor.at(0) * read(capacities[&id].built),
-            Quantity::Output(generator) => &at.plan.generators[generator].output,
-            Quantity::Shed(bus) => &at.plan.shed[bus.0],
-            Quantity::LastLevel(store) => {
-                level = at.level(store);
-                &level
-            }
+            quantity => at.values(quantity),
         };
         let by = term.coefficients(system, rule.future, at.period_index);
         sum += values.iter().enumerate().map(|(step, &it)| by.at(step) * read(it)).sum::<f64>();

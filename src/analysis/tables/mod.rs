@@ -5,6 +5,7 @@ mod costs;
 mod dispatched;
 mod energy;
 mod market;
+mod operation;
 mod outcomes;
 mod table;
 
@@ -60,6 +61,10 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
             by_result(energy::balances),
             by_result(energy::transport),
             by_result(outcomes::policies),
+            by_result(operation::reserves),
+            by_result(operation::loads),
+            by_result(operation::losses),
+            by_result(operation::outages),
         ]);
         tables.extend(market::tables(results));
     }

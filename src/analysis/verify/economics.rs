@@ -59,7 +59,10 @@ fn check_rows(
             due.insert(key.to_vec(), account);
         }
     }
-    let columns: Vec<&str> = LABELS.into_iter().chain(FIGURES.map(|(name, _)| name)).collect();
+    // Results from before there were reserves lack their column.
+    let has_reserves = !subject.system.reserves.is_empty();
+    let figures = || FIGURES.iter().filter(|it| has_reserves || it.0 != "reserve_revenue");
+    let columns: Vec<&str> = LABELS.into_iter().chain(figures().map(|it| it.0)).collect();
     each_row(path, &columns, |line, cells| {
         let (key, cells) = cells.split_at(LABELS.len());
         let place = format!("{FILE}, row {line}: {:?} in {}", key[0], key[4]);
@@ -67,7 +70,7 @@ fn check_rows(
         let Some(account) = due.remove(&key) else {
             return check.fail(format!("{place} is not in the model, or appears twice"));
         };
-        for ((name, of), cell) in FIGURES.iter().zip(cells) {
+        for ((name, of), cell) in figures().zip(cells) {
             let Some(value) = of(account) else {
                 check.require(cell.is_empty(), || format!("{place} has a {name} without energy"));
                 continue;

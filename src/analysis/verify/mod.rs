@@ -10,6 +10,7 @@ mod parquet;
 mod read_capacities;
 mod read_duals;
 mod read_hourly;
+mod read_operation;
 mod read_plan;
 mod verdict;
 

@@ -11,8 +11,8 @@ use serde::de::value::{Error, StrDeserializer};
 
 use super::Check;
 use super::parquet::{self, Failure, Labels, column};
-use crate::analysis::duals::{FILE, PROGRAMS, owners};
-use crate::system::{DualKey, Duals, Law, Owner, System};
+use crate::analysis::duals::{AFTER, FILE, OUTAGE, PROGRAMS, owners};
+use crate::system::{AssetId, DualKey, Duals, Law, Owner, System};
 
 /// Values of one constraint that follow one another.
 struct Run {
@@ -59,6 +59,19 @@ fn runs(
     }
     let period_at = |row: usize| periods.is_valid(row).then(|| periods.value(row));
 
+    let line = |name: &str| match owners.get(&["line", name])? {
+        &Owner::Asset(AssetId::Line(index)) => Some(index),
+        _ => None,
+    };
+    let owner = |kind: &str, name: &str| match kind {
+        OUTAGE => name.match_indices(AFTER).find_map(|(at, _)| {
+            Some(Owner::Outage {
+                line: line(&name[..at])?,
+                outage: line(&name[at + AFTER.len()..])?,
+            })
+        }),
+        _ => owners.get(&[kind, name]).copied(),
+    };
     let find = |row: usize, count: usize| {
         let [program, law, kind, name] = labels.at(row)[..] else { return None };
         let law = Law::deserialize(StrDeserializer::<Error>::new(law)).ok()?;
@@ -70,7 +83,7 @@ fn runs(
             Some(period) => (period, own.periods.get(period?)?.rows.len().max(own.calendar.len())),
         };
         let first = from_one(positions.value(row)).filter(|first| first + count <= most)?;
-        let key = DualKey { year, period, law, owner: *owners.get(&[kind, name])? };
+        let key = DualKey { year, period, law, owner: owner(kind, name)? };
         let program = PROGRAMS.iter().position(|&it| it == program)?;
         Some(Run { program, key, first, values: values[row..][..count].to_vec() })
     };

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::read_hourly::{Layout, Moment, Values};
+use super::read_operation::OperationTables;
 use super::{Check, Verification, read_capacities, read_duals};
 use crate::analysis::stretches;
 use crate::analysis::summary::Summary;
@@ -89,6 +90,7 @@ struct Tables {
     steps: Values,
     starts: Values,
     start_moments: Vec<Moment>,
+    operation: OperationTables,
 }
 
 impl Tables {
@@ -154,7 +156,8 @@ impl Tables {
         let [dispatch, flows, prices, storage, steps, starts] =
             [dispatch, flows, prices, storage, steps, starts]
                 .map(|table| table.read(folder, check));
-        Self { dispatch, flows, prices, storage, steps, starts, start_moments }
+        let operation = OperationTables::read(folder, system, &moments, check);
+        Self { dispatch, flows, prices, storage, steps, starts, start_moments, operation }
     }
 
     fn period(
@@ -194,6 +197,7 @@ impl Tables {
             links: links.iter().map(link).collect(),
             shed: self.prices.iter().map(|columns| part(&columns[2])).collect(),
             prices: self.prices.iter().map(|columns| part(&columns[0])).collect(),
+            ..self.operation.period(system, &steps)
         }
     }
 
@@ -215,6 +219,14 @@ impl Tables {
                 system.buses.iter().zip(&self.prices).zip(stretch.demand())
             {
                 same("the demand", &bus.name, &columns[1], &demand);
+            }
+            for (index, columns) in self.operation.reserves.iter().enumerate() {
+                same(
+                    "the need",
+                    &system.reserves[index].name,
+                    &columns[1],
+                    &stretch.reserve_needed(index),
+                );
             }
             let hours = [
                 ("step_hours", &timeline.step_hours, 1.0),

@@ -9,9 +9,9 @@ use crate::cli::{Exit, console};
 use crate::error::{Error, Fault};
 use crate::input::file::{File, extension};
 use crate::input::import::{self, Gaps, Request, Scaling, Wanted, recipe};
+use crate::input::native::profile;
 use crate::input::readings::{Readout, Unit};
 use crate::output::folder::{replace_file, write_error};
-use crate::output::profile;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("scaling").conflicts_with("recipe"))]

@@ -54,7 +54,7 @@ impl Case<'_> {
         let standing_loss = record.finite(16, "LOSS0")?;
         if standing_loss != 0.0 {
             let (name, demand) = (format!("{name}_loss"), standing_loss.into());
-            self.system.loads.push(Load { name, bus: to, demand });
+            self.system.loads.push(Load { name, bus: to, demand, ..Load::default() });
         }
         self.system.links.extend(curve.parts(&name).map(|(name, capacity, operation)| Link {
             name,
@@ -89,6 +89,8 @@ impl Case<'_> {
             to,
             capacity: Capacity::fixed(if rating == 0.0 { f64::INFINITY } else { rating }),
             reactance: per_unit(x),
+            resistance: record.finite(3, "BR_R")? * 100.0 / self.base_mva,
+            emergency_share: None,
             phase_shift: record.finite(10, "SHIFT")?.to_radians(),
             max_forward: Series::ONE,
             max_backward: Series::ONE,

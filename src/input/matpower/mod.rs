@@ -39,7 +39,7 @@ pub fn read(path: &Path) -> Result<Imported, Error> {
     })?;
     let warnings = case.warnings();
     let system = System { name: foreign::name_of(path), ..case.system };
-    Ok(Imported { system, sources: vec![file.source()], warnings })
+    Ok(Imported { system, sources: vec![file.source()], warnings, stand_ins: Vec::new() })
 }
 
 struct Case<'a> {
@@ -228,7 +228,7 @@ impl<'a> Case<'a> {
         let demand = record.finite(3, "PD")? + record.finite(5, "GS")?;
         if demand != 0.0 {
             let name = format!("load_{number}");
-            self.system.loads.push(Load { name, bus, demand: demand.into() });
+            self.system.loads.push(Load { name, bus, demand: demand.into(), ..Load::default() });
         }
         Ok(())
     }

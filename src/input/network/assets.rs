@@ -37,11 +37,23 @@ pub fn load(record: &mut Record) -> Load {
     }
     let demand = record.given_series("profile").or_else(|| record.given_series("demand_mw"));
     let demand = demand.unwrap_or_default().plus(&-&record.series("injection_mw"));
+    let demand = demand.times(&record.series("scale"));
     Load {
         name: name(record),
         bus: record.bus("bus"),
-        demand: demand.times(&record.series("scale")),
+        flexibility: flexibility(record, &demand),
+        value: record.given_series("value_per_mwh"),
+        demand,
     }
+}
+
+fn flexibility(record: &mut Record, demand: &Series) -> Option<Flexibility> {
+    let (share, hours) = (record.given_series("flexible_share")?, record.given("shift_hours"));
+    if !share.is_zero() && !record.has("shift_hours") {
+        record.fail("shift_hours", "is empty; say within how many hours the load is made up");
+    }
+    let most = share.times(&demand.map(|mw| mw.max(0.0)));
+    Some(Flexibility { window_hours: hours.filter(|_| !most.is_zero())?, most })
 }
 
 pub fn generator(record: &mut Record, defaults: &Defaults) -> Generator {
@@ -113,6 +125,7 @@ pub fn storage(record: &mut Record, defaults: &Defaults) -> Storage {
         spill_cost: record.series("spill_cost_per_mwh"),
         level_cost: record.series("level_cost_per_mwh_hour"),
         boundary: boundary(record, defaults),
+        reserve_share: record.series("reserve_share"),
         reported_co2: record.number("reported_co2_t_per_mwh"),
         outages: outages(record),
     }
@@ -127,6 +140,8 @@ pub fn line(record: &mut Record, defaults: &Defaults) -> Line {
         to: record.bus("to_bus"),
         capacity: capacity::read(record, Side::Power, defaults),
         reactance: record.number("reactance_pu"),
+        resistance: record.number("resistance_pu"),
+        emergency_share: record.given("emergency_share"),
         phase_shift: record.number("phase_shift_degrees").to_radians(),
         max_forward: record.series("max_forward_share"),
         max_backward: record.series("max_backward_share"),
@@ -192,6 +207,7 @@ fn operation(record: &mut Record, defaults: &Defaults) -> Operation {
         quadratic_cost: record.series("quadratic_cost_per_mw2_hour"),
         ramp_up: record.given_series("ramp_up_per_hour").map(per_step),
         ramp_down: record.given_series("ramp_down_per_hour").map(per_step),
+        reserve_share: record.series("reserve_share"),
         commitment: (record.given("commitment_unit_mw"))
             .map(|unit_mw| commitment(record, unit_mw, defaults)),
     }

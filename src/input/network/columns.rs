@@ -118,6 +118,8 @@ const FIXED_FOR_ALL_YEARS: &[&str] = &[
     "max_final_share",
     "reported_co2_t_per_mwh",
     "reactance_pu",
+    "resistance_pu",
+    "emergency_share",
     "phase_shift_degrees",
     "units_before",
 ];
@@ -189,6 +191,9 @@ group! { LOAD, "loads.csv":
     "demand_mw", "MW", Varying(NotNegative), Means("`profile`"), "A flat demand, in place of a profile";
     "injection_mw", "MW", Varying(NotNegative), Is(0.0), "Fixed feed-in, which counts as negative demand";
     "scale", "", Number(NotNegative), Is(1.0), "Multiplies the three columns above";
+    "flexible_share", "share", Varying(Share), Is(0.0), "Of each step's demand: the most that can be [moved](operation.md#flexible-demand) into it or out of it";
+    "shift_hours", "h", Number(Positive), Means("required with `flexible_share`"), "The moves cancel within each window of this length, counted from the period's start";
+    "value_per_mwh", "$/MWh", Varying(NotNegative), Means("`economics.value_of_lost_load`"), "The price at which it is shed";
 }
 
 group! { GENERATOR, "generators.csv":
@@ -228,6 +233,7 @@ group! { STORE, "storage.csv":
     "discharge_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "On the grid side";
     "spill_cost_per_mwh", "$/MWh", Varying(Finite), Is(0.0), "For inflow that is let go";
     "level_cost_per_mwh_hour", "$/MWh/h", Varying(Finite), Is(0.0), "For holding energy";
+    "reserve_share", "share", Varying(Share), Is(0.0), "Of the power capacity: the most that it can hold as [reserves](operation.md#reserves), in each direction";
     "boundary", "", Word(BOUNDARIES), Means("`time.storage_boundary`"), "Ends as it starts; or starts empty and ends at most 10 % full";
     "initial_level_mwh", "MWh", Number(Finite), Means("as the boundary says"), "The level at the start, in place of a boundary; the end is then free";
     "max_final_share", "share", Number(Share), Means("as the boundary says"), "Highest level at the end";
@@ -241,9 +247,11 @@ group! { LINE, "lines.csv":
     "to_bus", "", Text, Required, "Where it ends";
     "technology", "", Text, Means("line"), "Groups assets in results and policies";
     "reactance_pu", "pu", Number(Finite), Required, "Of one circuit, on a 100 MVA base; not 0, and negative for a series capacitor";
+    "resistance_pu", "pu", Number(Finite), Is(0.0), "Likewise; it counts only with `grid.loss_segments`";
     "phase_shift_degrees", "°", Number(Finite), Is(0.0), "Subtracted from the angle difference";
     "max_forward_share", "share", Varying(Finite), Is(1.0), "Limit on the flow, of the capacity";
     "max_backward_share", "share", Varying(Finite), Is(1.0), "Limit on the flow the other way";
+    "emergency_share", "share", Number(Positive), Means("1"), "Multiplies both limits after one of `grid.contingencies`; 1 or more";
     "coupling", "", Word(&["when-built", "always"]), Means("when-built"), "Ties the angles only while it has capacity, each whole unit as one more circuit; or always and as one circuit, as in PyPSA";
 }
 
@@ -352,6 +360,7 @@ group! { OPERATION, "Operation columns":
     "fixed_output_mw", "MW", Varying(FiniteOrBlank), Means("free"), "A schedule; free where the profile is blank";
     "ramp_up_per_hour", "share", Varying(NotNegative), Means("no limit"), "The share of the capacity by which output may rise in an hour, within a period";
     "ramp_down_per_hour", "share", Varying(NotNegative), Means("no limit"), "The same for a fall";
+    "reserve_share", "share", Varying(Share), Is(0.0), "Of the capacity: the most that it can hold as [reserves](operation.md#reserves), in each direction";
 }
 
 group! { COMMITMENT, "Commitment columns":

@@ -140,7 +140,7 @@ impl Sheets {
             Subject::Asset(AssetId::StorageEnergy(row)) => (&STORAGE, row, energy_column(column)),
             Subject::Asset(AssetId::Line(row)) => (&LINES, row, column),
             Subject::Asset(AssetId::Link(row)) => (&LINKS, row, column),
-            Subject::Scenario | Subject::Policy(_) => return None,
+            Subject::Scenario | Subject::Policy(_) | Subject::Reserve(_) => return None,
         };
         Some((self.of(layout), row, column))
     }

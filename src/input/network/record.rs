@@ -12,7 +12,7 @@ use crate::input::faults::{Faults, hint, quoted};
 use crate::input::profiles::{Profiles, Reference};
 use crate::system::{Bounds, BusId, Series, Timeline, Yearly, between, neighbours};
 
-/// Columns that may stay filled in while an empty ceiling switches building off.
+/// Columns that may stay filled in while an empty cell switches building or flexibility off.
 const HARMLESS_IF_UNUSED: &[&str] = &[
     "construction_",
     "payment_schedule",
@@ -26,6 +26,7 @@ const HARMLESS_IF_UNUSED: &[&str] = &[
     "heterogeneity",
     "mean_preference_",
     "max_build_",
+    "shift_hours",
 ];
 
 /// Tables and lines with a fault. Checks of the whole system would only repeat it.
@@ -106,6 +107,7 @@ fn why_unused(sheet: &Sheet, name: &str) -> &'static str {
     let mut groups = sheet.layout.groups.iter();
     let group = groups.find(|group| group.columns.iter().any(|column| column.name == name));
     match group.map(|group| group.title) {
+        Some("loads.csv") => "without flexible_share",
         Some("Commitment columns") => "without commitment_unit_mw",
         Some("Energy columns") => "with duration_hours, or while an empty max_mwh forbids building",
         _ => "while an empty max_mw forbids building",

@@ -36,7 +36,8 @@ impl Branch<'_> {
 }
 
 impl<'a> Mapping<'a> {
-    pub(super) fn add_grid(&mut self) {
+    /// Returns the names of the branches that have become something other than one line.
+    pub(super) fn add_grid(&mut self) -> Vec<String> {
         let (lines, transformers) = (self.standing("lines"), self.standing("transformers"));
         let lines = lines.into_iter().map(|row| self.line(row));
         let transformers = transformers.into_iter().filter_map(|row| self.transformer(row));
@@ -52,7 +53,10 @@ impl<'a> Mapping<'a> {
             is_tied[first.0] |=
                 impedance.is_some_and(|it| it != 0.0 || branch.fixed_shift() != Some(0.0));
         }
+        let mut stand_ins = Vec::new();
         for branch in branches {
+            let (name, resistance, lines) =
+                (branch.row.name, branch.resistance, self.system.lines.len());
             let first = islands.first_bus(branch.ends[0]);
             let carrier = self.bus_carrier(first);
             if carrier.is_empty() {
@@ -70,7 +74,13 @@ impl<'a> Mapping<'a> {
                 Some(impedance) => self.add_tied(branch, impedance),
                 None => self.add_untied(branch),
             }
+            let is_faithful = match self.system.lines.len() - lines {
+                0 => !resistance.is_normal(),
+                count => count == 1 && resistance.is_finite(),
+            };
+            stand_ins.extend((!is_faithful).then(|| name.to_owned()));
         }
+        stand_ins
     }
 
     /// Impedances are in ohm: x / v_nom² per unit.
@@ -200,6 +210,12 @@ impl<'a> Mapping<'a> {
             to: branch.ends[1],
             capacity: branch.capacity.clone(),
             reactance: impedance,
+            resistance: if branch.resistance.is_finite() {
+                BASE_MVA * branch.resistance
+            } else {
+                0.0
+            },
+            emergency_share: None,
             phase_shift: fixed_shift.unwrap_or(0.0),
             max_forward: share.clone(),
             max_backward: share,
@@ -270,10 +286,10 @@ impl<'a> Mapping<'a> {
             to,
             capacity: self.service(row, rating),
             reactance,
-            phase_shift: 0.0,
             max_forward: Series::ONE,
             max_backward: Series::ONE,
             coupling: Coupling::Always,
+            ..Line::default()
         });
     }
 }

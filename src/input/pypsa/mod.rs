@@ -73,10 +73,10 @@ pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
         let message = "there are no buses; give a PyPSA network, a scenario file or a .m case";
         return Err(Fault::new(message).in_file(input).into());
     };
-    let mut systems = Vec::new();
+    let (mut systems, mut stand_ins) = (Vec::new(), Vec::new());
     for network in &networks {
         let reader = Reader::new(network, &networks);
-        systems.push(Mapping::new(&reader).into_system());
+        systems.push(Mapping::new(&reader).into_system(&mut stand_ins));
         let found = reader.faults.take().into_iter();
         found.filter(|fault| seen.insert(fault.to_string())).for_each(|fault| faults.add(fault));
         noted.extend(reader.warnings());
@@ -90,7 +90,7 @@ pub fn read(place: &Place, input: &Path) -> Result<Imported, Error> {
     };
     let name = first.setting("name").filter(|&name| name != "Unnamed Network");
     system.name = name.map_or_else(|| foreign::name_of(input), str::to_owned);
-    Ok(Imported { system, warnings, sources: first.sources.clone() })
+    Ok(Imported { system, warnings, sources: first.sources.clone(), stand_ins })
 }
 
 #[cfg(not(feature = "netcdf"))]
@@ -169,13 +169,13 @@ impl<'a> Mapping<'a> {
         }
     }
 
-    fn into_system(mut self) -> System {
+    fn into_system(mut self, stand_ins: &mut Vec<String>) -> System {
         self.add_buses();
         self.active("loads").into_iter().for_each(|row| self.add_load(row));
         self.standing("generators").into_iter().for_each(|row| self.add_generator(row));
         self.standing("storage_units").into_iter().for_each(|row| self.add_storage_unit(row));
         self.standing("stores").into_iter().for_each(|row| self.add_store(row));
-        self.add_grid();
+        stand_ins.extend(self.add_grid());
         self.share_carriers_along_lines();
         self.standing("links").into_iter().for_each(|row| self.add_link(row));
         self.standing("processes").into_iter().for_each(|row| self.add_process(row));

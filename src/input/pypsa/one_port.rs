@@ -9,7 +9,7 @@ impl<'a> Mapping<'a> {
     pub(super) fn add_load(&mut self, load: Component<'a>) {
         let demand = &load.term("p_set", 0.0) * -load.number("sign", -1.0, FINITE);
         let bus = self.bus(&load, "bus");
-        self.system.loads.push(Load { name: load.name.to_owned(), bus, demand });
+        self.system.loads.push(Load { name: load.name.to_owned(), bus, demand, ..Load::default() });
     }
 
     pub(super) fn add_generator(&mut self, row: Component<'a>) {

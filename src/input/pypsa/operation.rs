@@ -42,6 +42,7 @@ impl Mapping<'_> {
             ramp_up,
             ramp_down,
             commitment: None,
+            reserve_share: Series::ZERO,
         };
         let is_legacy = self.reader.network.is_legacy();
         if is_legacy && self.system.timeline.years.len() > 1 && limits.iter().any(Option::is_some) {

@@ -1,6 +1,9 @@
 //! The keys of a scenario file.
 
+use super::constraints::CONSTRAINT;
+use super::grid::GRID;
 use super::policy_keys::POLICY;
+use super::reserves::RESERVE;
 use crate::input::document::{DIALECT, Kind, NOTE, ONE_OR_MORE, PRICE_PATH, TITLE, VERSION, keys};
 use crate::input::network::columns::BOUNDARIES;
 
@@ -17,7 +20,10 @@ keys! { SECTIONS:
     "horizon", Table(&[HORIZON]), Means(""), "The model years";
     "time", Table(&[TIME]), Means(""), "The steps that stand for a year";
     "investment", Table(&[INVESTMENT]), Means(""), "How builds are decided";
+    "grid", Table(&[GRID]), Means(""), "Losses and contingencies";
+    "reserves", Named(&RESERVE), Means("none"), "[Reserves](operation.md#reserves), each under its name";
     "policies", Named(&POLICY), Means("none"), "Limits and payments, each under its name";
+    "constraints", Named(&CONSTRAINT), Means("none"), "[Linear rules of your own](constraints.md), each under its name";
     "futures", Named(&Table(&[FUTURE])), Means("the future is known"), "The futures that the plan must serve, each under its name";
     "risk", Table(&[RISK]), Means("risk-neutral"), "Aversion to dear futures";
 }

@@ -1,11 +1,14 @@
 //! A scenario file, with the network and profiles that it names, to a system.
 
+mod constraints;
 mod futures;
+mod grid;
 mod horizon;
 mod keys;
 mod periods;
 mod policies;
 pub mod policy_keys;
+mod reserves;
 mod setup;
 mod time;
 
@@ -95,13 +98,30 @@ pub fn without_periods(path: &Path, overrides: &[String]) -> Result<Vec<String>,
     Ok(given.map(|key| format!("time.{key}=none")).collect())
 }
 
-/// Adds the policies that overrides such as `policies.NAME.kind=co2-cap` spell out in full.
-pub fn add_policies(system: &mut System, input: &Path, overrides: &[String]) -> Result<(), Error> {
+/// The tables that [`add_rules`] takes.
+pub const RULES: [&str; 4] = ["grid", "reserves", "constraints", "policies"];
+
+/// Adds what overrides such as `policies.NAME.kind=co2-cap` spell out in full, and
+/// returns the warnings.
+pub fn add_rules(
+    system: &mut System,
+    input: &Path,
+    overrides: &[String],
+) -> Result<Vec<String>, Error> {
     let no_file = File { path: input.to_owned(), bytes: Default::default() };
     let document = Document::read(&no_file, overrides, &SCENARIO)?;
-    document.get("policies").check();
-    policies::read(&document.get("policies"), !system.timeline.futures.is_empty(), system);
-    document.into_faults().finish().map(drop)
+    RULES.iter().for_each(|table| document.get(table).check());
+    if document.has("grid") {
+        grid::read(&document.get("grid"), system);
+    }
+    reserves::read(&document.get("reserves"), system);
+    let has_futures = !system.timeline.futures.is_empty();
+    constraints::read(&document.get("constraints"), has_futures, system, |entry, _| {
+        entry.fail("is a profile, which only a scenario has; make one with `gridplan import`");
+        None
+    });
+    policies::read(&document.get("policies"), has_futures, system);
+    document.into_faults().finish()
 }
 
 /// Goes on after a fault for as long as that can show more of them.
@@ -184,6 +204,12 @@ fn read_system(
         periods::choose_representative(&representative, &mut system);
     }
     if sheets.sheets.iter().all(|sheet| sheet.is_whole) {
+        grid::read(&document.get("grid"), &mut system);
+        reserves::read(&document.get("reserves"), &mut system);
+        constraints::read(&document.get("constraints"), has_futures, &mut system, |entry, name| {
+            profiles.lacks(name).into_iter().for_each(|message| entry.fail(message()));
+            profiles.series(name, Bounds::Finite, &mut document.faults())
+        });
         policies::read(&document.get("policies"), has_futures, &mut system);
     }
 
@@ -197,7 +223,15 @@ fn read_system(
         let key = match violation.subject {
             Subject::Scenario if is_sound => violation.field.to_owned(),
             Subject::Policy(index) => {
-                format!("policies.{}.{}", system.policies[index].name, violation.field)
+                let (policy, field) = (&system.policies[index], violation.field);
+                match system.rule(policy) {
+                    Some(rule) => format!("constraints.{}.{field}", rule.name),
+                    None => format!("policies.{}.{field}", policy.name),
+                }
+            }
+            Subject::Reserve(index) if is_sound => {
+                let key = format!("reserves.{}.{}", system.reserves[index].name, violation.field);
+                key.trim_end_matches('.').to_owned()
             }
             _ if violation.field == "reach" && !is_sound => continue,
             _ => {

@@ -15,9 +15,17 @@ const MEMBER_KEYS: [&str; 3] = ["technologies", "assets", "storage_energy"];
 pub fn read(policies: &Entry, has_futures: bool, system: &mut System) {
     for (name, policy) in policies.entries() {
         let Some(word) = policy.tag() else { continue };
+        if system.rules.iter().any(|rule| rule.name == name) {
+            policy.fail("is also the name of a constraint; rename one of them");
+        }
         match KINDS.iter().find(|kind| kind.name == word) {
             Some(kind) => {
-                let futures = futures(&policy.get("futures"), kind, has_futures, system);
+                let futures = futures(
+                    &policy.get("futures"),
+                    kind.measure.limits_investment(),
+                    has_futures,
+                    system,
+                );
                 for limit in limits(name, policy, kind, system).unwrap_or_default() {
                     let each = futures.iter().map(|&future| Policy { future, ..limit.clone() });
                     system.policies.extend(each);
@@ -29,9 +37,14 @@ pub fn read(policies: &Entry, has_futures: bool, system: &mut System) {
 }
 
 /// Where a policy holds: in the expectation, or in each future.
-fn futures(entry: &Entry, kind: &Kind, has_futures: bool, system: &System) -> Vec<Option<usize>> {
+pub fn futures(
+    entry: &Entry,
+    limits_investment: bool,
+    has_futures: bool,
+    system: &System,
+) -> Vec<Option<usize>> {
     let word = entry.word();
-    if kind.measure.limits_investment() {
+    if limits_investment {
         if entry.is_given() {
             entry.fail(
                 "cannot go with this kind, which is met by what all futures share; remove it",
@@ -77,7 +90,18 @@ fn rate(policy: Entry, word: &str, system: &mut System) {
 fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec<Policy>> {
     let limit_keys = SENSES.map(|(prefix, _)| format!("{prefix}_{}", kind.unit));
     let members = members(&policy, kind.measure, system);
+    let is_fraction = matches!(kind.unit, "share" | "margin");
+    in_years(name, &policy, (&limit_keys, is_fraction), (kind.measure, &members), system)
+}
 
+/// Reads the one of `limit_keys` that is given, and the years in which that holds.
+pub fn in_years(
+    name: &str,
+    policy: &Entry,
+    (limit_keys, is_fraction): (&[String; 3], bool),
+    (measure, members): (Measure, &[(AssetId, f64)]),
+    system: &System,
+) -> Option<Vec<Policy>> {
     let limits = limit_keys.iter().zip(SENSES).map(|(key, (_, sense))| (policy.get(key), sense));
     let limits: Vec<(Entry, Sense)> = limits.filter(|(limit, _)| limit.is_given()).collect();
     let [(limit, sense)] = &limits[..] else {
@@ -86,34 +110,31 @@ fn limits(name: &str, policy: Entry, kind: &Kind, system: &System) -> Option<Vec
     };
     let number = |entry: &Entry| {
         let number = entry.given_number()?;
-        if matches!(kind.unit, "share" | "margin") && number >= 5.0 {
+        if is_fraction && number >= 5.0 {
             entry.fail(format!("is {number}; write a fraction, such as 0.3 for 30 %"));
         }
         Some(number)
     };
     let make = |limit: f64, years: Vec<(usize, f64)>| Policy {
         name: name.to_owned(),
-        measure: kind.measure,
+        measure,
         sense: *sense,
         limit,
         years,
-        members: members.clone(),
+        members: members.to_vec(),
         future: None,
     };
 
     let (is_table, interpolate) =
         (matches!(limit.value, Some(Value::Table(_))), policy.get("interpolate"));
     // A build rate is a path, like that of an asset.
-    let interpolates = if interpolate.is_given() {
-        interpolate.flag()
-    } else {
-        kind.measure == Measure::BuildRate
-    };
+    let interpolates =
+        if interpolate.is_given() { interpolate.flag() } else { measure == Measure::BuildRate };
     if interpolate.flag() && !is_table {
         interpolate.fail("has no effect without a limit by year; remove it");
     }
     if policy.get("over").word() == Some("horizon") {
-        return Some(vec![make(number(limit)?, summed_years(&policy, kind.measure, system))]);
+        return Some(vec![make(number(limit)?, summed_years(policy, measure, system))]);
     }
     if policy.get("year_weights").is_given() {
         policy.get("year_weights").fail("has no effect without over = \"horizon\"");

@@ -92,7 +92,7 @@ keys! { STORES:
     "storage_energy", MULTIPLIERS, Means(""), "As `assets`, for the energy of stores that are sized apart. Under a CO2 cap or an energy limit, any store with an initial level counts with that less its last level";
 }
 
-keys! { SCOPE:
+keys! { pub SCOPE:
     "years", List(&Number(Year)), Means("all model years"), "The model years in which it holds";
     "interpolate", Flag, Means("true only for a build limit"), "A limit's table by year holds in all model years, on a straight line between its own";
     "over", Word(&["year", "horizon"]), Is("'year'"), "A limit in each of its years, or one on their sum";

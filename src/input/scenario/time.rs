@@ -2,6 +2,7 @@
 
 use toml::Value;
 
+use super::constraints;
 use super::periods::{self, Given};
 use crate::input::document::{Document, Entry};
 use crate::input::forecasts::Outlook;
@@ -13,7 +14,7 @@ use crate::system::{Bounds, Series, Timeline};
 
 const HOUR_KEYS: [&str; 3] = ["step_hours", "cost_hours", "energy_hours"];
 
-/// Reads every profile that the network or `[time]` refers to.
+/// Reads every profile that the network, `[time]` or a constraint refers to.
 pub fn read_profiles(
     place: &Place,
     document: &Document,
@@ -23,8 +24,9 @@ pub fn read_profiles(
     outlook: &Outlook,
     dialect: Dialect,
 ) -> Profiles {
+    let own = HOUR_KEYS.iter().filter_map(|key| reference(&time.get(key)));
     let own: Vec<Reference> =
-        HOUR_KEYS.iter().filter_map(|key| reference(&time.get(key))).collect();
+        own.chain(constraints::references(&document.get("constraints"))).collect();
     let in_network: Vec<_> = sheets.sheets.iter().flat_map(|sheet| sheet.references()).collect();
     let references = in_network.iter().copied().chain(&own).chain(outlook.references());
     let steps = steps(&time.get("step_hours"));

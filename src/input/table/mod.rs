@@ -129,6 +129,12 @@ pub fn looks_like_formula(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r', '\n', ' '])
 }
 
+/// The cell to write for a user's text: with an apostrophe in front if it would start a formula.
+/// The table reader takes the apostrophe off again. Numbers are written as they are.
+pub fn text_cell(text: &str) -> std::borrow::Cow<'_, str> {
+    if looks_like_formula(text) { format!("'{text}").into() } else { text.into() }
+}
+
 /// Whether a row's label says that it sums up the others.
 pub fn is_total(label: &str) -> bool {
     let totals = ["total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale"];

@@ -53,6 +53,9 @@ fn full_row(layout: &Layout, column: &str) -> BTreeMap<&'static str, &'static st
             row.extend([("reinvestment_per_mw", "9"), ("reinvestment_after_years", "9")]);
         }
         "land" | "mw_per_km2" => row.extend([("land", "1"), ("mw_per_km2", "4")]),
+        "flexible_share" | "shift_hours" => {
+            row.extend([("demand_mw", "4"), ("flexible_share", "0.25"), ("shift_hours", "6")]);
+        }
         "scale" => _ = row.insert("demand_mw", "3"),
         "carries_over" => {
             row.retain(|name, _| !["max_mw", "unit_mw", "capex_per_mw"].contains(name))

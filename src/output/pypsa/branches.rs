@@ -17,10 +17,13 @@ impl Network<'_> {
             to,
             capacity,
             reactance,
+            resistance,
             phase_shift,
             max_forward,
             coupling,
             max_backward,
+            // Refused with the contingencies.
+            emergency_share: _,
             technology: _,
         } = line;
         if let Some(what) = self.obstacle(id, line) {
@@ -38,13 +41,15 @@ impl Network<'_> {
         let share = max_forward.zip(max_backward, f64::midpoint);
         let row = ends.clone().series("s_max_pu", self.axis.over(&share));
         if !is_transformer(line) {
-            return self.add_parts("lines", id, &from, &row.number(impedance, reactance / 100.0));
+            let row = row.number("r", resistance / 100.0).number(impedance, reactance / 100.0);
+            return self.add_parts("lines", id, &from, &row);
         }
         // Where limits differ by direction, a link carries their middle, and a shift stands for
         // the angle that this flow would open.
         let middle = self.axis.over(&max_forward.zip(&share, |most, share| most - share));
         let shift = middle.map(|it| phase_shift + it * capacity.existing * reactance / 100.0);
         let row = row
+            .number("r", resistance / 100.0 * capacity.existing)
             .number(impedance, reactance / 100.0 * capacity.existing)
             .series("phase_shift", shift.map(f64::to_degrees));
         self.add_parts("transformers", id, &from, &row);

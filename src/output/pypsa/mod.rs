@@ -137,6 +137,10 @@ impl<'a> Network<'a> {
             lines,
             links,
             policies,
+            grid,
+            reserves,
+            // Refused with their policies.
+            rules: _,
             loads: _,
             potentials: _,
             economics: _,
@@ -158,6 +162,17 @@ impl<'a> Network<'a> {
             let what =
                 format!("the early closing of `{}`, which can also grow", system.asset(id).name);
             self.refuse(&what, "give the existing capacity a row of its own");
+        }
+        for reserve in reserves {
+            self.refuse(&format!("the reserve `{}`", reserve.name), "remove it, or use MPS");
+        }
+        if grid.loss_segments > 0 {
+            let remedy = "add --set grid.loss_segments=0, and give PyPSA transmission_losses";
+            self.refuse("losses in a folder", remedy);
+        }
+        if !grid.contingencies.is_empty() {
+            let remedy = "add --set grid.contingencies=[], and call optimize_security_constrained";
+            self.refuse("contingencies in a folder", remedy);
         }
         if system.has_choice() {
             self.refuse("the choice model", "add --set investment.model=least-cost");

@@ -11,7 +11,11 @@ impl Network<'_> {
         let system = self.system;
         let growth = self.axis.each(|step| system.timeline.years[step.year].load_factor);
         let mut totals = vec![Series::ZERO; system.buses.len()];
-        for Load { name, bus, demand } in &system.loads {
+        for Load { name, bus, demand, flexibility, value } in &system.loads {
+            if flexibility.is_some() || value.is_some() {
+                let what = format!("the flexible_share or value_per_mwh of the load `{name}`");
+                self.refuse(&what, "remove it, or use MPS");
+            }
             let demand = self.axis.along(demand, 0.0).times(&growth);
             totals[bus.0] = totals[bus.0].plus(&demand);
             let row = Row::default().text("bus", &self.buses[bus.0]).series("p_set", demand);
@@ -105,6 +109,8 @@ impl Network<'_> {
             ramp_up,
             ramp_down,
             commitment: _,
+            // It counts only with reserves, which are refused.
+            reserve_share: _,
         } = operation;
         let axis = &self.axis;
         let optional = |series: &Option<Series>| {

@@ -20,6 +20,7 @@ impl Network<'_> {
             | Measure::CapitalOutlay
             | Measure::Capacity
             | Measure::CapacityMargin => Ok(()),
+            Measure::Own(..) => Err("a constraint of your own"),
             Measure::Emissions
             | Measure::Energy
             | Measure::RenewableShare

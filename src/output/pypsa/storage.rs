@@ -43,6 +43,8 @@ impl Network<'_> {
             spill_cost: _,
             level_cost: _,
             boundary: Boundary { reach: _, initial_level: _, max_final_share: _ },
+            // It counts only with reserves, which are refused.
+            reserve_share: _,
             outages: _,
             reported_co2: _,
         } = storage;

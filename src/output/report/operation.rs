@@ -100,7 +100,10 @@ impl<'a> Totals<'a> {
             }
         }
         self.add((Kind::Unmet, UNMET), 1.0, &stretch.total(&plan.shed));
-        let demands = stretch.demand();
+        if system.grid.loss_segments > 0 {
+            self.add((Kind::Conversion, "losses in lines"), -1.0, &stretch.total(&plan.losses));
+        }
+        let demands = stretch.moved_demand();
         self.add(DEMAND, 1.0, &stretch.total(&demands));
 
         let timeline = &system.timeline;

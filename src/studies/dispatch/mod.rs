@@ -2,6 +2,7 @@
 
 mod outages;
 mod replan;
+mod seasons;
 mod setting;
 mod windows;
 
@@ -81,11 +82,11 @@ impl Dispatch {
         let foreseen = solve::solve(system, options)?;
         let (mut outcome, mut summary) = self.add(Knowledge::FullForesight, foreseen, options)?;
         if let (Some(windows), Some(plan)) = (self.windows.take(), &outcome.plan) {
-            let cycles = windows::cycles(system, plan);
+            let targets = windows.targets(system, plan);
             let doubts = outcome.reasons.iter().map(|it| format!("with full foresight: {it}"));
             self.loaded.warnings.extend(doubts);
             for knowledge in windows.kinds() {
-                let rolled = windows.roll(knowledge, &cycles, options)?;
+                let rolled = windows.roll(knowledge, &targets, options)?;
                 (outcome, summary) = self.add(knowledge, rolled, options)?;
                 if outcome.plan.is_none() {
                     break;
@@ -129,7 +130,11 @@ impl Dispatch {
                 plan.objective -= charge * value;
                 charges += charge * (value - limit);
             }
-            (plan.bound, plan.shadow_prices) = (f64::NEG_INFINITY, prices.to_vec());
+            plan.bound = f64::NEG_INFINITY;
+            for (index, _) in system.policies.iter().enumerate().filter(|it| !system.enforces(it.1))
+            {
+                plan.shadow_prices[index] = prices[index];
+            }
         }
         if outcome.status == Status::Infeasible {
             outcome.reasons.extend(remedies(system, knowledge).map(str::to_owned));
@@ -171,8 +176,12 @@ fn remedies(system: &System, knowledge: Knowledge) -> impl Iterator<Item = &'sta
              --set economics.value_of_lost_load=PRICE.",
         ),
         (
-            system.policies.iter().any(|policy| system.enforces(policy)),
+            system.policies.iter().any(|it| system.enforces(it) && it.measure.can_be_priced()),
             "Policies are held as limits. To see by how much they are missed, add --policies price.",
+        ),
+        (
+            !system.reserves.is_empty(),
+            "Reserves are held in every step. To operate without one, add --set reserves.NAME=none.",
         ),
     ];
     remedies.into_iter().filter(|remedy| remedy.0).map(|remedy| remedy.1)
@@ -184,11 +193,12 @@ fn policy_warnings(system: &System, summary: &Summary) -> Vec<String> {
         summary.figures.indicators.as_ref().is_some_and(|it| it.hours_with_unmet_load > 0.0);
     let warnings =
         system.policies.iter().zip(&summary.figures.policies).filter_map(|(policy, it)| {
-            let (name, years) = (&it.name, it.years.iter().map(i32::to_string).collect::<Vec<_>>());
-            let (name, limit) = (format!("policy {name:?} in {}", years.join(", ")), it.limit?);
+            let (name, years) =
+                (policy.title(), it.years.iter().map(i32::to_string).collect::<Vec<_>>());
+            let (name, limit) = (format!("{name} in {}", years.join(", ")), it.limit?);
             let is_met = (it.value - limit).abs() <= 1e-5 * limit.abs().max(1.0);
             if system.enforces(policy) {
-                return (is_met && sheds).then(|| {
+                return (is_met && sheds && policy.measure.can_be_priced()).then(|| {
                     format!("{name} binds, and load may be shed to meet it; see --policies price")
                 });
             }

@@ -205,7 +205,9 @@ fn available(period: &Stretch, (id, outages, unit_mw): Failing, random: &mut Cha
 
 /// The system with nothing but capacities, profiles and the grid between its plants and its loads.
 fn free_to_run(system: &System) -> System {
-    let mut free = System { policies: vec![], ..system.clone() };
+    let mut free = System { policies: vec![], reserves: vec![], ..system.clone() };
+    free.grid.contingencies.clear();
+    free.loads.iter_mut().for_each(|load| load.flexibility = None);
     free.economics.value_of_lost_load = Some(Series::ONE);
     let generators = free.generators.iter_mut().map(|generator| &mut generator.operation);
     for operation in generators.chain(free.links.iter_mut().map(|link| &mut link.operation)) {

@@ -104,7 +104,7 @@ pub fn covers_every_row(system: &System) -> bool {
 pub fn decide(loaded: &mut Loaded, planned: &Planned, prices_policies: bool) -> Result<(), Error> {
     let system = &loaded.system;
     let capacities = capacities(system, planned)?;
-    let has_policies = system.policies.iter().any(|policy| !policy.measure.limits_investment());
+    let has_policies = system.policies.iter().any(|policy| policy.measure.can_be_priced());
     let prices = (prices_policies && has_policies).then(|| policy_prices(system, planned));
     let policy_prices = prices.transpose()?;
     if policy_prices.is_some() {
@@ -191,7 +191,7 @@ fn exactly(system: &System, id: AssetId, built: f64) -> f64 {
 
 fn policy_prices(system: &System, planned: &Planned) -> Result<Vec<f64>, Fault> {
     let price = |policy: &Policy| {
-        if policy.measure.limits_investment() {
+        if !policy.measure.can_be_priced() {
             return Ok(0.0);
         } else if planned.loaded.system.risk.is_some() {
             let message = "has a shadow price that includes aversion to risk, and cannot steer a dispatch; hold it as a limit under full foresight";

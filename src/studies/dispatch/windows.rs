@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::{Request, last_resort};
+use super::{Request, last_resort, seasons};
 use crate::analysis::dispatched::{ForecastUsed, Knowledge};
 use crate::analysis::{Stretch, number, power_noise, stretches, summary};
 use crate::error::{Error, Fault};
 use crate::input::forecasts::{Forecast, Origin, Outlook};
 use crate::input::{self, Loaded};
-use crate::solve::{Cycle, Options, Rolling, roll};
-use crate::system::{AssetId, Energy, Outcome, Plan, Reach, System};
+use crate::solve::{Cycle, Options, Rolling, Targets, roll};
+use crate::system::{AssetId, Counted, Energy, Law, Outcome, Plan, Quantity, Reach, System};
 
 /// The scenario is read once for each window that sees a step.
 const MOST_OUTLOOKS: usize = 200;
@@ -68,7 +68,11 @@ impl Windows {
             let foreseen =
                 input::scenario::load(&loaded.place, &loaded.input, &loaded.overrides, &outlook)?
                     .system;
-            let foreseen = System { decided: system.decided.clone(), ..foreseen };
+            let mut foreseen = System { decided: system.decided.clone(), ..foreseen };
+            // What has been put off must be made up, so it is known how much a load can move.
+            for (load, actual) in foreseen.loads.iter_mut().zip(&system.loads) {
+                load.flexibility.clone_from(&actual.flexibility);
+            }
             windows.outlooks.push(period_by_period(foreseen));
         }
         Ok(windows)
@@ -99,15 +103,50 @@ impl Windows {
         std::iter::once(Knowledge::Rolling).chain(forecast)
     }
 
+    /// A cyclic store starts with the least that its operation under full foresight needs. It tries
+    /// to end there at any cost but that of shedding load. A seasonal one is guided on its way.
+    pub fn targets(&self, system: &System, foreseen: &Plan) -> Vec<Targets> {
+        let price = system.economics.shedding_price().unwrap_or_else(|| last_resort(system).into());
+        let sight =
+            (self.window_steps + self.lookahead_steps) as f64 * system.timeline.step_hours.at(0);
+        let of_period = |stretch: Stretch| {
+            let lost_load = stretch.year.weight * stretch.weight() * stretch.local(&price).min();
+            let (mut cycles, mut guides) = (Vec::new(), Vec::new());
+            for (index, store) in system.storage.iter().enumerate() {
+                let is_cyclic = store.boundary.initial_level.is_none();
+                let lower = if is_cyclic { never_used(&stretch, index) } else { 0.0 };
+                cycles.extend(is_cyclic.then(|| Cycle {
+                    store: index,
+                    level: stretch.plan.storage[index].start_levels[0] - lower,
+                    worth: 0.99 * lost_load * store.discharge_efficiency.min(),
+                }));
+                let duals = foreseen.duals.get(&Law::Level.in_period(
+                    AssetId::Storage(index),
+                    stretch.year_index,
+                    stretch.period_index,
+                ));
+                guides.extend(seasons::guide(
+                    (&stretch, duals.map_or(&[], Vec::as_slice)),
+                    index,
+                    sight,
+                    lower,
+                    lost_load,
+                ));
+            }
+            Targets { cycles, guides }
+        };
+        stretches(system, foreseen).map(of_period).collect()
+    }
+
     pub fn roll(
         &self,
         knowledge: Knowledge,
-        cycles: &[Vec<Cycle>],
+        targets: &[Targets],
         options: &Options,
     ) -> Result<Outcome, Error> {
         let Self { window_steps, lookahead_steps, .. } = *self;
         let outlooks = if knowledge == Knowledge::Forecast { &self.outlooks[..] } else { &[] };
-        roll(&self.system, &Rolling { window_steps, lookahead_steps, outlooks, cycles }, options)
+        roll(&self.system, &Rolling { window_steps, lookahead_steps, outlooks, targets }, options)
     }
 }
 
@@ -115,6 +154,7 @@ fn decides_ahead(system: &System) -> bool {
     let generators = system.generators.iter().map(|generator| &generator.operation);
     let mut operations = generators.chain(system.links.iter().map(|link| &link.operation));
     !system.storage.is_empty()
+        || system.loads.iter().any(|load| load.flexibility.is_some())
         || operations
             .any(|it| it.commitment.is_some() || it.ramp_up.is_some() || it.ramp_down.is_some())
 }
@@ -207,27 +247,6 @@ fn period_by_period(mut system: System) -> System {
     system
 }
 
-/// A cyclic store starts with the least that its operation under full foresight needs. It tries
-/// to end there at any cost but that of shedding load.
-pub fn cycles(system: &System, foreseen: &Plan) -> Vec<Vec<Cycle>> {
-    let lost_load = system.economics.shedding_price().unwrap_or_else(|| last_resort(system).into());
-    let of_period = |stretch: Stretch| {
-        let cyclic = system.storage.iter().enumerate();
-        let cyclic = cyclic.filter(|(_, store)| store.boundary.initial_level.is_none());
-        let weight = stretch.year.weight * stretch.weight();
-        let cycles = cyclic.map(|(index, store)| Cycle {
-            store: index,
-            level: stretch.plan.storage[index].start_levels[0] - never_used(&stretch, index),
-            worth: 0.99
-                * weight
-                * stretch.local(&lost_load).min()
-                * store.discharge_efficiency.min(),
-        });
-        cycles.collect()
-    };
-    stretches(system, foreseen).map(of_period).collect()
-}
-
 /// The MWh by which a store could run lower throughout, with the same charge and discharge.
 fn never_used(stretch: &Stretch, index: usize) -> f64 {
     let store = &stretch.system.storage[index];
@@ -238,7 +257,11 @@ fn never_used(stretch: &Stretch, index: usize) -> f64 {
     let floor = &(&stretch.local(&store.min_level) * hours) * stretch.installed(asset);
     let levels = stretch.plan.storage[index].level.iter().enumerate();
     let margin = levels.map(|(step, level)| level - floor.at(step)).fold(f64::INFINITY, f64::min);
-    let can_shift = store.standing_loss.is_zero() && store.fixed_level.is_none();
+    let (system, id) = (stretch.system, AssetId::Storage(index));
+    let mut terms = system.rules.iter().flat_map(|rule| &rule.terms);
+    let level_counts = system.reserves_of(id).next().is_some()
+        || terms.any(|it| it.0 == Counted::Decided(Quantity::Level(index)));
+    let can_shift = store.standing_loss.is_zero() && store.fixed_level.is_none() && !level_counts;
     if can_shift && margin.is_finite() { margin.max(0.0) } else { 0.0 }
 }
 

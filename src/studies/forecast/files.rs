@@ -10,7 +10,7 @@ use super::models::Forecasts;
 use super::{Outcome, Study, WEEK};
 use crate::error::Error;
 use crate::output::folder::Draft;
-use crate::output::parquet::{Writer, timestamps};
+use crate::parquet_writer::{Writer, timestamps};
 use crate::studies::shared::write_records;
 
 pub const SCORES: &str = "scores.csv";

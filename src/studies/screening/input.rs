@@ -236,6 +236,8 @@ impl<'a> View<'a> {
             ("storage", !system.storage.is_empty()),
             ("the grid", system.buses.len() > 1),
             ("the limits of policies", !system.policies.is_empty()),
+            ("reserves", !system.reserves.is_empty()),
+            ("flexible loads and their own values", system.loads.iter().any(|it| it.responds())),
             ("the limits of land", !system.land.is_empty()),
             ("shared potentials", !system.potentials.is_empty()),
             ("early closures", system.generators.iter().any(|it| it.capacity.can_retire)),

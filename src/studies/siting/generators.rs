@@ -6,12 +6,12 @@ use super::region::Region;
 use super::survey::Site;
 use super::technology::{Farm, Technology};
 use crate::error::Error;
+use crate::input::native::profile;
 use crate::input::profiles::{Profiles, Reference, Steps};
 use crate::input::readings::Readout;
 use crate::input::study::StudyFile;
 use crate::output::csv::Cell;
 use crate::output::folder::Draft;
-use crate::output::profile;
 use crate::system::Bounds;
 
 pub const TABLE: &str = "generators.csv";

@@ -40,13 +40,29 @@ fn a_cyclic_store_starts_with_what_it_needs_and_gives_it_back() {
     let case = planned(
         "loads town profile=10|0|0|0
          generators late existing_mw=5 profile=0|0|1|1 variable_cost_per_mwh=10
-         storage store existing_mw=10 duration_hours=100",
+         storage store existing_mw=10 duration_hours=10",
     );
     let closed = dispatch(&case, &format!("{BLIND} 2"));
     assert_all(&closed.column("storage_starts.parquet", "store", "level_mwh"), &[10.0]);
     assert_total(operating_cost(&closed), 100.0);
     // The last hour alone can put back only half.
     attempt(&case, &format!("{BLIND} 1")).exits(0).says(&["up to 5.0 MWh lower than it starts"]);
+}
+
+/// The reservoir holds 100 MWh, which last for the 20 dear hours.
+#[test]
+fn a_seasonal_store_keeps_its_energy_for_hours_that_no_window_sees() {
+    let prices = "10|".repeat(20) + &"50|".repeat(20);
+    for (boundary, cost) in
+        [("initial_level_mwh=100", 1000.0), ("charge_efficiency=0.5", 1000.0 + 1000.0 + 2500.0)]
+    {
+        let case = planned(&format!(
+            "loads town demand_mw=5
+             generators gas existing_mw=50 variable_cost_per_mwh={prices}
+             storage reservoir existing_mw=5 duration_hours=20 {boundary}"
+        ));
+        assert_total(operating_cost(&dispatch(&case, &format!("{BLIND} 4"))), cost);
+    }
 }
 
 #[test]

@@ -40,6 +40,10 @@ group! { loads, "loads works",
     "demand_mw=0 +demand_mw=5": 5000 => 6500,
     "profile=1|2|3 +scale=2": 5600 => 6200,
     "demand_mw=0 +injection_mw=4": 5000 => 3800,
+    "demand_mw=5 +value_per_mwh=40": 6500 => 5600,
+    // The sun has 10 MW to spare in the first step.
+    "demand_mw=10 shift_hours=2 +flexible_share=0.4 \n generators sun profile=1|0|0 existing_mw=30": 6000 => 5600,
+    "demand_mw=10 flexible_share=0.4 shift_hours=1 +shift_hours=2 \n generators sun profile=1|0|0 existing_mw=30": 6000 => 5600,
 }
 
 group! { generators, "generators plant existing_mw=20",
@@ -49,6 +53,7 @@ group! { generators, "generators plant existing_mw=20",
     "max_mw=22 potential=site \n generators twin max_mw=22 +potential=site": 0 => 800,
     "max_mw=30 annual_cost_per_mw=10 +max_build_mw_per_year=4": 100 => 640,
     "+profile=1|0.5|1": 1000 => 2000,
+    "reserve_share=1 \n generators idle existing_mw=4 variable_cost_per_mwh=200 +reserve_share=1 \n reserves.spin.mw = 5": 1500 => 1100,
     "+co2_t_per_mwh=0.5 \n economics.co2_price = 10": 1000 => 1000 + 40 * 5,
     "+production_credit_per_mwh=2": 1000 => 1000 - 40 * 2,
     "+tax_per_mwh=2": 1000 => 1000 + 40 * 2,
@@ -188,6 +193,9 @@ group! { lines, "generators far bus=B existing_mw=inf
     "+max_forward_share=0.8": 1000 => 1400,
     "from_bus=A to_bus=B +max_backward_share=0.7": 1000 => 1600,
     "existing_mw=0 +coupling=always": 0 => 5000,
+    // flow + (2 · flow − 10) = 10, so the two lines deliver 40 / 3 − 5 / 3 MW.
+    "+resistance_pu=10 \n grid.loss_segments = 1": 1000 => 5500.0 / 3.0,
+    "+emergency_share=1.5 \n grid.contingencies = 'lines'": 2000 => 1500,
 }
 
 group! { links, "generators far bus=B existing_mw=inf

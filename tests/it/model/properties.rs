@@ -21,16 +21,22 @@ fn solved(case: &Case, method: &str) -> Option<Results> {
     let results = case.results("out");
     let costs = results.summary["costs"].as_object().unwrap().values();
     assert_total(costs.map(|cost| cost.as_f64().unwrap()).sum(), results.objective());
-    assert_surpluses_add_up(
-        &results,
-        &std::fs::read_to_string(case.path("scenario.toml")).unwrap(),
-    );
+    assert_surpluses_add_up(&results, case);
     Some(results)
 }
 
-/// Welfare is all demand at the value of lost load, less the costs.
+/// The `value_per_mwh` of a load that has one.
+fn own_value(case: &Case, load: &str) -> Option<f64> {
+    let table = std::fs::read_to_string(case.path("loads.csv")).unwrap();
+    let column = table.lines().next()?.split(',').position(|name| name == "value_per_mwh")?;
+    let row = table.lines().find(|row| row.starts_with(&format!("{load},")))?;
+    row.split(',').nth(column)?.parse().ok()
+}
+
+/// Welfare is all demand at its value, less the costs.
 #[track_caller]
-fn assert_surpluses_add_up(results: &Results, scenario: &str) {
+fn assert_surpluses_add_up(results: &Results, case: &Case) {
+    let scenario = std::fs::read_to_string(case.path("scenario.toml")).unwrap();
     let value =
         scenario.lines().find_map(|line| line.strip_prefix("economics.value_of_lost_load = "));
     let Some(value) = value.map(|text| text.parse::<f64>().unwrap()) else { return };
@@ -41,7 +47,12 @@ fn assert_surpluses_add_up(results: &Results, scenario: &str) {
             year["costs"].as_object().unwrap().iter().filter(|(kind, _)| *kind != "risk_premium");
         let costs: f64 = costs.map(|(_, cost)| cost.as_f64().unwrap()).sum();
         let total = results.number(&format!("/economics/years/{index}/welfare/total"));
-        assert_close(total, value * demand - costs, 1e-6 * value * demand.abs());
+        let loads = year["loads"].as_array().into_iter().flatten();
+        let own = loads.filter_map(|load| {
+            let own = own_value(case, load["load"].as_str().unwrap())?;
+            Some((own - value) * load["demand_mwh"].as_f64().unwrap())
+        });
+        assert_close(total, value * demand + own.sum::<f64>() - costs, 1e-6 * value * demand.abs());
     }
 }
 
@@ -131,7 +142,11 @@ fn one_more_option_never_costs_and_one_more_limit_never_saves() {
     let limit = "policies.more = { kind = 'energy-limit', technologies = ['fossil'], max_mwh = 30, futures = 'each' }";
     for_systems(300..320, |seed, text| {
         let cost = optimum(text);
-        assert_at_most(optimum(&format!("{text}\n{}", options[seed as usize % 4])), cost);
+        let option = options[seed as usize % 4];
+        // Contingencies need a grid whose circuits are known.
+        if !(option.starts_with("lines") && text.contains("contingencies")) {
+            assert_at_most(optimum(&format!("{text}\n{option}")), cost);
+        }
         assert_at_most(cost, optimum(&format!("{text}\n{limit}")));
     });
 }
@@ -161,7 +176,8 @@ fn a_scenario_written_back_costs_the_same() {
 #[test]
 fn an_export_to_pypsa_costs_the_same_or_is_refused() {
     let exported = std::cell::Cell::new(0);
-    for_systems(600..760, |_, text| {
+    for_systems(600..760, |seed, _| {
+        let text = &system(seed, Style { has_operation: false, ..PLAIN });
         let case = sketch(text);
         let ran = case.gridplan(&["export", "scenario.toml", "--format", "pypsa", "--out", "net"]);
         if ran.code != 0 {

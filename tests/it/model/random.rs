@@ -12,9 +12,12 @@ pub struct Style {
     pub is_disguised: bool,
     /// Costs over six decades and zeros, watts beside gigawatts, no ceilings, and caps of nothing.
     pub is_awkward: bool,
+    /// Reserves, losses and the like, which no PyPSA network states.
+    pub has_operation: bool,
 }
 
-pub const PLAIN: Style = Style { money: 1.0, power: 1.0, is_disguised: false, is_awkward: false };
+pub const PLAIN: Style =
+    Style { money: 1.0, power: 1.0, is_disguised: false, is_awkward: false, has_operation: true };
 
 pub const STEPS: usize = 6;
 
@@ -39,6 +42,9 @@ pub fn system(seed: u64, style: Style) -> String {
     draw.style.power = sizes.into_iter().fold(0.0, f64::max);
     draw.policies();
     draw.owners();
+    if style.has_operation {
+        draw.operation();
+    }
     draw.futures();
     if style.is_disguised {
         draw.lines.reverse();
@@ -259,13 +265,83 @@ impl Draw {
         }
     }
 
+    /// Adds to each row of a table the cells that `cells` draws.
+    fn extend(&mut self, table: &str, cells: impl Fn(&mut Self) -> String) {
+        for index in 0..self.lines.len() {
+            if self.lines[index].starts_with(table) {
+                let cells = cells(self);
+                self.lines[index] += &format!(" {cells}");
+            }
+        }
+    }
+
+    /// Flexible loads, reserves, losses, contingencies and constraints of one's own.
+    fn operation(&mut self) {
+        if self.one_in(4) {
+            self.extend("loads", |draw| {
+                let (share, hours) = (draw.pick(&[0.0, 0.3, 1.0]), draw.pick(&[2, 4, 6]));
+                let value = format!("value_per_mwh={}", draw.price(&[30.0, 100.0]));
+                format!("flexible_share={share} shift_hours={hours} {}", draw.pick(&["", &value]))
+            });
+        }
+        if self.one_in(4) {
+            self.extend("generators", |draw| format!("reserve_share={}", draw.pick(&[0.3, 1.0])));
+            for table in ["storage", "links"] {
+                self.extend(table, |draw| format!("reserve_share={}", draw.pick(&[0.0, 0.5, 1.0])));
+            }
+            let own = format!("load_share = 0.1, buses = ['{}', '{}']", self.bus(0), self.bus(1));
+            let needs = ["load_share = 0.05", "available_shares = { wind = 0.1 }, hours = 2", &own];
+            for (index, need) in needs.into_iter().enumerate() {
+                let direction = self.pick(&["up", "up", "down"]);
+                if self.one_in(2) {
+                    self.lines.push(format!(
+                        "reserves.r{index} = {{ direction = '{direction}', {need} }}"
+                    ));
+                }
+            }
+        }
+        if self.one_in(4) {
+            let segments = self.pick(&[1, 3]);
+            self.lines.push(format!("grid.loss_segments = {segments}"));
+            self.extend("lines", |draw| {
+                format!("resistance_pu={}", draw.pick(&[0.0, 0.1, 0.5]) / draw.style.power)
+            });
+        }
+        if self.one_in(3) {
+            self.lines.push("grid.contingencies = 'lines'".into());
+            self.extend("lines", |draw| {
+                format!("coupling=always emergency_share={}", draw.pick(&[1.0, 1.2]))
+            });
+        }
+        let demand = "{ quantity = 'demand', factor = -0.2 }";
+        let of = |quantity, technology| {
+            format!("{{ quantity = '{quantity}', technologies = ['{technology}'] }}")
+        };
+        for (name, each, terms) in [
+            ("yearly", "'bus'", format!("{}, {demand}", of("output", "wind"))),
+            (
+                "inertia",
+                "'step'",
+                format!("{}, {}, {demand}", of("output", "fossil"), of("built", "wind")),
+            ),
+        ] {
+            if self.one_in(8) {
+                self.lines.push(format!(
+                    "constraints.{name} = {{ each = [{each}], terms = [{terms}], min = 0 }}"
+                ));
+            }
+        }
+    }
+
     fn futures(&mut self) {
         if !self.one_in(5) {
             return;
         }
         let key = format!(", futures = '{}' }}", self.pick(&["each", "expected"]));
         let is_on_operation = |line: &&mut String| {
-            ["co2-cap", "renewable-share", "unserved"].iter().any(|kind| line.contains(kind))
+            ["co2-cap", "renewable-share", "unserved", "constraints.yearly"]
+                .iter()
+                .any(|kind| line.contains(kind))
         };
         for line in self.lines.iter_mut().filter(is_on_operation) {
             *line = format!("{}{key}", line.trim_end_matches('}'));

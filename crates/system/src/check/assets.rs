@@ -243,6 +243,11 @@ impl Check<'_> {
         self.number("phase_shift_degrees", line.phase_shift, Bounds::Finite);
         self.series("max_forward_share", &line.max_forward, Bounds::Finite);
         self.series("max_backward_share", &line.max_backward, Bounds::Finite);
+        let message = "is below 1; give the limit after an outage as a multiple of the usual one";
+        self.require(line.emergency_share.is_none_or(|it| it >= 1.0), "emergency_share", message);
+        if self.system.has_losses(line) {
+            self.losses(line);
+        }
         if let (Coupling::WhenBuilt, Some(expansion)) = (line.coupling, &line.capacity.expansion) {
             let mut years = self.system.timeline.years.iter();
             let can_be_absent = years.any(|year| line.capacity.existing_in(year.label) == 0.0);

@@ -1,6 +1,7 @@
 //! The invariants that every system must meet, whichever reader made it.
 
 mod assets;
+mod operation;
 
 use crate::*;
 
@@ -11,6 +12,7 @@ pub enum Subject {
     Load(usize),
     Asset(AssetId),
     Policy(usize),
+    Reserve(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +39,7 @@ impl System {
         check.scenario();
         for (index, load) in self.loads.iter().enumerate() {
             check.subject = Subject::Load(index);
-            check.series("demand_mw", &load.demand, Bounds::Finite);
+            check.load(load);
         }
         for id in self.asset_ids() {
             check.subject = Subject::Asset(id);
@@ -54,6 +56,10 @@ impl System {
         for (index, policy) in self.policies.iter().enumerate() {
             check.subject = Subject::Policy(index);
             check.policy(policy);
+        }
+        for (index, reserve) in self.reserves.iter().enumerate() {
+            check.subject = Subject::Reserve(index);
+            check.reserve(reserve);
         }
         check.found
     }
@@ -171,7 +177,7 @@ impl Check<'_> {
     fn policy(&mut self, policy: &Policy) {
         let message = "a myopic plan cannot meet a limit over several years; give one for each";
         self.require(!self.is_myopic() || policy.years.len() == 1, "over", message);
-        let can_shed = self.system.economics.shedding_price().is_some();
+        let can_shed = self.system.can_shed();
         let message = "no load can go unserved without economics.value_of_lost_load; give one";
         let limits_shedding =
             matches!(policy.measure, Measure::UnservedEnergy | Measure::LossOfLoad);

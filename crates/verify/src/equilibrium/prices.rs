@@ -32,6 +32,7 @@ impl Judge<'_> {
             // Hours come in whole steps, so a loss-of-load limit can bind with some to spare.
             if policy.sense == Sense::Exactly
                 || policy.measure == Measure::LossOfLoad
+                || policy.measure.holds_in_each_step()
                 || !system.enforces(policy)
                 || (plan.has_whole_numbers && policy.measure.limits_investment())
             {
@@ -42,8 +43,8 @@ impl Judge<'_> {
             let idle = if price > 0.0 { (sum - rule.limit).abs() } else { gross };
             let worth = system.policy_charge(policy, price).abs() * idle;
             audit.family("prices").at_most(worth, 0.0, self.money, || {
-                let name = &policy.name;
-                format!("the worth of the slack in policy {name:?} at its shadow price of {price}")
+                let name = policy.title();
+                format!("the worth of the slack in {name} at its shadow price of {price}")
             });
         }
     }

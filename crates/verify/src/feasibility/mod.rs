@@ -1,8 +1,10 @@
 //! Every constraint on capacity and operation, recomputed from the plan.
 
 mod capacity;
+mod demand;
 mod network;
 mod operation;
+mod reserves;
 mod storage;
 
 use std::collections::BTreeMap;
@@ -12,14 +14,21 @@ use rayon::prelude::*;
 use gridplan_system::{AssetId, Installed, Plan, Stretch, System, YearPlan, stretches};
 
 use crate::tolerance::Tolerance;
-use crate::{Subject, Verification, policies};
+use crate::{Subject, Verification, policies, security};
 
 type Job<'a> = Box<dyn Fn(&mut Verification) + Sync + 'a>;
 
 pub fn check(subject: &Subject, cycles_close: bool) -> Verification {
     let mut jobs: Vec<Job> = vec![Box::new(|audit| capacity::check(subject, audit))];
     for at in stretches(subject.system, subject.plan) {
-        for check in [network::check_balances, network::check_lines, operation::check] {
+        for check in [
+            network::check_balances,
+            demand::check,
+            network::check_lines,
+            security::check,
+            operation::check,
+            reserves::check,
+        ] {
             jobs.push(Box::new(move |audit| check(&at, subject.tolerance, audit)));
         }
     }

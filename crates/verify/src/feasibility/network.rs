@@ -1,10 +1,11 @@
-//! Balances at buses, shedding, line limits and Kirchhoff's voltage law.
+//! Balances at buses, line limits, losses and Kirchhoff's voltage law.
 
 use gridplan_system::{AssetId, BusId, Series, Stretch};
 
 use super::place;
 use crate::Verification;
 use crate::circuits::{BASE_MVA, Circuits, Forest};
+use crate::losses::Losses;
 use crate::tolerance::{Tolerance, largest};
 
 pub fn check_lines(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification) {
@@ -13,13 +14,14 @@ pub fn check_lines(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verific
         let tolerance = tolerance.of_asset(stretch.system, id, stretch.installed(id));
         let circuits = Circuits::of(stretch, index, tolerance);
         check_line_limits(stretch, index, circuits, tolerance, audit);
+        check_losses(stretch, index, tolerance, audit);
         circuits
     };
     let circuits: Vec<Circuits> = (0..stretch.system.lines.len()).map(of_line).collect();
     check_voltage_law(stretch, &circuits, tolerance, audit);
 }
 
-/// generation + discharge − charge + inflow − outflow + shed = demand, and 0 ≤ shed ≤ demand.
+/// generation + discharge − charge + inflow − outflow − losses + shed = demand + moved.
 pub fn check_balances(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Verification) {
     let (system, plan) = (stretch.system, stretch.plan);
     let (mut supply, mut gross) = (plan.shed.clone(), plan.shed.clone());
@@ -42,6 +44,9 @@ pub fn check_balances(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Veri
         add(line.from, leaves, flow);
         add(line.to, arrives, flow);
     }
+    for (line, loss) in system.lines.iter().zip(&plan.losses) {
+        [line.from, line.to].into_iter().for_each(|bus| add(bus, &Series::constant(-0.5), loss));
+    }
     for (link, run) in system.links.iter().zip(&plan.links) {
         add(link.from, leaves, &run.output);
         link.outputs.iter().for_each(|it| add(it.bus, &it.efficiency, &it.delayed(&run.output)));
@@ -50,19 +55,12 @@ pub fn check_balances(stretch: &Stretch, tolerance: &Tolerance, audit: &mut Veri
             add(link.from, &output.efficiency, backward);
         }
     }
-    let may_shed = system.economics.shedding_price().is_some();
-    for (index, (bus, demand)) in system.buses.iter().zip(stretch.demand()).enumerate() {
+    for (index, (bus, demand)) in system.buses.iter().zip(stretch.moved_demand()).enumerate() {
         let tolerance = |step: usize| tolerance.of_bus(BusId(index), gross[index][step]);
         let check = audit.family("balances");
         for (step, &demand) in demand.iter().enumerate() {
             let what = || place("the supply", &bus.name, stretch, step);
             check.equal(supply[index][step], demand, tolerance(step), what);
-        }
-        let check = audit.family("load shedding");
-        for (step, &demand) in demand.iter().enumerate() {
-            let most = if may_shed { demand.max(0.0) } else { 0.0 };
-            let what = || place("the shed load", &bus.name, stretch, step);
-            check.within(plan.shed[index][step], (0.0, most), tolerance(step), what);
         }
     }
 }
@@ -82,6 +80,17 @@ fn check_line_limits(
         let flow = stretch.plan.line_flows[index][step];
         let what = || place("the flow", &line.name, stretch, step);
         check.within(flow, (low.at(row), high.at(row)), tolerance, what);
+    }
+}
+
+fn check_losses(stretch: &Stretch, index: usize, tolerance: f64, audit: &mut Verification) {
+    let (check, name) = (audit.family("line losses"), &stretch.system.lines[index].name);
+    let steps = stretch.plan.losses[index].iter().zip(&stretch.plan.line_flows[index]);
+    for (step, (&loss, &flow)) in steps.enumerate() {
+        let losses = Losses::planned(stretch, index, step);
+        check.within(flow, losses.flows(), tolerance, || place("the flow", name, stretch, step));
+        check
+            .within(loss, losses.range(flow), tolerance, || place("the loss", name, stretch, step));
     }
 }
 

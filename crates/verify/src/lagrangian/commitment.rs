@@ -11,9 +11,10 @@
 //! One unit of any size has its ceiling for P, and p ≥ min_output · (K − P · (1 − u)). Where the state
 //! comes from an earlier period, the rows that reach back there are left out, which only lowers the bound.
 
-use gridplan_system::{AssetId, Commitment, Law, Operation, Series, Stretch};
+use gridplan_system::{AssetId, Commitment, Direction, Law, Operation, Series, Stretch};
 
 use super::Scope;
+use super::reserves::Held;
 use super::sheet::{Limit, Sheet, Term, Variable, indicator};
 use crate::switching::{may_be_several, starts_and_stops};
 
@@ -22,7 +23,7 @@ pub fn add<'a>(
     at: Stretch<'a>,
     id: AssetId,
     (rules, commitment): (&Operation, &Commitment),
-    output: Variable,
+    (output, reserves): (Variable, &Held),
     planned: &[f64],
 ) {
     let Commitment {
@@ -94,12 +95,15 @@ pub fn add<'a>(
         unbuilt = capacity.times(&-&at.local(&rules.min_output));
         unbuilt.constant = unbuilt.constant.plus(&least);
     }
-    let shortfall = [output.times(-1.0), on.times(least.clone())];
+    let mut shortfall = reserves.power(Direction::Down, 1.0);
+    shortfall.extend([output.times(-1.0), on.times(least.clone())]);
     sheet.require((Law::MinOutput, id, &at), &shortfall, [Limit::BELOW_ALL, unbuilt]);
     let mut at_most_zero = |law, terms: &[Term]| {
         sheet.require((law, id, &at), terms, [Limit::BELOW_ALL, Limit::ZERO]);
     };
-    at_most_zero(Law::MaxOutput, &[output.times(1.0), on.times(-&size(&rules.max_output))]);
+    let mut excess = reserves.power(Direction::Up, 1.0);
+    excess.extend([output.times(1.0), on.times(-&size(&rules.max_output))]);
+    at_most_zero(Law::MaxOutput, &excess);
 
     for (law, floor, switch, lag) in
         [(Law::FirstOutput, min_start, start, 0), (Law::LastOutput, min_stop, stop, 1)]

@@ -1,4 +1,4 @@
-//! Demand, shedding and lines.
+//! Lines, with their losses and their limits after an outage.
 //!
 //! ```text
 //! reactance · flow / circuits + 100 · shift = 100 · (θ_from − θ_to)
@@ -9,41 +9,19 @@
 
 use rayon::prelude::*;
 
-use gridplan_system::{
-    AssetId, BusId, Coupling, Law, Line, Load, Measure, Owner, PRECISION, Quantity, Series, Stretch,
-};
+use gridplan_system::{AssetId, Coupling, Law, Line, Mesh, Owner, Quantity, Stretch};
 
-use super::sheet::{Limit, Sheet, Tally, indicator};
+use super::sheet::{Limit, Sheet, Tally, Variable};
 use super::{Scope, Setting};
 use crate::circuits::{BASE_MVA, Circuits, Forest};
+use crate::losses::Losses;
 
-pub fn bus<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, own: BusId) {
-    let loads = at.system.loads.iter().filter(|load| load.bus == own);
-    let demand = loads
-        .fold(Series::ZERO, |sum, Load { demand, bus: _, name: _ }| sum.plus(&at.local(demand)));
-    let demand = &demand * at.year.load_factor;
-    sheet.demand(&at, own, &demand);
-    if let Some(price) = at.system.economics.shedding_price() {
-        let mut most = demand.map(|mw| mw.max(0.0));
-        if holds_steps_short(sheet.setting, &at) {
-            let shed = at.total(&at.plan.shed);
-            let noise = PRECISION * sheet.setting.tolerance.size;
-            most = most.times(&indicator(&at, |step| shed[step] > noise));
-        }
-        let shed = sheet.variable(at, &at.plan.shed[own.0], [Limit::ZERO, most.into()]);
-        sheet.cost_per_hour(shed, &price);
-        sheet.inject(shed, own, 1.0);
-        sheet.count_as(shed, Quantity::Shed(own));
-    }
-}
-
-/// Whether the steps in which load may be shed are among the whole numbers that are held.
-fn holds_steps_short(setting: &Setting, at: &Stretch) -> bool {
-    let limits = setting.system.policies.iter().filter(|it| it.measure == Measure::LossOfLoad);
-    let mut limits = limits.filter(|policy| setting.system.enforces(policy));
-    setting.scope == Scope::SameWholeNumbers
-        && setting.plan.has_whole_numbers
-        && limits.any(|policy| policy.years.iter().any(|it| it.0 == at.year_index))
+/// A line's part in the limit of a line after an outage.
+#[derive(Clone, Copy)]
+struct AfterOutage<'a> {
+    multipliers: &'a [f64],
+    /// The share of its flow that another takes over. `None` if the limit is its own.
+    share: Option<f64>,
 }
 
 pub fn lines<'a>(setting: &'a Setting<'a>) -> Vec<(Owner, Tally)> {
@@ -51,9 +29,10 @@ pub fn lines<'a>(setting: &'a Setting<'a>) -> Vec<(Owner, Tally)> {
         let lines = 0..setting.system.lines.len();
         let circuits: Vec<_> = lines.clone().map(|index| circuits(setting, &at, index)).collect();
         let multipliers = circulation(setting, &at, &circuits);
+        let outages = after_outages(setting, &at, &circuits);
         lines.into_par_iter().map(move |index| {
             let mut sheet = Sheet::new(setting);
-            line(&mut sheet, at, index, circuits[index], &multipliers[index]);
+            line(&mut sheet, at, index, circuits[index], &multipliers[index], &outages[index]);
             (AssetId::Line(index).into(), sheet.close())
         })
     };
@@ -66,6 +45,7 @@ fn line<'a>(
     index: usize,
     circuits: Circuits,
     multipliers: &[f64],
+    outages: &[AfterOutage],
 ) {
     let Line {
         from,
@@ -74,6 +54,9 @@ fn line<'a>(
         phase_shift,
         max_forward,
         max_backward,
+        emergency_share,
+        // In `Losses`.
+        resistance: _,
         coupling: _,
         capacity: _,
         name: _,
@@ -82,11 +65,88 @@ fn line<'a>(
     let capacity = sheet.setting.capacity(AssetId::Line(index), &at);
     let rating = circuits.rating.map_or(capacity, Limit::from);
     let limits = [rating.times(&-&at.local(max_backward)), rating.times(&at.local(max_forward))];
-    let flow = sheet.variable(at, &at.plan.line_flows[index], limits);
+    let flow = sheet.variable(at, &at.plan.line_flows[index], limits.clone());
     sheet.inject(flow, *from, -1.0);
     sheet.inject(flow, *to, 1.0);
+    sheet.count_as(flow, Quantity::LineFlow(index));
     let shift = [(); 2].map(|()| (-BASE_MVA * phase_shift).into());
     sheet.require_at(multipliers, &[flow.times(reactance / circuits.count)], shift);
+    for &AfterOutage { multipliers, share } in outages {
+        let by = if share.is_some() { 0.0 } else { emergency_share.unwrap_or(1.0) };
+        let limits = limits.each_ref().map(|limit| limit.scaled(by));
+        sheet.require_at(multipliers, &[flow.times(share.unwrap_or(1.0))], limits);
+    }
+    if at.system.has_losses(&at.system.lines[index]) {
+        lose(sheet, at, index, circuits, flow);
+    }
+}
+
+/// Comes last, since it settles the flow. While it is open which circuits there are, the loss is
+/// only known to be within the line's limit.
+fn lose<'a>(
+    sheet: &mut Sheet<'a>,
+    at: Stretch<'a>,
+    index: usize,
+    circuits: Circuits,
+    flow: Variable,
+) {
+    let (line, id) = (&at.system.lines[index], AssetId::Line(index));
+    let capacity = sheet.setting.capacity(id, &at);
+    let [forward, backward] = [&line.max_forward, &line.max_backward].map(|share| at.local(share));
+    let most = capacity.times(&forward.zip(&backward, f64::max));
+    let loss = sheet.variable(at, &at.plan.losses[index], [Limit::ZERO, most]);
+    sheet.inject(loss, line.from, -0.5);
+    sheet.inject(loss, line.to, -0.5);
+    if circuits.count == 0.0 {
+        return;
+    }
+    let total = sheet.setting.holdings.by_asset[&id][at.year_index].total;
+    let mut rating = total.constant;
+    if total.column.is_some() {
+        rating = line.capacity.ceiling_in(at.year.label);
+        for (law, sign, share) in
+            [(Law::ForwardLimit, 1.0, &forward), (Law::BackwardLimit, -1.0, &backward)]
+        {
+            let limits = [Limit::BELOW_ALL, capacity.times(share)];
+            sheet.require((law, id, &at), &[flow.times(sign), loss.times(1.0)], limits);
+        }
+    }
+    let is_steady = forward.as_constant().is_some() && backward.as_constant().is_some();
+    let steps = 0..if is_steady { 1 } else { at.steps() };
+    let corners: Vec<_> =
+        steps.map(|step| Losses::of(&at, index, rating, step).corners()).collect();
+    sheet.confine([flow, loss], |step| &corners[if is_steady { 0 } else { step }]);
+}
+
+/// For each line. There are none while it is open which circuits there are.
+fn after_outages<'a>(
+    setting: &Setting<'a>,
+    at: &Stretch,
+    circuits: &[Circuits],
+) -> Vec<Vec<AfterOutage<'a>>> {
+    let system = setting.system;
+    let mut parts = vec![Vec::new(); circuits.len()];
+    let is_open = |(index, line): (usize, &Line)| {
+        let total = setting.holdings.by_asset[&AssetId::Line(index)][at.year_index].total;
+        let has_units = line.capacity.expansion.as_ref().is_some_and(|it| it.unit.is_some());
+        line.coupling == Coupling::WhenBuilt
+            && total.column.is_some()
+            && (has_units || total.constant == 0.0)
+    };
+    if system.grid.contingencies.is_empty() || system.lines.iter().enumerate().any(is_open) {
+        return parts;
+    }
+    let mesh = Mesh::new(system, circuits.iter().map(|it| it.count).collect());
+    for &outage in &system.grid.contingencies {
+        let mut priced = setting.multipliers.after_outage(outage, at).peekable();
+        let Some(shares) = priced.peek().and_then(|_| mesh.shares(outage)) else { continue };
+        for (line, multipliers) in priced.filter(|it| at.installed(AssetId::Line(it.0)).is_finite())
+        {
+            parts[line].push(AfterOutage { multipliers, share: None });
+            parts[outage].push(AfterOutage { multipliers, share: Some(shares[line]) });
+        }
+    }
+    parts
 }
 
 /// Where it is still open which circuits there are, the line is freed from the law.

@@ -16,10 +16,12 @@ mod builds;
 mod closures;
 mod commitment;
 mod decisions;
+mod demand;
 mod grid;
 mod least;
 mod multipliers;
 mod plants;
+mod reserves;
 mod sheet;
 mod stores;
 mod vintages;
@@ -114,9 +116,11 @@ fn evaluate(
         generators,
         storage,
         links,
-        // In `grid`.
+        // In the modules of their names.
         loads: _,
         lines: _,
+        grid: _,
+        reserves: _,
         // In `builds`.
         investment_model: _,
         foresight: _,
@@ -127,6 +131,7 @@ fn evaluate(
         policies: _,
         note: _,
         outlines: _,
+        rules: _,
         name: _,
     } = system;
     let mut decisions = Decisions::new(tolerance.largest_demand);
@@ -180,7 +185,7 @@ impl<'a> Setting<'a> {
             match owner {
                 Owner::Asset(AssetId::Generator(index)) => plants::generator(&mut sheet, at, index),
                 Owner::Asset(AssetId::Link(index)) => plants::link(&mut sheet, at, index),
-                Owner::Bus(bus) => grid::bus(&mut sheet, at, bus),
+                Owner::Bus(bus) => demand::bus(&mut sheet, at, bus),
                 _ => {}
             }
             tally.absorb(sheet.close());

@@ -9,6 +9,7 @@ use gridplan_system::{
 };
 
 use super::commitment;
+use super::reserves::Held;
 use super::sheet::{Limit, Sheet, Variable, indicator};
 
 pub fn generator<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, index: usize) {
@@ -27,7 +28,10 @@ pub fn generator<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, index: usize) {
         technology: _,
     } = &at.system.generators[index];
     let (id, run) = (AssetId::Generator(index), &at.plan.generators[index]);
-    let output = flow(sheet, at, id, operation, &run.output, run.units_on.as_deref());
+    let held = Held::new(sheet, at, id);
+    let output =
+        flow(sheet, (id, at), operation, &run.output, run.units_on.as_deref().zip(Some(&held)));
+    held.leave_room(sheet, (id, &at), &[output.times(1.0)], limits(sheet, (id, &at), operation));
     sheet.cost_per_hour(output, &co2.times(&at.system.economics.co2_price));
     sheet.cost_per_hour(output, &-production_credit);
     sheet.cost_per_hour(output, bid_margin);
@@ -39,44 +43,61 @@ pub fn link<'a>(sheet: &mut Sheet<'a>, at: Stretch<'a>, index: usize) {
     let Link { from, outputs, operation, two_way, capacity: _, name: _, technology: _ } =
         &at.system.links[index];
     let (id, run) = (AssetId::Link(index), &at.plan.links[index]);
-    let forward = flow(sheet, at, id, operation, &run.output, run.units_on.as_deref());
+    let held = Held::new(sheet, at, id);
+    let forward =
+        flow(sheet, (id, at), operation, &run.output, run.units_on.as_deref().zip(Some(&held)));
+    let (mut net, [mut least, most]) =
+        (vec![forward.times(1.0)], limits(sheet, (id, &at), operation));
     sheet.inject(forward, *from, -1.0);
+    sheet.count_as(forward, Quantity::LinkFlow(index));
     for Output { bus, efficiency, delay_steps } in outputs {
         sheet.inject_later(forward, *bus, at.local(efficiency), *delay_steps);
     }
     if let (true, [Output { bus: to, efficiency, .. }], Some(planned)) =
         (two_way, &outputs[..], &run.backward)
     {
-        let backward = flow(sheet, at, id, operation, planned, None);
+        let backward = flow(sheet, (id, at), operation, planned, None);
         sheet.inject(backward, *to, -1.0);
+        sheet.count_towards(backward, Quantity::LinkFlow(index), -1.0);
         sheet.inject(backward, *from, at.local(efficiency));
+        net.push(backward.times(-1.0));
+        least = most.scaled(-1.0);
     }
+    held.leave_room(sheet, (id, &at), &net, [least, most]);
 }
 
+/// Units that are off give nothing.
+fn limits(sheet: &Sheet, (id, at): (AssetId, &Stretch), rules: &Operation) -> [Limit; 2] {
+    let (mut least, mut most) = (at.local(&rules.min_output), at.local(&rules.max_output));
+    if rules.commitment.is_some() {
+        (least, most) = (least.map(|share| share.min(0.0)), most.map(|share| share.max(0.0)));
+    }
+    [least, most].map(|share| sheet.setting.capacity(id, at).times(&share))
+}
+
+/// With commitment, `units` has those that are on, and the reserves that they hold.
 fn flow<'a>(
     sheet: &mut Sheet<'a>,
-    at: Stretch<'a>,
-    id: AssetId,
+    (id, at): (AssetId, Stretch<'a>),
     rules: &Operation,
     planned: &'a [f64],
-    units_on: Option<&'a [f64]>,
+    units: Option<(&[f64], &Held)>,
 ) -> Variable {
     let Operation {
-        max_output,
-        min_output,
         fixed_output,
         variable_cost,
         quadratic_cost,
         ramp_up,
         ramp_down,
         commitment,
+        // In `limits`.
+        max_output: _,
+        min_output: _,
+        // In `Held`.
+        reserve_share: _,
     } = rules;
     let capacity = sheet.setting.capacity(id, &at);
-    let (mut least, mut most) = (at.local(min_output), at.local(max_output));
-    if commitment.is_some() {
-        (least, most) = (least.map(|share| share.min(0.0)), most.map(|share| share.max(0.0)));
-    }
-    let output = sheet.variable(at, planned, [capacity.times(&least), capacity.times(&most)]);
+    let output = sheet.variable(at, planned, limits(sheet, (id, &at), rules));
     sheet.cost_per_hour(output, variable_cost);
     sheet.cost_of_square(output, quadratic_cost);
 
@@ -86,8 +107,8 @@ fn flow<'a>(
         let given = Limit::from(at.local(given));
         sheet.require((Law::FixedOutput, id, &at), &[output.times(1.0)], [given.clone(), given]);
     }
-    if let Some((commitment, on)) = commitment.as_ref().zip(units_on) {
-        commitment::add(sheet, at, id, (rules, commitment), output, on);
+    if let Some((commitment, (on, held))) = commitment.as_ref().zip(units) {
+        commitment::add(sheet, at, id, (rules, commitment), (output, held), on);
     } else if ramp_up.is_some() || ramp_down.is_some() {
         let limit = |ramp: &Option<Series>| {
             ramp.as_ref().map_or(Limit::ABOVE_ALL, |share| capacity.times(&at.local(share)))

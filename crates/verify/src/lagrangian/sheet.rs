@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use gridplan_system::{AssetId, BusId, Law, Owner, Quantity, Series, Stretch};
 
@@ -24,6 +25,7 @@ pub struct Limit {
 pub struct Variable(usize);
 
 /// `by`[t] · x[t + `shift`] in the row of step t, where x has such a step.
+#[derive(Clone)]
 pub struct Term {
     variable: Variable,
     by: Series,
@@ -180,20 +182,24 @@ impl<'a> Sheet<'a> {
 
     /// x is this quantity, wherever a policy speaks of it.
     pub fn count_as(&mut self, variable: Variable, quantity: Quantity) {
+        self.count_towards(variable, quantity, 1.0);
+    }
+
+    pub fn count_towards(&mut self, variable: Variable, quantity: Quantity, sign: f64) {
         let Column { at, income, .. } = &mut self.columns[variable.0];
         for by in self.setting.multipliers.on_steps(quantity, at) {
-            income.iter_mut().enumerate().for_each(|(step, income)| *income += by.at(step));
+            income.iter_mut().enumerate().for_each(|(step, income)| *income += sign * by.at(step));
         }
     }
 
     /// lower ≤ Σ terms ≤ upper in each step, at the multipliers that the plan has for this law.
     pub fn require(
         &mut self,
-        (law, owner, at): (Law, AssetId, &Stretch),
+        (law, owner, at): (Law, impl Into<Owner>, &Stretch),
         terms: &[Term],
         limits: [Limit; 2],
     ) {
-        let multipliers = self.setting.multipliers.in_period(law, Owner::Asset(owner), at);
+        let multipliers = self.setting.multipliers.in_period(law, owner.into(), at);
         self.require_at(&multipliers[..multipliers.len().min(at.steps())], terms, limits);
     }
 
@@ -214,7 +220,46 @@ impl<'a> Sheet<'a> {
         terms.iter().for_each(|term| self.earn(&multipliers, term));
     }
 
-    fn earn(&mut self, multipliers: &[f64], term: &Term) {
+    /// Σ weight · x = 0 in each window, for an x without a cost whose limits are ± a number. It comes
+    /// after all that x earns, from which the best multiplier follows: the median of that.
+    pub fn cancel_within(
+        &mut self,
+        variable: Variable,
+        windows: &[Range<usize>],
+        weights: &Series,
+    ) {
+        let Column { income, limits: [_, most], .. } = &mut self.columns[variable.0];
+        for window in windows {
+            let steps = window.clone().filter(|&step| weights.at(step) > 0.0);
+            let of_step =
+                |step| (income[step] / weights.at(step), weights.at(step) * most.constant.at(step));
+            let mut rates: Vec<(f64, f64)> = steps.map(of_step).collect();
+            rates.sort_by(|one, other| one.0.total_cmp(&other.0));
+            let mut left = 0.5 * rates.iter().map(|it| it.1).sum::<f64>();
+            let median = rates.iter().find(|(_, size)| {
+                left -= size;
+                left <= 0.0
+            });
+            let y = median.map_or(0.0, |it| it.0);
+            window.clone().for_each(|step| income[step] -= y * weights.at(step));
+        }
+    }
+
+    /// Two variables without costs lie, in each step, between given points, and not just within
+    /// their limits. It comes after all that they earn, and lets them go to the best point.
+    pub fn confine<'p>(&mut self, pair: [Variable; 2], points: impl Fn(usize) -> &'p [[f64; 2]]) {
+        let [one, other] = pair.map(|it| &self.columns[it.0]);
+        for step in 0..one.planned.len() {
+            let cost = |&[x, y]: &[f64; 2]| -one.income[step] * x - other.income[step] * y;
+            let least = points(step).iter().map(cost).fold(f64::INFINITY, f64::min);
+            self.tally.least.add(least);
+            self.tally.forgone += cost(&[one.planned[step], other.planned[step]]) - least;
+        }
+        pair.into_iter().for_each(|it| self.columns[it.0].income.fill(0.0));
+    }
+
+    /// The term stands in rows with these multipliers.
+    pub fn earn(&mut self, multipliers: &[f64], term: &Term) {
         let income = &mut self.columns[term.variable.0].income;
         for (step, &y) in multipliers.iter().enumerate().filter(|(_, y)| **y != 0.0) {
             let source = usize::try_from(step as isize * term.stride + term.shift);

@@ -12,9 +12,12 @@
 //! S[d+1] = level[last] + R[last] · (S[d] − low)
 //! ```
 
-use gridplan_system::{AssetId, Boundary, Energy, Law, Quantity, Reach, Series, Storage, Stretch};
+use gridplan_system::{
+    AssetId, Boundary, Direction, Energy, Law, Quantity, Reach, Series, Storage, Stretch,
+};
 
 use super::Setting;
+use super::reserves::Held;
 use super::sheet::{Limit, Sheet, Tally, Term, Variable, indicator};
 
 /// One period of a store.
@@ -29,6 +32,8 @@ struct Run<'a> {
     /// E times `min_level` and `max_level`.
     limits: [Limit; 2],
     energy: Limit,
+    /// The space that reserves take.
+    kept_free: Vec<Term>,
 }
 
 pub fn tally<'a>(setting: &'a Setting<'a>, index: usize) -> Tally {
@@ -127,7 +132,8 @@ fn through_calendar<'a>(sheet: &mut Sheet<'a>, index: usize, mut runs: Vec<Run<'
         run.follow_law(sheet, index);
         let retention = at.retention(index);
         let left = retention[last_step];
-        let top = [level.times(1.0), spread.times(retention).in_every_step()];
+        let mut top = run.kept_free.clone();
+        top.extend([level.times(1.0), spread.times(retention).in_every_step()]);
         sheet.require(
             (Law::HighestLevel, id, &at),
             &top,
@@ -175,6 +181,8 @@ impl<'a> Run<'a> {
             spill_cost,
             level_cost,
             boundary,
+            // In `Held`.
+            reserve_share: _,
             power: _,
             outages: _,
             reported_co2: _,
@@ -197,6 +205,8 @@ impl<'a> Run<'a> {
         let spill = flow(&run.spill, at.local(inflow).into(), spill_cost);
         sheet.inject(charge, *bus, -1.0);
         sheet.inject(discharge, *bus, 1.0);
+        sheet.count_as(charge, Quantity::Charge(index));
+        sheet.count_as(discharge, Quantity::Discharge(index));
 
         let mut most = at.local(max_level);
         if let Some(share) = final_share {
@@ -211,10 +221,23 @@ impl<'a> Run<'a> {
         }
         let level = sheet.variable(at, planned, limits.clone());
         sheet.cost_per_hour(level, level_cost);
+        sheet.count_as(level, Quantity::Level(index));
         sheet.count_as(level, Quantity::LastLevel(index));
         if let Some(given) = fixed_level {
             let given = Limit::from(at.local(given));
             sheet.require((Law::FixedLevel, id, &at), &[level.times(1.0)], [given.clone(), given]);
+        }
+
+        let held = Held::new(sheet, at, id);
+        let range = [power.times(&-&at.local(max_charge)), power.times(&at.local(max_discharge))];
+        held.leave_room(sheet, (id, &at), &[discharge.times(1.0), charge.times(-1.0)], range);
+        let drawn = held.energy(Direction::Up, &at.local(discharge_efficiency).map(|it| -1.0 / it));
+        let kept_free = held.energy(Direction::Down, &at.local(charge_efficiency));
+        for (law, called, range) in [
+            (Law::EnergyUp, &drawn, [limits[0].clone(), Limit::ABOVE_ALL]),
+            (Law::EnergyDown, &kept_free, [Limit::BELOW_ALL, energy.times(&at.local(max_level))]),
+        ] {
+            sheet.require((law, id, &at), &[called, &[level.times(1.0)][..]].concat(), range);
         }
 
         let hours = at.local(&at.system.timeline.step_hours);
@@ -227,7 +250,7 @@ impl<'a> Run<'a> {
             spill.times(hours.clone()),
         ];
         let inflow = hours.times(&at.local(inflow));
-        Self { at, level, terms, inflow, kept: kept.at(0), limits, energy }
+        Self { at, level, terms, inflow, kept: kept.at(0), limits, energy, kept_free }
     }
 
     /// Its level, and its last step.

@@ -1,27 +1,15 @@
-//! Any system as a native scenario that reads back as the same system.
-
-mod row;
-pub mod settings;
-mod tables;
+//! Writes any system as a native scenario.
 
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tables::Tables;
-
 use super::folder::write_error;
-use super::profile;
 use crate::error::{Error, Fault};
+use crate::input::native::{FILE, PROFILES, files};
 use crate::input::place::Contents;
-use crate::input::readings::Readout;
 use crate::platform;
 use crate::system::System;
-
-pub const FILE: &str = "scenario.toml";
-const MAP: &str = "map.geojson";
-pub const NETWORK: &str = "network";
-pub const PROFILES: &str = "profiles";
 
 /// Writes `scenario.toml`, `network/` and `profiles/` whole or not at all, and gives the path of
 /// the first. People edit scenarios, so a folder that holds anything is never replaced.
@@ -63,40 +51,4 @@ pub fn write_files(folder: &Path, files: &Contents) -> io::Result<()> {
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         fs::write(path, bytes)
     })
-}
-
-pub fn files(system: &System) -> io::Result<Contents> {
-    let Tables { tables, mut profiles, names } = Tables::new(system);
-    let timeline = match row::is_written_by_year(&system.timeline) {
-        true => &system.timeline.on_shared_rows(),
-        false => &system.timeline,
-    };
-    let mut files = Contents::from([(
-        FILE.into(),
-        settings::text(system, timeline, &names, &mut profiles).into(),
-    )]);
-    if !system.outlines.is_empty() {
-        let map =
-            serde_json::json!({ "type": "MultiLineString", "coordinates": &*system.outlines });
-        files.insert(MAP.into(), map.to_string().into());
-    }
-    for table in tables {
-        files.insert(
-            Path::new(NETWORK).join(format!("{}.csv", table.layout.name)),
-            table.to_csv()?.into(),
-        );
-    }
-    let timestamps = &timeline.timestamps;
-    for (name, columns) in profiles {
-        let readout = |(name, series): (String, crate::system::Series)| {
-            let values = (0..timestamps.len()).map(|row| series.at(row)).collect();
-            // An empty unit keeps readers from seeing one in an asset's name.
-            Readout { name, unit: Some(String::new()), values }
-        };
-        let columns: Vec<Readout> = columns.into_iter().map(readout).collect();
-        let mut bytes = Vec::new();
-        profile::write(&mut bytes, timestamps, &columns)?;
-        files.insert(Path::new(PROFILES).join(format!("{name}.parquet")), bytes.into());
-    }
-    Ok(files)
 }

@@ -6,6 +6,7 @@ use chrono::DateTime;
 use indexmap::IndexMap;
 use toml::{Table, Value};
 
+use super::constraints::constraints;
 use super::tables::{Profiles, unique};
 use crate::input::document::FORMAT;
 use crate::input::scenario::policy_keys::{KINDS, SENSES};
@@ -25,7 +26,10 @@ pub fn text(
         ("investment", model),
         ("horizon", horizon(system)),
         ("time", time(&timeline.of_future(0), profiles)),
+        ("grid", grid(system, names)),
+        ("reserves", system.reserves.iter().map(|it| reserve(it, system)).collect()),
         ("policies", policies(system, 0, names)),
+        ("constraints", constraints(system, 0, names, profiles)),
         ("risk", system.risk.map(risk).unwrap_or_default()),
         ("futures", futures(system, names, profiles)),
     ];
@@ -43,12 +47,42 @@ pub fn text(
 }
 
 /// The entries that have a value.
-fn table<const N: usize>(entries: [(&str, Option<Value>); N]) -> Table {
+pub fn table<const N: usize>(entries: [(&str, Option<Value>); N]) -> Table {
     entries.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
 }
 
 fn unless(default: f64, value: f64) -> Option<Value> {
     (value != default).then(|| value.into())
+}
+
+fn by_year(path: &Yearly) -> Value {
+    let points = path.points().iter().map(|(year, value)| (year.to_string(), Value::from(*value)));
+    path.as_constant().map_or_else(|| points.collect::<Table>().into(), Value::from)
+}
+
+fn grid(system: &System, names: &BTreeMap<AssetId, String>) -> Table {
+    let GridRules { loss_segments, contingencies } = &system.grid;
+    let lines: Vec<&str> = contingencies.iter().map(|&it| &*names[&AssetId::Line(it)]).collect();
+    table([
+        ("loss_segments", (*loss_segments > 0).then_some(Value::Integer(*loss_segments as i64))),
+        ("contingencies", (!lines.is_empty()).then(|| lines.into())),
+    ])
+}
+
+fn reserve(reserve: &Reserve, system: &System) -> (String, Value) {
+    let Reserve { name, direction, mw, load_share, available_shares, hours, buses } = reserve;
+    let shares: Table =
+        available_shares.iter().map(|(name, it)| (name.clone(), by_year(it))).collect();
+    let buses: Vec<&str> = buses.iter().map(|bus| system.buses[bus.0].name.trim()).collect();
+    let keys = table([
+        ("direction", Some(direction.pick("up", "down").into())),
+        ("mw", Some(by_year(mw))),
+        ("load_share", Some(by_year(load_share))),
+        ("available_shares", (!shares.is_empty()).then(|| shares.into())),
+        ("hours", unless(1.0, *hours)),
+        ("buses", Some(buses.into())),
+    ]);
+    (name.clone(), keys.into())
 }
 
 fn risk(Risk { weight, level }: Risk) -> Table {
@@ -61,11 +95,13 @@ fn futures(system: &System, names: &BTreeMap<AssetId, String>, profiles: &mut Pr
         let time = Value::from(time(&system.timeline.of_future(index), profiles));
         let policies = Value::from(policies(system, index, names));
         let economics = Value::from(economics(system, index));
-        let set = vec![
+        let own = constraints(system, index, names, profiles);
+        let mut set = vec![
             format!("time={time}"),
             format!("policies={policies}"),
             format!("economics={economics}"),
         ];
+        set.extend((!own.is_empty()).then(|| format!("constraints={}", Value::from(own))));
         let keys = [
             ("probability", Some(future.probability.into())),
             ("set", (index > 0).then(|| set.into())),
@@ -89,10 +125,7 @@ fn economics(system: &System, future: usize) -> Table {
             let period = year.periods.iter().find(|period| period.future == future)?;
             Some((year.label, price.at(period.rows.start)))
         });
-        let path = Yearly::through(points);
-        let points =
-            path.points().iter().map(|(year, value)| (year.to_string(), Value::from(*value)));
-        path.as_constant().map_or_else(|| points.collect::<Table>().into(), Value::from)
+        by_year(&Yearly::through(points))
     };
     table([
         ("currency", Some(currency.as_str().into())),
@@ -191,7 +224,9 @@ pub fn time(timeline: &Timeline, profiles: &mut Profiles) -> Table {
 
 fn policies(system: &System, future: usize, names: &BTreeMap<AssetId, String>) -> Table {
     let mut by_name = IndexMap::<&str, Vec<&Policy>>::new();
-    for policy in system.policies.iter().filter(|policy| policy.counts_in(future)) {
+    for policy in
+        system.policies.iter().filter(|it| it.counts_in(future) && system.rule(it).is_none())
+    {
         by_name.entry(&policy.name).or_default().push(policy);
     }
     let (mut tables, mut taken) = (Table::new(), HashSet::new());
@@ -210,17 +245,9 @@ fn policies(system: &System, future: usize, names: &BTreeMap<AssetId, String>) -
 
 /// One policy, or the same one in several years.
 fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -> Table {
-    let Policy { name: _, measure, sense, limit, years, members, future } = run[0];
+    let Policy { measure, members, .. } = run[0];
     let kind = KINDS.iter().find(|kind| kind.measure == *measure);
     let kind = kind.expect("each measure has a kind");
-    let sense = SENSES.iter().find(|it| it.1 == *sense);
-    let limit_key = format!("{}_{}", sense.expect("each sense has a prefix").0, kind.unit);
-
-    let label = |year: usize| system.timeline.years[year].label.to_string();
-    let needs_futures = !system.timeline.futures.is_empty() && !measure.limits_investment();
-    let is_yearly = matches!(years[..], [(_, 1.0)]);
-    let limits: Table = run.iter().map(|it| (label(it.years[0].0), it.limit.into())).collect();
-    let weights: Table = years.iter().map(|&(year, it)| (label(year), it.into())).collect();
     let members = |is_energy: bool| {
         let mut sums = IndexMap::<&str, f64>::new();
         for &(id, multiplier) in members {
@@ -234,14 +261,30 @@ fn policy(run: &[&Policy], system: &System, names: &BTreeMap<AssetId, String>) -
         }
         sums.into_iter().map(|(name, sum)| (name.to_owned(), Value::from(sum))).collect::<Table>()
     };
+    let mut policy = table([("kind", Some(kind.name.into()))]);
+    policy.extend(limit_keys(run, &format!("_{}", kind.unit), system));
+    policy.extend(table([
+        ("assets", (*measure != Measure::UnservedEnergy).then(|| members(false).into())),
+        ("storage_energy", Some(members(true)).filter(|it| !it.is_empty()).map(Value::from)),
+    ]));
+    policy
+}
+
+/// The limit, whose key ends in `unit`, with its years and futures.
+pub fn limit_keys(run: &[&Policy], unit: &str, system: &System) -> Table {
+    let Policy { measure, sense, limit, years, future, name: _, members: _ } = run[0];
+    let sense = SENSES.iter().find(|it| it.1 == *sense);
+    let limit_key = format!("{}{unit}", sense.expect("each sense has a prefix").0);
+    let label = |year: usize| system.timeline.years[year].label.to_string();
+    let needs_futures = !system.timeline.futures.is_empty() && measure.can_be_priced();
+    let is_yearly = matches!(years[..], [(_, 1.0)]);
+    let limits: Table = run.iter().map(|it| (label(it.years[0].0), it.limit.into())).collect();
+    let weights: Table = years.iter().map(|&(year, it)| (label(year), it.into())).collect();
     table([
-        ("kind", Some(kind.name.into())),
         (&limit_key, Some(if is_yearly { limits.into() } else { (*limit).into() })),
         ("futures", needs_futures.then(|| future.map_or("expected", |_| "each").into())),
         ("interpolate", (*measure == Measure::BuildRate).then(|| false.into())),
         ("over", (!is_yearly).then(|| "horizon".into())),
         ("year_weights", (!is_yearly).then(|| weights.into())),
-        ("assets", (*measure != Measure::UnservedEnergy).then(|| members(false).into())),
-        ("storage_energy", Some(members(true)).filter(|it| !it.is_empty()).map(Value::from)),
     ])
 }

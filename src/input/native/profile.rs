@@ -7,11 +7,11 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, Float64Array, RecordBatch, TimestampMicrosecondArray};
 use arrow::datatypes::{Field, Schema};
 
-use super::parquet;
 use crate::input::readings::{Readout, UNIT_KEY};
+use crate::parquet_writer;
 
 pub fn write(out: impl Write + Send, timestamps: &[i64], columns: &[Readout]) -> io::Result<()> {
-    parquet::write_profiles(out, &table(timestamps, columns)?, None)
+    parquet_writer::write_profiles(out, &table(timestamps, columns)?, None)
 }
 
 /// `timestamp` and the columns, with null for NaN and each unit in its field's metadata.

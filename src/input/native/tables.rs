@@ -47,6 +47,9 @@ impl Tables {
         let System {
             buses,
             loads: _,
+            rules: _,
+            grid: _,
+            reserves: _,
             generators: _,
             storage: _,
             lines: _,
@@ -158,7 +161,7 @@ impl Writer<'_> {
             row.option("longitude", longitude.filter(|&it| Bounds::Longitude.contains(it)));
         }
         let mut taken = HashSet::new();
-        for Load { name, bus, demand } in &self.system.loads {
+        for Load { name, bus, demand, flexibility, value } in &self.system.loads {
             let is_by_year = self.system.timeline.has_rows_by_year;
             let mut row = self.named_row(&columns::LOADS, &unique(name, &mut taken));
             row.bus("bus", *bus);
@@ -169,6 +172,13 @@ impl Writer<'_> {
                 &drawn,
             );
             row.series("injection_mw", &demand.map(|demand| (-demand).max(0.0)));
+            value.iter().for_each(|value| row.series("value_per_mwh", value));
+            if let Some(Flexibility { most, window_hours }) = flexibility {
+                let share =
+                    |most: f64, drawn: f64| if most > 0.0 { (most / drawn).min(1.0) } else { 0.0 };
+                row.series("flexible_share", &most.zip(&drawn, share));
+                row.put("shift_hours", *window_hours);
+            }
         }
     }
 
@@ -220,6 +230,8 @@ impl Writer<'_> {
                     capacity: _,
                     to,
                     reactance,
+                    resistance,
+                    emergency_share,
                     phase_shift,
                     max_forward,
                     max_backward,
@@ -228,6 +240,8 @@ impl Writer<'_> {
                 let mut row = self.asset_row(&columns::LINES, id, name, "from_bus");
                 row.bus("to_bus", *to);
                 row.number("reactance_pu", *reactance);
+                row.number("resistance_pu", *resistance);
+                row.option("emergency_share", *emergency_share);
                 row.number("phase_shift_degrees", phase_shift.to_degrees());
                 row.series("max_forward_share", max_forward);
                 row.series("max_backward_share", max_backward);

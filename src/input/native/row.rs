@@ -4,7 +4,7 @@
 
 use super::tables::{Cells, Profiles};
 use crate::input::network::columns::{Empty, Layout, energy_column};
-use crate::output::csv::text_cell;
+use crate::input::table::text_cell;
 use crate::system::*;
 
 /// A row that is being filled in.
@@ -197,7 +197,9 @@ impl Row<'_> {
             ramp_up,
             ramp_down,
             commitment,
+            reserve_share,
         } = operation;
+        self.series("reserve_share", reserve_share);
         self.series(limit, max_output);
         self.series("min_output_share", min_output);
         self.series("variable_cost_per_mwh", variable_cost);
@@ -272,6 +274,7 @@ impl Row<'_> {
             discharge_cost,
             spill_cost,
             level_cost,
+            reserve_share,
             boundary: Boundary { reach, initial_level, max_final_share },
             reported_co2,
             outages,
@@ -293,6 +296,7 @@ impl Row<'_> {
             ("discharge_cost_per_mwh", discharge_cost),
             ("spill_cost_per_mwh", spill_cost),
             ("level_cost_per_mwh_hour", level_cost),
+            ("reserve_share", reserve_share),
         ] {
             self.series(column, series);
         }
