@@ -26,6 +26,8 @@ PERMISSIVE = {
 }
 # Crates that ship a licence file and do not name it.
 UNNAMED = {"forust-ml": "Apache-2.0"}
+# Data that is built into the program. Its head holds its notice.
+WORLD = Path(__file__).parent.parent / "src/output/report/toolkit/world.txt"
 NOTICE = re.compile(r"licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 
 Crate = dict[str, Any]
@@ -68,6 +70,8 @@ def notices(all_crates: list[Crate]) -> str:
             if NOTICE.match(file.name) and file.is_file():
                 text = file.read_text(encoding="utf-8", errors="replace").strip()
                 holders.setdefault(text, []).append(f"{name}: {file.relative_to(root)}")
+    head = [line for line in WORLD.read_text(encoding="utf-8").splitlines() if line.startswith("#")]
+    holders["\n".join(line[2:] for line in head)] = ["The coasts and borders on the reports' maps"]
     for text, files in holders.items():
         lines += ["", "=" * 100, *files, "=" * 100, text]
     return "\n".join(lines) + "\n"

@@ -42,7 +42,7 @@ pub struct Account {
     /// Of a variable renewable.
     pub curtailed_mwh: f64,
     pub hours_run: f64,
-    emissions_t: f64,
+    pub emissions_t: f64,
     /// Sales less purchases at the buses' prices. For a line or link, its congestion rent.
     pub revenue: f64,
     /// What reserves add to that.

@@ -4,12 +4,17 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Stretch, stretches_of_year};
-use crate::system::{AssetId, Plan, Series, System};
+use crate::system::{AssetId, Bus, ELECTRICITY, Plan, Series, System};
 
-/// generation + discharge − charge + net import + shed = demand.
+/// One bus: generation + discharge − charge + net import + shed = demand.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Region {
     pub bus: String,
+    /// This and the next are `None` in a result from before there were carriers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub carrier: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub region: Option<String>,
     /// Generators and storage, by technology. `None` is unlimited.
     pub installed_mw: IndexMap<String, Option<f64>>,
     pub demand_mwh: f64,
@@ -23,6 +28,16 @@ pub struct Region {
     pub mean_price_per_mwh: f64,
 }
 
+impl Region {
+    pub fn carrier(&self) -> &str {
+        self.carrier.as_deref().unwrap_or(ELECTRICITY)
+    }
+
+    pub fn region(&self) -> &str {
+        self.region.as_ref().unwrap_or(&self.bus)
+    }
+}
+
 /// Energy sent over a line or link, measured where it leaves.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Transport {
@@ -34,8 +49,13 @@ pub struct Transport {
 }
 
 pub fn regions(system: &System, plan: &Plan, year: usize) -> Vec<Region> {
-    let named = |name: &String| Region { bus: name.clone(), ..Region::default() };
-    let mut regions: Vec<Region> = system.buses.iter().map(|bus| named(&bus.name)).collect();
+    let named = |bus: &Bus| Region {
+        bus: bus.name.clone(),
+        carrier: Some(bus.carrier.clone()),
+        region: Some(bus.region.clone()),
+        ..Region::default()
+    };
+    let mut regions: Vec<Region> = system.buses.iter().map(named).collect();
     for (&id, installed) in &plan.years[year].capacities {
         if matches!(id, AssetId::Generator(_) | AssetId::Storage(_)) {
             let asset = system.asset(id);
@@ -101,9 +121,7 @@ fn add_balances(stretch: &Stretch, regions: &mut [Region]) {
 /// Lines, then links.
 pub fn transport(system: &System, plan: &Plan, year: usize) -> Vec<Transport> {
     let lines = system.lines.iter().map(|line| (&line.name, line.from, line.to));
-    let links = system.links.iter().map(|link| {
-        (&link.name, link.from, link.outputs.first().map_or(link.from, |output| output.bus))
-    });
+    let links = system.links.iter().map(|link| (&link.name, link.from, link.to()));
     let mut branches: Vec<Transport> = (lines.chain(links))
         .map(|(name, from, to)| Transport {
             asset: name.clone(),

@@ -1,12 +1,14 @@
 //! A plan's costs, indicators and balances, year by year and over the horizon.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::accounts::{AssetClass, CostKind, Ledger};
+use super::carriers::{self, Balance, ByCarrier};
 use super::economics::{Accounts, accounts};
 use super::energy::{self, Region, Transport};
 use super::futures::{FutureFigures, future_figures, risk_premium};
@@ -14,7 +16,7 @@ use super::indicators::{Strain, power_noise};
 use super::market::MarketFigures;
 use super::operation::OperationFigures;
 use super::policies::{PolicyFigures, policy_figures};
-use crate::system::{AssetId, Plan, System, peak_demand};
+use crate::system::{AssetId, PRECISION, Plan, System, peak_demand};
 
 /// What follows from the plan alone. Empty where there is no plan.
 ///
@@ -40,7 +42,7 @@ pub struct Figures {
 pub struct Indicators {
     /// The objective without the terms that nobody bears.
     pub discounted_cost: f64,
-    cost_by_asset_class: BTreeMap<AssetClass, f64>,
+    pub cost_by_asset_class: BTreeMap<AssetClass, f64>,
     pub cost_share_by_asset_class: BTreeMap<AssetClass, f64>,
     pub emissions_t: f64,
     pub unmet_load_mwh: f64,
@@ -68,6 +70,11 @@ pub struct YearFigures {
     pub transport: Vec<Transport>,
     #[serde(flatten)]
     pub operation: OperationFigures,
+    /// `None` in a result from before there were carriers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub by_carrier: Option<ByCarrier>,
+    #[serde(skip)]
+    former_balances: OnceLock<Vec<Balance>>,
     /// With several futures, all other figures are their expectation.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub futures: Vec<FutureFigures>,
@@ -97,6 +104,15 @@ impl Figures {
             years,
             noise_mw: noise,
         }
+    }
+
+    /// Whether the objective holds more than the cost.
+    pub fn has_unborne_terms(&self) -> bool {
+        self.costs.iter().flatten().any(|(kind, &cost)| !kind.is_borne() && cost != 0.0)
+    }
+
+    pub fn has_carriers(&self) -> bool {
+        self.years.iter().any(|year| year.by_carrier.is_some())
     }
 
     /// The sum of the costs, and the sum of their sizes.
@@ -164,6 +180,24 @@ impl Indicators {
 }
 
 impl YearFigures {
+    pub fn balances(&self) -> &[Balance] {
+        match &self.by_carrier {
+            Some(by_carrier) => &by_carrier.balances,
+            None => self.former_balances.get_or_init(|| carriers::from_buses(self)),
+        }
+    }
+
+    /// A technology with fewer MW or MWh than this has only what a solver left behind.
+    pub fn trace(&self) -> f64 {
+        10.0 * PRECISION * self.peak_demand_mw.abs()
+    }
+
+    /// Without conversion plants.
+    pub fn hours_with_grid_links_at_limit(&self) -> f64 {
+        let own = self.by_carrier.as_ref().map(|it| it.hours_with_grid_links_at_limit);
+        own.unwrap_or(self.hours_with_links_at_limit)
+    }
+
     fn of(system: &System, plan: &Plan, index: usize, noise: f64) -> Self {
         let year = &system.timeline.years[index];
         let mut ledger = Ledger::of_year(system, plan, index);
@@ -179,11 +213,18 @@ impl YearFigures {
                 energy::add_capacity(&mut installed_mw, technology, installed.total);
             }
         }
+        let accounts = accounts(system, plan, index, &ledger, noise);
+        let regions = energy::regions(system, plan, index);
+        let by_carrier = ByCarrier {
+            balances: carriers::balances((system, plan, index), &regions, &accounts),
+            conversion_costs: carriers::conversion_costs(system, &ledger),
+            hours_with_grid_links_at_limit: strain.grid_links_at_limit,
+        };
         Self {
             year: year.label,
             calendar_years: year.length,
             present_value_weight: year.weight,
-            accounts: accounts(system, plan, index, &ledger, noise),
+            accounts,
             costs: ledger.by_kind,
             cost_by_asset_class: ledger.by_class,
             // An empty sum is minus zero.
@@ -193,7 +234,9 @@ impl YearFigures {
             hours_with_lines_at_limit: strain.lines_at_limit,
             hours_with_links_at_limit: strain.links_at_limit,
             installed_mw,
-            regions: energy::regions(system, plan, index),
+            regions,
+            by_carrier: Some(by_carrier),
+            former_balances: OnceLock::new(),
             transport: energy::transport(system, plan, index),
             operation: OperationFigures::of(system, plan, index, noise),
             futures,

@@ -66,6 +66,10 @@ impl Unit {
         Self::fit(values, &[(1.0, "t"), (1e3, "kt"), (1e6, "Mt")], "", 1)
     }
 
+    pub fn per_hour(self) -> Self {
+        Self { name: self.name + "/h", ..self }
+    }
+
     pub fn money(values: impl IntoIterator<Item = f64>, currency: &str) -> Self {
         Self::fit(values, &[(1.0, ""), (1e6, "million "), (1e9, "billion ")], currency, 2)
     }

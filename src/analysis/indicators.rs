@@ -1,8 +1,12 @@
 //! How often a plan is under strain.
 
+use indexmap::IndexSet;
+
 use super::format::number;
 use super::{Stretch, stretches, stretches_of_year};
-use crate::system::{AssetId, PRECISION, Plan, Series, System, peak_demand};
+use crate::system::{
+    AssetId, ELECTRICITY, Link, Output, PRECISION, Plan, Series, System, peak_demand,
+};
 
 /// The MW below which a quantity is solver noise.
 pub fn power_noise(system: &System, plan: &Plan) -> f64 {
@@ -22,6 +26,8 @@ pub struct Strain {
     pub unmet_load: f64,
     pub lines_at_limit: f64,
     pub links_at_limit: f64,
+    /// Without conversion plants.
+    pub grid_links_at_limit: f64,
 }
 
 impl Strain {
@@ -36,7 +42,11 @@ impl Strain {
             strain.lines_at_limit += stretch.energy(&full.steps);
 
             let mut full = Congestion::new(stretch, noise);
-            (0..system.links.len()).for_each(|link| full.mark_link(link));
+            let (plants, grid): (Vec<_>, Vec<_>) =
+                (0..system.links.len()).partition(|&link| system.converts(&system.links[link]));
+            grid.into_iter().for_each(|link| full.mark_link(link));
+            strain.grid_links_at_limit += stretch.energy(&full.steps);
+            plants.into_iter().for_each(|link| full.mark_link(link));
             strain.links_at_limit += stretch.energy(&full.steps);
         }
         strain
@@ -127,4 +137,28 @@ pub fn simultaneous_storage(system: &System, plan: &Plan, noise: f64) -> Vec<Str
         })
     };
     (0..system.storage.len()).filter_map(warning).collect()
+}
+
+/// No cable or pipe delivers less than this share of what is sent.
+const POOREST_TRANSPORT: f64 = 0.8;
+
+/// A warning if links look like conversion plants, but no bus says what it carries.
+pub fn unnamed_carriers(system: &System) -> Option<String> {
+    let seems_to_convert = |link: &&Link| {
+        let is_transport = |output: &Output| {
+            output.efficiency.is_zero()
+                || (POOREST_TRANSPORT..=1.0).contains(&output.efficiency.max())
+        };
+        !link.two_way && link.from != link.to() && !link.outputs.first().is_none_or(is_transport)
+    };
+    let technologies = system.links.iter().filter(seems_to_convert).map(|link| &*link.technology);
+    let technologies: IndexSet<&str> = technologies.collect();
+    let is_unnamed = system.buses.iter().all(|bus| bus.carrier == ELECTRICITY);
+    (is_unnamed && !technologies.is_empty()).then(|| {
+        format!(
+            "by their efficiencies, the links of {} are conversion plants, but all buses carry \
+             electricity, so results count them as grid; give the other buses a `carrier`",
+            Vec::from_iter(technologies.iter().take(4).map(|name| format!("{name:?}"))).join(", ")
+        )
+    })
 }

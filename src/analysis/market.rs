@@ -20,7 +20,7 @@ pub struct MarketFigures {
     /// For the average calendar year of the horizon, not discounted.
     #[serde(flatten)]
     pub average: Market,
-    renewable_technologies: Vec<String>,
+    pub renewable_technologies: Vec<String>,
     pub instruments: Vec<Delivery>,
     pub years: Vec<YearMarket>,
 }

@@ -1,6 +1,7 @@
 //! Figures from a plan, and the check of a result against its inputs.
 
 mod accounts;
+pub mod carriers;
 pub mod dispatched;
 pub mod duals;
 pub mod economics;
@@ -23,7 +24,7 @@ mod welfare;
 
 pub use crate::system::{Stretch, stretches, stretches_of_year};
 pub use accounts::{AssetClass, CostKind};
-pub use energy::Region;
+pub use energy::{Region, add_capacity};
 pub use figures::YearFigures;
 pub use format::{Unit, count, exact, gap_text, number, significant};
 pub use indicators::{hours_at_limit, power_noise};

@@ -126,6 +126,7 @@ impl Summary {
             &summary.figures.years,
             noise,
         ));
+        summary.warnings.extend(indicators::unnamed_carriers(system));
         Ok(summary)
     }
 

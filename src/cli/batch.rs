@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 
 use clap::ValueEnum;
+use serde_json::json;
 
 use super::flags::{Limits, Solving};
 use super::{Exit, console, progress};
-use crate::analysis::tables::Table;
-use crate::analysis::{count, number};
+use crate::analysis::count;
 use crate::batch::collect::{self, RESULTS, Row};
 use crate::batch::slurm::Submission;
 use crate::batch::store::{Ending, Store, Wanted};
@@ -49,6 +49,9 @@ pub struct Arguments {
     /// Leave out the hourly tables, whatever the sweep file says
     #[arg(long)]
     no_hourly: bool,
+    /// Print the scenarios as a JSON list, with what results.csv holds, instead of the ranking
+    #[arg(long, conflicts_with = "slurm")]
+    json: bool,
     /// Validate and list the scenarios, and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -77,7 +80,11 @@ pub fn execute(arguments: &Arguments, program: &Program) -> Result<Exit, Error> 
     let sweep = Sweep::read(&arguments.sweep, &arguments.overrides)?;
     let tasks = check(&sweep, &arguments.shard.unwrap_or(Shard::WHOLE).of(&sweep))?;
     if arguments.dry_run {
-        for Task { variant, .. } in &tasks {
+        if arguments.json {
+            let record = |it: &Task| json!({ "scenario": it.variant.name, "overrides": it.variant.overrides() });
+            console::print_json(&tasks.iter().map(record).collect::<Vec<_>>())?;
+        }
+        for Task { variant, .. } in tasks.iter().filter(|_| !arguments.json) {
             let line = format!("{}  {}", variant.name, shell::command(variant.overrides()));
             console::print(console::printable(line.trim_end()))?;
         }
@@ -112,7 +119,12 @@ pub fn execute(arguments: &Arguments, program: &Program) -> Result<Exit, Error> 
             store.folder.join(RESULTS).display(),
             report::FILE
         ));
-        print_ranking(&rows)?;
+    }
+    let ranking = collect::ranking(&rows, TOP, &["Scenario"], |variant| vec![variant.name.clone()]);
+    if arguments.json {
+        console::print_json(&collect::to_json(&sweep, &rows, arguments.shard.is_none()))?;
+    } else if arguments.shard.is_none() && !ranking.rows.is_empty() {
+        console::print_tables(&[ranking])?;
     }
     Ok(exit)
 }
@@ -199,19 +211,6 @@ fn tally(rows: &[Row]) -> Exit {
         None => Exit::Limit,
     };
     rows.iter().map(exit).fold(Exit::Done, Exit::worst)
-}
-
-fn print_ranking(rows: &[Row]) -> Result<(), Error> {
-    let mut ranked: Vec<_> =
-        rows.iter().filter_map(|row| Some((row.rank?, row.task, row.plan.as_ref()?))).collect();
-    ranked.sort_by_key(|&(rank, ..)| rank);
-    let title = format!("Lowest present value, {} of {}", TOP.min(ranked.len()), ranked.len());
-    let mut table = Table::new(title, &["Rank", "Scenario"], ["Objective", "CO2, t"]);
-    for (rank, task, plan) in ranked.iter().take(TOP) {
-        let figures = [plan.objective, plan.emissions_t].map(|figure| number(figure, 0));
-        table.add(&[&rank.to_string(), &task.variant.name], figures);
-    }
-    if ranked.is_empty() { Ok(()) } else { console::print_tables(&[table]) }
 }
 
 fn submit(

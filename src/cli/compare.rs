@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::screen::Screen;
 use super::{Exit, console};
 use crate::analysis::summary::Summary;
-use crate::analysis::tables::{Labelled, tables};
+use crate::analysis::tables::Labelled;
 use crate::error::Error;
 use crate::output::report::{self, comparison};
 
@@ -20,6 +21,8 @@ pub struct Arguments {
     /// Print the summaries as a JSON list instead of tables
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    screen: Screen,
 }
 
 pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
@@ -40,7 +43,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
         let notes = summary.reasons.iter().chain(&summary.warnings);
         notes.for_each(|note| console::note(format!("{label}: {note}")));
     }
-    console::print_tables(&tables(&results))?;
+    arguments.screen.print(&results, arguments.out.as_deref())?;
     Ok(Exit::Done)
 }
 

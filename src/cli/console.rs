@@ -36,25 +36,31 @@ pub fn warn(warnings: &[String]) {
 }
 
 pub fn print_tables(tables: &[Table]) -> Result<(), Error> {
-    print(tables.iter().map(render).collect::<Vec<_>>().join("\n\n"))
+    print(tables.iter().map(|table| abridged(table, MOST_ROWS)).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn render(table: &Table) -> String {
+/// With the rows that matter most, and a line that counts the others.
+pub fn abridged(table: &Table, most: usize) -> String {
+    match table.rows.len().saturating_sub(most) {
+        0 => render(table),
+        rest => {
+            format!("{}\n and {rest} more in the result's files", render(&table.abridged(most)))
+        }
+    }
+}
+
+pub fn render(table: &Table) -> String {
     let cells = |row: &[String]| row.iter().map(|cell| printable(cell)).collect::<Vec<_>>();
     let mut grid = comfy_table::Table::new();
     grid.load_style(TableStyle::new().header_separator(LineStyle::none().fill('-')));
     if table.header.iter().any(|cell| !cell.is_empty()) {
         grid.set_header(cells(&table.header));
     }
-    grid.add_rows(table.rows.iter().take(MOST_ROWS).map(|row| cells(row)));
+    grid.add_rows(table.rows.iter().map(|row| cells(row)));
     for column in grid.column_iter_mut().skip(table.label_columns) {
         column.set_cell_alignment(CellAlignment::Right);
     }
-    let mut text = format!("{}\n{}", printable(&table.title), grid.trim_fmt());
-    if table.rows.len() > MOST_ROWS {
-        text += &format!("\n and {} more in the result's files", table.rows.len() - MOST_ROWS);
-    }
-    text
+    format!("{}\n{}", printable(&table.title), grid.trim_fmt())
 }
 
 /// Users' text must not steer the terminal.

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::flags::{Solving, Threads};
 use super::run::deliver;
+use super::screen::Screen;
 use super::{Exit, console, progress};
 use crate::analysis::provenance::relative_path;
-use crate::analysis::tables::{Labelled, tables};
+use crate::analysis::tables::Labelled;
 use crate::analysis::verify::Planned;
 use crate::analysis::{count, number};
 use crate::error::{Error, Fault};
@@ -65,6 +66,8 @@ pub struct Arguments {
     /// Print the summary as JSON instead of tables
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    screen: Screen,
     #[command(flatten)]
     solving: Solving,
 }
@@ -141,7 +144,10 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     let summary = deliver("dispatch", solution, known_warnings, &folder, Detail::Hourly)?;
     match arguments.json {
         true => console::print_json(&summary)?,
-        false => console::print_tables(&tables(&[Labelled { label: "", summary: &summary }]))?,
+        false => {
+            let folder = summary.objective.map(|_| folder.as_path());
+            arguments.screen.print(&[Labelled { label: "", summary: &summary }], folder)?;
+        }
     }
     Ok(exit.worst(summary.status.into()))
 }

@@ -24,6 +24,7 @@ mod ranges;
 mod reading;
 mod run;
 mod schema;
+mod screen;
 mod screening;
 #[cfg(feature = "sites")]
 mod sites;

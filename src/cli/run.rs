@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::flags::{Solving, Threads};
+use super::screen::Screen;
 use super::{Exit, complain, console, progress};
 use crate::analysis::summary::Summary;
-use crate::analysis::tables::{Labelled, tables};
+use crate::analysis::tables::Labelled;
 use crate::error::{Error, Fault};
 use crate::output::report::{self, comparison};
 use crate::output::result::{Detail, RESULT, holds_plan};
@@ -34,6 +35,8 @@ pub struct Arguments {
     /// Print the summary as JSON instead of tables; with several inputs, a list
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    screen: Screen,
     /// Print the solver's log as it is written
     #[arg(long)]
     verbose: bool,
@@ -87,7 +90,12 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     match (arguments.json, jobs.len()) {
         (true, 1) => console::print_json(&summaries[0])?,
         (true, _) => console::print_json(&summaries)?,
-        (false, _) => console::print_tables(&tables(&results))?,
+        (false, 1) => {
+            // A run without a plan may have left an earlier result in place.
+            let folder = summaries[0].objective.map(|_| jobs[0].folder.as_path());
+            arguments.screen.print(&results, folder)?;
+        }
+        (false, _) => arguments.screen.print(&results, Some(parent))?,
     }
     Ok(exit)
 }

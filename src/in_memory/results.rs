@@ -10,10 +10,10 @@ use arrow::array::{ArrayRef, Float64Array, Int32Array, RecordBatch, StringArray}
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use super::fault_in;
-use crate::analysis::economics::{FILE as ECONOMICS, LABELS};
 use crate::analysis::provenance::{relative_path, resolve};
 use crate::analysis::summary::{self, Summary};
 use crate::analysis::tables::Labelled;
+use crate::analysis::{carriers, economics};
 use crate::error::{Error, Fault};
 use crate::input::faults::{hint, quoted};
 use crate::input::file::{File, extension, stem};
@@ -21,7 +21,7 @@ use crate::input::table::Grid;
 use crate::output::long_table::Sink;
 use crate::output::report::{self, comparison};
 use crate::output::result::{RESULT, check_replaceable, write_json};
-use crate::output::{capacities, economics, hourly};
+use crate::output::{annual, hourly};
 use crate::solution::Solution;
 
 /// The summary, tables and report of a [`Solution`] or of a result folder.
@@ -132,7 +132,7 @@ impl Results {
             Origin::Solved(solution) if solution.plan.is_none() => Vec::new(),
             Origin::Solved(solution) => {
                 let hourly = hourly::tables(&solution.loaded.system).into_iter().map(|it| it.0);
-                [capacities::FILE, ECONOMICS].into_iter().chain(hourly).collect()
+                annual::TABLES.iter().map(|(name, _)| *name).chain(hourly).collect()
             }
             Origin::Stored(_, files) => files.keys().copied().filter(is_table).collect(),
         }
@@ -160,16 +160,16 @@ fn tabulate(solution: &Solution, file: &str) -> Table {
         write(Sink::Memory(&mut batches), system, plan)?;
         return Ok(batches);
     }
-    match file {
-        capacities::FILE => capacities::write(&mut text, system, plan)?,
-        _ => economics::write(&mut text, system, &solution.summary.figures.years)?,
-    }
+    let (_, write) = annual::TABLES.iter().find(|(name, _)| *name == file).ok_or("no table")?;
+    write(&mut text, system, plan, &solution.summary.figures.years)?;
     from_csv(&text)
 }
 
 /// An asset's labels are text even if they look like numbers.
 fn from_csv(bytes: &[u8]) -> Table {
-    let grid = Grid::from_text(str::from_utf8(bytes)?, &|name| LABELS.contains(&name));
+    let is_label =
+        |name: &str| economics::LABELS.contains(&name) || carriers::files::LABELS.contains(&name);
+    let grid = Grid::from_text(str::from_utf8(bytes)?, &is_label);
     let grid = grid.map_err(|fault| fault.to_string())?;
     let header = grid.rows().next().ok_or("it is empty")?;
     let column = |(at, name): (usize, &str)| -> (String, ArrayRef, bool) {
@@ -181,7 +181,7 @@ fn from_csv(bytes: &[u8]) -> Table {
             numbers.collect::<Result<Float64Array, _>>(),
         ) {
             (Ok(years), _) if name == "year" => Arc::new(years),
-            (_, Ok(numbers)) if !LABELS.contains(&name) => Arc::new(numbers),
+            (_, Ok(numbers)) if !is_label(name) => Arc::new(numbers),
             _ => Arc::new(cells.collect::<StringArray>()),
         };
         (name.to_owned(), array, true)

@@ -1,5 +1,6 @@
 //! Result folders, exports and the HTML report.
 
+pub mod annual;
 pub mod capacities;
 pub mod costs;
 pub mod csv;

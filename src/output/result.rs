@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::folder::{Draft, FolderKind, write_error};
 use super::long_table::Sink;
-use super::{capacities, dispatched, economics, hourly, report, scenario};
+use super::{annual, capacities, dispatched, hourly, report, scenario};
+use crate::analysis::carriers::files::{BALANCES, TECHNOLOGIES};
 use crate::analysis::duals;
 use crate::analysis::economics::FILE as ECONOMICS;
 use crate::analysis::provenance::relative_path;
@@ -26,6 +27,8 @@ pub const RESULT: FolderKind = FolderKind {
         report::FILE,
         capacities::FILE,
         ECONOMICS,
+        BALANCES,
+        TECHNOLOGIES,
         SOLVER_LOG,
         dispatched::COMPARISON,
         dispatched::OUTAGES,
@@ -87,7 +90,10 @@ pub fn is_complete(folder: &Path, summary: &Summary) -> bool {
     let hourly = hourly::TABLES.iter().map(|(name, _)| *name).filter(|_| summary.has_hourly_tables);
     let hourly = hourly.filter(|&name| name != duals::FILE || summary.proof.is_some());
     let economics = summary.figures.economics.as_ref().map(|_| ECONOMICS);
-    let mut files = hourly.chain(summary.objective.map(|_| capacities::FILE)).chain(economics);
+    let by_carrier =
+        [BALANCES, TECHNOLOGIES].into_iter().filter(|_| summary.figures.has_carriers());
+    let annual = summary.objective.map(|_| capacities::FILE).into_iter().chain(economics);
+    let mut files = hourly.chain(annual).chain(by_carrier);
     files.all(|name| folder.join(name).metadata().is_ok_and(|file| file.len() > 0))
 }
 
@@ -149,8 +155,9 @@ fn write_annual(
     summary: &Summary,
 ) -> Result<(), Error> {
     if let Some(plan) = plan {
-        draft.file(capacities::FILE, |file| capacities::write(file, system, plan))?;
-        draft.file(ECONOMICS, |file| economics::write(file, system, &summary.figures.years))?;
+        for (name, write) in annual::TABLES {
+            draft.file(name, |mut file| write(&mut file, system, plan, &summary.figures.years))?;
+        }
     }
     summary.dispatch.iter().try_for_each(|it| dispatched::write(draft, it))?;
     draft.file(SOLVER_LOG, |mut file| file.write_all(summary.log.as_bytes()))?;

@@ -208,7 +208,7 @@ fn several_inputs_get_a_folder_each_and_a_comparison() {
     let dear = fs::read_to_string(case.path("scenario.toml")).unwrap() + "economics.co2_price = 10";
     let case = case.file("dear.toml", &dear);
     // 5,840 against 4,340.
-    let said = ["5,840.00", "4,340.00", "34.6 %", "Energy balance"];
+    let said = ["5,840.00", "4,340.00", "34.6 %"];
     case.gridplan(&["run", "dear.toml", "scenario.toml", "--out", "both"]).exits(0).says(&said);
     case.gridplan(&["compare", "both/dear", "both/scenario"]).exits(0).says(&said);
     assert!(fs::read_to_string(case.path("both/comparison.html")).unwrap().contains("34.6 %"));

@@ -1,8 +1,69 @@
 //! Costs by kind and by class of asset.
 
 use super::{EACH_CURRENCY, Planned, Table, or_dash, shared_currency};
-use crate::analysis::{AssetClass, CostKind, Unit, number};
+use crate::analysis::summary::Summary;
+use crate::analysis::{AssetClass, CostKind, Unit, YearFigures, number};
 use crate::system::PRECISION;
+
+/// What is left of a sum, as a share of it, when all its terms are taken off again.
+const ROUNDING: f64 = 1e-12;
+
+/// A kind of cost as people read it: what links cost is parted between grid and conversion plants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct CostPart {
+    pub kind: CostKind,
+    pub of_conversion: bool,
+}
+
+impl CostPart {
+    const PARTED: [CostKind; 2] = [CostKind::InvestmentNetwork, CostKind::Transport];
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        let both = |kind| [true, false].map(|of_conversion| Self { kind, of_conversion });
+        let parts = CostKind::ALL.into_iter().flat_map(both);
+        parts.filter(|part| !part.of_conversion || Self::PARTED.contains(&part.kind))
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self { of_conversion: false, kind } => label(kind),
+            Self { kind: CostKind::Transport, .. } => "Running conversion plants",
+            _ => "Investment, conversion plants",
+        }
+    }
+
+    pub fn in_year(self, year: &YearFigures) -> f64 {
+        self.of(year.costs.get(&self.kind), conversion_cost(year, |kind| kind == self.kind))
+    }
+
+    pub fn present_value(self, summary: &Summary) -> f64 {
+        let whole = summary.figures.costs.as_ref().and_then(|costs| costs.get(&self.kind));
+        self.of(whole, conversion_value(summary, |kind| kind == self.kind))
+    }
+
+    fn of(self, whole: Option<&f64>, converted: f64) -> f64 {
+        let whole = whole.copied().unwrap_or(0.0);
+        match self.of_conversion {
+            true => converted,
+            false if Self::PARTED.contains(&self.kind) => rest(whole, converted),
+            false => whole,
+        }
+    }
+}
+
+fn rest(whole: f64, part: f64) -> f64 {
+    if (whole - part).abs() <= ROUNDING * whole.abs() { 0.0 } else { whole - part }
+}
+
+fn conversion_cost(year: &YearFigures, counts: impl Fn(CostKind) -> bool) -> f64 {
+    let costs = year.by_carrier.iter().flat_map(|it| &it.conversion_costs);
+    costs.filter(|(kind, _)| counts(**kind)).map(|(_, cost)| cost).sum::<f64>() + 0.0
+}
+
+fn conversion_value(summary: &Summary, counts: impl Fn(CostKind) -> bool) -> f64 {
+    let years = summary.figures.years.iter();
+    years.map(|year| year.present_value_weight * conversion_cost(year, &counts)).sum()
+}
 
 pub fn costs(results: &[Planned]) -> Table {
     let shared = shared_currency(results);
@@ -30,22 +91,20 @@ pub fn costs(results: &[Planned]) -> Table {
         table.add(&[label], costs.iter().map(|&cost| unit.show(cost)).chain(change));
     };
     let mut has_subtotal = false;
-    for kind in CostKind::ALL {
-        let costs = sum_of(&|other| other == kind);
+    for part in CostPart::all() {
+        let costs: Vec<f64> = results.iter().map(|it| part.present_value(it.summary)).collect();
         if costs.iter().any(|&cost| cost != 0.0) {
-            if !kind.is_borne() && !std::mem::replace(&mut has_subtotal, true) {
-                let is_market = matches!(kind, CostKind::BidMargins | CostKind::PriceCap);
-                let label = if is_market { "Total cost borne" } else { "Total deterministic cost" };
-                add(label, sum_of(&CostKind::is_borne));
+            if !part.kind.is_borne() && !std::mem::replace(&mut has_subtotal, true) {
+                add("Total cost", sum_of(&CostKind::is_borne));
             }
-            add(cost_label(kind), costs);
+            add(part.label(), costs);
         }
     }
-    add("Total", sum_of(&|_| true));
+    add(if has_subtotal { "Objective" } else { "Total" }, sum_of(&|_| true));
     table
 }
 
-pub fn cost_label(kind: CostKind) -> &'static str {
+fn label(kind: CostKind) -> &'static str {
     match kind {
         CostKind::InvestmentConventional => "Investment, conventional",
         CostKind::InvestmentVariable => "Investment, variable renewables",
@@ -72,16 +131,20 @@ pub fn cost_label(kind: CostKind) -> &'static str {
 pub fn shares(results: &[Planned]) -> Table {
     let columns = results.iter().map(|result| result.label);
     let mut table = Table::new("Share of cost by asset class, %", &[""], columns);
-    for (class, label) in [
-        (AssetClass::Conventional, "Conventional generators"),
-        (AssetClass::Variable, "Variable renewables"),
-        (AssetClass::Storage, "Storage"),
-        (AssetClass::Network, "Lines and links"),
-        (AssetClass::UnmetLoad, "Unmet load"),
+    for (class, of_conversion, label) in [
+        (AssetClass::Conventional, false, "Conventional generators"),
+        (AssetClass::Variable, false, "Variable renewables"),
+        (AssetClass::Storage, false, "Storage"),
+        (AssetClass::Network, true, "Conversion plants"),
+        (AssetClass::Network, false, "Lines and links"),
+        (AssetClass::UnmetLoad, false, "Unmet load"),
     ] {
-        let share = |result: &Planned| {
-            let indicators = result.summary.figures.indicators.as_ref()?;
-            indicators.cost_share_by_asset_class.get(&class).copied()
+        let share = |Planned { summary, .. }: &Planned| {
+            let costs = &summary.figures.indicators.as_ref()?.cost_by_asset_class;
+            let converted =
+                conversion_value(summary, |it| class == AssetClass::Network && it.is_borne());
+            let cost = if of_conversion { converted } else { rest(*costs.get(&class)?, converted) };
+            Some(cost / costs.values().sum::<f64>()).filter(|share| share.is_normal())
         };
         if results.iter().any(|result| share(result).is_some()) {
             let percent = |result| number(100.0 * share(result).unwrap_or(0.0), 1);

@@ -14,7 +14,8 @@ struct Priced<'a> {
     figures: &'a MarketFigures,
 }
 
-pub fn tables(results: &[Labelled]) -> Vec<Table> {
+/// `is_mixed` if the figures add up several carriers.
+pub fn tables(results: &[Labelled], is_mixed: bool) -> Vec<Table> {
     let priced = results.iter().filter_map(|&Labelled { label, summary }| {
         let figures = summary.figures.economics.as_ref()?;
         Some(Priced { label, currency: &summary.currency, figures })
@@ -26,15 +27,21 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
         1 => currencies[0],
         _ => EACH_CURRENCY,
     };
-    let by_result =
-        [profits(&priced, currency), instruments(&priced), investors(&priced, currency)]
-            .map(|table| table.of_results(results.len()));
-    [system(&priced, currency), welfare(&priced, currency)].into_iter().chain(by_result).collect()
+    let by_result = |table: Table| table.of_results(results.len());
+    let tables = [
+        by_result(investors(&priced, currency)),
+        by_result(instruments(&priced)),
+        system(&priced, currency, is_mixed),
+        by_result(profits(&priced, currency)),
+        welfare(&priced, currency, is_mixed),
+    ];
+    tables.map(Table::detail).into()
 }
 
-fn system(results: &[Priced], currency: &str) -> Table {
+fn system(results: &[Priced], currency: &str, is_mixed: bool) -> Table {
     let columns = results.iter().map(|result| result.label);
-    let mut table = Table::new("Market, in the average year", &[""], columns);
+    let scope = if is_mixed { " of all carriers together" } else { "" };
+    let mut table = Table::new(format!("Market{scope}, in the average year"), &[""], columns);
     let markets = || results.iter().map(|result| &result.figures.average);
     let money = Unit::money(markets().map(|it| it.consumer_payments), currency);
     let mut add = |label: String, figure: &dyn Fn(&Market) -> Option<String>| {
@@ -51,7 +58,8 @@ fn system(results: &[Priced], currency: &str) -> Table {
     let unit = Unit::energy(markets().map(|it| it.curtailment_mwh));
     add(format!("Curtailment, {}", unit.name), &|it| Some(unit.show(it.curtailment_mwh)));
     add("Renewable share of demand, %".into(), &|it| Some(number(100.0 * it.renewable_share?, 1)));
-    add(format!("Congestion rent, {}", money.name), &|it| Some(money.show(it.congestion_rent)));
+    let rent = if is_mixed { "Rent of grids and conversion plants" } else { "Congestion rent" };
+    add(format!("{rent}, {}", money.name), &|it| Some(money.show(it.congestion_rent)));
     let values = results.iter().map(|result| money.show(result.figures.net_present_value));
     table.add(&[&format!("Net present value of all years' profits, {}", money.name)], values);
     table
@@ -96,14 +104,15 @@ fn last_welfare<'a>(result: &Priced<'a>) -> Option<&'a Welfare> {
     Some(&result.figures.years.last()?.welfare)
 }
 
-fn welfare(results: &[Priced], currency: &str) -> Table {
+fn welfare(results: &[Priced], currency: &str, is_mixed: bool) -> Table {
     let all = || results.iter().filter_map(last_welfare);
     // Consumers' surplus dwarfs the rest, which would then show as zeros; but where that is all
     // noise, it should.
     let parts = all().flat_map(|it| it.parts().into_iter().skip(1).flat_map(|it| it.1));
     let least = all().filter_map(|it| it.total).map(|total| 1e-4 * total);
     let money = Unit::money(parts.chain(least), currency);
-    let title = format!("Welfare{}, {}", in_last_year(results), money.name);
+    let scope = if is_mixed { " (conversion plants are among the links)" } else { "" };
+    let title = format!("Welfare{}, {}{scope}", in_last_year(results), money.name);
     let mut table = Table::new(title, &["Surplus of"], results.iter().map(|it| it.label));
     let mut rows = IndexMap::<&str, Vec<String>>::new();
     for (label, surplus) in all().flat_map(|it| it.parts().into_iter().chain([("Total", it.total)]))

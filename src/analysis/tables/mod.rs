@@ -9,13 +9,13 @@ mod operation;
 mod outcomes;
 mod table;
 
-pub use costs::cost_label;
+pub use costs::CostPart;
 pub use table::{Table, or_dash};
 
 use super::figures::YearFigures;
 use super::summary::Summary;
 
-/// More buses than this do not fit across a page.
+/// More regions or technologies than this do not fit across a page.
 const MOST_COLUMNS: usize = 12;
 
 /// The year of an input that has no dates, such as a MATPOWER case: its time counts from zero.
@@ -51,22 +51,24 @@ pub fn tables(results: &[Labelled]) -> Vec<Table> {
         tables.extend(dispatched::tables(summary));
     }
     if !planned.is_empty() {
-        let by_result = |table: fn(&[Planned]) -> Table| table(&planned).of_results(results.len());
+        let by_result = |table: Table| table.of_results(results.len());
         tables.extend([
-            by_result(capacity::by_region),
-            by_result(capacity::by_year),
+            capacity::overall(&planned, results.len()),
             costs::costs(&planned),
-            by_result(outcomes::futures),
-            costs::shares(&planned),
-            by_result(energy::balances),
-            by_result(energy::transport),
-            by_result(outcomes::policies),
-            by_result(operation::reserves),
-            by_result(operation::loads),
-            by_result(operation::losses),
-            by_result(operation::outages),
+            by_result(energy::carriers(&planned)),
+            by_result(outcomes::futures(&planned)),
+            by_result(outcomes::policies(&planned)),
         ]);
-        tables.extend(market::tables(results));
+        for table in [operation::reserves, operation::loads, operation::losses, operation::outages]
+        {
+            let mut table = by_result(table(&planned));
+            table.weigh(0.0);
+            tables.push(table);
+        }
+        tables.extend(market::tables(results, has_several_carriers(&planned)));
+        let details = [capacity::by_region(&planned), energy::technologies(&planned)].into_iter();
+        let details = details.chain(energy::balances(&planned)).chain(energy::transport(&planned));
+        tables.extend(details.map(by_result).chain([costs::shares(&planned)]).map(Table::detail));
     }
     tables.retain(|table| !table.rows.is_empty());
     tables
@@ -97,4 +99,9 @@ fn in_years(mut years: impl Iterator<Item = i32>) -> String {
 pub fn shared_currency<'a>(results: &[Planned<'a>]) -> Option<&'a str> {
     let first = &results.first()?.summary.currency;
     results.iter().all(|result| result.summary.currency == *first).then_some(first)
+}
+
+pub fn has_several_carriers(results: &[Planned]) -> bool {
+    let mut buses = results.iter().flat_map(|result| &result.last.regions);
+    buses.next().is_some_and(|first| buses.any(|bus| bus.carrier() != first.carrier()))
 }

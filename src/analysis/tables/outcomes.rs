@@ -1,9 +1,8 @@
 //! How each solve ended, and how its plan fares in each future and against each policy.
 
 use super::{EACH_CURRENCY, Labelled, Planned, Table, in_future, or_dash, shared_currency};
-use crate::analysis::figures::Indicators;
 use crate::analysis::summary::Summary;
-use crate::analysis::{Unit, number};
+use crate::analysis::{Unit, YearFigures, number};
 
 pub fn overview(results: &[Labelled]) -> Table {
     let mut table = Table::new("Overview", &[""], results.iter().map(|result| result.label));
@@ -15,9 +14,12 @@ pub fn overview(results: &[Labelled]) -> Table {
     };
     add("Status", &|summary| Some(summary.status.name().to_owned()));
     add("Method", &|summary| Some(format!("{:?}", summary.method).to_lowercase()));
-    add("Objective", &|summary| {
-        Some(format!("{} {}", number(summary.objective?, 2), summary.currency))
-    });
+    let money =
+        |amount: f64, summary: &Summary| format!("{} {}", number(amount, 2), summary.currency);
+    if results.iter().any(|result| result.summary.figures.has_unborne_terms()) {
+        add("Cost", &|it| Some(money(it.figures.indicators.as_ref()?.discounted_cost, it)));
+    }
+    add("Objective", &|summary| Some(money(summary.objective?, summary)));
     add("Gap", &|summary| {
         let gap = summary.gap.map_or("unknown".to_owned(), |gap| format!("{gap:.1e}"));
         summary.objective.and(Some(gap))
@@ -28,12 +30,22 @@ pub fn overview(results: &[Labelled]) -> Table {
     add(&format!("CO2, {}", mass.name), &|summary| {
         Some(mass.show(summary.figures.indicators.as_ref()?.emissions_t))
     });
-    let mut add_hours = |label: &str, hours: fn(&Indicators) -> f64| {
-        add(label, &|summary| Some(number(hours(summary.figures.indicators.as_ref()?), 1)));
+    let mut add_hours = |label: &str, is_kept: bool, hours: fn(&YearFigures) -> f64| {
+        let total = |summary: &Summary| {
+            let years = summary.figures.years.iter();
+            summary.objective.map(|_| years.map(|it| it.calendar_years * hours(it)).sum::<f64>())
+        };
+        if is_kept || results.iter().any(|it| total(it.summary).is_some_and(|hours| hours > 0.0)) {
+            add(label, &|summary| Some(number(total(summary)?, 1)));
+        }
     };
-    add_hours("Hours with unmet load", |all| all.hours_with_unmet_load);
-    add_hours("Hours with a line at its limit", |all| all.hours_with_lines_at_limit);
-    add_hours("Hours with a link at its limit", |all| all.hours_with_links_at_limit);
+    add_hours("Hours with unmet load", true, |year| year.hours_with_unmet_load);
+    add_hours("Hours with a line at its limit", false, |year| year.hours_with_lines_at_limit);
+    add_hours(
+        "Hours with a grid link at its limit",
+        false,
+        YearFigures::hours_with_grid_links_at_limit,
+    );
     table
 }
 
@@ -70,6 +82,7 @@ pub fn futures(results: &[Planned]) -> Table {
                 &[&it.future, result.label, &year.year.to_string()],
                 chances.into_iter().chain(outcomes),
             );
+            table.weigh(it.cost);
         }
     }
     table
@@ -95,6 +108,7 @@ pub fn policies(results: &[Planned]) -> Table {
                 format!("{price} {}/{priced}{source}", result.summary.currency),
             ];
             table.add(&[&policy.name, result.label, &years], figures);
+            table.weigh((policy.shadow_price * policy.value).abs());
         }
     }
     table

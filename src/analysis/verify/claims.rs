@@ -43,6 +43,10 @@ pub fn check_figures(
     let mut figures = found.clone();
     // A result of an earlier version has fewer figures, and fewer kinds of cost.
     figures.economics = figures.economics.filter(|_| summary.figures.economics.is_some());
+    for year in figures.years.iter_mut().filter(|_| !summary.figures.has_carriers()) {
+        year.by_carrier = None;
+        year.regions.iter_mut().for_each(|bus| (bus.carrier, bus.region) = (None, None));
+    }
     let (total, gross) = figures.net_and_gross_cost();
     let check = audit.family("costs");
     let tolerance = 1e-9 * gross;

@@ -1,6 +1,7 @@
 //! Reads a result folder back, and checks it against its inputs. The mathematics is in
 //! `gridplan_verify`; here are the files, and the figures that they repeat.
 
+mod carriers;
 mod claims;
 mod dispatch;
 mod earlier;
@@ -65,6 +66,7 @@ pub fn verify(folder: impl AsRef<Path>) -> Result<Verification, Error> {
     let rounding = claims::Rounding::of(system, &figures);
     claims::check_figures(&subject, &summary, (&figures, rounding), &mut audit);
     economics::check(folder, &subject, &summary, (&figures, rounding), &mut audit);
+    carriers::check(folder, &summary, &mut audit);
     dispatch::check(folder, &subject, &summary, rounding, &mut audit);
     Ok(audit)
 }

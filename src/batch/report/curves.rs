@@ -61,9 +61,10 @@ pub fn response(
     chart
 }
 
-pub fn trade_off(objective: &Response, emissions: &Response) -> Chart {
-    let mut chart = Chart::new("Objective against CO2", Axis::mass("CO2"), objective.axis.clone());
-    let points = emissions.values.iter().copied().zip(objective.values.iter().copied());
+pub fn trade_off(cost: &Response, emissions: &Response) -> Chart {
+    let mut chart =
+        Chart::new(format!("{} against CO2", cost.name), Axis::mass("CO2"), cost.axis.clone());
+    let points = emissions.values.iter().copied().zip(cost.values.iter().copied());
     scatter(&mut chart, "", points.collect(), 4 * MOST_POINTS);
     chart
 }

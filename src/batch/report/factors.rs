@@ -1,13 +1,17 @@
 //! A batch as an experiment: what was varied, and what came of it.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
+use crate::analysis::significant;
 use crate::batch::collect::Totals;
 use crate::batch::sweep::{Sweep, Variant, Variation, plain};
 use crate::output::report::Axis;
+use crate::output::report::findings::{energy, mass, power};
 
 /// Of the technologies whose capacity varies, those that vary most are drawn.
 const MOST_TECHNOLOGIES: usize = 6;
+const MOST_STORES: usize = 2;
+const INSTALLED: &str = "Installed in the last year";
 
 /// A key that takes several values, or the named cases.
 pub struct Factor {
@@ -38,6 +42,16 @@ pub struct Response {
     pub name: String,
     pub axis: Axis,
     pub values: Vec<f64>,
+    /// Puts a value in words.
+    pub say: fn(f64) -> String,
+}
+
+pub struct Responses {
+    /// The cost and then the objective, or the objective alone where they are the same.
+    pub money: Vec<Response>,
+    /// This and the next only if they differ between the trials.
+    pub emissions: Option<Response>,
+    pub capacities: Vec<Response>,
 }
 
 impl Factor {
@@ -108,33 +122,49 @@ impl<'a> Experiment<'a> {
         levels.filter(|&(at, _)| at != factor && !(is_sampled(at) && is_sampled(factor))).collect()
     }
 
-    /// The objective, and then whatever else differs between the trials.
-    pub fn responses(&self, currency: &str) -> Vec<Response> {
-        let response = |name: String, axis, of: &dyn Fn(&Totals) -> f64| Response {
-            name,
-            axis,
-            values: self.trials.iter().map(|trial| of(trial.totals)).collect(),
-        };
-        let installed = self.trials.iter().flat_map(|trial| &trial.totals.installed_mw);
-        let size = installed.clone().filter_map(|(_, mw)| *mw).fold(0.0, f64::max);
-        let technologies: IndexSet<&String> = installed.map(|(name, _)| name).collect();
-        let capacities = technologies.into_iter().map(|name| {
-            let of =
-                |at: &Totals| at.installed_mw.get(name).map_or(0.0, |mw| mw.unwrap_or(f64::NAN));
-            response(format!("Capacity of {name}"), Axis::power("Installed in the last year"), &of)
-        });
-        let mut capacities: Vec<_> = capacities.filter(|at| at.spread() > 1e-4 * size).collect();
-        capacities.sort_by(|a, b| b.spread().total_cmp(&a.spread()));
+    fn response(
+        &self,
+        name: String,
+        (axis, say): (Axis, fn(f64) -> String),
+        of: impl Fn(&Totals) -> f64,
+    ) -> Response {
+        Response { name, axis, say, values: self.trials.iter().map(|it| of(it.totals)).collect() }
+    }
 
-        let objective =
-            response("Objective".into(), Axis::money("Objective", currency), &|at| at.objective);
-        let emissions = response("CO2".into(), Axis::mass("CO2"), &|at| at.emissions_t);
-        let emissions = (emissions.spread() > 1e-6 * emissions.range().1).then_some(emissions);
-        [objective]
-            .into_iter()
-            .chain(emissions)
-            .chain(capacities.into_iter().take(MOST_TECHNOLOGIES))
-            .collect()
+    pub fn responses(&self, currency: &str) -> Responses {
+        let in_money = |name: &str, of: fn(&Totals) -> f64| {
+            self.response(name.into(), (Axis::money(name, currency), significant), of)
+        };
+        let are_apart = self.trials.iter().any(|trial| trial.totals.has_unborne_terms);
+        let cost = are_apart.then(|| in_money("Cost", |it| it.discounted_cost));
+        let emissions = self.response("CO2".into(), (Axis::mass("CO2"), mass), |it| it.emissions_t);
+        let (powers, stores) = (Axis::power(INSTALLED), Axis::energy(INSTALLED));
+        let powers = self.capacities("Capacity of", (powers, power), |it| &it.installed_mw);
+        let stores = self.capacities("Storage in", (stores, energy), |it| &it.installed_mwh);
+        Responses {
+            money: cost.into_iter().chain([in_money("Objective", |it| it.objective)]).collect(),
+            emissions: (emissions.spread() > 1e-6 * emissions.range().1).then_some(emissions),
+            capacities: powers.take(MOST_TECHNOLOGIES).chain(stores.take(MOST_STORES)).collect(),
+        }
+    }
+
+    /// Those that vary, from the one that varies most.
+    fn capacities(
+        &self,
+        lead: &str,
+        (axis, say): (Axis, fn(f64) -> String),
+        of: fn(&Totals) -> &IndexMap<String, Option<f64>>,
+    ) -> std::vec::IntoIter<Response> {
+        let installed = self.trials.iter().flat_map(|trial| of(trial.totals));
+        let size = installed.clone().filter_map(|(_, size)| *size).fold(0.0, f64::max);
+        let technologies: IndexSet<&String> = installed.map(|(name, _)| name).collect();
+        let responses = technologies.into_iter().map(|name| {
+            let of = |it: &Totals| of(it).get(name).map_or(0.0, |size| size.unwrap_or(f64::NAN));
+            self.response(format!("{lead} {name}"), (axis.clone(), say), of)
+        });
+        let mut responses: Vec<_> = responses.filter(|it| it.spread() > 1e-4 * size).collect();
+        responses.sort_by(|a, b| b.spread().total_cmp(&a.spread()));
+        responses.into_iter()
     }
 }
 

@@ -4,14 +4,14 @@ mod curves;
 mod factors;
 mod tornado;
 
-use factors::{Experiment, Response, short};
+use factors::{Experiment, Responses, short};
 
-use super::collect::{RESULTS, Row, Totals, statuses};
+use super::collect::{RESULTS, Row, Totals, ranking, statuses};
 use super::sweep::{Sweep, Variant, plain};
 use crate::analysis::tables::{EACH_CURRENCY, Table};
-use crate::analysis::{count, gap_text, number};
+use crate::analysis::{count, gap_text};
 use crate::output::report::Page;
-use crate::output::report::findings::{list, mass, money, power};
+use crate::output::report::findings::{list, money};
 
 /// Keys with the most values get response curves.
 const MOST_KEYS: usize = 6;
@@ -44,7 +44,9 @@ pub fn page(sweep: &Sweep, rows: &[Row]) -> String {
         charts(&mut page, &experiment, &responses, currency);
     }
     page.section("Tables").text(format!("`{RESULTS}` has every scenario, with all digits."));
-    page.tables(&[ranking(sweep, rows), others(sweep, rows)]).finish()
+    let label = |variant: &Variant| vec![settings(sweep, variant), variant.name.clone()];
+    page.tables(&[ranking(rows, MOST_ROWS, &["Settings", "Folder"], label), others(sweep, rows)])
+        .finish()
 }
 
 /// Its case and the varied keys that it sets.
@@ -62,27 +64,39 @@ fn findings(
     sweep: &Sweep,
     optima: &[Optimum],
     experiment: &Experiment,
-    responses: &[Response],
+    responses: &Responses,
     currency: &str,
 ) {
-    let by_objective = |a: &&Optimum, b: &&Optimum| a.1.objective.total_cmp(&b.1.objective);
-    let ends = [optima.iter().min_by(by_objective), optima.iter().max_by(by_objective)];
-    let ends = ends.into_iter().flatten().take(optima.len()).map(|(variant, totals)| {
-        format!("{} ({})", money(totals.objective, &totals.currency), settings(sweep, variant))
-    });
-    let verb = if optima.len() > 1 { "runs from" } else { "is" };
-    page.say(format!("The objective {verb} {}.", ends.collect::<Vec<_>>().join(" to ")));
-    if let [widest, _, ..] = &tornado::swings(experiment, &responses[0])[..] {
-        let width = money(widest.width(), currency);
-        page.say(format!("What moves it most is {}, by {width}.", widest.label));
+    for response in &responses.money {
+        let by_value = |a: &usize, b: &usize| response.values[*a].total_cmp(&response.values[*b]);
+        let ends = [(0..optima.len()).min_by(by_value), (0..optima.len()).max_by(by_value)];
+        let ends = ends.into_iter().flatten().take(optima.len()).map(|at| {
+            let (variant, totals) = optima[at];
+            format!(
+                "{} ({})",
+                money(response.values[at], &totals.currency),
+                settings(sweep, variant)
+            )
+        });
+        let subject = match (responses.money.len(), response.name.as_str()) {
+            (1, _) => "The objective, which is the present value of the cost,",
+            (_, "Cost") => "The present value of the cost",
+            _ => "The objective also counts what nobody bears, such as the entropy value. It",
+        };
+        let verb = if optima.len() > 1 { "runs from" } else { "is" };
+        let mut text = format!("{subject} {verb} {}.", ends.collect::<Vec<_>>().join(" to "));
+        if let [widest, _, ..] = &tornado::swings(experiment, response)[..] {
+            let width = money(widest.width(), currency);
+            text += &format!(" What moves it most is {}, by {width}.", widest.label);
+        }
+        page.say(text);
     }
-    let ranges = responses.iter().skip(1).take(3).map(|response| {
+    let ranges = responses.emissions.iter().chain(&responses.capacities).take(3).map(|response| {
         let (low, high) = response.range();
-        let [low, high] = [low, high].map(if response.name == "CO2" { mass } else { power });
-        format!("{} runs from {low} to {high}.", response.name)
+        format!("{} runs from {} to {}.", response.name, (response.say)(low), (response.say)(high))
     });
-    if responses.len() > 1 {
-        page.say(ranges.collect::<Vec<_>>().join(" "));
+    if let ranges @ [_, ..] = &ranges.collect::<Vec<_>>()[..] {
+        page.say(ranges.join(" "));
     }
     let widest = optima.iter().filter_map(|(_, totals)| totals.gap).fold(0.0, f64::max);
     page.say(format!(
@@ -92,10 +106,10 @@ fn findings(
     ));
 }
 
-fn charts(page: &mut Page, experiment: &Experiment, responses: &[Response], currency: &str) {
-    let totals = &responses[..1 + usize::from(responses.get(1).is_some_and(|at| at.name == "CO2"))];
+fn charts(page: &mut Page, experiment: &Experiment, responses: &Responses, currency: &str) {
+    let totals = || responses.money.iter().chain(&responses.emissions);
     page.section("Sensitivity");
-    for response in totals {
+    for response in totals() {
         page.wide_figure(&tornado::chart(experiment, response));
     }
     let factors = &experiment.factors;
@@ -104,28 +118,14 @@ fn charts(page: &mut Page, experiment: &Experiment, responses: &[Response], curr
     numeric.sort_by_key(|&at| std::cmp::Reverse(factors[at].levels.len()));
     for (place, &factor) in numeric.iter().take(MOST_KEYS).enumerate() {
         page.section(format!("Response to {}", factors[factor].name));
-        for response in if place == 0 { responses } else { totals } {
+        for response in totals().chain(responses.capacities.iter().filter(|_| place == 0)) {
             page.figure(&curves::response(experiment, factor, response, currency));
         }
     }
-    if let [objective, emissions] = totals {
-        page.section("All scenarios").wide_figure(&curves::trade_off(objective, emissions));
+    if let Some(emissions) = &responses.emissions {
+        page.section("All scenarios")
+            .wide_figure(&curves::trade_off(&responses.money[0], emissions));
     }
-}
-
-fn ranking(sweep: &Sweep, rows: &[Row]) -> Table {
-    let ranked =
-        rows.iter().filter_map(|row| Some((row.rank?, row.task.variant, row.plan.as_ref()?)));
-    let mut ranked: Vec<_> = ranked.collect();
-    ranked.sort_by_key(|&(rank, ..)| rank);
-    let title = format!("Lowest objective, {} of {}", MOST_ROWS.min(ranked.len()), ranked.len());
-    let mut table = Table::new(title, &["Rank", "Settings"], ["Objective", "CO2, t", "Folder"]);
-    for (rank, variant, plan) in ranked.iter().take(MOST_ROWS) {
-        let objective = format!("{} {}", number(plan.objective, 0), plan.currency);
-        let cells = [objective, number(plan.emissions_t, 0), variant.name.clone()];
-        table.add(&[&rank.to_string(), &settings(sweep, variant)], cells);
-    }
-    table
 }
 
 fn others(sweep: &Sweep, rows: &[Row]) -> Table {

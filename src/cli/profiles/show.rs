@@ -64,5 +64,6 @@ pub fn figures_table(title: &str, columns: &[Readout]) -> Table {
             .into(),
         rows: columns.iter().map(row).collect(),
         label_columns: 2,
+        ..Table::default()
     }
 }

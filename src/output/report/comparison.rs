@@ -4,13 +4,13 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
-use super::annual::{self, installed, total};
 use super::findings::{
     cost_name, list, mass, money, no_plan, paid_costs, percent, power, unborne_terms,
 };
-use super::{FILE, Page};
+use super::{FILE, Page, annual};
+use crate::analysis::carriers::{Gauge, Role, capacities};
 use crate::analysis::tables::{Labelled, Planned, in_last_year, planned, shared_currency, tables};
 use crate::analysis::{gap_text, significant};
 use crate::error::{Error, Fault};
@@ -56,11 +56,20 @@ pub fn page(results: &[Labelled]) -> String {
         annual::capacity(&mut page, &planned, &[]);
         super::pathway::charts(&mut page, &planned);
         annual::costs_and_energy(&mut page, &planned);
+        for carrier in &annual::charted(&planned)[1..] {
+            annual::sector(&mut page, &planned, carrier);
+        }
     }
     let is_shared = results.iter().all(|it| it.summary.note == results[0].summary.note);
     for Labelled { label, summary } in results {
         if let Some(note) = summary.note.as_ref().filter(|note| !note.trim().is_empty()) {
             page.on_data(&if is_shared { note.clone() } else { format!("({label}) {note}") });
+        }
+        if summary.objective.is_some() && !summary.figures.has_carriers() {
+            page.note(format!(
+                "{label} is from before buses had carriers, so all of its buses count as \
+                 electricity, and its stores' MWh and costs by region are missing. Run it again."
+            ));
         }
         if summary.objective.is_none() {
             page.say(format!("{label} has no plan: {}.", no_plan(summary.status)));
@@ -96,11 +105,21 @@ fn ends<'a, 'b>(
     [sorted[0], sorted[sorted.len() - 1]]
 }
 
+/// The MW of each technology of plant in the last year, unless they are unlimited.
+fn plants<'a>(result: &Planned<'a>) -> IndexMap<&'a str, f64> {
+    let mut totals = IndexMap::new();
+    for (item, _, size) in capacities(result.last.balances()) {
+        if item.gauge <= Gauge::Intake && !item.in_tonnes && size.is_finite() {
+            *totals.entry(item.technology).or_default() += size;
+        }
+    }
+    totals
+}
+
 fn capacity(results: &[Planned]) -> String {
-    let technologies = results.iter().flat_map(|result| total(result.last, installed).into_keys());
-    let megawatts = |result: &Planned, technology: &str| {
-        total(result.last, installed).get(technology).copied().unwrap_or(0.0)
-    };
+    let technologies = results.iter().flat_map(|result| plants(result).into_keys());
+    let megawatts =
+        |result: &Planned, technology: &str| plants(result).get(technology).copied().unwrap_or(0.0);
     let spread = |technology| {
         let [low, high] = ends(results, |result| megawatts(result, technology));
         (technology, megawatts(high, technology) - megawatts(low, technology))
@@ -108,7 +127,7 @@ fn capacity(results: &[Planned]) -> String {
     let mut spreads: Vec<_> =
         technologies.collect::<IndexSet<_>>().into_iter().map(spread).collect();
     spreads.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let size: f64 = total(results[0].last, installed).values().sum();
+    let size: f64 = plants(&results[0]).values().sum();
     let differing = spreads.iter().take(2).filter(|(_, spread)| *spread > 1e-4 * size);
     let differing: Vec<String> = differing
         .map(|(name, _)| {
@@ -132,6 +151,7 @@ fn cost(results: &[Planned]) -> String {
     let paid = |result: &Planned| paid_costs(result.summary).map(|(_, cost)| cost).sum::<f64>();
     let costs = each(results, paid, |cost, result| money(cost, &result.summary.currency));
     let terms: IndexSet<String> = results.iter().flat_map(|at| unborne_terms(at.summary)).collect();
+    let has_objective = !terms.is_empty();
     let aside =
         if terms.is_empty() { String::new() } else { format!(", leaving out {}", list(terms, 5)) };
     let mut text = format!("The cost in present value is {costs}{aside}.");
@@ -152,6 +172,11 @@ fn cost(results: &[Planned]) -> String {
             );
         }
     }
+    if has_objective {
+        let objective = |result: &Planned| result.summary.objective.unwrap_or(f64::NAN);
+        let objectives = each(results, objective, |sum, it| money(sum, &it.summary.currency));
+        text += &format!(" The objective, which leaves nothing out, is {objectives}.");
+    }
     let emitted =
         |at: &Planned| at.summary.figures.indicators.as_ref().map_or(0.0, |all| all.emissions_t);
     if results.iter().any(|result| emitted(result) > 0.0) {
@@ -161,7 +186,9 @@ fn cost(results: &[Planned]) -> String {
 }
 
 fn grid(results: &[Planned]) -> String {
-    if results.iter().all(|result| result.last.transport.is_empty()) {
+    let mut entries =
+        results.iter().flat_map(|it| it.last.balances()).flat_map(|it| &it.technologies);
+    if !entries.any(|entry| entry.role == Role::Grid) {
         return String::new();
     }
     let binds = |branch: &str, hours: fn(&Planned) -> f64| {
@@ -172,7 +199,7 @@ fn grid(results: &[Planned]) -> String {
             .then(|| format!("a {branch} is at its limit {each}"))
     };
     let lines = binds("line", |result| result.last.hours_with_lines_at_limit);
-    let links = binds("link", |result| result.last.hours_with_links_at_limit);
+    let links = binds("link", |result| result.last.hours_with_grid_links_at_limit());
     match lines.into_iter().chain(links).collect::<Vec<_>>().join("; ") {
         text if text.is_empty() => format!("The grid does not bind{}.", in_last_year(results)),
         text => format!("The grid binds{}: {text}.", in_last_year(results)),

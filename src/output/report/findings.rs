@@ -1,9 +1,10 @@
 //! Plain sentences about what a result costs, and how far it can be trusted.
 
+use crate::analysis::carriers::Carrier;
 use crate::analysis::summary::Summary;
-use crate::analysis::tables::{Planned, cost_label};
+use crate::analysis::tables::{CostPart, Planned, in_year};
 use crate::analysis::verify::Verification;
-use crate::analysis::{CostKind, Unit, count, gap_text, number, significant};
+use crate::analysis::{CostKind, Unit, YearFigures, count, gap_text, number, significant};
 use crate::system::{Foresight, Proof, Status, System, hours_of_year};
 
 /// "a, b and c", or with too many, "a, b, c and 4 more".
@@ -47,8 +48,8 @@ pub fn percent(share: f64) -> String {
 }
 
 /// A kind of cost as it reads within a sentence.
-pub fn cost_name(kind: CostKind) -> String {
-    match kind {
+pub fn cost_name(part: CostPart) -> String {
+    match part.kind {
         CostKind::InvestmentConventional => "investment in conventional plants".to_owned(),
         CostKind::Generation => "fuel and other running costs".to_owned(),
         CostKind::Co2 => "the CO2 price".to_owned(),
@@ -58,20 +59,20 @@ pub fn cost_name(kind: CostKind) -> String {
         CostKind::RiskPremium => "the risk premium".to_owned(),
         CostKind::Preference => "investors' preferences".to_owned(),
         CostKind::Constant => "the constant cost".to_owned(),
-        _ => cost_label(kind).to_lowercase().replace("investment,", "investment in"),
+        _ => part.label().to_lowercase().replace("investment,", "investment in"),
     }
 }
 
 /// The costs that somebody bears.
-pub fn paid_costs(summary: &Summary) -> impl Iterator<Item = (CostKind, f64)> {
-    let costs = summary.figures.costs.iter().flatten().map(|(&kind, &cost)| (kind, cost));
-    costs.filter(|&(kind, _)| kind.is_borne())
+pub fn paid_costs(summary: &Summary) -> impl Iterator<Item = (CostPart, f64)> {
+    let parts = CostPart::all().filter(|part| part.kind.is_borne());
+    parts.map(|part| (part, part.present_value(summary)))
 }
 
 /// The names of what else is in the objective.
 pub fn unborne_terms(summary: &Summary) -> impl Iterator<Item = String> {
-    let costs = summary.figures.costs.iter().flatten();
-    costs.filter(|(kind, cost)| !kind.is_borne() && **cost != 0.0).map(|(&kind, _)| cost_name(kind))
+    let is_there = |part: &CostPart| !part.kind.is_borne() && part.present_value(summary) != 0.0;
+    CostPart::all().filter(is_there).map(cost_name)
 }
 
 pub fn cost(system: &System, Planned { summary, last, .. }: &Planned) -> String {
@@ -95,15 +96,19 @@ pub fn cost(system: &System, Planned { summary, last, .. }: &Planned) -> String 
     };
     let mut text = format!("{subject} costs {} {span}", money(total, currency));
     let demands = years.iter().flat_map(|year| {
-        year.regions.iter().map(|region| year.present_value_weight * region.demand_mwh)
+        let energies = year.balances().iter().filter(|balance| !balance.in_tonnes);
+        energies.map(|balance| year.present_value_weight * balance.demand_mwh)
     });
     let demand: f64 = demands.sum();
     if demand > 0.0 {
-        text += &format!(", or {} {currency} per MWh of demand", significant(total / demand));
+        let scope = if demanded(last).len() > 1 { " for all carriers" } else { "" };
+        text +=
+            &format!(", or {} {currency} per MWh of demand{scope}", significant(total / demand));
     }
-    let emitted = summary.figures.indicators.as_ref().map_or(0.0, |all| all.emissions_t);
-    if emitted > 0.0 {
-        text += &format!(", and emits {} of CO2", mass(emitted));
+    match summary.figures.indicators.as_ref().map_or(0.0, |all| all.emissions_t) {
+        emitted if emitted > 0.0 => text += &format!(", and emits {} of CO2", mass(emitted)),
+        emitted if emitted < 0.0 => text += &format!(", and removes {} of CO2", mass(-emitted)),
+        _ => {}
     }
     text += ".";
     let terms = list(unborne_terms(summary), 5);
@@ -127,6 +132,34 @@ fn drivers(summary: &Summary) -> String {
         parts if has_credits => format!(" Before credits, the cost is driven by {parts}."),
         parts => format!(" The cost is driven by {parts}."),
     }
+}
+
+/// The carriers of energy that have demand.
+fn demanded(year: &YearFigures) -> Vec<Carrier<'_>> {
+    let carriers = Carrier::all(year.balances()).into_iter();
+    carriers.filter(|it| !it.in_tonnes && it.demand_mwh() > 0.0).collect()
+}
+
+/// What is demanded at what price, if there is more than one carrier of that.
+pub fn carriers(Planned { summary, last, .. }: &Planned) -> Option<String> {
+    let carriers = demanded(last);
+    let parts = carriers.iter().map(|carrier| {
+        let price = carrier.price(|it| it.load_weighted_price_per_mwh).unwrap_or(0.0);
+        let (amount, currency) = (energy(carrier.demand_mwh()), &summary.currency);
+        format!("{amount} of {} at {} {currency}/MWh", carrier.name, significant(price))
+    });
+    (carriers.len() > 1).then(|| format!("Demand{} is {}.", in_year(last.year), list(parts, 5)))
+}
+
+/// What the renewable share and curtailment rest on.
+pub fn renewables(summary: &Summary) -> Option<String> {
+    let names = &summary.figures.economics.as_ref()?.renewable_technologies;
+    (!names.is_empty()).then(|| {
+        format!(
+            "Counted as renewable: {}. The generators' columns `renewable` and `variable` change that.",
+            list(names.iter().cloned(), 30)
+        )
+    })
 }
 
 pub fn unmet_load(result: &Planned) -> Option<String> {

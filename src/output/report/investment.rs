@@ -2,8 +2,10 @@
 
 use indexmap::IndexMap;
 
+use super::amounts::colours;
 use super::findings::{energy, list, power};
 use super::{Axis, Chart};
+use crate::analysis::carriers::Role;
 use crate::analysis::tables::in_year;
 use crate::analysis::verify::Choice;
 use crate::system::{AssetId, Plan, System};
@@ -24,16 +26,38 @@ fn changes<'a>(
 ) -> Changes<'a> {
     let years = plan.years.len();
     let mut changes = Changes::new();
-    for id in system.asset_ids().filter(|id| !matches!(id, AssetId::StorageEnergy(_))) {
+    for id in system
+        .asset_ids()
+        .filter(|&id| is_energy(system, id) && !matches!(id, AssetId::StorageEnergy(_)))
+    {
         let sums = changes.entry(system.asset(id).technology).or_insert_with(|| vec![0.0; years]);
         for (year, sum) in sums.iter_mut().enumerate() {
             *sum += Some(change(id, year)).filter(|mw| mw.is_finite()).unwrap_or(0.0);
         }
     }
-    let sizes = plan.years.iter().flat_map(|year| year.capacities.values()).map(|at| at.total);
+    let all = plan.years.iter().flat_map(|year| &year.capacities);
+    let sizes = all.filter(|it| !matches!(it.0, AssetId::StorageEnergy(_))).map(|it| it.1.total);
     let noise = 1e-6 * sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
     changes.retain(|_, by_year| by_year.iter().any(|mw| *mw > noise));
     changes
+}
+
+/// Whether its size is in MW or MWh, and not in tonnes.
+fn is_energy(system: &System, id: AssetId) -> bool {
+    !system.buses[system.asset(id).bus.0].in_tonnes
+}
+
+/// The MWh that are built of each technology of store whose energy is sized apart, from the most.
+fn stores_built(system: &System, plan: &Plan, trace: f64) -> Vec<String> {
+    let mut built = IndexMap::<&str, f64>::new();
+    for (&id, installed) in plan.years.iter().flat_map(|year| &year.capacities) {
+        if matches!(id, AssetId::StorageEnergy(_)) && is_energy(system, id) {
+            *built.entry(system.asset(id).technology).or_default() += installed.built;
+        }
+    }
+    built.sort_by(|_, a, _, b| b.total_cmp(a));
+    built.retain(|_, mwh| *mwh > trace);
+    built.iter().map(|(name, mwh)| format!("{} of {name}", energy(*mwh))).collect()
 }
 
 /// What comes or goes without being built: commissioning, retirement and the end of a life.
@@ -52,26 +76,33 @@ fn closed_early<'a>(system: &'a System, plan: &Plan) -> Changes<'a> {
     changes(system, plan, |id, year| system.retired(plan, id, year))
 }
 
-pub fn finding(system: &System, plan: &Plan) -> String {
+/// Stores of fewer MWh than `trace` go unmentioned.
+pub fn finding(system: &System, plan: &Plan, trace: f64) -> String {
     let amounts = |changes: Changes| -> Vec<String> {
         let mut sums: Vec<(_, f64)> =
             changes.iter().map(|(name, mw)| (name, mw.iter().sum())).collect();
         sums.sort_by(|a, b| b.1.total_cmp(&a.1));
         sums.iter().map(|(name, mw)| format!("{} of {name}", power(*mw))).collect()
     };
-    let mut built =
-        amounts(changes(system, plan, |id, year| plan.years[year].capacities[&id].built));
-    let capacities = plan.years.iter().flat_map(|year| &year.capacities);
-    let stores = capacities.filter(|(id, _)| matches!(id, AssetId::StorageEnergy(_)));
-    let stored: f64 = stores.map(|(_, installed)| installed.built).sum();
-    if stored > 1e-3 {
-        built.push(format!("{} of storage", energy(stored)));
-    }
+    let built = |is_counted: fn(Role) -> bool| {
+        let built = |id, year: usize| plan.years[year].capacities[&id].built;
+        amounts(changes(system, plan, |id, year| {
+            if is_counted(Role::of(system, id)) { built(id, year) } else { 0.0 }
+        }))
+    };
+    let parts = [
+        ("", built(|role| matches!(role, Role::Generator | Role::Storage))),
+        ("to convert, ", built(|role| role == Role::Conversion)),
+        ("to store, ", stores_built(system, plan, trace)),
+        ("in lines and links, ", built(|role| role == Role::Grid)),
+    ];
+    let parts = parts.into_iter().filter(|(_, amounts)| !amounts.is_empty());
+    let built: Vec<String> = parts.map(|(lead, all)| format!("{lead}{}", list(all, 5))).collect();
     let span = match &system.timeline.years[..] {
         [first, .., last] => format!("From {} to {} the", first.label, last.label),
         _ => "The".to_owned(),
     };
-    let built = if built.is_empty() { "nothing".to_owned() } else { list(built, 6) };
+    let built = if built.is_empty() { "nothing".to_owned() } else { built.join("; ") };
     let early = match list(amounts(closed_early(system, plan)), 4) {
         early if early.is_empty() => early,
         early => format!(" It closes {early} early."),
@@ -97,8 +128,16 @@ fn timeline(system: &System, plan: &Plan) -> Chart {
     let added = changes(system, plan, |id, year| {
         plan.years[year].capacities[&id].built + unbuilt_change(system, plan, id, year).max(0.0)
     });
-    for (sign, changes) in [(1.0, added), (-1.0, retired(system, plan))] {
+    let both = [(1.0, added), (-1.0, retired(system, plan))];
+    let colour =
+        colours(both.iter().flat_map(|it| &it.1).map(|(&name, mw)| (name, mw.iter().sum())));
+    for (sign, changes) in &both {
+        let mut stacks = Changes::new();
         for (technology, by_year) in changes {
+            let sums = stacks.entry(colour(technology)).or_insert_with(|| vec![0.0; by_year.len()]);
+            sums.iter_mut().zip(by_year).for_each(|(sum, mw)| *sum += mw);
+        }
+        for (technology, by_year) in stacks {
             let years = system.timeline.years.iter().map(|year| f64::from(year.label));
             chart.columns(technology, years.zip(by_year.iter().map(|mw| sign * mw)));
         }

@@ -19,9 +19,11 @@
 //! as `wind` or `coal` have the same colour on every page. Empty figures, tables and sections are
 //! left out.
 
+mod amounts;
 mod annual;
 pub mod comparison;
 pub mod findings;
+mod grid_map;
 mod investment;
 mod layout;
 mod network;

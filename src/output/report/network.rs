@@ -1,58 +1,77 @@
-//! Where the grid binds, in a sentence, on a map and as bars.
+//! Where each carrier's grid binds, in a sentence and as bars.
 
-use super::annual::installed;
-use super::findings::{list, percent, power};
-use super::{Axis, Bars, Map, Page, Paint, layout};
-use crate::analysis::summary::Summary;
+use super::findings::{list, percent};
+use super::{Axis, Bars, Page, grid_map};
+use crate::analysis::carriers::Carrier;
 use crate::analysis::tables::in_year;
-use crate::analysis::{YearFigures, count, hours_at_limit, significant};
-use crate::system::{AssetId, PRECISION, Plan, System, hours_of_year};
+use crate::analysis::{YearFigures, count, hours_at_limit};
+use crate::system::{AssetId, Plan, System, hours_of_year};
 
-/// Up to this many buses have names and show their mix of capacity.
-const FEW_BUSES: usize = 40;
-/// A map of more branches than this would not fit in the page's 3 MB.
-const MOST_BRANCHES: usize = 3000;
 const MOST_BARS: usize = 12;
+/// The tables have the others.
+const MOST_GRIDS: usize = 3;
 
-struct Branch<'a> {
-    name: &'a str,
-    ends: (usize, usize),
-    capacity_mw: f64,
+pub struct Branch<'a> {
+    pub name: &'a str,
+    pub ends: (usize, usize),
+    pub capacity_mw: f64,
     /// In either direction.
-    mean_flow_mw: f64,
+    pub mean_flow_mw: f64,
     share_at_limit: f64,
 }
 
-/// The lines and links that stand in the last year.
+/// The lines and links within one carrier that stand in the last year.
 pub struct Network<'a> {
-    system: &'a System,
-    year: &'a YearFigures,
-    /// The most congested first.
-    branches: Vec<Branch<'a>>,
+    pub system: &'a System,
+    pub year: &'a YearFigures,
+    pub carrier: &'a str,
+    /// "grid", or "hydrogen grid" where there are several carriers.
+    pub name: String,
+    /// The most congested first. Not empty.
+    pub branches: Vec<Branch<'a>>,
+    binds_only_earlier: bool,
 }
 
 impl<'a> Network<'a> {
-    pub fn of(system: &'a System, plan: &Plan, year: &'a YearFigures, noise: f64) -> Self {
+    /// Of the carriers of energy that have a grid.
+    pub fn all(system: &'a System, plan: &Plan, year: &'a YearFigures, noise: f64) -> Vec<Self> {
         let (last, hours) = (plan.years.len() - 1, hours_of_year(system, plan.years.len() - 1));
         let lines = system.lines.iter().enumerate();
-        let lines = lines.map(|(at, line)| (AssetId::Line(at), (line.from.0, line.to.0)));
-        let links = system.links.iter().enumerate().map(|(at, link)| {
-            (
-                AssetId::Link(at),
-                (link.from.0, link.outputs.first().map_or(link.from, |to| to.bus).0),
-            )
-        });
-        let figures = year.transport.iter().zip(hours_at_limit(system, plan, last, noise));
-        let branches = lines.chain(links).zip(figures).map(|((id, ends), (sent, full))| Branch {
-            name: &sent.asset,
-            ends,
-            capacity_mw: plan.years[last].capacities[&id].total,
-            mean_flow_mw: (sent.forward_mwh + sent.backward_mwh) / hours,
-            share_at_limit: full / hours,
-        });
-        let mut branches: Vec<Branch> = branches.filter(|at| at.capacity_mw > noise).collect();
-        branches.sort_by(|a, b| b.share_at_limit.total_cmp(&a.share_at_limit));
-        Self { system, year, branches }
+        let lines = lines.map(|(at, line)| (AssetId::Line(at), [line.from, line.to]));
+        let links = system.links.iter().enumerate();
+        let links = links.map(|(at, link)| (AssetId::Link(at), [link.from, link.to()]));
+        let all: Vec<_> = lines.chain(links).collect();
+        let full = hours_at_limit(system, plan, last, noise);
+        let carriers = Carrier::all(year.balances());
+        let network = |carrier: &Carrier<'a>| {
+            let is_own = |&at: &usize| {
+                let [from, to] = all[at].1;
+                from != to && [from, to].iter().all(|&bus| system.carrier(bus) == carrier.name)
+            };
+            let own: Vec<usize> = (0..all.len()).filter(is_own).collect();
+            let branches = own.iter().map(|&at| {
+                let ((id, [from, to]), sent) = (all[at], &year.transport[at]);
+                Branch {
+                    name: &sent.asset,
+                    ends: (from.0, to.0),
+                    capacity_mw: plan.years[last].capacities[&id].total,
+                    mean_flow_mw: (sent.forward_mwh + sent.backward_mwh) / hours,
+                    share_at_limit: full[at] / hours,
+                }
+            });
+            let mut branches: Vec<Branch> = branches.filter(|at| at.capacity_mw > noise).collect();
+            branches.sort_by(|a, b| b.share_at_limit.total_cmp(&a.share_at_limit));
+            let binds_in = |year: usize| {
+                let hours = hours_at_limit(system, plan, year, noise);
+                own.iter().any(|&at| hours[at] > 0.0)
+            };
+            let binds_only_earlier =
+                branches.first()?.share_at_limit == 0.0 && (0..last).any(binds_in);
+            let name =
+                if carriers.len() > 1 { format!("{} grid", carrier.name) } else { "grid".into() };
+            Some(Self { system, year, carrier: carrier.name, name, branches, binds_only_earlier })
+        };
+        carriers.iter().filter(|it| !it.in_tonnes).filter_map(network).take(MOST_GRIDS).collect()
     }
 
     fn congested(&self) -> impl Iterator<Item = &Branch<'a>> {
@@ -68,42 +87,45 @@ impl<'a> Network<'a> {
         if names_its_ends { name.to_owned() } else { format!("{name} ({from} to {to})") }
     }
 
-    pub fn finding(&self, summary: &Summary) -> Option<String> {
-        self.branches.first()?;
-        let (year, years) = (self.year.year, &summary.figures.years);
-        let mut hours =
-            years.iter().map(|at| at.hours_with_lines_at_limit + at.hours_with_links_at_limit);
-        let binds_once = hours.any(|hours| hours > 0.0);
+    pub fn finding(&self) -> String {
+        let (year, grid) = (self.year.year, &self.name);
         let worst = self.congested().take(3);
         let worst =
             worst.map(|at| format!("{} for {}", self.route(at), percent(at.share_at_limit)));
-        Some(match self.congested().count() {
-            0 if binds_once => format!("The grid binds in earlier years, but not in {year}."),
-            0 if self.branches.iter().all(|branch| branch.capacity_mw.is_infinite()) => {
-                "The grid never binds, as its lines and links are unlimited.".to_owned()
+        match self.congested().count() {
+            0 if self.binds_only_earlier => {
+                format!("The {grid} binds in earlier years, but not in {year}.")
             }
-            0 => "The grid never binds: no line or link reaches its limit.".to_owned(),
+            0 if self.branches.iter().all(|branch| branch.capacity_mw.is_infinite()) => {
+                format!("The {grid} never binds, as its lines and links are unlimited.")
+            }
+            0 => format!("The {grid} never binds: no line or link reaches its limit."),
             congested => format!(
-                "{}he grid binds on {congested} of {}{}: {} of the time.",
-                if years.len() > 1 { format!("In {year} t") } else { "T".to_owned() },
+                "{}he {grid} binds on {congested} of {}{}: {} of the time.",
+                if self.system.timeline.years.len() > 1 {
+                    format!("In {year} t")
+                } else {
+                    "T".to_owned()
+                },
                 count(self.branches.len(), "branch"),
                 if congested > 3 { ", most of all" } else { "" },
                 list(worst, 3),
             ),
-        })
+        }
     }
 
     pub fn charts(&self, page: &mut Page) {
-        let (map, bars) = (self.map(), self.bars());
-        match map {
-            Some(map) => page.section("Grid").figures(&[&map, &bars]),
-            None => page.section("Grid").figures(&[&bars]),
+        match grid_map::of(self) {
+            Some((map, true)) => page.wide_figure(&map).figures(&[&self.bars()]),
+            Some((map, false)) => page.figures(&[&map, &self.bars()]),
+            None => page.figures(&[&self.bars()]),
         };
     }
 
     /// The most congested branches or, failing those, the busiest.
     fn bars(&self) -> Bars {
-        let year = in_year(self.year.year);
+        let of = if self.name == "grid" { String::new() } else { format!(" ({})", self.carrier) };
+        let year = in_year(self.year.year) + &of;
         let mut rows: Vec<_> = self.congested().map(|at| (at, 100.0 * at.share_at_limit)).collect();
         let mut bars =
             Bars::new(format!("Branches most often at their limit{year}"), "Share of the time, %");
@@ -117,67 +139,5 @@ impl<'a> Network<'a> {
             bars.add(&self.route(branch), "", value);
         }
         bars
-    }
-
-    /// Where the buses are, unless some lack a place or all share one.
-    fn coordinates(&self) -> Option<Vec<(f64, f64)>> {
-        let places = self.system.buses.iter().map(|bus| bus.longitude.zip(bus.latitude));
-        let places: Vec<(f64, f64)> = places.collect::<Option<_>>()?;
-        let on_earth = places.iter().all(|(x, y)| x.abs() <= 360.0 && y.abs() <= 90.0);
-        (on_earth && places.iter().any(|&place| place != places[0])).then_some(places)
-    }
-
-    fn map(&self) -> Option<Map> {
-        if !(1..=MOST_BRANCHES).contains(&self.branches.len()) {
-            return None;
-        }
-        let (buses, title) =
-            (self.system.buses.len(), format!("The grid{}", in_year(self.year.year)));
-        let (mut map, places, source) = match self.coordinates() {
-            Some(places) => (Map::in_degrees(title), places, ""),
-            None => {
-                let places = layout::places(buses, self.branches.iter().map(|at| at.ends))?;
-                (Map::diagram(title), places, " The layout is schematic, for want of coordinates.")
-            }
-        };
-        map.scale(Axis::from("Mean loading, %").covering(0.0).covering(100.0));
-        let is_small = buses <= FEW_BUSES;
-        let most = self.branches.iter().map(|at| at.mean_flow_mw).fold(PRECISION, f64::max);
-        let mut drawn: Vec<&Branch> = self.branches.iter().collect();
-        let loading = |branch: &Branch| 100.0 * branch.mean_flow_mw / branch.capacity_mw;
-        drawn.sort_by(|a, b| loading(a).total_cmp(&loading(b)));
-        for branch in drawn {
-            let (paint, limit) = match branch.capacity_mw.is_finite() {
-                true => (Paint::Value(loading(branch)), significant(branch.capacity_mw)),
-                false => (Paint::Name("unlimited"), "unlimited".to_owned()),
-            };
-            let width = (if is_small { 7.0 } else { 3.5 } * branch.mean_flow_mw / most).max(1.0);
-            map.line(paint, [places[branch.ends.0], places[branch.ends.1]], width);
-            map.tip(format!("{}: {} of {limit} MW", branch.name, significant(branch.mean_flow_mw)));
-        }
-
-        let mixes: Vec<_> = self.year.regions.iter().map(installed).collect();
-        let size = |mix: &[(&str, f64)]| mix.iter().map(|(_, mw)| mw).sum::<f64>();
-        let largest = mixes.iter().map(|mix| size(mix)).fold(PRECISION, f64::max);
-        for ((bus, mut mix), place) in self.system.buses.iter().zip(mixes).zip(places) {
-            let radius = (22.0 - 0.3 * buses as f64) * (size(&mix) / largest).sqrt();
-            if is_small {
-                mix.retain(|(_, mw)| *mw > 1e-4 * largest);
-                if radius > 3.0 {
-                    map.pie(&mix, place, radius)
-                } else {
-                    map.point("", place, 3.0)
-                };
-                map.tip(format!("{}: {}", bus.name, power(size(&mix)))).label(&bus.name, place);
-            } else if buses <= 5 * FEW_BUSES {
-                map.point("", place, 2.2).tip(&bus.name);
-            }
-        }
-        let mut caption = format!("Widths show mean flows, up to {}", power(most));
-        if is_small {
-            caption += &format!(", and circles' areas capacity, up to {}", power(largest));
-        }
-        map.caption(format!("{caption}.{source}"));
-        Some(map)
     }
 }

@@ -1,15 +1,18 @@
 //! Emissions, prices and costs from year to year, for one result or several side by side.
 
 use super::toolkit::Figure;
-use super::{Axis, Chart, Page};
-use crate::analysis::CostKind;
-use crate::analysis::tables::{EACH_CURRENCY, Planned, cost_label, shared_currency};
+use super::{Axis, Chart, Page, annual};
+use crate::analysis::carriers::Carrier;
+use crate::analysis::tables::{
+    CostPart, EACH_CURRENCY, Planned, has_several_carriers, shared_currency,
+};
 
 /// A kind of cost below this share of the dearest year's is not drawn.
 const VISIBLE: f64 = 1e-4;
 
 pub fn charts(page: &mut Page, results: &[Planned]) {
     let currency = shared_currency(results).unwrap_or(EACH_CURRENCY);
+    let carriers = if has_several_carriers(results) { annual::charted(results) } else { vec![] };
     let results: Vec<&Planned> =
         results.iter().filter(|it| it.summary.figures.years.len() > 1).collect();
     if results.is_empty() {
@@ -28,7 +31,19 @@ pub fn charts(page: &mut Page, results: &[Planned]) {
         let markets = summary.figures.economics.iter().flat_map(|it| &it.years);
         let paid =
             markets.filter_map(|it| Some((f64::from(it.year), it.market.consumer_price_per_mwh?)));
-        prices.line(name("price"), paid.clone()).points(name("price"), paid);
+        if carriers.is_empty() {
+            prices.line(name("price"), paid.clone()).points(name("price"), paid);
+        }
+        for &carrier in &carriers {
+            let paid = summary.figures.years.iter().filter_map(|year| {
+                let own =
+                    Carrier::all(year.balances()).into_iter().find(|it| it.name == carrier)?;
+                Some((f64::from(year.year), own.price(|it| it.load_weighted_price_per_mwh)?))
+            });
+            let name =
+                if label.is_empty() { carrier.into() } else { format!("{carrier}, {label}") };
+            prices.line(&name, paid.clone()).points(&name, paid);
+        }
     }
 
     let years = results.iter().flat_map(|result| &result.summary.figures.years);
@@ -42,11 +57,10 @@ pub fn charts(page: &mut Page, results: &[Planned]) {
             format!("Costs by year: {label}")
         };
         let mut costs = chart(&title, Axis::money("A year", currency).covering(dearest));
-        for kind in CostKind::ALL.into_iter().filter(|kind| kind.is_borne()) {
+        for part in CostPart::all().filter(|part| part.kind.is_borne()) {
             let years = summary.figures.years.iter();
-            let amounts =
-                years.filter_map(|year| Some((f64::from(year.year), *year.costs.get(&kind)?)));
-            costs.columns(cost_label(kind), amounts.filter(|it| it.1.abs() > VISIBLE * dearest));
+            let amounts = years.map(|year| (f64::from(year.year), part.in_year(year)));
+            costs.columns(part.label(), amounts.filter(|it| it.1.abs() > VISIBLE * dearest));
         }
         costs.caption("Not discounted. Investment counts as its annuity.");
         costs

@@ -17,14 +17,13 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
     match (plan, planned(&results).as_slice()) {
         (Some(plan), planned @ [result]) => {
             let audit = verify_solved(system, plan, summary);
-            let network = Network::of(system, plan, result.last, summary.figures.noise_mw);
+            let networks = Network::all(system, plan, result.last, summary.figures.noise_mw);
             findings::operation(summary).into_iter().fold(&mut page, Page::say);
-            page.say(investment::finding(system, plan));
+            page.say(investment::finding(system, plan, result.last.trace()));
             page.say(findings::cost(system, result));
-            for finding in [findings::unmet_load(result), network.finding(summary)].iter().flatten()
-            {
-                page.say(finding);
-            }
+            findings::carriers(result).into_iter().fold(&mut page, Page::say);
+            findings::unmet_load(result).into_iter().fold(&mut page, Page::say);
+            networks.iter().map(Network::finding).fold(&mut page, Page::say);
             page.say(findings::proof(system, summary, &audit));
             for check in audit.checks().filter(|check| check.failed > 0) {
                 page.note(format!(
@@ -39,15 +38,25 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
             annual::capacity(&mut page, planned, &investment);
             pathway::charts(&mut page, planned);
             annual::costs_and_energy(&mut page, planned);
-            if summary.has_hourly_tables {
-                operation::charts(&mut page, system, plan, result.last);
+            let carriers = annual::charted(planned);
+            let operate = |page: &mut Page, carrier: usize| {
+                if summary.has_hourly_tables {
+                    operation::charts(page, (system, plan), result, &carriers, carrier);
+                }
+            };
+            operate(page.section("Operation"), 0);
+            page.section("Grid");
+            networks.iter().for_each(|network| network.charts(&mut page));
+            for (index, carrier) in carriers.iter().enumerate().skip(1) {
+                annual::sector(&mut page, planned, carrier);
+                operate(&mut page, index);
             }
-            network.charts(&mut page);
         }
         _ => drop(page.say(format!("There is no plan: {}.", findings::no_plan(summary.status)))),
     }
     summary.reasons.iter().chain(&summary.warnings).fold(&mut page, Page::note);
-    let page = page.section("Tables").tables(&tables(&results)).finish();
+    findings::renewables(summary).into_iter().fold(page.section("Tables"), Page::text);
+    let page = page.tables(&tables(&results)).finish();
     // benches/report.py reads this.
     page + &format!("<!-- made in {:.5} s -->\n", start.elapsed().as_secs_f64())
 }

@@ -151,7 +151,9 @@ fn a_result_from_before_these_figures_still_opens_and_verifies() {
     fs::remove_file(case.path("out/economics.csv")).unwrap();
     case.gridplan(&["verify", "out"]).exits(0);
     case.gridplan(&["run", "scenario.toml", "--out", "new"]).exits(0);
-    case.gridplan(&["compare", "out", "new"]).exits(0).says(&["Mean price per MWh"]);
+    case.gridplan(&["compare", "out", "new", "--all-tables"])
+        .exits(0)
+        .says(&["Mean price per MWh"]);
     assert_total(figure(&case.solve(&[]), "gas", "revenue"), 280.0);
 }
 

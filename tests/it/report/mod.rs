@@ -79,8 +79,10 @@ fn a_run_opens_with_its_findings_and_shows_what_applies() {
             "Capacity in 2030",
             "Capacity by region in 2030",
             "Cost breakdown",
+            "Cost by region in 2030",
             "Generation in 2030",
             "Energy balance in 2030",
+            "Mean price in 2030",
             "Dispatch",
             "Load duration in 2030",
             "Price duration in 2030",
@@ -205,6 +207,38 @@ fn a_batch_shows_response_curves_and_a_tornado() {
     let swings =
         ["high end 12.5 million EUR", "low end -0.75 million EUR", "high end 1.5 million EUR"];
     assert_eq!(page.tips(tornado), swings);
+}
+
+#[test]
+fn a_batch_ranks_by_cost_and_keeps_the_objective_apart() {
+    // One more MW of wind saves 60 and costs 40. Least cost builds all 100 MW, for 10,000 in all.
+    // Choice builds 73.1 MW, for 10,538; less the entropy value of 1,164, its objective is 9,373.
+    let generators =
+        "name,bus,existing_mw,max_mw,annual_cost_per_mw,variable_cost_per_mwh,heterogeneity
+        gas,A,500,,,60,
+        wind,A,0,100,40,0,0.5";
+    let sweep =
+        "format = 1\nbase = 'scenario.toml'\nsweep.'investment.model' = ['least-cost', 'choice']";
+    let case = Case::new("note = 'Invented.'")
+        .load(&[200.0])
+        .table("generators", generators)
+        .file("sweep.toml", sweep);
+    let command = ["batch", "sweep.toml", "--out", "out"];
+    let printed = case.gridplan(&command).exits(0).says(&["Lowest present value of cost"]).stdout;
+    let figures = |line: &str| line.split_whitespace().skip(2).collect::<Vec<_>>().join(" ");
+    let rows: Vec<String> = printed.lines().skip(3).map(figures).collect();
+    assert_eq!(rows, ["10,000 EUR 0 10,000 EUR 2", "10,538 EUR 0 9,373 EUR 1"]);
+
+    let page = Page::of(&case, "out");
+    page.says(&["Invented.", "cost runs from 10,000 EUR (model = least-cost) to 10,538 EUR"]);
+    assert_eq!(page.tips("Cost: the effect of each key"), ["as named 538 EUR"]);
+    assert_eq!(page.tips("Objective: the effect of each key"), ["as named -627 EUR"]);
+
+    let json = case.gridplan(&[&command[..], &["--json"]].concat()).exits(0).stdout;
+    let rows: Vec<serde_json::Value> = serde_json::from_str(&json).unwrap();
+    assert_eq!(rows[1]["settings"]["investment.model"], "choice");
+    assert_eq!([&rows[1]["rank"], &rows[1]["cost_rank"]], [1, 2]);
+    assert_close(rows[1]["discounted_cost"].as_f64().unwrap(), 10_537.9, 0.3);
 }
 
 #[test]

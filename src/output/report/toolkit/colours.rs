@@ -16,9 +16,9 @@ const PALETTE: [u32; 12] = [
 ];
 
 /// A name takes the colour of the first entry with a stem that starts one of the name's words.
-const KNOWN: [(&[&str], u32); 18] = [
+const KNOWN: [(&[&str], u32); 20] = [
     (&["unmet", "unserved", "shed"], 0xee3377),
-    (&["curtail", "unlimited", "import"], 0xc3c9d0),
+    (&["curtail", "unlimited", "import", "others"], 0xc3c9d0),
     (&["solar", "pv", "photovolt"], 0xeec42e),
     (&["offshore", "offwind"], 0x0072b2),
     (&["wind", "onwind", "onshore"], 0x56b4e9),
@@ -34,6 +34,8 @@ const KNOWN: [(&[&str], u32); 18] = [
     (&["ccgt", "gas"], 0xd55e00),
     (&["oil", "diesel"], 0x999933),
     (&["geotherm"], 0xcc6677),
+    (&["heat", "boiler"], 0xbb5566),
+    (&["vehicle"], 0x6699cc),
     (&["demand", "load", "actual", "observed"], 0x1f2933),
 ];
 

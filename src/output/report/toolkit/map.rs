@@ -1,6 +1,7 @@
 //! A map of points, lines and rasters. North is up.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -8,11 +9,13 @@ use indexmap::IndexMap;
 use maud::{Markup, html};
 
 use super::axis::{Axis, Scale, extent};
+use super::backdrop::Backdrop;
 use super::chart::Points;
 use super::colours::{Colour, Colours};
 use super::svg::{Figure, Head, MUTED, Point, Px, Symbol, labels, path, tip};
 use super::ticks;
 use crate::analysis::significant;
+use crate::system::Outline;
 
 /// A raster is sampled down to this many cells a side.
 const MOST_CELLS: usize = 700;
@@ -64,6 +67,7 @@ pub struct Map {
     caption: String,
     in_degrees: bool,
     is_diagram: bool,
+    backdrop: Option<Backdrop>,
     scale: Option<Axis>,
     entries: IndexMap<String, Symbol>,
     features: Vec<Feature>,
@@ -84,6 +88,16 @@ impl Map {
     /// Distances mean nothing, so there is no scale bar.
     pub fn diagram(title: impl Into<String>) -> Self {
         Self { is_diagram: true, ..Self::in_metres(title) }
+    }
+
+    /// Puts coasts and borders under a map in degrees.
+    pub fn on_the_world(&mut self) {
+        self.backdrop = Some(Backdrop::world());
+    }
+
+    /// The same with the user's own lines.
+    pub fn on_outlines(&mut self, outlines: Arc<[Outline]>) {
+        self.backdrop = Some(Backdrop { outlines, is_whole: false });
     }
 
     /// Small print below the figure.
@@ -197,8 +211,13 @@ impl Figure for Map {
         let (km_x, km_y) =
             if self.in_degrees { (KM_PER_DEGREE * squeeze, KM_PER_DEGREE) } else { (1e-3, 1e-3) };
         let (across, up) = ((east - west) * km_x, (north - south) * km_y);
-        let margin = 24.0;
-        let most_height = if self.is_diagram { 300.0 } else { (0.8 * width).min(560.0) };
+        // A small map is of few places, and needs more of their surroundings.
+        let margin = if self.backdrop.is_some() { (110.0 - width / 15.0).max(24.0) } else { 24.0 };
+        let most_height = match (self.is_diagram, &self.backdrop) {
+            (true, _) => (0.5 * width).max(300.0),
+            (false, Some(_)) => 0.62 * width,
+            (false, None) => (0.8 * width).min(560.0),
+        };
         let pixels_per_km = ((width - 2.0 * margin) / across).min(most_height / up);
         let pixels_per_km = if pixels_per_km.is_finite() { pixels_per_km } else { 1.0 };
         let place = |(x, y): Point| {
@@ -218,6 +237,9 @@ impl Figure for Map {
         let km = ticks::step(50.0 / pixels_per_km, 1.0);
         let texts = self.labels.iter().map(|(text, at, gap)| (&**text, place(*at), *gap));
         let body = html! {
+            @if let Some(backdrop) = &self.backdrop {
+                (backdrop.draw(&place, [0.5, head.bottom - 4.0, width - 0.5, bottom - 8.0]))
+            }
             @for feature in &self.features { (feature.draw(&place, &colour)) }
             (labels(&Vec::from_iter(texts), width, (head.bottom - 8.0, bottom)))
             @if across + up > 0.0 && !self.is_diagram {

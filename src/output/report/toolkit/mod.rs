@@ -1,6 +1,7 @@
 //! A page, and the figures that go on it as SVG. It knows no power systems beyond their colours.
 
 mod axis;
+mod backdrop;
 mod bars;
 mod chart;
 mod colours;
