@@ -47,6 +47,13 @@ pub const EXAMPLES: &[Example] = &[
         needs: &["networks/pathway", "networks/pathway-costs", "profiles/germany-generated"],
     },
     Example {
+        name: "sectors",
+        about: "Power, hydrogen, heat and vehicles in two regions, under a cap on CO2",
+        subcommand: "run",
+        inputs: &["configs/sectors.toml"],
+        needs: &["networks/sectors", "profiles/sectors-generated"],
+    },
+    Example {
         name: "nine-bus",
         about: "Ten years on a meshed grid, with whole units, retirements and batteries",
         subcommand: "run",
