@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use crate::papers::check_weber;
 use crate::support::{Case, Ran, assert_close, read_numbers, read_rows, shared};
 
 const REGIONS: [&str; 5] = ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"];
@@ -21,12 +22,20 @@ pub fn run_example(case: &Case, name: &str, folder: &str, more: &str) -> Ran {
 fn germany_runs_from_the_command_that_init_prints() {
     let case = Case::empty();
     let folder = "it's $HOME; a folder";
-    run_example(&case, "germany", folder, "").exits(0).says(&["entropy value", "Transport"]);
+    run_example(&case, "germany", folder, "--all-tables")
+        .exits(0)
+        .says(&["entropy value", "Transport"]);
     let results = |name: &str| format!("{folder}/results/germany/germany-{name}");
     // The paper's totals are 47.76 and 50.06 billion; the weather here is random.
     for (name, paper) in [("choice", 47.76e9), ("least-cost", 50.06e9)] {
         case.gridplan(&["verify", &results(name)]).exits(0);
         assert_close(case.results(&results(name)).objective(), paper, 0.03 * paper);
+        check_weber(&case.results(&results(name)), 3);
+    }
+    for page in ["", "germany-choice"] {
+        let page = case.path(&format!("{folder}/results/germany/{page}/report.html"));
+        let page = fs::read_to_string(page).unwrap();
+        assert!(page.contains("profiles are generated") && page.contains("are fitted"));
     }
 }
 

@@ -7,6 +7,7 @@ use arrow::array::AsArray;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::papers::Printed;
 use crate::support::{Case, Ran, Results, assert_close, read_batches, read_numbers, shared};
 
 /// 2030-01-01, where `Case::profiles` starts.
@@ -322,5 +323,20 @@ fn on_german_load_every_learner_beats_scikit_learn_without_holidays() {
     for model in LEARNERS.iter().chain(&["ensemble"]) {
         assert!(score(&results, model, "24", "mae_percent") < 2.38, "{model}");
         assert!(score(&results, model, "24", "rmse_percent") < 3.95, "{model}");
+    }
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_manual_gives_the_errors_on_german_load() {
+    let flags = "--column load_mw --timezone Europe/Berlin --holidays DE";
+    let Some(results) = germany(2015, flags) else { return };
+    let columns = [("24", "mae_percent"), ("24", "rmse_percent"), ("168", "mae_percent")];
+    let others = ["persistence-day", "persistence-week", "sarima", "ensemble"];
+    for model in others.iter().chain(&LEARNERS) {
+        for (column, (hours, error)) in (1..).zip(columns) {
+            let figure = [score(&results, model, hours, error)];
+            Printed::table("% of the mean load").cell(&format!("`{model}`"), column, &figure, 0.01);
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::papers::Printed;
 use crate::support::{Case, Ran, Results, Row, assert_close, read_rows, shared};
 
 const PLANTS: &str = "name,period,first_year,last_year,retired_mw
@@ -229,6 +230,21 @@ fn check_nrw(settings: &str, points: usize) {
         }
     }
     check_plans(&results, &shared("data/nrw").unwrap());
+    for pair in rows.windows(2).filter(|pair| !pair[1]["cost"].is_empty()) {
+        let (sites, cost) = (number(&pair[1], "max_open"), number(&pair[1], "cost") / 1e9);
+        if pair[0]["cost"].is_empty() {
+            is_in_the_manual("Fewest sites", &pair[1], sites);
+            is_in_the_manual("Cost with those", &pair[1], cost);
+        } else if sites == 39.0 {
+            is_in_the_manual("Cost with up to 39", &pair[1], cost);
+        }
+    }
+}
+
+#[track_caller]
+fn is_in_the_manual(label: &str, point: &Row, figure: f64) {
+    let place = ["wind", "solar", "hybrid"].iter().position(|it| *it == point["technology"]);
+    Printed::table("Billion EUR").cell(label, 2 + 2 * place.unwrap(), &[figure], 0.0);
 }
 
 #[test]
@@ -250,6 +266,10 @@ fn paying_for_the_energy_replaced_makes_the_curve_flat() {
     let Some((case, _)) = nrw(keys) else { return };
     for (index, cost) in costs(&solve(&case, &[])).into_iter().enumerate() {
         assert_close(cost.unwrap(), [27.194e9, 31.623e9][index / 3], 0.0005e9);
+    }
+    let Some((case, _)) = nrw("max_open = [39]") else { return };
+    for point in solve(&case, &[]).rows("sweep.csv") {
+        is_in_the_manual("With `pricing", &point, number(&point, "cost") / 1e9);
     }
 }
 

@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use crate::papers::check_weber;
 use crate::support::{Case, Results, assert_close, read_numbers, read_rows, shared};
 
 const REGIONS: [&str; 5] = ["R_50", "R_AM", "R_EN", "R_TB", "R_TN"];
@@ -79,11 +80,15 @@ fn germany_choice_by_decomposition() {
     };
     assert_eq!(results.summary["method"], "decomposed");
     assert_equilibrium(&results);
+    check_weber(&results, 2);
 }
 
 #[test]
 fn germany_least_cost_by_decomposition() {
-    assert_known_optimum("germany-least-cost", "decomposed", 1e-6);
+    let Some(results) = assert_known_optimum("germany-least-cost", "decomposed", 1e-6) else {
+        return;
+    };
+    check_weber(&results, 2);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The compendium's worked examples from their printed inputs, to the digits that it prints.
 
 use super::figure;
+use crate::papers::Printed;
 use crate::sketch::sketch;
 use crate::support::{Case, Results, assert_close};
 
@@ -21,13 +22,21 @@ fn present_value(cells: &str) -> f64 {
     figure(&one_megawatt(cells, 8760.0), "plant", "cost") / 1000.0 * 15.046_297
 }
 
+/// The manual's table has these as ours.
+#[track_caller]
+pub fn is_in_the_manual(figure: &str, values: &[f64], slack: f64) {
+    Printed::table("Example").cell(figure, 3, values, slack);
+}
+
 const NUCLEAR: &str =
     "capex_per_mw=4211e3 payment_schedule=10;15;15;20;20;20 construction_interest_rate=0.04";
 const REINVESTMENT: &str = "reinvestment_per_mw=526e3 reinvestment_after_years=25";
 
 #[test]
 fn example_2_1_interest_during_construction() {
-    assert_close(present_value(NUCLEAR), 4774.0, 1.0);
+    let investment = present_value(NUCLEAR);
+    assert_close(investment, 4774.0, 1.0);
+    is_in_the_manual("Investment with interest", &[investment], 0.0);
     // The equivalent times are printed as 5.3 and 3.3 years.
     for (rate, years) in [(0.04, 5.3), (0.06, 3.3)] {
         let [shorter, longer] = [years - 0.05, years + 0.05].map(|years| {
@@ -41,8 +50,11 @@ fn example_2_1_interest_during_construction() {
 #[test]
 fn examples_2_2_and_2_3_reinvestment_and_upkeep() {
     // Printed as 122, cut off; and as 15.046, without the factor 0.211.
-    assert_close(present_value(REINVESTMENT), 122.56, 0.005);
-    assert_close(present_value("fixed_cost_per_mw=211"), 0.211 * 15.046, 1e-4);
+    let [reinvestment, upkeep] = [REINVESTMENT, "fixed_cost_per_mw=211"].map(present_value);
+    assert_close(reinvestment, 122.56, 0.005);
+    assert_close(upkeep, 0.211 * 15.046, 1e-4);
+    is_in_the_manual("Reinvestment", &[reinvestment], 0.0);
+    is_in_the_manual("Upkeep", &[upkeep], 0.0);
 }
 
 #[test]
@@ -53,6 +65,8 @@ fn examples_2_4_and_2_6_annual_and_levelised_cost() {
     assert_close(figure(&results, "plant", "investment_cost"), 325e3, 500.0);
     // Printed as 57.3, from the annual cost rounded to 325; that rounding is worth up to 0.063.
     assert_close(figure(&results, "plant", "levelised_cost_per_mwh"), 57.3, 0.05 + 0.063);
+    is_in_the_manual("Annual cost", &[figure(&results, "plant", "investment_cost") / 1e3], 0.0);
+    is_in_the_manual("Levelised", &[figure(&results, "plant", "levelised_cost_per_mwh")], 0.0);
 }
 
 #[test]
@@ -64,7 +78,9 @@ fn example_2_5_heat_credit() {
         figure(&one_megawatt(&cells, 8760.0), "plant", "levelised_cost_per_mwh")
     };
     // The printed −10.3 comes from the figures in SEK, before they were rounded.
-    assert_close(running_cost(2.2, 21.0, 34.1), 2.2 + 75.0 - 87.686, 0.001);
+    let in_euros = running_cost(2.2, 21.0, 34.1);
+    assert_close(in_euros, 2.2 + 75.0 - 87.686, 0.001);
+    is_in_the_manual("Running cost", &[in_euros], 0.0);
     assert_close(running_cost(21.0 / 9.5, 200.0 / 9.5, 324.0 / 9.5), -10.3, 0.05);
 }
 
@@ -118,4 +134,12 @@ fn example_3_2_a_given_fleet_in_merit_order() {
     assert_close(results.number("/economics/loss_of_load_probability"), 0.065, 1e-9);
     assert_close(results.number("/economics/unmet_load_mwh") / 43.8, 6708.0, 0.5);
     assert_close(results.number("/economics/renewable_share"), 0.111, 5e-4);
+    let wind = |column| figure(&results, "wind", column);
+    is_in_the_manual(
+        "Mean price",
+        &[results.number("/economics/mean_price_per_mwh")],
+        22.0 / 200.0,
+    );
+    is_in_the_manual("Unserved", &[results.number("/economics/unmet_load_mwh") / 43.8], 0.0);
+    is_in_the_manual("Wind's profit", &[wind("profit") / wind("energy_mwh")], 0.06);
 }

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::compendium::linear_curves;
+use super::compendium::{is_in_the_manual, linear_curves};
 use super::figure;
 use crate::sketch::{assert_all, assert_total, sketch};
 use crate::support::{Case, Results, assert_close};
@@ -62,6 +62,8 @@ fn example_3_4_the_mix_with_and_without_wind() {
                 assert_close(figure(&run, asset, column), printed, tolerance);
             }
         }
+        let row = if wind[1].ends_with("=0") { "The same without" } else { "Coal and gas" };
+        is_in_the_manual(row, &["coal", "ocgt"].map(|it| of(&mix, it, "installed_mw")), 0.8);
         assert_close(mix.number("/emissions_t") / 1e6, megatonnes, 0.0005);
         assert_close(mix.number("/loss_of_load_probability"), 0.0387, 5e-5);
         assert_close(run.number("/economics/loss_of_load_probability"), 0.0387, 5e-5);
@@ -76,6 +78,11 @@ fn example_3_4_the_price_or_payment_for_a_tenth_of_a_percent() {
     let price = mix.number("/requirement/scarcity_price_per_mwh");
     assert_close(price, 1019.6 / 0.2 + 78.74, 1e-6);
     assert_close(mix.number("/requirement/capacity_payment_per_mw"), 993.2, 0.05);
+    is_in_the_manual(
+        "Capacity payment",
+        &[mix.number("/requirement/capacity_payment_per_mw")],
+        0.0,
+    );
     assert_close(mix.number("/requirement/additional_mw"), 74.0 * (7.74 - 0.2), 0.4);
 
     let limit = "policies.limit={ kind = 'loss-of-load', max_probability = 0.001, assets = ['coal', 'ocgt'] }";

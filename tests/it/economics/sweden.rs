@@ -1,14 +1,18 @@
 //! The examples `sweden` and `screening`, and the base case on measured data.
 
+use super::compendium::is_in_the_manual;
 use super::figure;
 use crate::examples::run_example;
+use crate::papers::Printed;
 use crate::sketch::assert_total;
 use crate::support::{Case, assert_close, read_numbers, read_rows, shared};
 
 #[test]
 fn the_swedish_studies_run_and_meet_their_requirements() {
     let case = Case::empty();
-    run_example(&case, "sweden", "here", "").exits(0).says(&["Capacity payment", "CO2 price"]);
+    run_example(&case, "sweden", "here", "--all-tables")
+        .exits(0)
+        .says(&["Capacity payment", "CO2 price"]);
     let [fleet, least_cost, market, targets] =
         ["fleet", "least-cost", "market", "targets"].map(|name| {
             let folder = format!("here/results/sweden/sweden-{name}");
@@ -44,6 +48,8 @@ fn the_screening_example_finds_the_optimum() {
     for (asset, hours) in [("ocgt", 0.5), ("ccgt", 25.85), ("coal", 87.1)] {
         assert_close(mix.column("screening.csv", asset, "from_hours")[0] / 43.8, hours, 0.1);
     }
+    let hours = ["ocgt", "ccgt", "coal"].map(|it| mix.column("screening.csv", it, "from_hours")[0]);
+    is_in_the_manual("Break-even", &hours.map(|hours| hours / 43.8), 0.0);
 
     case.gridplan(&["profiles", "generate", "--country", "sweden"]).exits(0);
     for (file, mean) in [("load", 15_042.0), ("wind", 2900.0 / 8760.0)] {
@@ -104,4 +110,14 @@ fn the_base_case_on_measured_data_follows_the_merit_order() {
         results.number("/economics/mean_price_per_mwh"),
         prices.iter().sum::<f64>() / 200.0,
     );
+    let of_period = |pointer| results.number(pointer) / 43.8;
+    let ours = [
+        results.number("/years/0/peak_demand_mw"),
+        of_period("/years/0/regions/0/demand_mwh") / 1e3,
+        of_period("/years/0/regions/0/generation_mwh/wind") / 1e3,
+        of_period("/indicators/emissions_t") / 1e6,
+        100.0 * results.number("/economics/loss_of_load_probability"),
+        results.number("/economics/mean_price_per_mwh"),
+    ];
+    Printed::table("In the 200 hours").column(2, &ours.map(|figure| (vec![figure], 0.0)));
 }

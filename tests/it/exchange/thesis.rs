@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::papers::Printed;
 use crate::sketch::assert_total;
 use crate::support::{Case, Row, read_rows, shared};
 
@@ -13,11 +14,14 @@ fn the_ten_scenarios_cost_what_was_recomputed() {
     let scenarios = read_rows(&folder.join("scenarios_parameters.csv"));
     let expected = read_rows(&folder.join("expected.csv"));
     assert_eq!(expected.len(), 10);
+    let mut totals = Vec::new();
     for row in expected {
         let scenario = scenarios.iter().find(|s| s["scenario_name"] == row["scenario"]).unwrap();
         let total = write(&folder, scenario).solve(&[]).objective();
         assert_total(total, row["recomputed"].parse().unwrap());
+        totals.push((vec![total], 1e-6 * total));
     }
+    Printed::table("Scenario").column(2, &totals);
 }
 
 fn write(folder: &Path, scenario: &Row) -> Case {

@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{assert_none_dominated, number, weighted_deviations};
+use crate::papers::Printed;
 use crate::sketch::assert_at_most;
 use crate::support::{Case, Row, shared};
 
@@ -34,8 +35,8 @@ fn sites() -> Vec<(&'static str, f64, f64, f64)> {
     sites
 }
 
-fn check(cases: &str) {
-    let Some(data) = shared("data/appalachia") else { return };
+fn check(cases: &str) -> Vec<Row> {
+    let Some(data) = shared("data/appalachia") else { return Vec::new() };
     let mut table = "name,technology,capacity_mw,annual_mwh,capital_cost".to_owned();
     for (index, (technology, mw, mwh, capital)) in sites().iter().enumerate() {
         table += &format!("\n{index},{technology},{mw},{mwh},{capital}");
@@ -60,6 +61,7 @@ fn check(cases: &str) {
             check_point(row, least_cost, results.number("/demand_mwh"));
         }
     }
+    rows
 }
 
 fn check_point(row: &Row, least_cost: f64, demand_mwh: f64) {
@@ -82,7 +84,12 @@ fn check_point(row: &Row, least_cost: f64, demand_mwh: f64) {
 
 #[test]
 fn weighted_deviations_are_equal_up_to_one_site() {
-    check("weights = [{ cost = 2, emissions = 1 }]");
+    let rows = check("weights = [{ cost = 2, emissions = 1 }]");
+    for row in rows.iter().filter(|row| row["point"].starts_with("minimax")) {
+        let percent = ["cost_deviation", "emissions_deviation"].map(|it| 100.0 * number(row, it));
+        // The gap of 1e-4 is a hundredth of a percent.
+        Printed::table("Weights of cost and emissions").cell("2 : 1", 2, &percent, 0.02);
+    }
 }
 
 #[test]
