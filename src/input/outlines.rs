@@ -27,13 +27,17 @@ fn gather(json: &Value, outlines: &mut Vec<Outline>) -> Result<(), String> {
             .into_iter()
             .filter_map(|key| object.get(key))
             .try_for_each(|part| gather(part, outlines)),
-        Value::Array(positions) if positions.first().is_some_and(|it| it[0].is_number()) => {
+        Value::Array(positions) if positions.first().is_some_and(is_position) => {
             outlines.push(positions.iter().map(point).collect::<Result<_, _>>()?);
             Ok(())
         }
         Value::Array(parts) => parts.iter().try_for_each(|part| gather(part, outlines)),
         _ => Ok(()),
     }
+}
+
+fn is_position(json: &Value) -> bool {
+    json.get(0).is_some_and(|first| !first.is_array())
 }
 
 fn point(position: &Value) -> Result<(f64, f64), String> {

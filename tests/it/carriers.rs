@@ -136,6 +136,7 @@ fn carriers_and_regions_survive_an_export_and_lines_keep_their_law() {
         far,A gas,B gas,0.2,9,always";
     let case = hydrogen_valley(&format!("{BUSES}\nB gas,hydrogen,Hills")).table("lines", lines);
     let case = case.table("loads", "name,bus,demand_mw\nfarm,B gas,3");
+    let case = case.table("storage", "name,bus,existing_mw,existing_mwh\nsalt,A gas,inf,9");
     case.gridplan(&["export", "scenario.toml", "--format", "pypsa", "--out", "net"]).exits(0);
     let results = case.solve_input("net", &[]);
     assert_all(&results.flow("near"), &[2.0, 2.0]);
@@ -216,6 +217,8 @@ fn pypsas_carriers_regions_and_atmosphere_reach_the_result_and_survive_import() 
         assert_all(&plant, &[20.0, 40.0, 7.5]);
         assert_has(&page(&case, "out"), &["emits 3 t of CO2"]);
     }
+    let case = case.file("study.toml", "format = 1\nscenario = 'net'");
+    case.gridplan(&["frontier", "study.toml"]).exits(2).says(&["through the store \"sky\""]);
 }
 
 #[test]

@@ -14,11 +14,14 @@ struct Stock<'a> {
     items: IndexMap<Item<'a>, f64>,
     /// Of all that is in MW.
     power: Unit,
+    /// Anything smaller is a solver's noise.
+    trace: f64,
 }
 
 impl<'a> Stock<'a> {
-    fn of(years: impl Iterator<Item = &'a YearFigures>) -> Self {
+    fn of(years: impl Iterator<Item = &'a YearFigures> + Clone) -> Self {
         let mut items = IndexMap::<Item, f64>::new();
+        let trace = years.clone().map(YearFigures::trace).fold(0.0, f64::max);
         for (item, total) in years.flat_map(totals) {
             let largest = items.entry(item).or_default();
             *largest = largest.max(total);
@@ -29,7 +32,7 @@ impl<'a> Stock<'a> {
         }
         items.sort_by_key(|item, _| (item.in_tonnes, item.gauge));
         let powers = items.iter().filter(|(it, _)| it.gauge != Gauge::Stored && !it.in_tonnes);
-        Self { power: Unit::power(powers.map(|(_, &size)| size)), items }
+        Self { power: Unit::power(powers.map(|(_, &size)| size)), items, trace }
     }
 
     /// Stores differ too much in size to share a unit. None is finer than that of the plants, in
@@ -72,7 +75,7 @@ impl<'a> Stock<'a> {
         let peers = self.items.iter().filter(|(it, _)| is_stored(it) == is_stored(item));
         let largest = peers.map(|it| *it.1).filter(|it| it.is_finite()).fold(0.0, f64::max);
         let share = Some(self.items[item] / largest).filter(|it| it.is_finite()).unwrap_or(0.0);
-        match (item.in_tonnes, is_stored(item)) {
+        match (item.in_tonnes || self.items[item] <= self.trace, is_stored(item)) {
             (true, _) => 0.0,
             (false, true) => share.sqrt() / 4.0,
             (false, false) => share,

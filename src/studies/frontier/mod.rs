@@ -9,6 +9,7 @@ use super::shared::subfolders::{PLANS, plan_path, write_plans};
 use super::shared::trade_off::{self, PointFigures, percent};
 use super::shared::variants::{self, Solves, Variants};
 use super::shared::{new_page, write_records};
+use crate::analysis::carriers::{Gauge, capacities};
 use crate::analysis::tables::Table;
 use crate::analysis::{Unit, number};
 use crate::error::Error;
@@ -51,6 +52,8 @@ struct Row<'a> {
     cap_t: Option<f64>,
     unmet_load_mwh: Option<f64>,
     folder: Option<String>,
+    /// `cost` is the objective, and this leaves out what nobody bears.
+    discounted_cost: Option<f64>,
 }
 
 pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error> {
@@ -58,7 +61,13 @@ pub fn load(path: &Path, overrides: &[String]) -> Result<(Origin, Study), Error>
     let wanted = trade_off::read(&file, Some(&file.get("caps_t")));
     if let Some(scenario) = &scenario {
         file.faults().keep(variants::check_optimal(scenario));
-        if scenario.system.generators.iter().all(|generator| generator.co2.is_zero()) {
+        if let Some(store) = scenario.system.storage.iter().find(|it| it.reported_co2 != 0.0) {
+            file.get("scenario").fail(format!(
+                "has emissions through the store {:?}, which a frontier's caps do not count; run \
+                 a batch over the limit on CO2 instead",
+                store.name
+            ));
+        } else if scenario.system.generators.iter().all(|generator| generator.co2.is_zero()) {
             file.get("scenario")
                 .fail("has no generator with emissions to trade against; give co2_t_per_mwh");
         }
@@ -101,9 +110,15 @@ impl Found {
                 cap_t: point.cap,
                 unmet_load_mwh: indicators.map(|it| it.unmet_load_mwh),
                 folder: point.plan().map(|_| plan_path(&point.name)),
+                discounted_cost: indicators.map(|it| it.discounted_cost),
             }
         });
         rows.collect()
+    }
+
+    /// Whether what is traded against CO2 holds more than the cost.
+    fn has_unborne_terms(&self) -> bool {
+        self.plans().any(|(_, plan)| plan.summary.figures.has_unborne_terms())
     }
 
     fn plans(&self) -> impl Iterator<Item = (&Point<Arc<Solution>>, &Solution)> {
@@ -142,15 +157,18 @@ impl Findings for Found {
         let money = Unit::money(rows[0].figures.cost, &self.currency);
         let mass = Unit::mass(rows.iter().filter_map(|row| row.emissions_t));
         let energy = Unit::energy(rows.iter().filter_map(|row| row.unmet_load_mwh));
+        let is_apart = self.has_unborne_terms();
+        let traded = if is_apart { "objective" } else { "cost" };
         let columns = [
-            format!("cost, {}", money.name),
+            format!("{traded}, {}", money.name),
             format!("CO2, {}", mass.name),
-            "cost deviation, %".into(),
+            format!("{traded} deviation, %"),
             "CO2 deviation, %".into(),
             format!("unmet load, {}", energy.name),
         ];
+        let columns = columns.into_iter().chain(is_apart.then(|| format!("cost, {}", money.name)));
         let mut table = Table::new("Cost against emissions", &["point"], columns);
-        for Row { figures, emissions_t, unmet_load_mwh, .. } in &rows {
+        for Row { figures, emissions_t, unmet_load_mwh, discounted_cost, .. } in &rows {
             let cells = [
                 figures.cost_or_status(|cost| money.show(cost)),
                 emissions_t.map(|it| mass.show(it)).unwrap_or_default(),
@@ -158,17 +176,23 @@ impl Findings for Found {
                 percent(figures.emissions_deviation),
                 unmet_load_mwh.map(|it| energy.show(it)).unwrap_or_default(),
             ];
-            table.add(&[figures.point], cells);
+            let cost =
+                is_apart.then(|| discounted_cost.map(|it| money.show(it)).unwrap_or_default());
+            table.add(&[figures.point], cells.into_iter().chain(cost));
         }
         vec![table]
     }
 
     fn report(&self, origin: &Origin) -> String {
         let mut page = new_page(&origin.name, origin);
-        let cheapest = self.frontier.points[0].trial();
+        let totals = |point: &Point<Arc<Solution>>| {
+            let all = point.plan()?.summary.figures.indicators.as_ref()?;
+            Some((all.discounted_cost, all.emissions_t))
+        };
+        let cheapest = totals(&self.frontier.points[0]);
         for point in self.frontier.points.iter().filter(|point| point.cap.is_none()) {
-            let Some((from, to)) = cheapest.zip(point.trial()) else { continue };
-            let saved = from.amount - to.amount;
+            let Some((from, to)) = cheapest.zip(totals(point)) else { continue };
+            let saved = from.1 - to.1;
             if saved > 0.0 {
                 let mass = Unit::mass([saved]);
                 page.say(format!(
@@ -176,22 +200,29 @@ impl Findings for Found {
                     point.name,
                     mass.show(saved),
                     mass.name,
-                    number((to.cost - from.cost) / saved, 2),
+                    number((to.0 - from.0) / saved, 2),
                     self.currency,
                 ));
             }
         }
 
-        let (x, y) = (Axis::mass("CO2"), Axis::money("Cost", &self.currency));
+        if self.has_unborne_terms() {
+            page.say("The frontier is that of the objective, which also counts what nobody bears. The costs per tonne leave that out.");
+        }
+        let traded = if self.has_unborne_terms() { "Objective" } else { "Cost" };
+        let (x, y) = (Axis::mass("CO2"), Axis::money(traded, &self.currency));
         let mut chart = Chart::new("The efficient frontier", x, y);
         trade_off::draw(&mut chart, "", &self.frontier, true);
         let mut bars = Bars::new("Capacity in the last year", Axis::power("Installed"));
         for (point, solution) in self.plans() {
             let last_year = solution.summary.figures.years.last().into_iter();
-            for (technology, mw) in last_year.flat_map(|year| &year.installed_mw) {
-                mw.map(|mw| bars.add(&point.name, technology, mw));
+            for (item, _, size) in last_year.flat_map(|year| capacities(year.balances())) {
+                if item.gauge <= Gauge::Intake && !item.in_tonnes {
+                    bars.add(&point.name, item.technology, size);
+                }
             }
         }
+        bars.caption("Without lines and links. A conversion plant counts with what it can draw.");
         page.wide_figure(&chart).wide_figure(&bars).tables(&self.tables()).finish()
     }
 

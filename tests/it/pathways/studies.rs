@@ -28,7 +28,9 @@ fn the_pathway_under_choice_has_its_known_optimum() {
 #[test]
 fn the_example_runs_and_reports_by_year() {
     let case = Case::empty();
-    run_example(&case, "pathway", "here", "--set time.step_hours=24").exits(0).says(&["wind-pace"]);
+    run_example(&case, "pathway", "here", "--set time.step_hours=24 --all-tables")
+        .exits(0)
+        .says(&["wind-pace"]);
     let charts = ["Emissions by year", "Prices by year", "Costs by year"];
     let shows = |folder: &str, texts: &[&str]| {
         let page = fs::read_to_string(case.path(&format!("{folder}/report.html"))).unwrap();

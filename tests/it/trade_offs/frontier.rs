@@ -143,3 +143,21 @@ fn a_plan_that_cannot_be_written_leaves_the_earlier_study_whole() {
     case.gridplan(&["frontier", "study.toml", "--out", "out", "--set", "points=1"]).exits(1);
     assert!(files.map(read) == before);
 }
+
+#[test]
+fn under_choice_the_cost_stands_beside_the_objective() {
+    // Uncapped, 73.1 of 100 MW of wind are built: a cost of 10,538, and an objective of 9,373.
+    let case = sketch(
+        "investment.model = 'choice'
+         loads town profile=200|
+         generators gas existing_mw=500 variable_cost_per_mwh=60 co2_t_per_mwh=1
+         generators wind max_mw=100 annual_cost_per_mw=40 heterogeneity=0.5",
+    );
+    let case =
+        case.file("study.toml", "format = 1\nscenario = 'scenario.toml'\npoints = 0\nweights = []");
+    let ran = case.gridplan(&["frontier", "study.toml", "--out", "out"]).exits(0);
+    ran.says(&["objective, EUR", "cost, EUR"]);
+    let first = &case.results("out").rows("frontier.csv")[0];
+    assert_close(number(first, "cost"), 9373.5, 0.1);
+    assert_close(number(first, "discounted_cost"), 10_537.9, 0.3);
+}
