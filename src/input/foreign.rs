@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::faults::quoted;
+use super::faults::{Faults, quoted};
+use super::file::File;
 use super::network::is_edit;
 use super::scenario::{RULES, add_rules};
-use super::{Loaded, Source, native};
+use super::{Loaded, Source, limits, native, outlines};
 use crate::error::{Error, Fault};
 use crate::system::{BusId, Capacity, GridRules, Line, Period, Risk, Series, System, Year};
 
@@ -23,6 +24,10 @@ impl Imported {
     pub fn finish(mut self, input: &Path, overrides: &[String]) -> Result<Loaded, Error> {
         let (rules, others) = split(overrides, |text| RULES.iter().any(|it| is_in(text, it)));
         let (cells, others) = split(&others, |text| is_edit(text) || is_in(text, "investment"));
+        let (maps, others) = split(&others, |text| is_in(text, "map"));
+        if let Some((_, name)) = maps.last().and_then(|text| text.split_once('=')) {
+            self.add_map(&input.with_file_name(name.trim().trim_matches(['"', '\''])))?;
+        }
         let faults: Vec<Fault> = others
             .iter()
             .filter_map(|setting| {
@@ -58,6 +63,14 @@ impl Imported {
         super::validate(&system, input)?;
         let (input, overrides) = (input.to_owned(), overrides.to_vec());
         Ok(Loaded { system, place: Default::default(), input, overrides, sources, warnings })
+    }
+
+    fn add_map(&mut self, path: &Path) -> Result<(), Error> {
+        let (file, mut faults) = (File::read_at_most(path, limits::MAP_BYTES)?, Faults::default());
+        self.system.outlines = outlines::read(&file, &mut faults)?.into();
+        self.sources.push(file.source());
+        self.warnings.extend(faults.finish()?);
+        Ok(())
     }
 }
 
@@ -99,10 +112,12 @@ fn apply(system: &mut System, setting: &str) -> Result<(), &'static str> {
             *if key == "risk.cvar_weight" { &mut risk.weight } else { &mut risk.level } = share;
         }
         _ => {
-            return Err("a PyPSA or MATPOWER input takes only name, note, economics.currency, \
+            return Err(
+                "a PyPSA or MATPOWER input takes only name, note, map, economics.currency, \
                         economics.co2_price, economics.value_of_lost_load, risk, investment, grid, \
                         new reserves, constraints and policies, and cells of the tables that \
-                        `gridplan import` writes; for other keys, turn it into a scenario with that");
+                        `gridplan import` writes; for other keys, turn it into a scenario with that",
+            );
         }
     }
     Ok(())

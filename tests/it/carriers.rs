@@ -217,7 +217,10 @@ fn pypsas_carriers_regions_and_atmosphere_reach_the_result_and_survive_import() 
         assert_all(&plant, &[20.0, 40.0, 7.5]);
         assert_has(&page(&case, "out"), &["emits 3 t of CO2"]);
     }
-    let case = case.file("study.toml", "format = 1\nscenario = 'net'");
+    let line = r#"{"type": "LineString", "coordinates": [[2, 48], [9, 51]]}"#;
+    let case = case.file("study.toml", "format = 1\nscenario = 'net'").file("own.json", line);
+    let files = &case.solve_input("net", &["--set", "map=own.json"]).summary["input"]["files"];
+    assert!(files.to_string().contains("own.json"), "{files}");
     case.gridplan(&["frontier", "study.toml"]).exits(2).says(&["through the store \"sky\""]);
 }
 
