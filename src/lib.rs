@@ -48,5 +48,7 @@ pub use arrow;
 pub use error::{Error, Fault};
 pub use in_memory::{Inputs, Results};
 pub use solution::{AssetCapacity, Scenario, Solution};
+#[doc(hidden)]
+pub use solve::flat;
 pub use solve::{Options, Progress, Solver};
 pub use system::{Method, Status};

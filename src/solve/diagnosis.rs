@@ -40,6 +40,16 @@ pub fn diagnose(
     (!reasons.is_empty()).then_some((status, reasons))
 }
 
+/// Like [`diagnose`], for a program that is no model of ours, and so without the reasons.
+pub fn status(scaled: &Scaled, control: &Control) -> Option<Status> {
+    let control = &Control { gap: GAP, ..control.clone() };
+    let is_crossed = scaled.program.top.columns.iter().any(|column| column.lower > column.upper);
+    if is_crossed || !least_missed(scaled, control).ok()?.is_empty() {
+        return Some(Status::Infeasible);
+    }
+    (!unbounded_columns(&scaled.program, control).ok()?.is_empty()).then_some(Status::Unbounded)
+}
+
 /// Where an excerpt of the scaled model's `span` is infeasible. `None` if that cannot be shown.
 pub fn diagnose_excerpt(
     model: &Model,

@@ -3,6 +3,7 @@
 mod adequacy;
 mod diagnosis;
 pub mod export;
+pub mod flat;
 mod journal;
 pub mod limits;
 mod memory;

@@ -17,6 +17,7 @@ mod reduced;
 mod scaling;
 mod solution;
 mod staged;
+mod staging;
 mod units;
 
 pub use ambiguity::OpenDual;
@@ -29,3 +30,4 @@ pub use solution::{Attempt, Solution, Unsolved, scaled_gap};
 pub use staged::{
     Bound, Point, RowKind, Span, Staged, StepColumn, StepRow, Term, Total, usual_cost,
 };
+pub use staging::{Labels, Stage, Staging};
