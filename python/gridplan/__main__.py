@@ -1,8 +1,15 @@
-"""`python -m gridplan` is the program itself."""
+"""The `gridplan` command, and `python -m gridplan`."""
 
-import os
+import signal
 import sys
 
-from gridplan import executable
+from gridplan import _native
 
-os.execv(executable(), ["gridplan", *sys.argv[1:]])
+
+def main() -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.main(["gridplan", *sys.argv[1:]], sys.executable, __file__)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

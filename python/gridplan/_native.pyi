@@ -1,0 +1,59 @@
+"""The part in Rust. Each call releases the interpreter, and raises on Ctrl-C."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+VERSION: str
+
+class Table(Protocol):
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object: ...
+
+class Settings:
+    def __init__(
+        self,
+        method: str,
+        solver: str,
+        gap: float | None,
+        time_limit: float | None,
+        threads: int | None,
+        show: Callable[[str, int, float], None] | None,
+    ) -> None: ...
+
+class Scenario:
+    name: str
+    warnings: list[str]
+    @staticmethod
+    def load(path: str | PathLike[str], overrides: Sequence[str]) -> Scenario: ...
+    @staticmethod
+    def from_netcdf(file: bytes, overrides: Sequence[str]) -> Scenario: ...
+    @staticmethod
+    def from_inputs(
+        settings: str,
+        tables: Mapping[str, Table],
+        profiles: Mapping[str, Table],
+        overrides: Sequence[str],
+    ) -> Scenario: ...
+    def inputs(self) -> tuple[str, dict[str, Table], dict[str, Table]]: ...
+    def solve(self, settings: Settings) -> Results: ...
+
+class Results:
+    @staticmethod
+    def read(folder: Path) -> Results: ...
+    def summary(self) -> str: ...
+    def table_names(self) -> list[str]: ...
+    def table(self, name: str) -> Table: ...
+    def report(self) -> str | None: ...
+    def save(self, folder: Path) -> None: ...
+
+class Answer:
+    status: str
+    lacks_structure: str | None
+    attempts: list[tuple[str, str]]
+    def solution(self) -> tuple[float, Table, Table] | None: ...
+
+def solve_program(tables: Sequence[Table], spans: Sequence[int], settings: Settings) -> Answer: ...
+def compare(results: Sequence[tuple[str, Results]]) -> str: ...
+def verify(folder: Path) -> tuple[bool, list[tuple[str, int, int, list[str]]]]: ...
+def main(words: Sequence[str], python: str, script: str) -> int: ...
