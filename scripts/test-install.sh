@@ -43,12 +43,13 @@ from_crates() (
 
 from_wheel() {
     scripts/build-wheel.sh
-    scripts/create-venv.sh "$scratch/venv" "$(echo target/wheels/*.whl)[pandas]"
+    scripts/create-venv.sh "$scratch/venv" "$(echo target/wheels/*.whl)[pypsa]" nbclient ipykernel
     run_examples "$scratch/venv/bin"
-    mkdir "$scratch/script"
-    awk '/^```/ { inside = /python$/; next } inside' docs/python.md >"$scratch/script/sweep.py"
-    (cd "$scratch/script" && PATH=/nowhere "$scratch/venv/bin/python" sweep.py)
-    [ "$(uname -sm)" != "Linux x86_64" ] || on_the_first_x86_64 "$scratch/venv/bin/gridplan"
+    mkdir "$scratch/notebook"
+    cp docs/python.ipynb "$scratch/notebook"
+    PATH=$scratch/venv/bin jupyter execute "$scratch/notebook/python.ipynb"
+    echo "wheel: the notebook runs"
+    [ "$(uname -sm)" != "Linux x86_64" ] || on_the_first_x86_64 "$scratch/venv/bin"
 }
 
 # An emulated Opteron of 2003 has nothing after SSE2. Between them the two cases use HiGHS, the
@@ -56,12 +57,12 @@ from_wheel() {
 on_the_first_x86_64() (
     command -v qemu-x86_64 >/dev/null || scripts/install-packages.sh qemu-user
     cd "$scratch/wheel-examples"
-    day='time.periods=[{start="2015-01-19",hours=24,weight=365}]'
+    hours='time.periods=[{start="2015-01-19",hours=6,weight=1460}]'
     for input in germany/configs/germany-choice.toml nine-bus/configs/nine-bus-weeks.toml; do
         for method in direct decomposed; do
-            qemu-x86_64 -cpu Opteron_G1 "$1" run $input --set "$day" --set 'horizon.years=[2030]' \
-                --method $method --out old >log 2>&1 || { cat log; exit 1; }
-            "$1" verify old >/dev/null
+            qemu-x86_64 -cpu Opteron_G1 "$1/python" -m gridplan run $input --set "$hours" \
+                --set 'horizon.years=[2030]' --method $method --out old >log 2>&1 || { cat log; exit 1; }
+            "$1/gridplan" verify old >/dev/null
         done
     done
     echo "wheel: runs with SSE2 alone"
