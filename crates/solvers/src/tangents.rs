@@ -13,6 +13,8 @@ const FINEST_PART: f64 = 1e-2;
 /// An entropy's slope is infinite at 0 and 1, so tangents keep this far away.
 const SHARE_MARGIN: f64 = 1e-10;
 const MAX_ROUNDS: usize = 200;
+/// With fewer columns, HiGHS's hunt for a first plan takes longer than its whole search.
+const QUICK_SEARCH: usize = 2000;
 
 /// A program in HiGHS, to which linear rows can be added between solves.
 pub struct Simplex<'a> {
@@ -120,6 +122,8 @@ impl<'a> Simplex<'a> {
     fn search(&mut self, control: &Control) -> Attempt<Vec<f64>> {
         self.set_integers(|_, column| *column);
         self.highs.set_option("mip_rel_gap", control.gap);
+        let is_large = self.program.columns.len() > QUICK_SEARCH;
+        self.highs.set_option("mip_heuristic_run_feasibility_jump", is_large);
         let run = self.highs.run(control, true)?;
         self.refine(&run.primal, control.gap * run.objective.abs().max(1.0))?;
         Ok(self.solution(run))

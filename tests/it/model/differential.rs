@@ -181,6 +181,7 @@ fn highs_optimum(case: &Case) -> Option<f64> {
     let (status, objective) = unsafe {
         let highs = Highs_create();
         Highs_setBoolOptionValue(highs, c"output_flag".as_ptr(), 0);
+        Highs_setBoolOptionValue(highs, c"mip_heuristic_run_feasibility_jump".as_ptr(), 0);
         Highs_setIntOptionValue(highs, c"threads".as_ptr(), 1);
         Highs_setIntOptionValue(highs, c"qp_iteration_limit".as_ptr(), 10_000);
         for (name, value) in settings {

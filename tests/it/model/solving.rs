@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::sketch::{METHODS, sketch};
+use crate::sketch::{METHODS, assert_total, sketch};
 use crate::support::{Case, Results, assert_close, shared};
 
 const TOWN: &str = "loads town profile=10|30
@@ -176,4 +176,34 @@ fn a_loss_of_load_limit_is_met_where_the_cheapest_capacity_does_not_help() {
         assert_close(results.objective(), 22_500.0 + 1800.0 + 1000.0 + 80.0, 3.0);
         assert!(results.number("/economics/loss_of_load_probability") <= 0.1);
     }
+}
+
+/// Under its first cuts alone the master has no optimum, though its node is not empty.
+#[test]
+fn whole_units_with_no_ceiling_are_searched_to_the_end() {
+    let case = sketch(
+        "economics.discount_rate = 0
+         economics.co2_price = 0
+         economics.value_of_lost_load = 2000
+         horizon = { years = [2030, 2032, 2035], load_growth = 0.05 }
+         time.step_hours = 2
+         loads x4 bus=A profile=0.01|0.01|0.01|0|0.03|0.03|
+         generators x5 bus=A technology=fossil variable_cost_per_mwh=90 co2_t_per_mwh=0.4 quadratic_cost_per_mw2_hour=500 existing_mw=0.01 max_mw=0.02 annual_cost_per_mw=0.3 unit_mw=0.01 lifetime_years=2
+         generators x6 bus=A technology=wind profile=0|0.5|0|0|0.5|0| existing_mw=0.01 retire_year=2034 max_mw=60000 annual_cost_per_mw=6000 lifetime_years=2 heterogeneity=0.2
+         storage x7 bus=A existing_mw=0 max_mw=inf annual_cost_per_mw=10 lifetime_years=4 duration_hours=4 charge_efficiency=0.9 discharge_efficiency=0.8
+         loads x8 bus=B profile=20|20|30|20|0|20|
+         generators x9 bus=B technology=fossil variable_cost_per_mwh=600 co2_t_per_mwh=0.4 ramp_up_per_hour=0.2 existing_mw=0 max_mw=20 annual_cost_per_mw=60000 min_mw=10 lifetime_years=4
+         generators x10 bus=B technology=wind profile=0|1|0|1|1|0| existing_mw=0 max_mw=inf annual_cost_per_mw=6 unit_mw=10 min_mw=10 lifetime_years=2
+         loads x11 bus=C profile=1000|2000|1000|1000|1000|2000|
+         generators x12 bus=C technology=fossil variable_cost_per_mwh=20 co2_t_per_mwh=0.4 ramp_up_per_hour=0.2 existing_mw=0 max_mw=2000000000 annual_cost_per_mw=0.06
+         generators x13 bus=C technology=wind profile=0.5|1|0.5|0.5|0.5|0.5| existing_mw=4000
+         lines x14 from_bus=A to_bus=B reactance_pu=0.2 existing_mw=0.01
+         links x15 from_bus=A to_bus=B existing_mw=0 max_mw=0.02 annual_cost_per_mw=60000 efficiency=0.9
+         lines x16 from_bus=C to_bus=A reactance_pu=0.1 existing_mw=1000
+         links x17 from_bus=C to_bus=A existing_mw=0 max_mw=inf annual_cost_per_mw=0
+         futures.low = { probability = 0.7, set = ['loads.*.scale=0.6'] }
+         futures.dear = { probability = 0.3, set = ['generators.*.variable_cost_per_mwh*=2'] }",
+    );
+    let objective = |method| case.solve(&["--method", method, "--gap", "1e-7"]).objective();
+    assert_total(objective("decomposed"), objective("direct"));
 }

@@ -8,6 +8,7 @@ mod branching;
 mod hull;
 mod oracle;
 mod pool;
+mod relaxation;
 mod tree;
 
 use std::time::Instant;

@@ -43,7 +43,16 @@ impl<'a> Pool<'a> {
                 worst[cut.pieces[0]] = (violation, Some(index));
             }
         }
-        let chosen: Vec<usize> = worst.into_iter().filter_map(|(_, index)| index).collect();
+        self.load(simplex, worst.into_iter().filter_map(|(_, index)| index).collect())
+    }
+
+    /// Returns whether the solver lacked any.
+    pub fn load_all(&mut self, simplex: &mut Simplex) -> Result<bool, Unsolved> {
+        self.is_loaded.resize(self.cuts.len(), false);
+        self.load(simplex, (0..self.cuts.len()).filter(|&index| !self.is_loaded[index]).collect())
+    }
+
+    fn load(&mut self, simplex: &mut Simplex, chosen: Vec<usize>) -> Result<bool, Unsolved> {
         chosen.iter().for_each(|&index| self.is_loaded[index] = true);
         self.master.add_cuts(simplex, chosen.iter().map(|&index| &self.cuts[index]))?;
         Ok(!chosen.is_empty())

@@ -7,9 +7,9 @@ use super::branching::{Node, PseudoCosts};
 use super::hull::Hull;
 use super::oracle::Oracle;
 use super::pool::Pool;
-use crate::{Control, Simplex};
-use gridplan_program::scaled_gap;
-use gridplan_program::{Solution, Unsolved};
+use super::relaxation::{Relaxation, Solved};
+use crate::Control;
+use gridplan_program::{Unsolved, scaled_gap};
 
 /// Branches chosen under few cuts are poor, so a tree smaller than this starts afresh after a
 /// proposal, up to `MAX_RESTARTS` times.
@@ -37,43 +37,6 @@ pub struct Tree<'a> {
     /// The cost and the whole numbers of the best plan.
     pub best: Option<(f64, Vec<f64>)>,
     pub nodes: usize,
-}
-
-/// The master as a linear program, within the limits of one node after another.
-struct Relaxation<'a> {
-    simplex: Simplex<'a>,
-    /// The whole-number columns, and the limits that the solver has for them now.
-    columns: Vec<usize>,
-    limits: Vec<(f64, f64)>,
-    control: Control,
-}
-
-/// A solution of the master, and whether its tangents are fine enough.
-type Solved = (Solution<Vec<f64>>, bool);
-
-impl<'a> Relaxation<'a> {
-    fn new(master: &Master, pool: &mut Pool<'a>, control: &Control) -> Result<Self, Unsolved> {
-        let all = &master.program.columns;
-        let columns: Vec<usize> = (0..all.len()).filter(|&column| all[column].integer).collect();
-        let limits = columns.iter().map(|&column| (all[column].lower, all[column].upper)).collect();
-        let control = control.overtime().silent(control.gap);
-        Ok(Self { simplex: pool.fresh_simplex()?, columns, limits, control })
-    }
-
-    /// `None` if nothing lies within the node's limits.
-    fn solve(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
-        for ((&column, &wanted), present) in
-            self.columns.iter().zip(&node.limits).zip(&mut self.limits)
-        {
-            if std::mem::replace(present, wanted) != wanted {
-                self.simplex.set_bounds(column, wanted);
-            }
-        }
-        match self.simplex.solve_once(&self.control) {
-            Err(Unsolved::NoOptimum) => Ok(None),
-            solved => solved.map(Some),
-        }
-    }
 }
 
 impl<'a> Tree<'a> {
@@ -153,7 +116,9 @@ impl<'a> Tree<'a> {
     /// Solves a node under all cuts, unless it turns out hopeless before that.
     fn relax(&mut self, node: &Node) -> Result<Option<Solved>, Unsolved> {
         loop {
-            let Some((solution, settled)) = self.relaxation.solve(node)? else { return Ok(None) };
+            let Some((solution, settled)) = self.relaxation.solve(node, &mut self.pool)? else {
+                return Ok(None);
+            };
             if self.is_hopeless(solution.bound)
                 || !self.pool.load_violated(&mut self.relaxation.simplex, &solution.primal)?
             {
@@ -201,7 +166,10 @@ impl<'a> Tree<'a> {
             let values: Vec<f64> =
                 self.relaxation.columns.iter().map(|&column| solution.primal[column]).collect();
             let try_node = |child: &Node| {
-                Ok(self.relaxation.solve(child)?.map_or(f64::INFINITY, |(tried, _)| tried.bound))
+                Ok(self
+                    .relaxation
+                    .solve(child, &mut self.pool)?
+                    .map_or(f64::INFINITY, |(tried, _)| tried.bound))
             };
             if let Some([promising, other]) = self.pseudo_costs.split(&node, &values, try_node)? {
                 self.open.push(other);
