@@ -7,13 +7,13 @@
 use crate::error::{Error, Fault};
 use crate::system::{AssetId, PeriodPlan, Series, System};
 use gridplan_model::{Columns, Model};
-use gridplan_program::{Bound, Span, Staged, Unsolved};
+use gridplan_program::{Bound, Scaled, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
 
 /// What a stored MWh is worth beside a shed one: too little to shed for.
 const STORED: f64 = 1e-4;
-/// MWh at which an unlimited store counts as full.
-const PLENTY: f64 = 1e9;
+/// An unlimited store counts as full with this many hours of the largest demand.
+const PLENTY: f64 = 1e5;
 
 pub struct Adequacy {
     /// For each period of each year.
@@ -48,7 +48,7 @@ impl Adequacy {
 
         let (span, columns) = derated(&self.with_stores[period], shares);
         if shed.iter().any(|&mw| mw > noise) && columns.storage.iter().any(Option::is_some) {
-            draw_on_stores(&span, columns, operation, noise, &mut shed).map_err(failed)?;
+            draw_on_stores(span, columns, operation, noise, &mut shed).map_err(failed)?;
         }
         Ok(shed.into_iter().map(|mw| if mw > noise { mw } else { 0.0 }).collect())
     }
@@ -57,6 +57,7 @@ impl Adequacy {
 /// The model's periods, with no cost but that of shedding and the worth of what is stored.
 fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
     let Model { program, periods, .. } = Model::whole(system)?;
+    let plenty = PLENTY * program.magnitude();
     let recost = |(mut span, columns): (Span, Columns)| {
         for column in &mut span.columns {
             (column.cost, column.quadratic) = (Series::ZERO, Series::ZERO);
@@ -66,7 +67,7 @@ fn periods(system: &System) -> Result<Vec<(Span, Columns)>, Fault> {
             let level = &mut span[store.level];
             level.cost = (-STORED).into();
             if level.upper.constant.max().is_infinite() {
-                level.upper = Bound::fixed(PLENTY);
+                level.upper = Bound::fixed(plenty);
             }
         }
         (span, columns)
@@ -102,21 +103,24 @@ fn derated<'a>(
 
 /// Lowers what is `shed` without stores to what is shed with them.
 fn draw_on_stores(
-    span: &Span,
+    span: Span,
     columns: &Columns,
     operation: &PeriodPlan,
     noise: f64,
     shed: &mut [f64],
 ) -> Result<(), Unsolved> {
+    let scaled = Scaled::new(&Staged { spans: vec![span], ..Staged::default() });
+    let (span, unit) = (&scaled.program.spans[0], |column| scaled.column_unit(0, column));
     let stores = columns.storage.iter().zip(&operation.storage);
     let stores = stores
         .filter_map(|(store, run)| Some((store.as_ref()?.level.index(), run.start_levels[0])));
-    let mut levels: Vec<(usize, f64)> = stores.collect();
+    let mut levels: Vec<(usize, f64)> =
+        stores.map(|(column, mwh)| (column, mwh / unit(column))).collect();
     let mut settled = vec![0.0; span.columns.len() * span.steps];
     let mut resolver = Resolver::default();
     for (step, shed) in shed.iter_mut().enumerate() {
         let is_full = |&(column, level): &(usize, f64)| {
-            (level - span.columns[column].upper.at(step, &[])).abs() <= noise
+            (level - span.columns[column].upper.at(step, &[])).abs() * unit(column) <= noise
         };
         if *shed <= noise && levels.iter().all(is_full) {
             continue;
@@ -126,7 +130,8 @@ fn draw_on_stores(
         let program = Staged::excerpt(&(step..step + 1), |_| span, &settled).flatten();
         let values = resolver.solve(program, &Control::unstoppable(0.0))?.primal;
         levels.iter_mut().for_each(|(column, level)| *level = values[*column]);
-        *shed = columns.all_shed().map(|column| values[column.index()]).sum();
+        *shed =
+            columns.all_shed().map(|column| values[column.index()] * unit(column.index())).sum();
     }
     Ok(())
 }

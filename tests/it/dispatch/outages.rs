@@ -113,12 +113,15 @@ fn a_line_limits_the_help_from_afar() {
 /// 8 MWh of surplus, of which half stay.
 #[test]
 fn a_store_serves_until_it_is_empty_and_refills() {
-    let case = planned(
-        "loads town profile=10|10|10|0|10 injection_mw=0|0|0|8|0
-         generators plant existing_mw=10 forced_outage_rate=1
-         storage store existing_mw=10 duration_hours=2 initial_level_mwh=15 charge_efficiency=0.5",
-    );
-    let [hours, energy] = estimates(&dispatch(&case, "--samples 30"));
-    assert_close(hours.0, 3.0, 1e-9);
-    assert_close(energy.0, 5.0 + 10.0 + 6.0, 1e-6);
+    for unit in [1.0, 1e-8] {
+        let [ten, eight, fifteen] = [10.0, 8.0, 15.0].map(|amount| amount * unit);
+        let case = planned(&format!(
+            "loads town profile={ten}|{ten}|{ten}|0|{ten} injection_mw=0|0|0|{eight}|0
+             generators plant existing_mw={ten} forced_outage_rate=1
+             storage store existing_mw={ten} duration_hours=2 initial_level_mwh={fifteen} charge_efficiency=0.5",
+        ));
+        let [hours, energy] = estimates(&dispatch(&case, "--samples 30"));
+        assert_close(hours.0, 3.0, 1e-9);
+        assert_close(energy.0 / unit, 5.0 + 10.0 + 6.0, 1e-6);
+    }
 }
