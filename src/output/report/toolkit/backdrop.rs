@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use maud::{Markup, html};
 
+use super::axis::extent;
 use super::svg::{Point, Px, path};
 use crate::system::Outline;
 
@@ -16,10 +17,10 @@ const FINEST: f64 = 0.8;
 /// The head of the file says what it holds and where it comes from.
 static WORLD: LazyLock<Arc<[Outline]>> = LazyLock::new(|| {
     let ring = |line: &str| {
-        let steps: Vec<f64> = line.split(' ').filter_map(|step| step.parse().ok()).collect();
-        let points = steps.as_chunks().0.iter().scan((0.0, 0.0), |at, [east, north]| {
+        let steps: Vec<i32> = line.split(' ').filter_map(|step| step.parse().ok()).collect();
+        let points = steps.as_chunks().0.iter().scan((0, 0), |at, [east, north]| {
             *at = (at.0 + east, at.1 + north);
-            Some((at.0 / 100.0, at.1 / 100.0))
+            Some((f64::from(at.0) / 100.0, f64::from(at.1) / 100.0))
         });
         points.collect()
     };
@@ -40,10 +41,18 @@ impl Backdrop {
     /// Within a frame of pixels. Outlines that close are filled.
     pub fn draw(&self, place: &dyn Fn(Point) -> Point, frame: [f64; 4]) -> Markup {
         let (mut areas, mut lines) = (String::new(), String::new());
+        let [left, top, right, bottom] = frame;
         // Longitudes repeat, and a country may reach across the date line.
-        for (outline, turn) in
-            self.outlines.iter().flat_map(|it| [-360.0, 0.0, 360.0].map(|turn| (it, turn)))
-        {
+        let in_sight = self.outlines.iter().flat_map(|outline| {
+            let across = extent(outline.iter().map(|point| point.0)).unwrap_or_default();
+            let up = extent(outline.iter().map(|point| point.1)).unwrap_or_default();
+            let turns = [-360.0, 0.0, 360.0].into_iter().filter(move |turn| {
+                let (from, to) = (place((across.0 + turn, up.1)), place((across.1 + turn, up.0)));
+                from.0 <= right && left <= to.0 && from.1 <= bottom && top <= to.1
+            });
+            turns.map(move |turn| (outline, turn))
+        });
+        for (outline, turn) in in_sight {
             let is_closed = outline.first() == outline.last();
             let pixels = outline.iter().map(|&(x, y)| place((x + turn, y))).collect();
             let mut seen = within(pixels, frame, is_closed);
@@ -56,7 +65,6 @@ impl Backdrop {
                 _ => {}
             }
         }
-        let [left, top, right, bottom] = frame;
         let rectangle = |fill: &str, stroke: &str| {
             html! {
                 rect x=(Px(left)) y=(Px(top)) width=(Px(right - left)) height=(Px(bottom - top))
