@@ -159,5 +159,6 @@ fn under_choice_the_cost_stands_beside_the_objective() {
     ran.says(&["objective, EUR", "cost, EUR"]);
     let first = &case.results("out").rows("frontier.csv")[0];
     assert_close(number(first, "cost"), 9373.5, 0.1);
-    assert_close(number(first, "discounted_cost"), 10_537.9, 0.3);
+    // The anchor is the cleanest plan within the gap, which allows 0.14 MW more wind, at 20 each.
+    assert_close(number(first, "discounted_cost"), 10_537.9, 0.14 * 20.0);
 }
