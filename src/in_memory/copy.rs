@@ -29,6 +29,7 @@ impl Scenario {
     /// Its settings, tables and profiles, with its overrides applied, from which
     /// [`from_inputs`](Self::from_inputs) makes the same scenario. Those of a PyPSA or MATPOWER
     /// input are as `gridplan import` writes them. Files must not have changed since loading.
+    /// Its own `map` is no table, and is left out.
     pub fn inputs(&self) -> Result<Inputs, Error> {
         let loaded = &self.loaded;
         if !input::is_scenario(&loaded.input) {
@@ -61,7 +62,7 @@ fn copy(place: &Place, path: &Path, overrides: &[String]) -> Result<Inputs, Erro
     }
 
     let mut settings = document.to_table();
-    for key in ["format", "network", "profiles", "encoding", "decimal_mark"] {
+    for key in ["format", "network", "profiles", "map", "encoding", "decimal_mark"] {
         settings.remove(key);
     }
     settings.entry("name").or_insert_with(|| stem(path).into());
