@@ -14,7 +14,7 @@ from gridplan import _frames, _native
 from gridplan._errors import InputError
 
 
-class _MissingTable(InputError, AttributeError):
+class MissingTableError(InputError, AttributeError):
     """Either is what a caller may expect."""
 
 
@@ -95,7 +95,7 @@ class Plan:
         try:
             return self.table(name)
         except InputError as error:
-            raise _MissingTable(str(error)) from None
+            raise MissingTableError(str(error)) from None
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.table_names()]

@@ -133,7 +133,10 @@ def test_losses_go_with_settings_of_our_own() -> None:
     ours, theirs = by_gridplan(network, set={"name": "x"}, **losses), by_pypsa(network, **losses)
     assert ours._model is None
     assert_alike(ours, theirs)
-    pd.testing.assert_frame_equal(ours.lines_t.loss, theirs.lines_t.loss, atol=1e-5)
+    # Where energy is worth nothing, any larger loss does as well.
+    is_priced = (theirs.buses_t.marginal_price > 0).all(axis=1)
+    assert is_priced.any()
+    pd.testing.assert_frame_equal(ours.lines_t.loss[is_priced], theirs.lines_t.loss[is_priced])
 
 
 def test_load_that_is_moved_shows_in_the_network() -> None:
