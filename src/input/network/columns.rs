@@ -222,7 +222,7 @@ group! { STORE, "storage.csv":
     "duration_hours", "h", Number(NotNegative), Means("energy is sized apart"), "Energy held per MW, measured inside the store, before discharge losses";
     "charge_efficiency", "share", Varying(Share), Is(1.0), "MWh stored per MWh drawn";
     "discharge_efficiency", "share", Varying(PositiveShare), Is(1.0), "MWh delivered per MWh taken out";
-    "standing_loss_per_hour", "share", Varying(Share), Is(0.0), "The share of the level lost each hour";
+    "standing_loss_per_hour", "share", Varying(Rate), Is(0.0), "The share of the level lost each hour; below 0 it is a gain";
     "inflow_mw", "MW", Varying(NotNegative), Is(0.0), "Arrives in the store, and may be spilled";
     "max_charge_share", "share", Varying(NotNegative), Is(1.0), "Limit on charging, of the power capacity";
     "max_discharge_share", "share", Varying(NotNegative), Is(1.0), "Limit on discharging, likewise";

@@ -124,6 +124,10 @@ fn fixed_size(row: &Component, attribute: &str) -> Option<f64> {
         let problem = format!("must be fixed, finite and above 0 for a piecewise {attribute}");
         row.fault(&row.nominal(""), problem);
         return None;
+    } else if row.curve(attribute).last().is_some_and(|last| last[0] < 1.0 - NOISE) {
+        let problem = "is piecewise and ends below the whole size, which PyPSA refuses too; give a \
+                       breakpoint at 1. PyPSA can lose it in NetCDF, where other curves are shorter";
+        row.fault(attribute, problem);
     }
     Some(size)
 }

@@ -33,7 +33,7 @@ impl<'a> Mapping<'a> {
         let per_fuel = self.carrier_value(entry.carrier, "co2_emissions");
         let co2 = per_output(&entry, per_fuel);
         if !co2.values().all(f64::is_finite) {
-            row.warn("efficiency", "is 0 or blank, and there they count as emitting nothing");
+            row.warn("efficiency", "is 0, and there they count as emitting nothing");
         }
         self.system.generators.push(Generator {
             name,
@@ -77,11 +77,7 @@ impl Algebra<'_, '_> {
     fn add_fuel_meter(&mut self, output: &Sum, co2_per_fuel: f64) {
         let (fuel, co2) = match self.row.has_curve("efficiency") {
             true => (self.along_curve("efficiency", output, f64::recip), co2_per_fuel),
-            false => {
-                let blank = (f64::INFINITY, "count as using no fuel, as in PyPSA");
-                let efficiency = self.row.filled("efficiency", 1.0, NOT_ZERO, blank);
-                (output * &efficiency.map(f64::recip), 0.0)
-            }
+            false => (output * &efficiency(&self.row).map(f64::recip), 0.0),
         };
         let bus = self.zero("fuel", &(&fuel * -1.0));
         let (name, technology) = self.mapping.label(&self.row, "fuel");
@@ -98,13 +94,17 @@ impl Algebra<'_, '_> {
 }
 
 /// A carrier's factor per MWh of fuel, as one per MWh that the generator gives to its bus. It is not
-/// finite where the efficiency is 0 or blank, and 0 if that is piecewise.
+/// finite where the efficiency is 0, and 0 if that is piecewise.
 pub fn per_output(generator: &Entry, factor: f64) -> Series {
     if factor == 0.0 || generator.row.has_curve("efficiency") {
         return Series::ZERO;
     }
-    let efficiency = generator.row.series("efficiency", 1.0, Rule(|_| true, "a number"));
-    efficiency.map(|efficiency| factor / efficiency / generator.scale)
+    efficiency(&generator.row).map(|efficiency| factor / efficiency / generator.scale)
+}
+
+/// PyPSA divides by it, and leaves out a divisor that is blank.
+fn efficiency(generator: &Component) -> Series {
+    generator.filled("efficiency", 1.0, ANY, (1.0, "count as 1 as in PyPSA"))
 }
 
 /// Restates a generator in terms of what its bus receives, which is `sign` · p.

@@ -44,7 +44,7 @@ impl Network<'_> {
         let (id, generator) = (AssetId::Generator(index), &self.system.generators[index]);
         // The credit and the margin are in the surcharge. The last two play no part in a plan.
         let Generator {
-            name,
+            name: _,
             bus,
             operation,
             co2,
@@ -64,10 +64,6 @@ impl Network<'_> {
         if co2.as_constant().is_none() {
             let reference = reference_co2(co2);
             row = row.series("efficiency", self.axis.over(&co2.map(|co2| reference / co2)));
-            if co2.values().any(|co2| co2 == 0.0) {
-                let what = format!("emissions of `{name}` that are zero only at times");
-                self.refuse(&what, "split it into two generators");
-            }
         }
         self.add_operated("generators", id, &bus, row, &operation);
     }

@@ -39,16 +39,16 @@ impl Network<'_> {
         }
     }
 
-    /// PyPSA weighs the years alike in all constraints, so the first that spans them all decides.
+    /// PyPSA weighs the years alike in all constraints, so the first that spans the most decides.
     pub(super) fn year_lengths(&self) -> Vec<f64> {
         let years = &self.system.timeline.years;
-        let spanning = self.system.policies.iter().find(|policy| {
-            !policy.measure.limits_investment()
-                && years.len() > 1
-                && policy.years.len() == years.len()
-        });
-        match spanning {
-            Some(policy) => policy.years.iter().map(|&(_, weight)| weight).collect(),
+        let policies = self.system.policies.iter().filter(|it| !it.measure.limits_investment());
+        let spanning = policies.filter(|it| it.years.len() > 1);
+        match spanning.rev().max_by_key(|policy| policy.years.len()) {
+            Some(policy) => {
+                let weight = |year| policy.years.iter().find(|it| it.0 == year).map(|it| it.1);
+                (0..years.len()).map(|year| weight(year).unwrap_or(0.0)).collect()
+            }
             None => years.iter().map(|year| year.length).collect(),
         }
     }
@@ -57,7 +57,7 @@ impl Network<'_> {
         let (system, policy) = (self.system, &self.system.policies[index]);
         let lengths = if self.axis.has_periods { self.year_lengths() } else { vec![1.0] };
         let (first, first_weight) = policy.years[0];
-        let scale = lengths[first] / first_weight;
+        let mut scale = lengths[first] / first_weight;
         let is_alike =
             |&(year, weight): &(usize, f64)| (weight * scale / lengths[year] - 1.0).abs() < 1e-12;
         if !policy.years.iter().all(is_alike) {
@@ -65,11 +65,17 @@ impl Network<'_> {
         }
         let mut row = Row::default().text("type", "primary_energy");
         row = row.text("carrier_attribute", self.factor_column(index));
-        if policy.years.len() < lengths.len() {
+        if policy.years.len() < lengths.iter().filter(|&&length| length != 0.0).count() {
             if policy.years.len() > 1 || self.axis.slots_of(first).count() > 1 {
                 return Err("which spans some of its investment periods but not all");
             }
             row = row.text("investment_period", self.axis.start_of(first));
+            if policy.members.iter().any(|member| self.restarts(member.0)) {
+                let (carrier, multiplier) =
+                    self.only_carrier(policy).ok_or("which counts a store's level in one year")?;
+                row = row.text("type", "operational_limit").text("carrier_attribute", carrier);
+                scale /= multiplier;
+            }
         }
         let mut counts_something = policy.measure == Measure::UnservedEnergy
             && system.economics.shedding_price().is_some();
@@ -101,6 +107,31 @@ impl Network<'_> {
             return Err("which no decision can meet");
         }
         Ok(())
+    }
+
+    /// Whether it is a store that starts each period at a given level. In a single period, PyPSA can
+    /// count such a store only in a limit on the energy of one carrier.
+    fn restarts(&self, id: AssetId) -> bool {
+        let (AssetId::Storage(index) | AssetId::StorageEnergy(index)) = id else { return false };
+        let boundary = self.system.storage[index].boundary;
+        boundary.reach == Reach::Period && boundary.initial_level.is_some()
+    }
+
+    /// The carrier of all members of a limit on energy, and their multiplier if that is positive.
+    fn only_carrier(&self, policy: &Policy) -> Option<(&str, f64)> {
+        let mut all = policy.members.iter().flat_map(|&(id, multiplier)| {
+            let id = match id {
+                AssetId::Storage(index) | AssetId::StorageEnergy(index) => {
+                    holder(index, &self.system.storage[index])
+                }
+                _ => id,
+            };
+            (0..self.sizings[&id].parts.len())
+                .map(move |it| (self.carrier_of((id, it)), multiplier))
+        });
+        let first =
+            all.next().filter(|first| first.1 > 0.0 && policy.measure == Measure::Energy)?;
+        all.all(|other| other == first).then_some(first)
     }
 
     /// PyPSA counts the loss of level once in each investment period, and weighs it by the period's

@@ -212,6 +212,9 @@ impl Network<'_> {
 
     /// A bus that takes in at most, at least or exactly `limit`.
     fn add_limit_bus(&mut self, name: &str, sense: Sense, limit: f64) -> String {
+        if !self.sheets["carriers"].has(CARRIER) {
+            self.add_carrier(CARRIER, 0.0, &[]);
+        }
         let bus = self.add("buses", name, Row::default().text("carrier", CARRIER));
         let unlimited = |least: f64, most: f64| {
             let row = Row::default().text("bus", &bus).number("p_nom", f64::INFINITY);

@@ -175,7 +175,9 @@ fn stores_carry_their_level_between_periods_unless_told_otherwise() {
 
 #[test]
 fn what_is_wrong_or_unsupported_is_named() {
+    let short = "name,plant,plant attribute,p_pu,marginal_cost 0,0,0 1,0.5,9";
     let cases: &[(&str, Files, &[&str])] = &[
+        ("", &[("generators-marginal_cost-pw", short)], &["marginal_cost", "breakpoint at 1"]),
         ("maintainable=True", &[], &["generators.csv", "row 2", "maintenance_duration"]),
         ("maintainable=True maintenance_duration=1", &PERIODS, &["several investment periods"]),
         ("committable=True p_nom_extendable=True p_min_pu=-1", &[], &["p_min_pu", "p_nom_mod"]),

@@ -75,7 +75,7 @@ fn an_efficiency_may_be_piecewise() {
 fn a_limit_on_any_attribute_follows_a_varying_efficiency() {
     // 30 MWh of fuel give 10 MWh for 10 in the last hour, and 10 for 20 in the second.
     let limit = ("global_constraints", "name,carrier_attribute,sense,constant acid,so2,<=,60");
-    let efficiency = ("generators-efficiency", ",plant 0,0.25 1,0.5 2,1");
+    let efficiency = ("generators-efficiency", ",plant 0,0.25 1,0.5 2,");
     let files = [limit, efficiency, ("carriers", "name,so2 coal,2")];
     costs(&format!("{FREE} carrier=coal"), &files, 3000.0);
 }
@@ -89,6 +89,13 @@ fn a_period_may_count_for_nothing() {
     let instant = periods("period,objective,years 2030,1,0 2035,2,5");
     let files = [&instant[..], &[("global_constraints", limit)]].concat();
     costs(&format!("{FREE} carrier=hydro"), &files, 1000.0 + 2.0 * 3000.0);
+}
+
+#[test]
+fn a_negative_standing_loss_is_a_gain() {
+    let store = ("stores", "name,bus,e_nom,e_initial,standing_loss tank,a,99,8,-0.5");
+    // It is topped up in the first hour, to what grows into the 20 MWh that the second lacks.
+    costs("p_nom=10 marginal_cost=0", &[store], 100.0 * (20.0 / 1.5 - 8.0));
 }
 
 #[test]

@@ -189,7 +189,7 @@ impl Check<'_> {
             ("max_level_share", &storage.max_level, Bounds::Finite),
             ("charge_efficiency", &storage.charge_efficiency, Bounds::Share),
             ("discharge_efficiency", &storage.discharge_efficiency, Bounds::PositiveShare),
-            ("standing_loss_per_hour", &storage.standing_loss, Bounds::Share),
+            ("standing_loss_per_hour", &storage.standing_loss, Bounds::Rate),
             ("inflow_mw", &storage.inflow, Bounds::NotNegative),
             ("charge_cost_per_mwh", &storage.charge_cost, Bounds::Finite),
             ("discharge_cost_per_mwh", &storage.discharge_cost, Bounds::Finite),
