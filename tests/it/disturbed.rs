@@ -43,10 +43,11 @@ fn disturb(table: &Path, island: &str, random: &mut ChaCha8Rng) {
     }
 }
 
-fn assert_no_fallback(networks: &[&str], seeds: u64) {
+/// Each network comes with its number of seeds. With shedding, every case has an optimum.
+fn assert_no_fallback(networks: &[(&str, u64)]) {
     let Some(folder) = shared("data/networks") else { return };
     let mut fallbacks = Vec::new();
-    for network in networks {
+    for &(network, seeds) in networks {
         let (imported, input) = (Case::empty(), folder.join(format!("{network}.nc")));
         imported.gridplan(&["import", input.to_str().unwrap(), "--out", "plain"]).exits(0);
         for seed in 0..seeds {
@@ -60,10 +61,12 @@ fn assert_no_fallback(networks: &[&str], seeds: u64) {
             tables.iter().filter(|it| it.exists()).for_each(|it| disturb(it, island, &mut random));
 
             let shedding = "economics.value_of_lost_load=10000";
-            let results = case.solve(&["--method", "decomposed", "--set", shedding]);
-            let attempts = &results.summary["attempts"];
-            if attempts.as_array().unwrap().len() > 1 {
-                fallbacks.push(format!("{network}, seed {seed}: {attempts}"));
+            let ran = case.run(&["--method", "decomposed", "--set", shedding]);
+            let checked = case.gridplan(&["verify", "out"]);
+            let attempts = &case.results("out").summary["attempts"];
+            if (ran.code, checked.code, attempts.as_array().unwrap().len()) != (0, 0, 1) {
+                let codes = format!("run exits with {}, verify with {}", ran.code, checked.code);
+                fallbacks.push(format!("{network}, seed {seed}: {codes}; {attempts}"));
             }
         }
     }
@@ -72,12 +75,13 @@ fn assert_no_fallback(networks: &[&str], seeds: u64) {
 
 #[test]
 fn small_networks_need_no_fallback() {
-    assert_no_fallback(&["oet-eur-tutorial", "eur-6-lvopt", "earth-ng-10"], 5);
+    assert_no_fallback(&[("oet-eur-tutorial", 5), ("eur-6-lvopt", 5), ("earth-ng-10", 5)]);
 }
 
 #[test]
 #[ignore = "slow"]
 fn more_networks_need_no_fallback() {
-    assert_no_fallback(&["oet-eur-tutorial", "eur-6-lvopt", "earth-ng-10", "eur-20-nl"], 40);
-    assert_no_fallback(&["earth-kenya-4", "eur-37-h80", "europe-30-120h"], 8);
+    let small = ["oet-eur-tutorial", "eur-6-lvopt", "earth-ng-10", "eur-20-nl"].map(|it| (it, 40));
+    let large = ["earth-kenya-4", "eur-37-h80", "europe-30-120h"].map(|it| (it, 8));
+    assert_no_fallback(&[&small[..], &large].concat());
 }
