@@ -59,6 +59,11 @@ def gas(n: Network, **attributes: Any) -> None:
     n.add("Generator", "gas", bus="c", committable=True, **attributes)
 
 
+def weigh_unevenly(n: Network) -> None:
+    n.snapshot_weightings["objective"] = hourly(n, 3, 3, 0)
+    n.snapshot_weightings["generators"] = hourly(n, 1, 3, 2, 2, 5, 1)
+
+
 def limit(n: Network, kind: str, subject: str, constant: float, **attributes: Any) -> None:
     attributes = {"sense": "<=", "carrier_attribute": subject, "constant": constant, **attributes}
     n.add("GlobalConstraint", f"limit {len(n.global_constraints)}", type=kind, **attributes)
@@ -277,7 +282,7 @@ def blanks_and_extremes(n: Network) -> None:
     n.add("StorageUnit", "lake", bus="c", p_nom=9, max_hours=math.inf)
     new_wind(n, p_min_pu=0.3)
     limit(n, "own", "co2_emissions", 0)
-    n.snapshot_weightings["objective"] = hourly(n, 3, 3, 0)
+    weigh_unevenly(n)
 
 
 @variant()
