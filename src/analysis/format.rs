@@ -93,8 +93,9 @@ impl Unit {
         format!("{} {}", significant(value / self.size), self.name)
     }
 
+    /// NaN is not known.
     pub fn show(&self, value: f64) -> String {
-        number(value / self.size, self.decimals)
+        if value.is_nan() { "-".to_owned() } else { number(value / self.size, self.decimals) }
     }
 }
 

@@ -136,6 +136,14 @@ impl Summary {
         self.status == Status::Optimal && self.dispatch.as_ref().is_none_or(is_whole)
     }
 
+    /// To follow the result's name.
+    pub fn age_warning(&self) -> Option<&'static str> {
+        (self.objective.is_some() && !self.figures.has_carriers()).then_some(
+            "is from before buses had carriers, so all of its buses count as electricity, and its \
+             stores' MWh and its costs by region are not known; run it again for those",
+        )
+    }
+
     pub fn default_gap(&self) -> f64 {
         if self.has_whole_numbers { 1e-4 } else { 1e-6 }
     }

@@ -42,6 +42,7 @@ pub fn execute(arguments: &Arguments) -> Result<Exit, Error> {
     for Labelled { label, summary } in &results {
         let notes = summary.reasons.iter().chain(&summary.warnings);
         notes.for_each(|note| console::note(format!("{label}: {note}")));
+        summary.age_warning().iter().for_each(|it| console::note(format!("{label} {it}")));
     }
     arguments.screen.print(&results, arguments.out.as_deref())?;
     Ok(Exit::Done)

@@ -253,6 +253,11 @@ fn a_result_from_before_carriers_is_verified_by_the_rules_of_then() {
     case.gridplan(&["verify", "out"]).exits(0);
     case.gridplan(&["compare", "out", "--out", "again"]).exits(0);
     assert_has(&page(&case, "again"), &["from before buses had carriers"]);
+    // What it did not keep is not known, which is not zero.
+    case.gridplan(&["run", "net", "--out", "new"]).exits(0);
+    let printed = case.gridplan(&["compare", "out", "new", "--all-tables"]).exits(0).stdout;
+    assert_has(&printed, &["CCGT, intake gas to electricity - 40.0"]);
+    assert!(!printed.contains("NaN") && !page(&case, "again").contains("NaN"));
 }
 
 #[test]

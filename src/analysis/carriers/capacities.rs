@@ -68,5 +68,6 @@ pub fn capacities(balances: &[Balance]) -> Vec<(Item<'_>, &str, f64)> {
             }
         }
     }
+    found.retain(|(.., size)| !size.is_nan());
     found
 }

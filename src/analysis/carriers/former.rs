@@ -4,13 +4,13 @@ use super::{Balance, Entry, Role};
 use crate::analysis::{Region, YearFigures};
 use crate::system::ELECTRICITY;
 
-/// Each bus is a region, and carries electricity. Costs and stores' MWh are not known.
+/// Each bus is a region, and carries electricity. Costs and stores' MWh are not known, and so NaN.
 pub fn from_buses(year: &YearFigures) -> Vec<Balance> {
     let mut balances: Vec<Balance> = year.regions.iter().map(balance).collect();
     let is_plant = |name: &String| year.regions.iter().any(|it| it.installed_mw.contains_key(name));
     let branches = year.installed_mw.iter().filter(|(name, _)| !is_plant(name));
-    let grid = branches
-        .map(|(name, &installed_mw)| Entry { installed_mw, ..Entry::new(name, Role::Grid, None) });
+    let grid =
+        branches.map(|(name, &installed_mw)| Entry { installed_mw, ..entry(name, Role::Grid) });
     if let Some(first) = balances.first_mut() {
         first.technologies.extend(grid);
     }
@@ -21,13 +21,13 @@ fn balance(bus: &Region) -> Balance {
     let plants = bus.installed_mw.iter().map(|(name, &installed_mw)| Entry {
         installed_mw,
         supplied_mwh: bus.generation_mwh.get(name).copied().unwrap_or(0.0),
-        ..Entry::new(name, Role::Generator, None)
+        ..entry(name, Role::Generator)
     });
     let stores = (bus.charge_mwh + bus.discharge_mwh > 0.0).then(|| Entry {
         installed_mw: None,
         supplied_mwh: bus.discharge_mwh,
         used_mwh: bus.charge_mwh,
-        ..Entry::new("storage", Role::Storage, None)
+        ..entry("storage", Role::Storage)
     });
     Balance {
         carrier: ELECTRICITY.to_owned(),
@@ -39,4 +39,8 @@ fn balance(bus: &Region) -> Balance {
         technologies: plants.chain(stores).collect(),
         ..Balance::default()
     }
+}
+
+fn entry(technology: &str, role: Role) -> Entry {
+    Entry { installed_mwh: Some(f64::NAN), cost: f64::NAN, ..Entry::new(technology, role, None) }
 }

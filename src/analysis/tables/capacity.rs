@@ -63,7 +63,7 @@ impl<'a> Stock<'a> {
     }
 
     fn show(&self, item: &Item, size: f64) -> String {
-        match size.is_finite() {
+        match size != f64::INFINITY {
             true => self.own_unit(item).as_ref().unwrap_or(&self.power).show(size),
             false => "unlimited".to_owned(),
         }
@@ -81,6 +81,12 @@ impl<'a> Stock<'a> {
             (false, false) => share,
         }
     }
+}
+
+/// The size of what a year does not list: none, unless it is from before such sizes were kept.
+fn unlisted(year: &YearFigures, item: &Item) -> f64 {
+    let is_new = matches!(item.gauge, Gauge::Intake | Gauge::Stored);
+    if is_new && year.by_carrier.is_none() { f64::NAN } else { 0.0 }
 }
 
 fn totals(year: &YearFigures) -> IndexMap<Item<'_>, f64> {
@@ -103,7 +109,9 @@ pub fn overall(results: &[Planned], labelled: usize) -> Table {
     let mut table = Table::new(title, &["Technology", "For"], results.iter().map(|it| it.label));
     let totals: Vec<_> = figures().map(totals).collect();
     for item in stock.items.keys() {
-        let sizes = totals.iter().map(|it| stock.show(item, it.get(item).copied().unwrap_or(0.0)));
+        let sizes = figures().zip(&totals).map(|(year, totals)| {
+            stock.show(item, totals.get(item).copied().unwrap_or(unlisted(year, item)))
+        });
         table.add(&[&stock.label(item), &item.purpose()], sizes);
         table.weigh(stock.weight(item));
     }
@@ -121,7 +129,9 @@ fn by_year(results: &[Planned], stock: &Stock) -> Table {
     let mut table = Table::new(title, &["Technology", "", "For"], &years);
     for item in stock.items.keys() {
         for (result, totals) in results.iter().zip(&totals) {
-            let size = |year| Some(totals.get(year)?.get(item).copied().unwrap_or(0.0));
+            let size = |year| {
+                Some(totals.get(year)?.get(item).copied().unwrap_or(unlisted(result.last, item)))
+            };
             let sizes = years.iter().map(|year| or_dash(size(year).map(|it| stock.show(item, it))));
             table.add(&[&stock.label(item), result.label, &item.purpose()], sizes);
         }
@@ -171,7 +181,7 @@ fn regions_across(
         };
         for (result, sites) in results.iter().zip(sites) {
             add(&[&stock.distinct_label(item), result.label], &|region| {
-                sites.get(&(*item, region)).copied()
+                sites.get(&(*item, region)).copied().or(Some(unlisted(result.last, item)))
             });
         }
         if let Some(potential) = shared_potential(results, item) {
@@ -216,7 +226,9 @@ fn regions_down(
         Table::new(title, &["Region", ""], items.iter().map(|item| stock.distinct_label(item)));
     for &region in regions {
         for (result, sites) in results.iter().zip(sites) {
-            let size = |item: &Item| sites.get(&(*item, region)).copied().unwrap_or(0.0);
+            let size = |item: &Item| {
+                sites.get(&(*item, region)).copied().unwrap_or(unlisted(result.last, item))
+            };
             table.add(&[region, result.label], items.iter().map(|it| stock.show(it, size(it))));
         }
     }

@@ -65,12 +65,11 @@ pub fn page(results: &[Labelled]) -> String {
         if let Some(note) = summary.note.as_ref().filter(|note| !note.trim().is_empty()) {
             page.on_data(&if is_shared { note.clone() } else { format!("({label}) {note}") });
         }
-        if summary.objective.is_some() && !summary.figures.has_carriers() {
-            page.note(format!(
-                "{label} is from before buses had carriers, so all of its buses count as \
-                 electricity, and its stores' MWh and costs by region are missing. Run it again."
-            ));
-        }
+        summary
+            .age_warning()
+            .map(|it| format!("{label} {it}"))
+            .into_iter()
+            .fold(&mut page, Page::note);
         if summary.objective.is_none() {
             page.say(format!("{label} has no plan: {}.", no_plan(summary.status)));
         }
