@@ -5,7 +5,7 @@ PYTEST = $(WITH_BINDINGS) -m pytest -q -p no:cacheprovider
 
 .PHONY: run build bindings install wheel test test-rust test-python test-pypsa test-slow
 .PHONY: test-install test-slurm test-arm check-windows check-semver
-.PHONY: bench bench-dispatch bench-forecast bench-python bench-report lint tools
+.PHONY: bench bench-grid bench-dispatch bench-forecast bench-python bench-report lint tools
 
 run: build
 	target/release/gridplan run configs/germany-choice.toml configs/germany-least-cost.toml --out results/germany
@@ -51,6 +51,11 @@ test-pypsa: build .venv-pypsa/ready
 bench: build .venv-pypsa/ready
 	.venv-pypsa/bin/pip install --quiet 'highspy[extras]==1.16.0' 'clarabel==0.11.*'
 	.venv-pypsa/bin/python benches/speed.py $(CASES)
+
+# Line losses and N-1 beside PyPSA's programs for them.
+bench-grid: build .venv-pypsa/ready
+	.venv-pypsa/bin/pip install --quiet 'highspy[extras]==1.16.0'
+	.venv-pypsa/bin/python benches/grid.py $(CASES)
 
 # A rolling year beside PyPSA's rolling horizon; takes minutes.
 bench-dispatch: build .venv-pypsa/ready

@@ -26,6 +26,7 @@ PEER: Command = [sys.executable, ROOT / "benches/peer.py"]
 
 CONIC = ("Clarabel", "Clarabel with QDLDL")
 LINEAR = ("HiPO", *CONIC, "IPX", "simplex")
+MODELS = ("choice", "least-cost")
 WEATHER_DRIVEN = ("onwind", "offwind", "solar")
 
 
@@ -46,6 +47,8 @@ CASES = {
     "germany-choice": Case(CONFIGS / "germany-choice.toml", CONIC),
     "germany-least-cost": Case(CONFIGS / "germany-least-cost.toml"),
     "germany-storage-choice": Case(CONFIGS / "germany-storage-choice.toml", CONIC),
+    "germany-constraints-choice": Case(CONFIGS / "germany-constraints-choice.toml", ()),
+    "germany-reserves-choice": Case(CONFIGS / "germany-reserves-choice.toml", ()),
     "germany-storage-least-cost": Case(CONFIGS / "germany-storage-least-cost.toml"),
     "germany-pathway-choice": Case(CONFIGS / "germany-pathway-choice.toml", CONIC),
     "nine-bus-weeks": Case(CONFIGS / "nine-bus-weeks.toml", ("HiGHS",), 1e-4),
@@ -173,7 +176,7 @@ def growth(bench: Bench) -> None:
     for years in (1, 10):
         folder = bench.scratch / f"profiles-{years}"
         measure([bench.binary, "profiles", "generate", "--years", str(years), "--out", folder], 600)
-    for name in (name for name in CASES if name.startswith("germany") and "pathway" not in name):
+    for name in (f"germany-{stores}{model}" for stores in ("", "storage-") for model in MODELS):
         runs = []
         for years in (1, 10):
             period = f'{{start="2015-01-01",hours={8760 * years},weight={1 / years}}}'
