@@ -29,6 +29,8 @@ pub fn edit(system: &System, input: &Path, overrides: &[String]) -> Result<Loade
     let place = Place::Memory(files.into());
     match scenario::load(&place, Path::new(FILE), overrides, &Default::default()) {
         Ok(mut loaded) => {
+            // A foreign network's capital costs are for its own snapshots, however few.
+            loaded.warnings.retain(|warning| !warning.contains("column time.periods"));
             for warning in &mut loaded.warnings {
                 if let Some((_, rest)) = warning.split_once(", column ") {
                     *warning = format!("{}, column {rest}", input.display());
