@@ -27,7 +27,7 @@ fn solved(case: &Case, method: &str) -> Option<Results> {
 
 /// The `value_per_mwh` of a load that has one.
 fn own_value(case: &Case, load: &str) -> Option<f64> {
-    let table = std::fs::read_to_string(case.path("loads.csv")).unwrap();
+    let table = std::fs::read_to_string(case.path("network/loads.csv")).unwrap();
     let column = table.lines().next()?.split(',').position(|name| name == "value_per_mwh")?;
     let row = table.lines().find(|row| row.starts_with(&format!("{load},")))?;
     row.split(',').nth(column)?.parse().ok()
