@@ -1,5 +1,6 @@
 # Everything uses the release profile, so that running and testing share one build.
 export PATH := $(PATH):$(HOME)/.cargo/bin
+export CMAKE ?= $(CURDIR)/scripts/cmake-in-batches.sh
 WITH_BINDINGS = PYTHONPATH=$(CURDIR)/target/python .venv-pypsa/bin/python
 PYTEST = $(WITH_BINDINGS) -m pytest -q -p no:cacheprovider
 
