@@ -73,7 +73,13 @@ def by_clarabel(arguments: argparse.Namespace) -> Result:
         data = json.load(file)
     factor, constant = data["objective_factor"], data["objective_constant"]
     cones = [cone(*item) for stored in data["cones"] for item in stored.items()]
-    problem = (matrix(data["P"]), np.array(data["q"]), matrix(data["A"]), np.array(data["b"]), cones)
+    problem = (
+        matrix(data["P"]),
+        np.array(data["q"]),
+        matrix(data["A"]),
+        np.array(data["b"]),
+        cones,
+    )
     del data
 
     settings = clarabel.DefaultSettings()
