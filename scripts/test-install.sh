@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the last commit outside the checkout in each way that docs/install.md gives, and uses it.
-# test-install.sh [crates|git|wheel]...; with EXAMPLES set, only those examples are run.
+# test-install.sh [crates|git|wheel]...; with EXAMPLES set, only those are run, germany among them.
 set -eu
 cd "$(dirname "$0")/.."
 root=$PWD
@@ -56,7 +56,9 @@ from_wheel() {
 # hourly dispatch and the interior-point method.
 on_the_first_x86_64() (
     command -v qemu-x86_64 >/dev/null || scripts/install-packages.sh qemu-user
-    cd "$scratch/wheel-examples"
+    mkdir "$scratch/old-examples"
+    cd "$scratch/old-examples"
+    for example in germany nine-bus; do "$1/gridplan" init $example >/dev/null 2>&1; done
     hours='time.periods=[{start="2015-01-19",hours=6,weight=1460}]'
     for input in germany/configs/germany-choice.toml nine-bus/configs/nine-bus-weeks.toml; do
         for method in direct decomposed; do
