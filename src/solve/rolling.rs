@@ -20,7 +20,7 @@ use super::{Journal, Options, diagnosis, stop_cause};
 use crate::error::{Error, Fault};
 use crate::system::{Attempt, Method, Outcome, Plan, Series, Status, System};
 use gridplan_model::{Columns, Model, OutageLimit};
-use gridplan_program::{Column, Program, Scaled, Solution, Span, Staged, Unsolved};
+use gridplan_program::{Column, ColumnKey, Program, Scaled, Solution, Span, Staged, Unsolved};
 use gridplan_solvers::{Control, Resolver};
 
 const ALGORITHM: &str = "HiGHS, window by window";
@@ -35,8 +35,10 @@ pub struct Rolling<'a> {
     pub targets: &'a [Targets],
 }
 
-/// What the stores are told in one period.
+/// What stores and flexible loads are told in one period.
 pub struct Targets {
+    /// The present value for which a load would rather put off one MWh until after the lookahead.
+    pub postponing: f64,
     pub cycles: Vec<Cycle>,
     pub guides: Vec<Guide>,
 }
@@ -312,26 +314,28 @@ impl Roller<'_> {
         }
     }
 
-    /// For a view that ends before this step: the cycles if that is the period's end, else the guides.
+    /// For a view that ends before this step: the cycles if that is the period's end. Otherwise the
+    /// guides, and no debt of a flexible load, which would else cost the window nothing.
     fn aims(&self, end: usize) -> Vec<Aim> {
-        let aim = |store: usize, level: f64, costs: [f64; 2]| {
-            let column = self.columns.storage[store].as_ref()?.level.index();
+        let aim = |column: ColumnKey, level: f64, costs: [f64; 2]| {
+            let (column, money) = (column.index(), self.scaled.money);
             let unit = self.scaled.column_unit(self.span, column);
-            Some(Aim {
-                column,
-                level: level / unit,
-                costs: costs.map(|it| it * unit / self.scaled.money),
-            })
+            Aim { column, level: level / unit, costs: costs.map(|it| it * unit / money) }
         };
-        let Targets { cycles, guides } = &self.rolling.targets[self.span];
+        let of_store = |store: usize, level, costs| {
+            Some(aim(self.columns.storage[store].as_ref()?.level, level, costs))
+        };
+        let Targets { cycles, guides, postponing } = &self.rolling.targets[self.span];
         if end == self.actual.steps {
-            return cycles.iter().filter_map(|it| aim(it.store, it.level, [it.worth; 2])).collect();
+            let closed = cycles.iter().filter_map(|it| of_store(it.store, it.level, [it.worth; 2]));
+            return closed.collect();
         }
         let guided = guides.iter().filter_map(|guide| {
             let (value, margin) = (guide.values.at(end - 1), guide.margins.at(end - 1));
-            aim(guide.store, guide.levels[end - 1], [margin + value, margin - value])
+            of_store(guide.store, guide.levels[end - 1], [margin + value, margin - value])
         });
-        guided.collect()
+        let loads = self.columns.loads.iter().filter_map(|load| load.ahead);
+        guided.chain(loads.map(|ahead| aim(ahead, 0.0, [*postponing, 0.0]))).collect()
     }
 
     /// level[last] + deficit − excess = the level that is aimed for

@@ -15,6 +15,7 @@ use gridplan_system::{BusId, Flexibility, Law, Load, Owner, Series};
 #[derive(Clone, Copy, Default)]
 pub struct LoadColumns {
     pub moved: Option<ColumnKey>,
+    pub ahead: Option<ColumnKey>,
     pub shed: Option<ColumnKey>,
 }
 
@@ -23,7 +24,8 @@ pub fn add(operation: &mut Operation) {
     // At each bus, the loads that are shed together.
     let mut common = vec![Vec::new(); system.buses.len()];
     for (index, load) in system.loads.iter().enumerate() {
-        let moved = load.flexibility.as_ref().map(|it| add_moves(operation, load, it));
+        let (moved, ahead) =
+            load.flexibility.as_ref().map(|it| add_moves(operation, load, it)).unzip();
         let shed = load.shedding_price(&system.economics).map(|price| {
             let most = operation.grown(&load.demand).map(|mw| mw.max(0.0));
             let shed =
@@ -32,7 +34,7 @@ pub fn add(operation: &mut Operation) {
             operation.inject(load.bus, shed, 1.0);
             shed
         });
-        operation.columns.loads.push(LoadColumns { moved, shed });
+        operation.columns.loads.push(LoadColumns { moved, ahead, shed });
         match shed {
             Some(shed) => shed_only_what_is_there(operation, shed, &[index], Owner::Load(index)),
             None => common[load.bus.0].push(index),
@@ -45,8 +47,12 @@ pub fn add(operation: &mut Operation) {
     }
 }
 
-/// Returns the column of `moved`.
-fn add_moves(operation: &mut Operation, load: &Load, flexibility: &Flexibility) -> ColumnKey {
+/// Returns the columns of `moved` and `ahead`.
+fn add_moves(
+    operation: &mut Operation,
+    load: &Load,
+    flexibility: &Flexibility,
+) -> (ColumnKey, ColumnKey) {
     let (timeline, most) = (&operation.system.timeline, operation.grown(&flexibility.most));
     let hours = operation.local(&timeline.step_hours);
     let (energy, mut undoable) = (most.times(&hours), vec![0.0; operation.span.steps]);
@@ -64,7 +70,7 @@ fn add_moves(operation: &mut Operation, load: &Load, flexibility: &Flexibility) 
     let terms =
         vec![Term::new(ahead, 1.0), Term::new(ahead, -1.0).lagged(1), Term::new(moved, -&hours)];
     operation.span.add_row(StepRow::new(name("shift"), terms, Series::ZERO));
-    moved
+    (moved, ahead)
 }
 
 /// Otherwise what has been moved away could be shed as well, and so be sold.

@@ -111,6 +111,7 @@ impl Windows {
             (self.window_steps + self.lookahead_steps) as f64 * system.timeline.step_hours.at(0);
         let of_period = |stretch: Stretch| {
             let lost_load = stretch.year.weight * stretch.weight() * stretch.local(&price).min();
+            let short_of_shedding = 0.99 * lost_load;
             let (mut cycles, mut guides) = (Vec::new(), Vec::new());
             for (index, store) in system.storage.iter().enumerate() {
                 let is_cyclic = store.boundary.initial_level.is_none();
@@ -118,7 +119,7 @@ impl Windows {
                 cycles.extend(is_cyclic.then(|| Cycle {
                     store: index,
                     level: stretch.plan.storage[index].start_levels[0] - lower,
-                    worth: 0.99 * lost_load * store.discharge_efficiency.min(),
+                    worth: short_of_shedding * store.discharge_efficiency.min(),
                 }));
                 let duals = foreseen.duals.get(&Law::Level.in_period(
                     AssetId::Storage(index),
@@ -133,7 +134,7 @@ impl Windows {
                     lost_load,
                 ));
             }
-            Targets { cycles, guides }
+            Targets { cycles, guides, postponing: short_of_shedding }
         };
         stretches(system, foreseen).map(of_period).collect()
     }
