@@ -57,7 +57,9 @@ fn system(results: &[Priced], currency: &str, is_mixed: bool) -> Table {
     add(format!("Unmet load, {}", unit.name), &|it| Some(unit.show(it.unmet_load_mwh)));
     let unit = Unit::energy(markets().map(|it| it.curtailment_mwh));
     add(format!("Curtailment, {}", unit.name), &|it| Some(unit.show(it.curtailment_mwh)));
-    add("Renewable share of demand, %".into(), &|it| Some(number(100.0 * it.renewable_share?, 1)));
+    add("Renewable generators' share of demand, %".into(), &|it| {
+        Some(number(100.0 * it.renewable_share?, 1))
+    });
     let rent = if is_mixed { "Rent of grids and conversion plants" } else { "Congestion rent" };
     add(format!("{rent}, {}", money.name), &|it| Some(money.show(it.congestion_rent)));
     let values = results.iter().map(|result| money.show(result.figures.net_present_value));

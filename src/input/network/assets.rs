@@ -52,6 +52,9 @@ fn flexibility(record: &mut Record, demand: &Series) -> Option<Flexibility> {
     if !share.is_zero() && !record.has("shift_hours") {
         record.fail("shift_hours", "is empty; say within how many hours the load is made up");
     }
+    if !share.is_zero() && hours.is_some_and(|hours| hours <= record.shortest_step_hours()) {
+        record.warn("shift_hours", "is no longer than a step, so the load cannot move");
+    }
     let most = share.times(&demand.map(|mw| mw.max(0.0)));
     Some(Flexibility { window_hours: hours.filter(|_| !most.is_zero())?, most })
 }

@@ -159,6 +159,15 @@ impl<'a> Record<'_, 'a> {
         self.yearly(|record| record.number(name))
     }
 
+    pub fn warn(&mut self, column: &str, message: &str) {
+        let fault = Fault::new(message).in_file(&self.sheet.path).at_row(self.line);
+        self.context.faults.warn(fault.in_column(column));
+    }
+
+    pub fn shortest_step_hours(&self) -> f64 {
+        self.context.timeline.step_hours.min()
+    }
+
     pub fn is_faulty(&self) -> bool {
         self.context.faulty.contains(&(self.sheet.layout.name, self.line))
     }

@@ -199,7 +199,7 @@ fn policy_warnings(system: &System, summary: &Summary) -> Vec<String> {
             let is_met = (it.value - limit).abs() <= 1e-5 * limit.abs().max(1.0);
             if system.enforces(policy) {
                 return (is_met && sheds && policy.measure.can_be_priced()).then(|| {
-                    format!("{name} binds, and load may be shed to meet it; see --policies price")
+                    format!("{name} binds while load is shed; if that is the cause, see --policies price")
                 });
             }
             let is_within = match policy.sense {

@@ -69,10 +69,9 @@ fn a_blind_dispatch_still_serves_a_flexible_load() {
     let case = sketch(&format!("{CARS} shift_hours=4"));
     case.solve(&[]);
     assert_total(operated(&case, "--window-hours 2 --lookahead-hours 2").objective(), 60.0);
-    assert_total(
-        operated(&case, "--window-hours 1 --lookahead-hours 0").objective(),
-        160.0 + 180.0,
-    );
+    // What it cannot see, it does not put off to: it pays as an inflexible load would.
+    assert_total(operated(&case, "--window-hours 1 --lookahead-hours 0").objective(), 200.0);
+    assert_total(operated(&case, "--window-hours 2 --lookahead-hours 0").objective(), 180.0);
     fails_verify_with(&case, "loads.cars.shift_hours=2", "the net shift");
     fails_verify_with(&case, "loads.cars.flexible_share=0.9", "the shift of \"cars\"");
     is_written_or_refused(&case, 60.0, "the load `cars`");
@@ -83,4 +82,5 @@ fn flexibility_needs_both_its_columns() {
     sketch(CARS).run(&[]).exits(2).says(&["loads.csv", "row 2", "shift_hours", "is empty"]);
     let case = sketch(&CARS.replace("flexible_share=1", "shift_hours=4"));
     case.run(&[]).exits(0).says(&["no effect", "without flexible_share"]);
+    sketch(&format!("{CARS} shift_hours=1")).run(&[]).exits(0).says(&["row 2", "cannot move"]);
 }
