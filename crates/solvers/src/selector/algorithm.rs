@@ -39,12 +39,14 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Those that can take the program, the most promising first. A solver that was asked for by
-    /// name is not replaced.
+    /// name, and can take it, is not replaced.
     pub fn in_order(program: &Staged, decompose: Option<bool>, solver: Solver) -> Vec<Self> {
         let (decomposed, direct) = (Self::decomposed(program), Self::direct(program, solver));
+        let is_open =
+            solver == Solver::Auto || (solver == Solver::Clarabel && program.has_integers());
         match decompose.unwrap_or_else(|| solver == Solver::Auto && !is_small(program)) {
             true => [decomposed, direct].concat(),
-            false if solver == Solver::Auto => [direct, decomposed].concat(),
+            false if is_open => [direct, decomposed].concat(),
             false => direct,
         }
     }

@@ -122,7 +122,9 @@ impl Selector {
                         Unsolved::Failed(_) => is_last,
                         _ => failure == Unsolved::NoOptimum,
                     };
-                    if is_suspect && best.is_none() && !std::mem::replace(&mut was_asked, true) {
+                    // A plan without a bound does not rule out that the cost falls for ever.
+                    let is_bounded = best.as_ref().is_some_and(|(_, it)| it.bound.is_finite());
+                    if is_suspect && !is_bounded && !std::mem::replace(&mut was_asked, true) {
                         if has_no_optimum() {
                             return Err(Unsolved::NoOptimum);
                         }
