@@ -94,7 +94,10 @@ fn examine(seed: u64) -> Findings {
             }
         }
     }
-    findings.compare(&answers, highs_optimum(&plain));
+    // Among watts HiGHS cannot always reach the fine tolerance, and then calls a plan infeasible.
+    let by_highs = highs_optimum(&plain, 1e-10)
+        .filter(|&it| it != f64::INFINITY || highs_optimum(&plain, 1e-7) == Some(it));
+    findings.compare(&answers, by_highs);
     findings
 }
 
@@ -164,15 +167,15 @@ impl Findings {
 }
 
 /// Infinite without an optimum. `None` if MPS cannot hold the program, or HiGHS gives no verdict.
-fn highs_optimum(case: &Case) -> Option<f64> {
+fn highs_optimum(case: &Case, tolerance: f64) -> Option<f64> {
     use highs_sys::*;
     let export = ["export", "scenario.toml", "--format", "mps", "--out", "model.mps"];
     (case.gridplan(&export).code == 0).then_some(())?;
     let file = CString::new(case.path("model.mps").to_str().unwrap()).unwrap();
     let settings = [
-        (c"primal_feasibility_tolerance", 1e-10),
-        (c"dual_feasibility_tolerance", 1e-10),
-        (c"mip_feasibility_tolerance", 1e-10),
+        (c"primal_feasibility_tolerance", tolerance),
+        (c"dual_feasibility_tolerance", tolerance),
+        (c"mip_feasibility_tolerance", tolerance),
         (c"small_matrix_value", 1e-12),
         (c"mip_rel_gap", 1e-8),
         (c"mip_abs_gap", 0.0),
