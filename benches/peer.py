@@ -1,7 +1,7 @@
 """Solves an exported program with an open solver at its best settings.
 
 Prints one line of JSON last: the objective, the iterations, and the seconds of the solver alone.
-The objective is null if the time ran out.
+The objective is null if the time ran out, or the solver gave up.
 """
 
 import argparse
@@ -21,8 +21,12 @@ HIGHS = {
     "HiPO": {"solver": "hipo", "run_crossover": "off"},
     "HiGHS": {},
 }
-# Its factorisations: faer's is supernodal and parallel, and QDLDL is quicker on very sparse ones.
-CLARABEL = {"Clarabel": "faer", "Clarabel with QDLDL": "qdldl"}
+# faer factors in parallel; QDLDL is quicker on very sparse matrices. Equilibration can stall cones.
+CLARABEL = {
+    "Clarabel": ("faer", True),
+    "Clarabel, unequilibrated": ("faer", False),
+    "Clarabel with QDLDL": ("qdldl", True),
+}
 
 
 @dataclass(frozen=True)
@@ -83,11 +87,13 @@ def by_clarabel(arguments: argparse.Namespace) -> Result:
     del data
 
     settings = clarabel.DefaultSettings()
-    settings.direct_solve_method = CLARABEL[arguments.solver]
+    settings.direct_solve_method, settings.equilibrate_enable = CLARABEL[arguments.solver]
     settings.max_threads = arguments.threads
     settings.time_limit = arguments.cap_seconds
     settings.tol_gap_rel = arguments.gap
     settings.max_iter = 1000
+    # With its default, one short step among cones can end the solve.
+    settings.min_switch_step_length = 1e-3
     start = time.perf_counter()
     solution = clarabel.DefaultSolver(*problem, settings).solve()
     seconds = time.perf_counter() - start

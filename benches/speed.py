@@ -24,7 +24,7 @@ NO_PLAN = SHARED / "faults/solving/german-pathway/no-plan.toml"
 PYPSA: Command = [sys.executable, ROOT / "benches/pypsa_peer.py"]
 PEER: Command = [sys.executable, ROOT / "benches/peer.py"]
 
-CONIC = ("Clarabel", "Clarabel with QDLDL")
+CONIC = ("Clarabel", "Clarabel, unequilibrated", "Clarabel with QDLDL")
 LINEAR = ("HiPO", *CONIC, "IPX", "simplex")
 MODELS = ("choice", "least-cost")
 WEATHER_DRIVEN = ("onwind", "offwind", "solar")
@@ -100,7 +100,8 @@ class Bench:
         for name in names:
             cap = best.seconds if best and best.objective is not None else self.cap_seconds
             peer = self.peer(case, name, cap)
-            if not best or (peer.objective is not None and peer.seconds < cap):
+            has_won = peer.objective is not None and peer.seconds < cap
+            if not best or has_won or (best.objective is None and best.seconds < cap):
                 best = peer
         return best
 
@@ -130,7 +131,9 @@ def beside_peer(bench: Bench, name: str, allowed: list[str] | None) -> list[str]
     if not peer:
         return row + [""] * 4
     seconds, ratio = f"{peer.seconds:.3g}", f"{peer.seconds / run.seconds:.0f}"
-    if peer.objective is None:
+    if peer.objective is None and peer.seconds < bench.cap_seconds:
+        return [*row, peer.name, f"gave up after {seconds}", "", ""]
+    elif peer.objective is None:
         each = f" ({peer.seconds / peer.iterations:.2g} an iteration)" if peer.iterations else ""
         return [*row, peer.name, f"more than {seconds}{each}", f"more than {ratio}", ""]
     apart = abs(peer.objective / summary["objective"] - 1)
