@@ -7,15 +7,30 @@ use good_lp::{
 };
 
 use crate::duals::Named;
-use gridplan_program::{Bound, Column, Entropy, RowKind, Span, Staged};
+use gridplan_program::{Bound, Column, Entropy, Point, RowKind, Span, Staged};
 use gridplan_system::DualKey;
+
+/// The key of a row of the top.
+#[derive(Clone, Copy)]
+pub struct TopRow(usize);
+
+impl TopRow {
+    pub fn dual(self, dual: &Point) -> f64 {
+        dual.top[self.0]
+    }
+
+    /// Its place in the program.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
 
 #[derive(Default)]
 pub struct Builder {
     variables: ProblemVariables,
     columns: HashMap<Variable, usize>,
     staged: Staged,
-    named_rows: Vec<Named<usize>>,
+    named_rows: Vec<Named<TopRow>>,
 }
 
 impl Builder {
@@ -41,18 +56,18 @@ impl Builder {
         column.upper = column.upper.min(upper);
     }
 
-    /// Adds a row and returns its index. good_lp stores a ≥ b as b − a ≤ 0.
-    pub fn constrain(&mut self, kind: RowKind, name: String, constraint: Constraint) -> usize {
+    /// Adds a row. good_lp stores a ≥ b as b − a ≤ 0.
+    pub fn constrain(&mut self, kind: RowKind, name: String, constraint: Constraint) -> TopRow {
         let limit = -constraint.expression().constant();
         let lower = if constraint.is_equality() { limit } else { f64::NEG_INFINITY };
         let terms = constraint.expression().linear_coefficients();
         let terms = terms.map(|(variable, coefficient)| (self.columns[&variable], coefficient));
         self.staged.row_names.push((kind, name));
-        self.staged.top.add_row((lower, limit), terms)
+        TopRow(self.staged.top.add_row((lower, limit), terms))
     }
 
     /// Has a row's dual kept, times `factor`, as the multiplier of the constraint `key`.
-    pub fn name_dual(&mut self, row: usize, key: DualKey, factor: f64) {
+    pub fn name_dual(&mut self, row: TopRow, key: DualKey, factor: f64) {
         self.named_rows.push(Named { row, key, factor, switch: None });
     }
 
@@ -95,7 +110,7 @@ impl Builder {
         self.staged.investment_columns = self.columns.len();
     }
 
-    pub fn finish(self, spans: Vec<Span>) -> (Staged, Vec<Named<usize>>) {
+    pub fn finish(self, spans: Vec<Span>) -> (Staged, Vec<Named<TopRow>>) {
         (Staged { spans, ..self.staged }, self.named_rows)
     }
 

@@ -6,7 +6,7 @@
 use good_lp::{constraint, variable};
 
 use super::Operation;
-use crate::algebra::Builder;
+use crate::algebra::{Builder, TopRow};
 use gridplan_program::{ColumnKey, RowKey, RowKind};
 use gridplan_system::{AssetId, System};
 
@@ -54,7 +54,7 @@ pub fn add(top: &mut Builder, system: &System, operations: &mut [Operation]) {
 /// Takes the last `steps` values of a remembered column off a top row. The latest period comes first.
 fn subtract_last<'o, 'a: 'o>(
     periods: impl Iterator<Item = &'o mut Operation<'a>>,
-    row: usize,
+    row: TopRow,
     (asset, which): (AssetId, usize),
     mut steps: usize,
 ) {
@@ -62,7 +62,7 @@ fn subtract_last<'o, 'a: 'o>(
         let own = period.transitions.iter().find(|it| it.asset == asset).filter(|_| steps > 0);
         if let Some(column) = own.map(|it| it.memories[which].column) {
             let last = period.indicator(|step| step + steps >= period.span.steps);
-            period.span.add_total(row, [(column, -&last)]);
+            period.span.add_total(row.index(), [(column, -&last)]);
         }
         steps = steps.saturating_sub(period.span.steps);
     }

@@ -46,7 +46,7 @@ impl Model<'_> {
     fn read_named(&self, primal: &Point, dual: &Point) -> Duals {
         let mut duals = Duals::new();
         for Named { row, key, factor, switch: _ } in &self.named_rows {
-            duals.entry(*key).or_default().push(factor * dual.top[*row]);
+            duals.entry(*key).or_default().push(factor * row.dual(dual));
         }
         for ((span, y), columns) in self.program.spans.iter().zip(&dual.spans).zip(&self.periods) {
             let is_on = |it: &&Named<RowKey>| it.switch.is_none_or(|on| primal.top[on] > 0.5);

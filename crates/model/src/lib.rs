@@ -31,7 +31,7 @@ mod storage_chain;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::algebra::Builder;
+use crate::algebra::{Builder, TopRow};
 use gridplan_program::Staged;
 use gridplan_system::error::Fault;
 use gridplan_system::{System, YearPlan};
@@ -49,11 +49,11 @@ pub struct Model<'a> {
     /// One for each span.
     pub periods: Vec<Columns>,
     /// For each policy, its row, if its years are among these.
-    policy_rows: Vec<Option<usize>>,
+    policy_rows: Vec<Option<TopRow>>,
     tails: Vec<risk::Tail>,
     /// By year, if there are contingencies.
     security: BTreeMap<usize, security::Security<'a>>,
-    named_rows: Vec<duals::Named<usize>>,
+    named_rows: Vec<duals::Named<TopRow>>,
 }
 
 impl<'a> Model<'a> {

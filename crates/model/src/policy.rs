@@ -7,7 +7,7 @@ use std::ops::Range;
 use good_lp::{Expression, constraint};
 
 use super::{Investment, Operation};
-use crate::algebra::Builder;
+use crate::algebra::{Builder, TopRow};
 use gridplan_program::{ColumnKey, RowKind};
 use gridplan_system::error::Fault;
 use gridplan_system::{Constraint, Measure, Policy, Quantity, Sense, Series, System, Term};
@@ -29,7 +29,7 @@ pub fn add(
     investment: &Investment,
     operations: &mut [Operation],
     years: &Range<usize>,
-) -> Vec<Option<usize>> {
+) -> Vec<Option<TopRow>> {
     let prices = system.decided.iter().flat_map(|decided| decided.policy_prices.iter().flatten());
     for (policy, &price) in system.policies.iter().zip(prices) {
         if policy.measure.can_be_priced() {
@@ -54,7 +54,7 @@ pub fn add(
         for operation in operations.iter_mut() {
             let terms = operated(operation, &rule, sign);
             if !terms.is_empty() {
-                operation.span.add_total(row, terms);
+                operation.span.add_total(row.index(), terms);
             }
         }
         row

@@ -128,7 +128,7 @@ impl Model<'_> {
                 let sign = if policy.sense == Sense::AtLeast { -1.0 } else { 1.0 };
                 let y = match policy.measure.holds_in_each_step() {
                     true => self.sum_of_steps(Owner::Policy(index), dual).map(|sum| sign * sum),
-                    false => row.map(|row| dual.top[row]),
+                    false => row.map(|row| row.dual(dual)),
                 };
                 y.map(|y| 0.0 - y * in_own_year)
             },
@@ -165,7 +165,7 @@ impl Model<'_> {
 
     /// The index of the policy that a top row stands for.
     pub fn policy_of(&self, row: usize) -> Option<usize> {
-        self.policy_rows.iter().position(|&own| own == Some(row))
+        self.policy_rows.iter().position(|own| own.is_some_and(|own| own.index() == row))
     }
 
     /// MW in each step of a span.

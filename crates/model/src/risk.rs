@@ -8,7 +8,7 @@
 use good_lp::{constraint, variable};
 
 use super::{Model, Operation};
-use crate::algebra::Builder;
+use crate::algebra::{Builder, TopRow};
 use gridplan_program::{Point, RowKind, Total, usual_cost};
 use gridplan_system::{Risk, System};
 
@@ -19,7 +19,7 @@ pub struct Tail {
     unit: f64,
     threshold: usize,
     /// For each future: p, the column u, and its row.
-    futures: Vec<(f64, usize, usize)>,
+    futures: Vec<(f64, usize, TopRow)>,
 }
 
 /// Takes the share ω out of the steps' own costs, so it comes after all that adds to those.
@@ -52,7 +52,7 @@ impl Tail {
                     (index, in_future)
                 });
                 let terms = terms.collect();
-                operation.span.totals.push(Total { row, terms });
+                operation.span.totals.push(Total { row: row.index(), terms });
             }
             futures.push((probability, top.column(excess), row));
         }
@@ -61,7 +61,7 @@ impl Tail {
 
     /// How much more than its probability says each future weighs at the optimum.
     pub fn risk_factors(&self, dual: &Point) -> Vec<f64> {
-        let in_tail = |p: f64, row: usize| (-dual.top[row] / (p * self.unit)).max(0.0);
+        let in_tail = |p: f64, row: TopRow| (-row.dual(dual) / (p * self.unit)).max(0.0);
         self.futures.iter().map(|&(p, _, row)| 1.0 - self.risk.weight + in_tail(p, row)).collect()
     }
 }

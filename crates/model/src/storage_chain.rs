@@ -18,7 +18,7 @@ use good_lp::{IntoAffineExpression, Variable, constraint, variable};
 use super::reading::{Start, StorageColumns};
 use super::storage::{energy_asset, limit_final_level, retention, start_at};
 use super::{Investment, Operation};
-use crate::algebra::Builder;
+use crate::algebra::{Builder, TopRow};
 use gridplan_program::{Bound, RowKind, Term};
 use gridplan_system::{AssetId, Law, Reach, Series, Storage, System};
 
@@ -144,7 +144,7 @@ impl Chain<'_> {
         let end = self.level("end");
         let row = self.require(constraint!(end == 0));
         let last = operation.indicator(|step| step + 1 == operation.span.steps);
-        operation.span.add_total(row, [(columns.level, -&last)]);
+        operation.span.add_total(row.index(), [(columns.level, -&last)]);
         end
     }
 
@@ -160,7 +160,7 @@ impl Chain<'_> {
         self.top.variable(variable().name(self.name(&format!("{which} level"))))
     }
 
-    fn require(&mut self, constraint: good_lp::Constraint) -> usize {
+    fn require(&mut self, constraint: good_lp::Constraint) -> TopRow {
         self.top.constrain(RowKind::Law, self.name("level between periods"), constraint)
     }
 
