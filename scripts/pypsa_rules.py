@@ -171,3 +171,90 @@ def scenarios_of_storage_and_units(n: Network) -> None:
     n.storage_units.loc[("high", "s"), ["state_of_charge_initial", "max_hours"]] = [30.0, 5.0]
     n.stores.loc[("low", "t"), "e_initial"] = 40.0
     n.generators.loc[("low", "gas"), "p_nom"] = 30.0
+
+
+@variant(periods=True)
+def maintenance_over_periods(n: Network) -> None:
+    n.snapshot_weightings["generators"] = hourly(n, 1, 3, 2, 2, 5, 1)
+    rules = {"maintainable": True, "marginal_cost": 10, "p_nom": 9, "bus": "c"}
+    n.add("Generator", "long", maintenance_duration=20, **rules)
+    n.add("Generator", "late", maintenance_duration=2, maintenance_events=5, **rules)
+    n.generators.loc["late", "build_year"] = 2035
+    gas(n, maintainable=True, maintenance_duration=4, maintenance_events=2, start_up_cost=300)
+
+
+@variant()
+def backward_while_off(n: Network) -> None:
+    rules = {"p_nom_extendable": True, "capital_cost": 90, "p_nom_max": 12}
+    rules |= {"p_min_pu": -0.5, "stand_by_cost": 40, "carrier": "DC", "ramp_limit_up": 0.8}
+    n.add("Link", "cable", bus0="c", bus1="a", committable=True, **rules)
+    gas(n, **{**rules, "carrier": "oil", "p_nom_max": 30})
+    limit(n, "tech_capacity_expansion_limit", "DC", 5)
+    limit(n, "primary_energy", "co2_emissions", 1200)
+
+
+@variant()
+def blank_limits_far_beyond_the_load(n: Network) -> None:
+    blank = hourly(n, 0.5, math.nan, 0.9)
+    n.add("Bus", ["d", "e"])
+    n.add("Generator", "none", bus="d", p_max_pu=blank, marginal_cost=0.001)
+    n.add("Generator", "market", bus="e", p_nom=5e6, sign=-1, marginal_cost=-0.002)
+    for name, size in {"one": 0, "two": 2}.items():
+        n.add("Line", name, bus0="d", bus1="e", x=1, s_nom=size, s_max_pu=blank)
+    n.add("Store", "none", bus="e", e_max_pu=blank, e_set=hourly(n, math.nan, 3e6, 0))
+
+
+@variant()
+def blank_limits_of_no_size(n: Network) -> None:
+    blank = hourly(n, 0.5, math.nan, 0.9)
+    n.add("Link", "cable", bus0="c", bus1="a", p_min_pu=-blank, marginal_cost=-90)
+    n.add("StorageUnit", "s", bus="c", p_nom=2, max_hours=30, p_min_pu=-blank)
+    n.add("Store", "debt", bus="c", carrier="oil", e_min_pu=-blank, standing_loss=0.01)
+    n.add("Generator", "peak", bus="c", p_nom=3, marginal_cost=120, p_max_pu=blank.fillna(math.inf))
+    limit(n, "primary_energy", "co2_emissions", 1400)
+
+
+@variant()
+def chosen_shift_under_an_angle_limit_off_ac(n: Network) -> None:
+    n.buses["carrier"] = "DC"
+    n.lines["r"] = [10.0, 20.0, 40.0]
+    rules = {"phase_shift_min": -1.0, "phase_shift_max": 0.4, "v_ang_max": 2.0}
+    n.add("Transformer", "t", bus0="a", bus1="c", x=0.1, r=0.05, s_nom=50, **rules)
+
+
+@variant()
+def committed_curve_that_skips_zero(n: Network) -> None:
+    curve = {-1.0: 1.3, -0.4: 1.1, 0.3: 0.6, 1.0: 0.9}
+    rules = {"committable": True, "p_min_pu": -1, "stand_by_cost": 20, "efficiency": curve}
+    n.add("Link", "cable", bus0="a", bus1="c", p_nom=30, **rules)
+
+
+@variant()
+def any_size_beside_huge_shedding(n: Network) -> None:
+    n.add("Generator", "shed", bus="c", p_nom=1e9, sign=1e-3, marginal_cost=3)
+    n.add("Generator", "new", bus="c", committable=True, p_nom_extendable=True, capital_cost=40)
+
+
+@variant()
+def scenarios_of_grids_units_and_levels(n: Network) -> None:
+    n.add("Transformer", "t", bus0="a", bus1="c", x=0.2, s_nom=30, v_ang_max=4.0)
+    gas(n, start_up_cost=300, stand_by_cost=50)
+    rules = {"bus": "c", "committable": True, "p_min_pu": 0.8, "up_time_before": 0}
+    n.add("Generator", "modules", p_nom=10, p_nom_mod=5, marginal_cost=40, **rules)
+    n.add("Generator", "lost", p_nom=8, marginal_cost=30, start_up_cost=70, **rules)
+    n.add("Store", "tank", bus="c", carrier="oil", e_nom=90, e_initial=30, marginal_cost=2)
+    n.add("StorageUnit", "dam", bus="c", carrier="hydro", p_nom_extendable=True, capital_cost=300)
+    cables(n)
+    limit(n, "transmission_expansion_cost_limit", "DC", 300)
+    limit(n, "primary_energy", "co2_emissions", 1000)
+    limit(n, "operational_limit", "hydro", 20)
+    n.set_scenarios({"low": 0.3, "high": 0.7})
+    n.lines.loc[("high", "ac"), "x"] = 30.0
+    n.transformers.loc[("high", "t"), ["s_nom", "phase_shift"]] = [20.0, -0.3]
+    n.generators.loc[("high", "gas"), ["min_up_time", "min_down_time"]] = [3, 2]
+    n.generators.loc[("high", "modules"), "p_nom"] = 20.0
+    n.generators.loc[("low", "lost"), "p_nom"] = 0.0
+    n.generators.loc[("low", "coal"), "ramp_limit_up"] = 0.2
+    n.stores.loc[("high", "tank"), "e_initial"] = 80.0
+    n.storage_units.loc[("high", "dam"), ["state_of_charge_initial", "max_hours"]] = [60.0, 9.0]
+    n.links.loc[("high", "long"), "capital_cost"] = 120.0

@@ -7,6 +7,7 @@ use std::ops::{Add, Mul, Sub};
 
 use super::Mapping;
 use super::component::Component;
+use super::shares::finite_or;
 use crate::system::*;
 
 /// The carrier of buses that only state rules.
@@ -30,6 +31,8 @@ struct Part {
 pub struct Algebra<'m, 'a> {
     pub mapping: &'m mut Mapping<'a>,
     pub row: Component<'a>,
+    /// Once rules have been added for them.
+    pub units_on: Option<Sum>,
     /// The bus to which variables return what they take, and the link whose flow is 1.
     home: Option<BusId>,
     one: Option<usize>,
@@ -37,7 +40,7 @@ pub struct Algebra<'m, 'a> {
 
 impl<'m, 'a> Algebra<'m, 'a> {
     pub fn new(mapping: &'m mut Mapping<'a>, row: Component<'a>) -> Self {
-        Self { mapping, row, home: None, one: None }
+        Self { mapping, row, units_on: None, home: None, one: None }
     }
 
     pub fn variable(&mut self, role: &str, capacity: Capacity, operation: Operation) -> usize {
@@ -98,9 +101,22 @@ impl<'m, 'a> Algebra<'m, 'a> {
         bus
     }
 
+    /// Makes a sum add up to `value` over all steps, by a store that goes from period to period.
+    pub fn add_up(&mut self, role: &str, sum: &Sum, value: f64) {
+        let (row, hours) = (self.row, self.mapping.system.timeline.step_hours.clone());
+        let bus = self.zero(role, &(sum * &finite_or(&hours.map(f64::recip), 0.0)));
+        let fixed_level = Some(self.mapping.with(&f64::NAN.into(), &[row.steps().end - 1], value));
+        let boundary =
+            Boundary { reach: Reach::Horizon, initial_level: Some(0.0), max_final_share: None };
+        let store = Storage { fixed_level, boundary, ..self.mapping.account(&row, role, bus) };
+        self.mapping.system.storage.push(store);
+    }
+
     /// Lets a sum arrive as a link's flow would.
     pub fn deliver(&mut self, sum: &Sum, output: &Output) {
-        let constant = (!sum.constant.is_zero()).then(|| {
+        // Scenarios must all have the same parts.
+        let is_stochastic = self.mapping.reader.network.future.is_some();
+        let constant = (is_stochastic || !sum.constant.is_zero()).then(|| {
             let capacity = self.mapping.service(&self.row, 1.0);
             let link = self.one.unwrap_or_else(|| self.variable("one", capacity, at_capacity()));
             self.one = Some(link);

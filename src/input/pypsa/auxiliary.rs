@@ -31,6 +31,20 @@ impl<'a> Mapping<'a> {
         }
     }
 
+    /// A store without limits or costs, whose level may be negative.
+    pub(super) fn account(&mut self, row: &Component, role: &str, bus: BusId) -> Storage {
+        let (name, technology) = self.label(row, role);
+        Storage {
+            name,
+            technology,
+            bus,
+            power: Capacity::fixed(f64::INFINITY),
+            energy: Energy::Apart(self.service(row, f64::INFINITY)),
+            min_level: (-1.0).into(),
+            ..Storage::default()
+        }
+    }
+
     pub(super) fn add_part(&mut self, row: &Component, role: &str, link: Link) -> AssetId {
         let (name, technology) = self.label(row, role);
         self.system.links.push(Link { name, technology, ..link });

@@ -3,16 +3,23 @@
 use super::Mapping;
 use super::algebra::free_unit;
 use super::capacity::{in_modules, module};
-use super::component::{AMOUNT, ANY, COUNT, Component, DROPPED, FINITE, NOISE};
-use super::curves::cost_at_zero;
+use super::component::{AMOUNT, ANY, COUNT, Component, DROPPED, FINITE, LIMIT, NOISE};
+use super::curves::{cost_at_zero, skips_zero};
 use super::operation::{RAMPS, ramp_limit};
 use crate::system::{Capacity, Commitment, Operation, Series};
+
+/// A ceiling from here on stands for none. Times a switch, its rounding error would reach the
+/// solvers' tolerance of 1e-7, and they then pass over the optimum.
+const HUGE: f64 = 1e8;
+/// PyPSA's ceiling where nothing gives a scale.
+const LAST_RESORT: f64 = 1e6;
 
 impl Mapping<'_> {
     /// A component's units, with no limits at a start or stop. `None` if it has none.
     pub(super) fn unit(&mut self, row: &Component, capacity: &mut Capacity) -> Option<Commitment> {
-        let unit = self.state(row, capacity);
+        let unit = self.state(row);
         match &mut capacity.expansion {
+            None if unit.unit_mw == 0.0 && row.differs("p_nom") => {}
             None if unit.unit_mw == 0.0 => {
                 self.system.economics.constant_cost += self.cost_of_nothing(row, &unit);
                 return None;
@@ -24,28 +31,36 @@ impl Mapping<'_> {
                     return None;
                 }
             },
-            Some(expansion) if unit.is_one_unit() && expansion.max.highest().is_infinite() => {
-                let ceiling = self.ceiling_for(row.list).max(expansion.min.highest());
-                row.warn(
-                    "p_nom_max",
-                    &format!("is taken as {ceiling}, since they are committable"),
-                );
-                expansion.max = ceiling.into();
-            }
             // PyPSA takes one module to be on before, which must then be built.
             Some(expansion) if !unit.is_one_unit() && unit.on_before => {
                 expansion.min = expansion.min.map(|min| min.max(unit.unit_mw));
             }
             Some(_) => {}
         }
-        if unit.is_one_unit() && row.filled("p_min_pu", 0.0, ANY, DROPPED).min() < 0.0 {
-            let problem = "is below 0 for a committable, extendable asset, which PyPSA would run \
-                           backward beyond its size while it is off; give p_nom_mod, or fix p_nom";
-            row.fault("p_min_pu", problem);
+        Some(unit)
+    }
+
+    /// Gives a size that a switch multiplies a ceiling that can be computed with.
+    pub(super) fn tame_ceiling(&self, row: &Component, capacity: &mut Capacity) {
+        let Some(expansion) = &mut capacity.expansion else { return };
+        let (given, is_committable) = (expansion.max.highest(), row.flag("committable", false));
+        let is_in_modules = is_committable && expansion.unit.is_some();
+        let mut ceiling = match given.is_infinite() && is_committable && !is_in_modules {
+            true => self.ceiling_for(row.list),
+            false => given,
+        };
+        let is_switched = !is_in_modules || row.flag("maintainable", false);
+        if is_switched && (HUGE..f64::INFINITY).contains(&ceiling) {
+            ceiling = ceiling.min(LAST_RESORT.max(100.0 * self.peak_load()));
         }
-        let is_held = unit.on_before && unit.steps_before < unit.min_up_steps;
-        let carries_over = self.years_of(row).len() > 1 && (unit.remembers() || is_held);
-        Some(Commitment { carries_over, ..unit })
+        if ceiling != given {
+            let ceiling = ceiling.max(expansion.min.highest());
+            row.warn(
+                "p_nom_max",
+                &format!("is taken as {ceiling}, since they are committable or maintainable"),
+            );
+            expansion.max = ceiling.into();
+        }
     }
 
     /// `outages` are the steps whose limits only a unit that is off can meet, and `first` the ramp
@@ -67,7 +82,7 @@ impl Mapping<'_> {
         operation.commitment = Some(unit);
     }
 
-    fn state(&self, row: &Component, capacity: &Capacity) -> Commitment {
+    pub(super) fn state(&self, row: &Component) -> Commitment {
         let steps = |attribute, default| row.number(attribute, default, COUNT) as usize;
         let years = &self.system.timeline.years;
         // No weight of any kind applies to these in PyPSA.
@@ -78,13 +93,15 @@ impl Mapping<'_> {
             |cost| row.filled(cost, 0.0, AMOUNT, DROPPED).zip(&weights, |cost, it| cost / it);
         let min_down_steps = steps("min_down_time", 0.0);
         let before = (steps("up_time_before", 1.0), steps("down_time_before", 0.0));
-        let (on_before, steps_before) = match if row.stands_in(0) { before } else { (0, 0) } {
-            (0, 0) => (false, min_down_steps.max(1)),
-            (up, 0) => (true, up),
-            (_, down) => (false, down),
+        // The time before counts from the first snapshot, also for a unit that is built later.
+        let (on_before, steps_before) = match (before, row.steps().start) {
+            ((up @ 1.., 0), 0) => (true, up),
+            ((_, 0), _) => (false, min_down_steps.max(1)),
+            ((_, down), start) => (false, down + start),
         };
-        let size = if capacity.expansion.is_some() { f64::INFINITY } else { capacity.existing };
-        Commitment {
+        let size =
+            if row.is_extendable() { f64::INFINITY } else { row.number("p_nom", 0.0, LIMIT) };
+        let unit = Commitment {
             unit_mw: module(row).unwrap_or(size),
             min_up_steps: steps("min_up_time", 0.0),
             min_down_steps,
@@ -94,7 +111,10 @@ impl Mapping<'_> {
             on_before,
             steps_before,
             ..free_unit()
-        }
+        };
+        let is_held = on_before && steps_before < unit.min_up_steps;
+        let carries_over = self.years_of(row).len() > 1 && (unit.remembers() || is_held);
+        Commitment { carries_over, ..unit }
     }
 
     fn with_switching_limits(
@@ -135,7 +155,12 @@ impl Mapping<'_> {
         let sizes = |row: Component| ["p_nom", "p_nom_max"].map(|size| row.number(size, 0.0, ANY));
         let sizes = self.reader.rows(list).into_iter().flat_map(sizes).filter(|it| it.is_finite());
         let largest = sizes.fold(self.peak_load(), f64::max);
-        if largest > 0.0 { 10.0 * largest } else { 1e6 }
+        if largest > 0.0 { 10.0 * largest } else { LAST_RESORT }
+    }
+
+    fn peak_load(&self) -> f64 {
+        let load = self.system.loads.iter().fold(Series::ZERO, |sum, load| sum.plus(&load.demand));
+        load.values().map(f64::abs).fold(0.0, f64::max)
     }
 
     /// What a unit of no size costs: if it was on, it pays for standing by until it best stops.
@@ -222,8 +247,25 @@ pub fn is_ordinary(
     let runs_backward = operation.min_output.min() < 0.0;
     let is_special = (unit.is_one_unit() && has_ramps)
         || (runs_backward && ramps.into_iter().zip(RAMPS).any(is_gentle))
-        || (are_several(capacity, unit) && (has_ramps || unit.min_down_steps > 0));
+        || (are_several(capacity, unit) && (has_ramps || unit.min_down_steps > 0))
+        || runs_while_off(unit, &operation.min_output)
+        || row.curves().any(|attribute| !attribute.ends_with("cost") && skips_zero(row, attribute))
+        || differs_by_scenario(row);
     !is_special
+}
+
+/// PyPSA keeps a unit of any size from a negative output only if its minimum is never negative.
+pub fn runs_while_off(unit: &Commitment, min_output: &Series) -> bool {
+    unit.is_one_unit() && min_output.min() < 0.0
+}
+
+/// Whether its units differ in more than series and a share of their size.
+pub fn differs_by_scenario(row: &Component) -> bool {
+    let times = ["min_up_time", "min_down_time", "up_time_before", "down_time_before", "p_init"];
+    let is_absent = |it: Component| it.number("p_nom", 0.0, LIMIT) == 0.0;
+    let differs_in_number = (row.differs("p_nom") && !row.is_extendable())
+        && (module(row).is_some() || row.in_scenarios().any(is_absent));
+    differs_in_number || times.iter().any(|attribute| row.differs(attribute))
 }
 
 fn are_several(capacity: &Capacity, unit: &Commitment) -> bool {

@@ -62,6 +62,8 @@ pub struct Reader<'a> {
 #[derive(Clone, Copy)]
 pub struct Component<'a> {
     reader: &'a Reader<'a>,
+    /// That of its scenario.
+    network: &'a Network,
     table: &'a Frame<Vec<String>>,
     pub list: &'static str,
     pub row: usize,
@@ -78,8 +80,10 @@ impl<'a> Reader<'a> {
     pub fn rows(&'a self, list: &'static str) -> Vec<Component<'a>> {
         let Some(table) = self.network.tables.get(list) else { return Vec::new() };
         let names = table.columns.values().next().into_iter().flatten().enumerate();
-        let steps = (0, usize::MAX);
-        names.map(|(row, name)| Component { reader: self, table, list, row, name, steps }).collect()
+        let (reader, network, steps) = (self, self.network, (0, usize::MAX));
+        names
+            .map(|(row, name)| Component { reader, network, table, list, row, name, steps })
+            .collect()
     }
 
     /// Checks a list's names and the shapes of its series. False if those cannot be read.
@@ -178,12 +182,37 @@ impl<'a> Component<'a> {
         if is_negative { -1.0 } else { 1.0 }
     }
 
+    /// Itself as each scenario has it, or alone if there are none.
+    pub fn in_scenarios(self) -> impl Iterator<Item = Self> {
+        self.reader.all.iter().map(move |network| self.in_network(network))
+    }
+
+    pub fn in_scenario_of(self, other: &Self) -> Self {
+        self.in_network(other.network)
+    }
+
+    fn in_network(self, network: &'a Network) -> Self {
+        Self { network, table: &network.tables[self.list], ..self }
+    }
+
+    /// Whether it is of the scenario that is being read.
+    pub fn is_own(&self) -> bool {
+        std::ptr::eq(self.network, self.reader.network)
+    }
+
     /// Whether a static value is not the same in all scenarios.
     pub fn differs(&self, attribute: &str) -> bool {
-        let cell = |network: &'a Network| {
-            network.tables.get(self.list)?.columns.get(attribute)?.get(self.row)
-        };
-        self.reader.all.iter().any(|other| cell(other) != cell(self.reader.network))
+        self.in_scenarios().any(|other| other.text(attribute) != self.text(attribute))
+    }
+
+    /// Whether a value is blank in a series, or infinite, at some time in some scenario.
+    pub fn has_gaps(&self, attribute: &str) -> bool {
+        self.in_scenarios().any(|it| match it.own_series(attribute) {
+            Some((_, series)) => {
+                self.steps().map(|step| series.at(step)).any(|it| it.is_nan() || it.abs() > LARGEST)
+            }
+            None => parse_number(it.text(attribute)).is_some_and(|it| it.abs() > LARGEST),
+        })
     }
 
     pub fn first_port(&self) -> &'static str {
@@ -220,7 +249,7 @@ impl<'a> Component<'a> {
 
     /// The default also stands in for a faulty value.
     pub fn number(&self, attribute: &str, default: f64, rule: Rule) -> f64 {
-        if self.reader.network.unopened.contains(&(self.list, attribute.to_owned())) {
+        if self.network.unopened.contains(&(self.list, attribute.to_owned())) {
             self.fault(attribute, "cannot vary in time; remove its series");
         }
         let text = self.text(attribute);
@@ -242,7 +271,7 @@ impl<'a> Component<'a> {
     }
 
     fn own_series(&self, attribute: &str) -> Option<(&'a Frame<Series>, &'a Series)> {
-        let frame = self.reader.network.series.get(self.list)?.get(attribute)?;
+        let frame = self.network.series.get(self.list)?.get(attribute)?;
         Some((frame, frame.columns.get(self.name)?))
     }
 
@@ -260,7 +289,7 @@ impl<'a> Component<'a> {
         self.read_series(attribute, default, rule, blank)
     }
 
-    pub fn has_blanks(&self, attribute: &str) -> bool {
+    fn has_blanks(&self, attribute: &str) -> bool {
         self.own_series(attribute).is_some_and(|(frame, series)| {
             (0..frame.length).any(|step| self.stands_in(step) && series.at(step).is_nan())
         })
@@ -307,19 +336,25 @@ impl<'a> Component<'a> {
 
     /// The breakpoints of a piecewise attribute, ascending. Empty if it has none.
     pub fn curve(&self, attribute: &str) -> &'a [[f64; 2]] {
-        let curves = self.reader.network.curves.get(&(self.list, attribute.to_owned()));
+        let curves = self.network.curves.get(&(self.list, attribute.to_owned()));
         curves.and_then(|curves| curves.get(self.name)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Its piecewise attributes.
+    pub fn curves(&self) -> impl Iterator<Item = &'a str> {
+        let all = self.network.curves.keys().filter(|(list, _)| *list == self.list);
+        all.map(|(_, attribute)| attribute.as_str()).filter(|attribute| self.has_curve(attribute))
     }
 
     pub fn has_curve(&self, attribute: &str) -> bool {
         !self.curve(attribute).is_empty()
     }
 
-    /// A series that is NaN where it does not apply; `None` if it never does.
+    /// A series that is NaN where it does not apply; `None` if it does in no scenario.
     pub fn sparse(&self, attribute: &str, rule: Rule) -> Option<Series> {
-        let series = self.series(attribute, f64::NAN, rule);
-        let applies = series.values().any(|value| !value.is_nan());
-        applies.then_some(series)
+        let read = |row: Self| row.series(attribute, f64::NAN, rule);
+        let applies = |row| read(row).values().any(|value| !value.is_nan());
+        self.in_scenarios().any(applies).then(|| read(*self))
     }
 
     /// `problem` continues a sentence whose subject is the attribute.

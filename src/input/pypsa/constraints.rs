@@ -3,7 +3,7 @@
 use super::capacity::sizes;
 use super::component::{ANY, Component, FINITE, LIMIT};
 use super::one_port::per_output;
-use super::storage::{boundary_names, refuse_levels_by_scenario};
+use super::storage::boundary_names;
 use super::{Entry, Mapping};
 use crate::system::{AssetId, Boundary, Capacity, Measure, Policy, Reach, Sense};
 
@@ -151,12 +151,11 @@ impl<'a> Mapping<'a> {
     fn stores(&self, limit: &Component, factor: impl Fn(&Entry) -> f64) -> Members {
         let years = &self.system.timeline.years;
         let member = |entry: &Entry| {
-            let (index, factor) = (entry.store?, factor(entry));
+            let ((index, end), factor) = (entry.stores, factor(entry));
             let [flag, _] = boundary_names(&entry.row);
-            if factor == 0.0 || entry.row.flag(flag, false) {
+            if index == end || factor == 0.0 || entry.row.flag(flag, false) {
                 return None;
             }
-            refuse_levels_by_scenario(&entry.row);
             let Boundary { reach, initial_level, .. } = self.system.storage[index].boundary;
             let counted = format!("`{}` counts its loss of level", limit.name);
             if initial_level.is_none() {
@@ -170,9 +169,9 @@ impl<'a> Mapping<'a> {
                     .row
                     .warn("the loss of level", "counts in every period, and then only in the last");
             }
-            Some((AssetId::Storage(index), factor))
+            Some((index..end).map(move |index| (AssetId::Storage(index), factor)))
         };
-        self.entries.iter().filter_map(member).collect()
+        self.entries.iter().filter_map(member).flatten().collect()
     }
 
     /// Σ coefficient · capacity over extendable assets, each counted once. A policy adds up
@@ -183,11 +182,14 @@ impl<'a> Mapping<'a> {
         coefficient: impl Fn(&Entry) -> Option<f64>,
     ) -> (Measure, Members) {
         let member = |entry: &Entry| {
-            self.system.asset(entry.id).capacity.expansion.as_ref()?;
+            self.system.asset(entry.size).capacity.expansion.as_ref()?;
             let standing = self.years_of(&entry.row);
             let count = years.iter().filter(|year| standing.contains(year)).count();
             let coefficient = (count > 0).then(|| coefficient(entry))??;
-            Some((entry.id, coefficient * entry.row.size_sign() / count as f64 / entry.scale.abs()))
+            Some((
+                entry.size,
+                coefficient * entry.row.size_sign() / count as f64 / entry.scale.abs(),
+            ))
         };
         (Measure::Capacity, self.entries.iter().filter_map(member).collect())
     }

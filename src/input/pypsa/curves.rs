@@ -80,7 +80,7 @@ impl<'a> Mapping<'a> {
     /// ```text
     /// full[k] ≤ part[k]      part[k+1] / width[k+1] ≤ full[k] / width[k]      full[k] ∈ {0, width[k]}
     /// ```
-    pub(super) fn add_capital_curve(&mut self, Entry { row, id, scale, .. }: Entry) {
+    pub(super) fn add_capital_curve(&mut self, Entry { row, size, scale, .. }: Entry) {
         if !(row.has_curve("capital_cost") && row.is_extendable()) {
             return;
         }
@@ -89,7 +89,7 @@ impl<'a> Mapping<'a> {
         if segments.first().is_some_and(|first| first.start < 0.0) {
             row.fault("capital_cost", "is piecewise from below 0; start it at 0");
         }
-        let mut members = vec![(id, 1.0 / scale.abs())];
+        let mut members = vec![(size, 1.0 / scale.abs())];
         let mut before: Option<(AssetId, f64)> = None;
         for (number, Segment { start, end, cost }) in (1..).zip(segments) {
             let width = end - start;
@@ -117,6 +117,11 @@ pub fn cost_at_zero(row: &Component) -> f64 {
     segments.iter().map(|it| it.cost * (it.end.min(0.0) - it.start.min(0.0))).sum()
 }
 
+/// Whether a curve has no breakpoint at 0.
+pub fn skips_zero(row: &Component, attribute: &str) -> bool {
+    row.curve(attribute).iter().all(|point| point[0] != 0.0)
+}
+
 /// The size of which a curve's breakpoints are shares.
 fn fixed_size(row: &Component, attribute: &str) -> Option<f64> {
     let size = row.number(&row.nominal(""), 0.0, LIMIT);
@@ -134,6 +139,7 @@ fn fixed_size(row: &Component, attribute: &str) -> Option<f64> {
 
 impl Algebra<'_, '_> {
     /// What lies on the straight lines through p · `ratio`(the attribute) at each breakpoint p.
+    /// A curve that skips 0 holds only while its unit is on.
     pub fn along_curve(&mut self, attribute: &str, output: &Sum, ratio: fn(f64) -> f64) -> Sum {
         let Some(size) = fixed_size(&self.row, attribute) else { return Sum::default() };
         let point = |&[share, value]: &[f64; 2]| {
@@ -143,10 +149,10 @@ impl Algebra<'_, '_> {
         if !points.as_flattened().iter().all(|value| value.is_finite()) {
             self.row.fault(attribute, "is 0 at a breakpoint with an output; give another value");
             return Sum::default();
-        } else if self.row.flag("committable", false) && points.iter().all(|it| it[0] != 0.0) {
-            self.row.fault(attribute, "needs a breakpoint at 0 for commitment; add one");
         }
-        let ([mut place, mut value], mut fills) = (points[0].map(Sum::from), Vec::new());
+        let on = self.units_on.clone().filter(|_| skips_zero(&self.row, attribute));
+        let whole = on.clone().unwrap_or(1.0.into());
+        let ([mut place, mut value], mut fills) = (points[0].map(|it| &whole * it), Vec::new());
         for (number, pair) in (1..).zip(points.windows(2)) {
             let fill = self.amount(&format!("{attribute} {number}"), 1.0, None);
             place = &place + &(&fill * (pair[1][0] - pair[0][0]));
@@ -155,6 +161,9 @@ impl Algebra<'_, '_> {
         }
         self.zero(&format!("{attribute} curve"), &(&place - output));
         self.fill_in_order(attribute, &fills);
+        if let Some(on) = on {
+            self.at_most(&format!("{attribute} while on"), &fills[0], &on);
+        }
         value
     }
 

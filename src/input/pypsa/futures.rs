@@ -1,5 +1,7 @@
 //! The scenarios of a stochastic network as futures, which share all sizes and their costs.
 
+use indexmap::IndexMap;
+
 use crate::system::*;
 
 pub fn join(mut parts: Vec<(Future, System)>) -> Result<System, String> {
@@ -8,9 +10,6 @@ pub fn join(mut parts: Vec<(Future, System)>) -> Result<System, String> {
         for id in ids {
             share_expansion(&mut parts, id);
             share_size(&mut parts, id);
-            if let AssetId::Storage(index) = id {
-                share_duration(&mut parts, index);
-            }
         }
         share_limits(&mut parts);
     }
@@ -65,32 +64,31 @@ fn share_size(parts: &mut [(Future, System)], id: AssetId) {
     }
 }
 
-/// Likewise a storage unit's hours.
-fn share_duration(parts: &mut [(Future, System)], index: usize) {
-    let hours = |(_, part): &(Future, System)| match part.storage[index].energy {
-        Energy::Duration(hours) => hours,
-        Energy::Apart(_) => 0.0,
-    };
-    let longest = parts.iter().map(hours).fold(0.0, f64::max);
-    for (_, part) in parts.iter_mut().filter(|_| longest > 0.0) {
-        let Storage { energy, max_level, .. } = &mut part.storage[index];
-        if let Energy::Duration(hours) = energy {
-            (*max_level, *hours) = (&*max_level * (*hours / longest), longest);
+/// Sizes meet the limits of all scenarios: the tightest of those that count alike, and each of those
+/// that do not.
+fn share_limits(parts: &mut [(Future, System)]) {
+    let is_shared = |it: &mut Policy| it.future.is_none() && it.sense != Sense::Exactly;
+    let mut shared = IndexMap::<String, Vec<Policy>>::new();
+    for (future, part) in parts.iter_mut() {
+        for mut policy in part.policies.extract_if(.., is_shared) {
+            let versions = shared.entry(policy.name.clone()).or_default();
+            let is_alike = |it: &&mut Policy| {
+                (it.sense, &it.members, &it.years) == (policy.sense, &policy.members, &policy.years)
+            };
+            match versions.iter_mut().find(is_alike) {
+                Some(it) if it.sense == Sense::AtMost => it.limit = it.limit.min(policy.limit),
+                Some(it) => it.limit = it.limit.max(policy.limit),
+                None => {
+                    if !versions.is_empty() {
+                        policy.name = format!("{} ({})", policy.name, future.name);
+                    }
+                    versions.push(policy);
+                }
+            }
         }
     }
-}
-
-/// Sizes meet the tightest of the scenarios' limits on them.
-fn share_limits(parts: &mut [(Future, System)]) {
-    let all = parts.iter().flat_map(|(_, part)| &part.policies).filter(|it| it.future.is_none());
-    let all: Vec<Policy> = all.cloned().collect();
-    for policy in parts.iter_mut().flat_map(|(_, part)| &mut part.policies) {
-        let limits = all.iter().filter(|other| other.name == policy.name).map(|it| it.limit);
-        match policy.sense {
-            Sense::AtMost => policy.limit = limits.fold(policy.limit, f64::min),
-            Sense::AtLeast => policy.limit = limits.fold(policy.limit, f64::max),
-            Sense::Exactly => {}
-        }
+    for (_, part) in parts {
+        part.policies.extend(shared.values().flatten().cloned());
     }
 }
 

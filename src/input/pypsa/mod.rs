@@ -5,6 +5,7 @@
 //! map them onto a system. An attribute that bears on the optimisation is honoured or refused by name.
 
 mod algebra;
+mod angles;
 mod auxiliary;
 mod branches;
 mod buses;
@@ -27,6 +28,7 @@ mod network;
 mod one_port;
 mod operation;
 mod rules;
+mod shares;
 mod sheet;
 mod storage;
 mod timeline;
@@ -124,12 +126,13 @@ struct Mapping<'a> {
 struct Entry<'a> {
     row: Component<'a>,
     carrier: &'a str,
-    /// The asset that has its nominal size.
     id: AssetId,
-    /// That asset's MW per unit of PyPSA's p.
+    /// The asset that has its nominal size: another, if it may run beyond that.
+    size: AssetId,
+    /// Their MW per unit of PyPSA's p.
     scale: f64,
-    /// The store that has its level.
-    store: Option<usize>,
+    /// The first of the stores whose levels add up to its own, and the first after.
+    stores: (usize, usize),
     /// The generator whose output is its fuel, where that is no fixed multiple of its own.
     fuel: Option<AssetId>,
 }
@@ -137,7 +140,7 @@ struct Entry<'a> {
 impl<'a> Entry<'a> {
     fn new(row: Component<'a>, id: AssetId, default_carrier: &'a str) -> Self {
         let carrier = row.text_or("carrier", default_carrier);
-        Self { row, carrier, id, scale: 1.0, store: None, fuel: None }
+        Self { row, carrier, id, size: id, scale: 1.0, stores: (0, 0), fuel: None }
     }
 }
 

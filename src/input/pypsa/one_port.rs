@@ -26,6 +26,7 @@ impl<'a> Mapping<'a> {
             let from = self.add_running_curve(&row, bus);
             output = self.add_connection(&row, from, Operation::default());
         }
+        let has_size = rules.as_ref().is_none_or(|rules| rules.size.is_none());
         let index = self.system.generators.len();
         let (id, fuel) = (AssetId::Generator(index), AssetId::Generator(index + 1));
         let entry = Entry { scale, fuel: is_metered.then_some(fuel), ..Entry::new(row, id, "") };
@@ -41,16 +42,16 @@ impl<'a> Mapping<'a> {
             bus,
             capacity,
             operation,
-            is_variable: row.varies("p_max_pu") && per_fuel == 0.0 && scale > 0.0,
+            is_variable: row.varies("p_max_pu") && per_fuel == 0.0 && scale > 0.0 && has_size,
             co2: co2.map(|co2| if co2.is_finite() { co2 } else { 0.0 }),
             ..Generator::default()
         });
         let mut algebra = Algebra::new(self, row);
-        if is_metered {
-            algebra.add_fuel_meter(&output, per_fuel);
-        }
         if let Some(rules) = rules {
             algebra.add_rules(id, &output, &rules);
+        }
+        if is_metered {
+            algebra.add_fuel_meter(&output, per_fuel);
         }
     }
 

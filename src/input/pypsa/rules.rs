@@ -9,10 +9,14 @@
 //! ```
 //!
 //! R is K, but P for modules that can be built. One unit of any size has instead p − p′ ≤ up · K
-//! if it was on, and p − p′ ≤ start · K if it starts, and likewise downward.
+//! if it was on, and p − p′ ≤ start · K if it starts, and likewise downward. If its
+//! `p_min_pu` is ever negative, it may go M below that share of K while it is off, with M the most
+//! that it could ever give.
 
 use super::algebra::{Algebra, Sum, counting};
-use super::component::{AMOUNT, FINITE};
+use super::capacity::module;
+use super::commitment::{differs_by_scenario, runs_while_off};
+use super::component::{AMOUNT, Component, FINITE};
 use super::operation::{RAMPS, ramp_limit};
 use crate::system::*;
 
@@ -21,6 +25,8 @@ pub struct Rules {
     pub shares: [Series; 2],
     /// With no limits at a start or stop.
     pub unit: Option<Commitment>,
+    /// The nominal size of an asset that may run beyond it, and so has an unlimited capacity.
+    pub size: Option<Capacity>,
 }
 
 /// The variables of the rules.
@@ -33,53 +39,80 @@ struct State {
 }
 
 impl Algebra<'_, '_> {
-    pub fn add_rules(&mut self, asset: AssetId, output: &Sum, rules: &Rules) {
+    /// For the entry that was registered last.
+    pub fn add_rules(&mut self, mut asset: AssetId, output: &Sum, rules: &Rules) {
+        if let Some(size) = &rules.size {
+            asset = self.mapping.add_idle(&self.row, "nominal size", size.clone());
+            self.mapping.entries.last_mut().expect("the asset is registered").size = asset;
+        }
         let capacity = self.mapping.system.asset(asset).capacity.clone();
         let ceiling = capacity.expansion.as_ref().map_or(capacity.existing, |it| it.max.highest());
         let size = self.size(asset);
-        let (units_on, mut available) = match &rules.unit {
-            None => (1.0.into(), size.clone()),
-            Some(unit) if unit.is_one_unit() => {
-                let on = self.status(unit, self.mapping.service(&self.row, 1.0));
-                (Sum::flow(on), self.product("size that is on", &size, ceiling, &Sum::flow(on)))
-            }
-            Some(unit) => {
-                let on = self.modules_on(asset, &capacity, &size, unit);
-                (on.clone(), &on * unit.unit_mw)
-            }
+        self.units_on = rules.unit.as_ref().map(|_| self.units_on(asset, &size));
+        let units_on = self.units_on.clone().unwrap_or(1.0.into());
+        let [min, max] = &rules.shares;
+        let runs_while_off = rules.unit.as_ref().is_some_and(|unit| runs_while_off(unit, min));
+        let mut available = match module(&self.row) {
+            _ if rules.unit.is_none() || runs_while_off => size.clone(),
+            Some(module) => &units_on * module,
+            None => self.product("size that is on", &size, ceiling, &units_on),
         };
         if let Some((is_out, share)) = self.maintenance(ceiling) {
             let out = self.product("size in maintenance", &available, ceiling, &is_out);
             available = &available - &(&out * share);
         }
-        let [least, most] = rules.shares.each_ref().map(|share| &available * share);
-        self.at_most("minimum", &least, output);
-        self.at_most("maximum", output, &most);
+        if runs_while_off {
+            let widest = ceiling * max.max();
+            let leeway = &(&Sum::from(1.0) - &units_on) * widest;
+            self.at_most("minimum", &(&available * min), &(output + &leeway));
+            self.at_most("maximum", output, &(&available * max));
+            self.at_most("maximum, if off", output, &(&units_on * widest));
+        } else {
+            self.within(output, &available, &rules.shares);
+        }
         self.add_ramps(&State { output: output.clone(), size, ceiling, units_on }, rules);
     }
 
-    fn status(&mut self, unit: &Commitment, count: Capacity) -> usize {
-        self.variable("status", count, counting(unit.clone()))
+    /// If scenarios differ in their units, each has those of all, and only its own count or cost.
+    fn units_on(&mut self, asset: AssetId, size: &Sum) -> Sum {
+        let has_all = differs_by_scenario(&self.row);
+        let rows = self.row.in_scenarios().filter(|it| has_all || it.is_own());
+        rows.fold(Sum::default(), |sum, row| &sum + &self.status(&row, asset, size))
     }
 
     /// With a `min_down_time`, PyPSA lets only one module be on.
-    fn modules_on(&mut self, asset: AssetId, all: &Capacity, size: &Sum, unit: &Commitment) -> Sum {
-        let (row, module) = (self.row, unit.unit_mw);
-        if unit.min_down_steps > 0 {
-            let on = Sum::flow(self.status(unit, self.mapping.service(&row, 1.0)));
-            self.at_most("modules", &(&on * module), size);
-            return on;
+    fn status(&mut self, row: &Component, asset: AssetId, size: &Sum) -> Sum {
+        let (mut unit, counts) = (self.mapping.state(row), f64::from(row.is_own()));
+        for cost in [&mut unit.start_cost, &mut unit.stop_cost, &mut unit.standby_cost] {
+            *cost = &*cost * counts;
         }
-        let unit = Commitment { units_before: unit.on_before.then_some(1.0), ..unit.clone() };
-        let Some(Expansion { min, max, .. }) = &all.expansion else {
-            let count = self.mapping.service(&row, unit.units_in(all.existing));
-            return Sum::flow(self.status(&unit, count));
+        let several = module(row).filter(|_| unit.min_down_steps == 0);
+        unit.units_before = several.and(unit.on_before.then_some(1.0));
+        let count = match (several, &self.mapping.system.asset(asset).capacity.expansion) {
+            (None, _) => self.mapping.service(row, 1.0),
+            (Some(_), None) => {
+                self.mapping.service(row, unit.units_in(row.number("p_nom", 0.0, FINITE)))
+            }
+            (Some(module), Some(Expansion { min, max, .. })) => {
+                let [min, max] = [min, max].map(|size| size.map(|size| size / module));
+                let count = Expansion { min, max, unit: Some(1.0), ..Expansion::default() };
+                self.mapping.extendable(row, count)
+            }
         };
-        let [min, max] = [min, max].map(|size| size.map(|size| size / module));
-        let count = Expansion { min, max, unit: Some(1.0), ..Expansion::default() };
-        let on = self.status(&unit, self.mapping.extendable(&row, count));
-        self.mapping.tie(&row, vec![(AssetId::Link(on), module), (asset, -1.0)], Sense::Exactly);
-        Sum::flow(on)
+        let link = self.variable("status", count, counting(unit));
+        let on = &Sum::flow(link) * counts;
+        match module(row) {
+            Some(module) if several.is_none() => self.at_most("modules", &(&on * module), size),
+            Some(module) if row.is_extendable() => {
+                self.mapping.tie(
+                    row,
+                    vec![(AssetId::Link(link), module), (asset, -1.0)],
+                    Sense::Exactly,
+                );
+            }
+            _ => {}
+        }
+        on
     }
 
     fn add_ramps(&mut self, State { output, size, ceiling, units_on }: &State, rules: &Rules) {

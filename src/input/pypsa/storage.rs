@@ -1,10 +1,12 @@
 //! Storage units and stores.
 
+use super::algebra::{Algebra, Sum};
 use super::component::*;
+use super::shares::{Shares, finite_or, where_open};
 use super::{Entry, Mapping};
 use crate::system::*;
 
-const CHARGING: Rule = Rule(|share| share.is_finite() && share <= 0.0, "a finite number up to 0");
+const CHARGING: Rule = Rule(|share| share <= 0.0, "a number up to 0");
 const LOSS: Rule = Rule(|share| share > -1.0 && share <= 1.0, "a number above -1, up to 1");
 
 /// The names of the flag for cycling, and of the initial level.
@@ -15,26 +17,22 @@ pub fn boundary_names(row: &Component) -> [&'static str; 2] {
     }
 }
 
-/// For storage whose loss of level counts, which it would then do from 0.
-pub fn refuse_levels_by_scenario(row: &Component) {
-    let [cyclic, initial] = boundary_names(row);
-    if row.differs(initial) && !row.flag(cyclic, false) {
-        let problem = "differs by scenario, and emissions or a limit count from it; give one value";
-        row.fault(initial, problem);
-    }
+/// A storage unit's most hours in any scenario, and the share of them that it has in its own.
+fn duration(unit: &Component) -> (f64, Series) {
+    let hours = |it: Component| it.number("max_hours", 1.0, LIMIT);
+    let (own, longest) = (hours(*unit), unit.in_scenarios().map(hours).fold(0.0, f64::max));
+    if longest.is_normal() { (longest, (own / longest).into()) } else { (own, Series::ONE) }
 }
 
 impl<'a> Mapping<'a> {
     /// A store has no power limit, and pays its marginal cost on the signed power.
     pub(super) fn add_store(&mut self, store: Component<'a>) {
         let mut energy = self.capacity(&store);
-        let shares = self.shares(&store, ["e_min_pu", "e_max_pu"], &mut energy, true);
+        let shares = Shares::new(&store, ["e_min_pu", "e_max_pu"]);
         let (min_level, max_level) = shares.or_nothing(&store, &mut energy);
         let bus = self.terminal(&store);
         let (index, cost) = (self.system.storage.len(), store.marginal_cost());
-        if let Some(draw) = self.initial_draw(&store) {
-            self.add_draw(&store, "initial level", bus, draw, -&cost);
-        }
+        let size = energy.existing;
         self.system.storage.push(Storage {
             bus,
             power: Capacity::fixed(f64::INFINITY),
@@ -43,11 +41,47 @@ impl<'a> Mapping<'a> {
             max_level,
             fixed_level: store.sparse("e_set", OPTIONAL),
             charge_cost: -&cost,
-            discharge_cost: cost,
+            discharge_cost: cost.clone(),
             ..self.reservoir(&store)
         });
+        if shares.is_open {
+            self.add_overflow_store(&store, index, size);
+        }
+        self.add_initial_level(&store, bus, cost);
         let carrier = self.bus_carrier(self.bus(&store, "bus"));
         self.name_store(Entry::new(store, AssetId::StorageEnergy(index), carrier), index);
+    }
+
+    /// An unlimited twin holds what lies beyond a store's size, in the steps with no limit.
+    fn add_overflow_store(&mut self, row: &Component, index: usize, size: f64) {
+        let own = self.system.storage[index].clone();
+        let Storage { name, technology, energy, .. } = self.account(row, "overflow", own.bus);
+        let [min_level, max_level] = [&own.min_level, &own.max_level].map(where_open);
+        let least = own
+            .min_level
+            .zip(&own.max_level, |min, max| if min.is_finite() { min } else { max.min(0.0) });
+        let most =
+            own.max_level.zip(&least, |max, min| if max.is_finite() { max } else { min.max(0.0) });
+        let fixed = own.fixed_level.as_ref().map(|level| {
+            let held = level.zip(&(&least * size), f64::max).zip(&(&most * size), f64::min);
+            let beyond = level.zip(&held, |level, held| level - held);
+            (level.zip(&beyond, |level, beyond| level - beyond), beyond)
+        });
+        let (held, fixed_level) = fixed.unzip();
+        let store = &mut self.system.storage[index];
+        (store.min_level, store.max_level, store.fixed_level) = (least, most, held);
+        let boundary =
+            Boundary { initial_level: own.boundary.initial_level.map(|_| 0.0), ..own.boundary };
+        self.system.storage.push(Storage {
+            name,
+            technology,
+            energy,
+            min_level,
+            max_level,
+            fixed_level,
+            boundary,
+            ..own
+        });
     }
 
     pub(super) fn add_storage_unit(&mut self, unit: Component<'a>) {
@@ -60,11 +94,10 @@ impl<'a> Mapping<'a> {
         };
         let noise = NOISE * inflow.max();
         let outflow = given.map(|it| if it >= -noise { 0.0 } else { -it });
-        let draw = match self.initial_draw(&unit) {
-            Some(initial) => Some(outflow.plus(&initial)),
-            None => Some(outflow).filter(|outflow| !outflow.is_zero()),
-        };
+        let draw = Some(outflow).filter(|outflow| !outflow.is_zero());
+        let (hours, max_level) = duration(&unit);
         let reservoir = Storage {
+            max_level,
             bus: self.terminal(&unit),
             fixed_level: unit.sparse("state_of_charge_set", OPTIONAL),
             inflow,
@@ -72,12 +105,12 @@ impl<'a> Mapping<'a> {
             ..self.reservoir(&unit)
         };
         let charge = Operation {
-            max_output: -&self.limit(&unit, ("p_min_pu", -1.0, CHARGING), -1.0),
+            max_output: -&unit.limit(("p_min_pu", -1.0, CHARGING), -1.0),
             fixed_output: unit.sparse("p_store_set", OPTIONAL),
             ..Operation::default()
         };
         let discharge = Operation {
-            max_output: self.limit(&unit, ("p_max_pu", 1.0, AMOUNT), 1.0),
+            max_output: unit.limit(("p_max_pu", 1.0, LIMIT), 1.0),
             fixed_output: unit.sparse("p_dispatch_set", OPTIONAL),
             variable_cost: unit.marginal_cost(),
             quadratic_cost: unit.quadratic_cost(),
@@ -89,8 +122,9 @@ impl<'a> Mapping<'a> {
         let is_plain = (charge.fixed_output.is_none() && discharge.fixed_output.is_none())
             && (discharge.quadratic_cost.is_zero() && !unit.has_curve("marginal_cost"))
             && stored.values().chain(delivered.values()).all(|it| (0.0..=1.0).contains(&it))
-            && draw.is_none();
-        let (index, hours) = (self.system.storage.len(), unit.number("max_hours", 1.0, LIMIT));
+            && (draw.is_none() && self.own_initial_level(&unit).is_none())
+            && !(unit.is_open("p_min_pu") || unit.is_open("p_max_pu"));
+        let index = self.system.storage.len();
         let id = if is_plain {
             self.system.storage.push(Storage {
                 power: self.capacity(&unit),
@@ -139,39 +173,50 @@ impl<'a> Mapping<'a> {
             Link { outputs: vec![Output::prompt(inside, stored)], operation: charge, ..link };
         let charger = self.add_part(unit, "charge", link);
         self.follow(unit, charger, 1.0, leader);
-        let hours = unit.number("max_hours", 1.0, LIMIT);
-        self.follow(unit, AssetId::StorageEnergy(index), hours, leader);
-        if let Some(draw) = draw {
-            self.add_draw(unit, "outflow", inside, draw, Series::ZERO);
+        self.follow(unit, AssetId::StorageEnergy(index), duration(unit).0, leader);
+        let mut algebra = Algebra::new(self, *unit);
+        for (link, limit) in [(charger, "p_min_pu"), (leader, "p_max_pu")] {
+            if let (AssetId::Link(link), true) = (link, unit.is_open(limit)) {
+                let Link { capacity, operation, .. } = &mut algebra.mapping.system.links[link];
+                let size = std::mem::replace(&mut capacity.existing, f64::INFINITY);
+                let shares = [Series::ZERO, operation.max_output.clone()];
+                operation.max_output = finite_or(&shares[1], 1.0);
+                algebra.within(&Sum::flow(link), &size.into(), &shares);
+            }
         }
+        if let Some(draw) = draw {
+            let mut link = self.conduit(unit, inside, self.bus(unit, "bus"));
+            (link.outputs[0].efficiency, link.operation.fixed_output) = (Series::ZERO, Some(draw));
+            self.add_part(unit, "outflow", link);
+        }
+        self.add_initial_level(unit, inside, Series::ZERO);
         leader
     }
 
-    /// Takes so many MW from a bus, or any where that is NaN, at a cost per MWh.
-    fn add_draw(&mut self, row: &Component, role: &str, bus: BusId, draw: Series, cost: Series) {
-        let mut link = self.conduit(row, bus, self.bus(row, "bus"));
-        link.outputs[0].efficiency = Series::ZERO;
-        (link.operation.fixed_output, link.operation.variable_cost) = (Some(draw), cost);
-        self.add_part(row, role, link);
+    /// Its initial level, if that differs by scenario.
+    fn own_initial_level(&self, row: &Component) -> Option<f64> {
+        self.boundary(row).initial_level.filter(|_| row.differs(boundary_names(row)[1]))
     }
 
-    /// A level that differs by scenario starts at 0, and arrives as a negative draw in the first step.
-    fn initial_draw(&self, row: &Component) -> Option<Series> {
-        let ([_, initial], Boundary { reach, initial_level, .. }) =
-            (boundary_names(row), self.boundary(row));
-        let level = initial_level.filter(|_| row.differs(initial))?;
-        let timeline = &self.system.timeline;
+    /// Such a level starts at 0, and comes in the first step from a store that then owes as much.
+    /// The two together lose what the one would. `cost` makes up for that of charging.
+    fn add_initial_level(&mut self, row: &Component, bus: BusId, cost: Series) {
+        let Some(level) = self.own_initial_level(row) else { return };
+        let (timeline, boundary) = (&self.system.timeline, self.reservoir(row).boundary);
         let firsts = timeline.years[self.years_of(row)].iter().map(|it| it.periods[0].rows.start);
-        let firsts: Vec<usize> =
-            firsts.take(if reach == Reach::Horizon { 1 } else { usize::MAX }).collect();
-        if firsts.iter().any(|&step| timeline.step_hours.at(step) == 0.0) {
-            row.fault(initial, "differs by scenario, which needs a first snapshot of some length");
+        let mut firsts = firsts.take(if boundary.reach == Reach::Horizon { 1 } else { usize::MAX });
+        if firsts.any(|step| timeline.step_hours.at(step) == 0.0) {
+            let problem = "differs by scenario, which needs a first snapshot of some length";
+            row.fault(boundary_names(row)[1], problem);
         }
-        let energy = self.with(&Series::ZERO, &firsts, -level);
-        Some(energy.zip(
-            &timeline.step_hours,
-            |energy, hours| if energy == 0.0 { 0.0 } else { energy / hours },
-        ))
+        let store = Storage {
+            fixed_level: Some((-level).into()),
+            charge_cost: -&cost,
+            discharge_cost: cost,
+            boundary,
+            ..self.account(row, "initial level", bus)
+        };
+        self.system.storage.push(store);
     }
 
     /// Its `bus`, or one of its own if there are rules for its net power. A storage unit's costs are
@@ -193,20 +238,19 @@ impl<'a> Mapping<'a> {
     }
 
     fn name_store(&mut self, entry: Entry<'a>, index: usize) {
-        let labels = self.register(Entry { store: Some(index), ..entry });
+        let labels = self.register(Entry { stores: (index, self.system.storage.len()), ..entry });
         let co2 = self.carrier_value(entry.carrier, "co2_emissions");
-        if co2 != 0.0 {
-            refuse_levels_by_scenario(&entry.row);
+        for store in &mut self.system.storage[index..] {
+            store.reported_co2 = if store.boundary.initial_level.is_some() { co2 } else { 0.0 };
         }
         let store = &mut self.system.storage[index];
-        store.reported_co2 = if store.boundary.initial_level.is_some() { co2 } else { 0.0 };
         (store.name, store.technology) = labels;
     }
 
     /// What storage units and stores have in common.
     fn reservoir(&self, row: &Component) -> Storage {
         let mut boundary = self.boundary(row);
-        if self.initial_draw(row).is_some() {
+        if self.own_initial_level(row).is_some() {
             boundary.initial_level = Some(0.0);
         }
         let blank = (1.0, "lose the whole level, as in PyPSA");

@@ -179,8 +179,6 @@ fn what_is_wrong_or_unsupported_is_named() {
     let cases: &[(&str, Files, &[&str])] = &[
         ("", &[("generators-marginal_cost-pw", short)], &["marginal_cost", "breakpoint at 1"]),
         ("maintainable=True", &[], &["generators.csv", "row 2", "maintenance_duration"]),
-        ("maintainable=True maintenance_duration=1", &PERIODS, &["several investment periods"]),
-        ("committable=True p_nom_extendable=True p_min_pu=-1", &[], &["p_min_pu", "p_nom_mod"]),
         ("p_min_pu=0.6 p_max_pu=x", &[], &["p_max_pu", "`x`"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1,x 2,1")], &["p_max_pu.csv", "row 3", "x"]),
         ("", &[("generators-p_max_pu", ",plant 0,1 1,1")], &["2 rows for 3 snapshots"]),

@@ -49,6 +49,42 @@ fn maintenance_takes_the_cheapest_snapshots() {
 }
 
 #[test]
+fn maintenance_may_run_into_the_next_period() {
+    // The plant saves 1,000, 2,000 and 1,000, and then twice as much.
+    let lasting = |rules: &str| format!("{FREE} maintainable=True maintenance_{rules}");
+    costs(&lasting("duration=1 maintenance_events=3"), &PERIODS, 3000.0 + 4000.0);
+    costs(&lasting("duration=4"), &PERIODS, 3000.0 + 6000.0);
+}
+
+#[test]
+fn a_unit_of_any_size_runs_backward_while_off() {
+    // Nothing is built, and yet the cable carries up to its ceiling of 15 MW.
+    let cable = "name,bus0,bus1,committable,p_nom_extendable,p_nom_max,p_min_pu,capital_cost \
+                 cable,a,b,True,True,15,-1,900";
+    costs(FREE, &[FAR, ("links", cable)], 1500.0);
+}
+
+#[test]
+fn a_ceiling_that_stands_for_none_is_lowered() {
+    let unit = format!("{NEW} committable=True p_min_pu=0.1 capital_cost=10 p_nom_max=1e10");
+    costs(&unit, &[], 300.0);
+    network(&unit, &[]).gridplan(&["check", "net"]).exits(0).says(&["is taken as 1000000,"]);
+}
+
+#[test]
+fn a_blank_limit_has_no_ceiling() {
+    // A market takes a million times the load, and pays 1 for each MWh.
+    let market = "name,bus,p_nom,sign,marginal_cost plant,a,0,1,0 backup,a,inf,1,100 \
+                  market,a,3e7,-1,-1";
+    let files = [("generators", market), ("generators-p_max_pu", ",plant 0,1 1, 2,1")];
+    costs(FREE, &files, 2000.0 - 3e7);
+    // A store of no size holds the 10 MWh that the first hour has to spare.
+    costs(FREE, &[("stores", "name,bus tank,a"), ("stores-e_max_pu", ",tank 0, 1,1 2,1")], 0.0);
+    let lines = ("lines", "name,bus0,bus1,x,s_nom wire,b,a,1,4");
+    costs(FREE, &[FAR, lines, ("lines-s_max_pu", ",wire 0,1 1, 2,1")], 1200.0);
+}
+
+#[test]
 fn a_piecewise_cost_may_fall() {
     // 10 MW cost 1,200, and are better left to the backup. 20 MW cost 1,300.
     let curve = "name,plant,plant attribute,p_pu,marginal_cost 0,0,0 1,0.5,120 2,1,10";
