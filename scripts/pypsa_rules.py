@@ -185,8 +185,8 @@ def maintenance_over_periods(n: Network) -> None:
 
 @variant()
 def backward_while_off(n: Network) -> None:
-    rules = {"p_nom_extendable": True, "capital_cost": 90, "p_nom_max": 12}
-    rules |= {"p_min_pu": -0.5, "stand_by_cost": 40, "carrier": "DC", "ramp_limit_up": 0.8}
+    rules = {"p_nom_extendable": True, "capital_cost": 90, "p_nom_max": 12, "carrier": "DC"}
+    rules |= {"p_min_pu": -0.5, "stand_by_cost": 40, "ramp_limit_up": 0.8}
     n.add("Link", "cable", bus0="c", bus1="a", committable=True, **rules)
     gas(n, **{**rules, "carrier": "oil", "p_nom_max": 30})
     limit(n, "tech_capacity_expansion_limit", "DC", 5)

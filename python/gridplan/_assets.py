@@ -61,6 +61,7 @@ class Assets:
         technology = capacities.technology
         is_part = technology.str.endswith(" (auxiliary)") & ~technology.isin(carriers)
         self._parts, self._wholes = set(capacities.index[is_part]), set(capacities.index[~is_part])
+        self._owners = technology[is_part].str.removesuffix(" (auxiliary)").str.strip().to_dict()
         self.names = self._name(network)
         if {name for names in self.names.values() for name in names} != self._wholes:
             raise SolverError("internal error: the plan's assets are not the network's")
@@ -81,9 +82,13 @@ class Assets:
     def parts(self, component: Any, role: str) -> pd.Series:
         """The names of the auxiliary assets in this role, for the components that have one."""
         parts: dict[str, str] = {}
+        carriers = component.static.get("carrier", {})
         for name in self.names[component.list_name].index:
             plain = f"{name} ({role})".lstrip()
-            own = [it for it in (_suffixed(plain, component), plain) if it in self._parts]
+            # A component of another kind may have the same name, and such a part.
+            kinds = [LISTS[component.list_name][1], carriers.get(name, "").strip()]
+            own = [_suffixed(plain, component), plain]
+            own = [it for it in own if self._owners.get(it) in kinds]
             parts |= {name: own[0]} if own else {}
         return pd.Series(parts, dtype=object)
 

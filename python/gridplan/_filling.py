@@ -154,6 +154,9 @@ class _Filler:
         if component.list_name == "storage_units":
             names = self.assets.parts(component, "discharge").combine_first(names)
         sizes = self.assets.sizes["installed_mwh" if nominal == "e_nom" else "installed_mw"]
+        unlimited = names[np.isinf(names.map(sizes).astype(float))].index
+        names = names.copy()
+        names.update(self.assets.parts(component, "nominal size").filter(unlimited))
         sizes = names.map(sizes).astype(float).reindex(static.index) / abs(self.scale(component))
         given, is_chosen = static[nominal], static[f"{nominal}_extendable"]
         # `set` can change a fixed size, but not for one scenario alone.
@@ -181,11 +184,14 @@ class _Filler:
         return {"p": output, **self.commitment(component, "dispatch", names)}
 
     def stores(self, component: Any, names: pd.Series) -> Frames:
-        charge, discharge, level = (
-            self.assets.series("storage", column, names)
-            for column in ["charge_mw", "discharge_mw", "level_mwh"]
-        )
-        return {"p": discharge - charge, "e": level}
+        def total(column: str, *roles: str) -> pd.DataFrame:
+            frame = self.assets.series("storage", column, names)
+            for parts in (self.assets.parts(component, role) for role in roles):
+                frame = frame.add(self.assets.series("storage", column, parts), fill_value=0.0)
+            return frame
+
+        out, back = (total(it, "excess", "initial level") for it in ["discharge_mw", "charge_mw"])
+        return {"p": out - back, "e": total("level_mwh", "excess")}
 
     def storage_units(self, component: Any, names: pd.Series) -> Frames:
         columns = {"p_store": "charge", "p_dispatch": "discharge", "spill": "spill"}
@@ -197,6 +203,7 @@ class _Filler:
 
     def lines(self, component: Any, names: pd.Series) -> Frames:
         flow = self.assets.series("flows", "flow_mw", names)
+        flow = flow.add(self.assets.flows(component, "overflow"), fill_value=0.0)
         loss = self.assets.extra("losses", "loss_mw", names)
         ends = {"p0": flow + loss / 2, "p1": loss / 2 - flow}
         return ends | ({"loss": loss} if "losses" in self.plan.table_names() else {})
@@ -225,6 +232,9 @@ class _Filler:
             for name, (shares, rates) in _curves(component, attribute).items():
                 places = shares * static.p_nom[name]
                 given[name] = np.interp(sent[name], places, places * rates)
+                if static.committable[name]:
+                    on = results["status"].reindex(columns=static.index).clip(upper=1)
+                    given[name] *= self.delayed(component, on, suffix)[name]
             results[f"p{port}"] = -given * (static[f"bus{port}"].fillna("") != "")
         return results
 
@@ -244,11 +254,16 @@ class _Filler:
         static, results = component.static.loc[names.index], {}
         for name in ["maintenance", "maintenance_start"] if static.maintainable.any() else []:
             results[name] = self.assets.flows(component, name.replace("_", " ")).round()
+        if results:
+            continued = self.assets.flows(component, "maintenance continued").round()
+            results["maintenance"] = results["maintenance"].add(continued, fill_value=0.0)
         static = static[static.committable]
         if static.empty:
             return results
         status = self.assets.series(table, "units_on", names[static.index])
-        status = status.fillna(self.assets.flows(component, "status")).fillna(0.0).round()
+        for role in ["status", f"status in {self.future}"]:
+            status = status.fillna(self.assets.flows(component, role))
+        status = status.fillna(0.0).round()
         change = status.diff()
         change.iloc[0] = status.iloc[0] - (
             (static.up_time_before > 0) & (static.down_time_before == 0)

@@ -195,6 +195,10 @@ impl<'a> Component<'a> {
         Self { network, table: &network.tables[self.list], ..self }
     }
 
+    pub fn scenario(&self) -> Option<&'a str> {
+        Some(&self.network.future.as_ref()?.name)
+    }
+
     /// Whether it is of the scenario that is being read.
     pub fn is_own(&self) -> bool {
         std::ptr::eq(self.network, self.reader.network)

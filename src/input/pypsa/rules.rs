@@ -99,7 +99,9 @@ impl Algebra<'_, '_> {
                 self.mapping.extendable(row, count)
             }
         };
-        let link = self.variable("status", count, counting(unit));
+        let scenario = row.scenario().filter(|_| differs_by_scenario(row));
+        let role = scenario.map_or("status".into(), |name| format!("status in {name}"));
+        let link = self.variable(&role, count, counting(unit));
         let on = &Sum::flow(link) * counts;
         match module(row) {
             Some(module) if several.is_none() => self.at_most("modules", &(&on * module), size),

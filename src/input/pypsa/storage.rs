@@ -55,7 +55,7 @@ impl<'a> Mapping<'a> {
     /// An unlimited twin holds what lies beyond a store's size, in the steps with no limit.
     fn add_overflow_store(&mut self, row: &Component, index: usize, size: f64) {
         let own = self.system.storage[index].clone();
-        let Storage { name, technology, energy, .. } = self.account(row, "overflow", own.bus);
+        let Storage { name, technology, energy, .. } = self.account(row, "excess", own.bus);
         let [min_level, max_level] = [&own.min_level, &own.max_level].map(where_open);
         let least = own
             .min_level
