@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::lanes::{Lanes, Number};
 
 /// Rows of a panel in one task. It is fixed, so that no sum depends on the number of threads.
-const TASK_ROWS: usize = 96;
+const TASK_ROWS: usize = 64;
 
 /// The rows of a factored panel from the first that is a column of the target.
 #[derive(Clone, Copy)]
@@ -72,16 +72,18 @@ impl Kernels for f64 {
                     let values = &source.values[first * source.width..][..count * source.width];
                     MatRef::from_row_major_slice(values, count, source.width)
                 };
-                product.resize((end - first) * source.reach, 0.0);
+                // Nothing above the diagonal is needed.
+                let reach = source.reach.min(end).max(1);
+                product.resize((end - first) * reach, 0.0);
                 matmul(
-                    MatMut::from_column_major_slice_mut(&mut product, source.reach, end - first),
+                    MatMut::from_column_major_slice_mut(&mut product, reach, end - first),
                     Accum::Replace,
-                    rows_of(0, source.reach),
+                    rows_of(0, reach),
                     rows_of(first, end - first).transpose(),
                     source.sign,
                     Par::Seq,
                 );
-                for (&node, sums) in source.rows[first..].iter().zip(product.chunks(source.reach)) {
+                for (&node, sums) in source.rows[first..].iter().zip(product.chunks(reach)) {
                     let place = (places[node as usize] - places[own[0] as usize]) as usize;
                     let row = &mut target[place * width..][..width];
                     if source.reach == width {

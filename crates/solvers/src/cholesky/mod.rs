@@ -13,6 +13,9 @@ mod supernodes;
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+use rayon::prelude::*;
+
 pub use kernels::Kernels;
 pub use pattern::Pattern;
 pub use supernodes::ENTRY_COST;
@@ -23,6 +26,18 @@ use pattern::Panel;
 /// A pivot is moved away from zero by this share of the terms that formed it, which is about the
 /// rounding error in it.
 const PIVOT_ROUNDING: f64 = 1e-15;
+
+/// For a panel's turn: each node's row in it, and the sum of the terms in each of its pivots.
+struct Scratch<T> {
+    places: Vec<u32>,
+    sizes: Vec<T>,
+}
+
+impl<T: Kernels> Scratch<T> {
+    fn new(pattern: &Pattern) -> Self {
+        Self { places: vec![0; pattern.nodes()], sizes: vec![T::default(); T::PANEL_WIDTH] }
+    }
+}
 
 impl Pattern {
     /// Leaves L in `values`, with the inverse of its diagonal, and the Schur complement in the
@@ -35,44 +50,74 @@ impl Pattern {
         mut load: impl FnMut(Range<usize>, &mut [T]),
         should_stop: impl Fn() -> bool,
     ) -> bool {
-        let mut places = vec![0; self.nodes()];
-        let mut sizes = vec![T::default(); T::PANEL_WIDTH];
+        let mut scratch = Scratch::new(self);
         for panel in &self.panels {
             if 2 * panel.width >= T::PANEL_WIDTH && should_stop() {
                 return false;
             }
             let (done, rest) = values.split_at_mut(panel.start);
-            let (rows, width) = (self.rows_of(panel), panel.width);
-            let own = &mut rest[..rows.len() * width];
+            let own = &mut rest[..panel.entries()];
             load(panel.start..panel.start + own.len(), own);
-            let sources = self.updates_of(panel).iter().map(|update| {
-                let source = &self.panels[update.source as usize];
-                let skipped = update.skipped as usize;
-                Source {
-                    rows: &self.rows_of(source)[skipped..],
-                    values: &self.values_of(source, done)[skipped * source.width..],
-                    width: source.width,
-                    reach: update.reach as usize,
-                    sign: source.sign,
-                }
-            });
-            let is_eliminated = panel.first < self.eliminated;
-            if is_eliminated {
-                (0..width).for_each(|column| sizes[column] = own[column * (width + 1)].magnitude());
-                for source in sources.clone() {
-                    let reaching = source.rows[..source.reach].iter();
-                    for (&node, row) in reaching.zip(source.values.chunks_exact(source.width)) {
-                        sizes[node as usize - panel.first] += T::dot(row, row);
-                    }
-                }
-            }
-            rows.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
-            T::subtract_products(own, width, rows, &places, sources);
-            if is_eliminated {
-                factor_panel(own, panel, &sizes);
-            }
+            self.take_turn(panel, own, done, &mut scratch);
         }
         true
+    }
+
+    /// The same for a matrix that is in `values` already. Neighbouring panels that do not reach
+    /// into each other take their turns at once.
+    pub fn factor_in_parallel(
+        &self,
+        values: &mut [f64],
+        should_stop: impl Fn() -> bool + Sync,
+    ) -> bool {
+        self.waves().all(|wave| {
+            let (done, mut rest) = values.split_at_mut(wave[0].start);
+            let panels =
+                wave.iter().filter_map(|it| Some((it, rest.split_off_mut(..it.entries())?)));
+            let panels = panels.collect::<Vec<_>>().into_par_iter();
+            let turn = |scratch: &mut Scratch<f64>, (panel, own)| {
+                (!should_stop()).then(|| take_turn(self, panel, own, done, scratch))
+            };
+            panels.try_for_each_init(|| Scratch::new(self), turn).is_some()
+        })
+    }
+
+    /// `done` has the values of all panels that reach into this one.
+    #[inline(always)]
+    fn take_turn<T: Kernels>(
+        &self,
+        panel: &Panel,
+        own: &mut [T],
+        done: &[T],
+        scratch: &mut Scratch<T>,
+    ) {
+        let (Scratch { places, sizes }, rows, width) = (scratch, self.rows_of(panel), panel.width);
+        let sources = self.updates_of(panel).iter().map(|update| {
+            let source = &self.panels[update.source as usize];
+            let skipped = update.skipped as usize;
+            Source {
+                rows: &self.rows_of(source)[skipped..],
+                values: &self.values_of(source, done)[skipped * source.width..],
+                width: source.width,
+                reach: update.reach as usize,
+                sign: source.sign,
+            }
+        });
+        let is_eliminated = panel.first < self.eliminated;
+        if is_eliminated {
+            (0..width).for_each(|column| sizes[column] = own[column * (width + 1)].magnitude());
+            for source in sources.clone() {
+                let reaching = source.rows[..source.reach].iter();
+                for (&node, row) in reaching.zip(source.values.chunks_exact(source.width)) {
+                    sizes[node as usize - panel.first] += T::dot(row, row);
+                }
+            }
+        }
+        rows.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+        T::subtract_products(own, width, rows, places, sources);
+        if is_eliminated {
+            factor_panel(own, panel, sizes);
+        }
     }
 
     /// Applies S·L⁻¹, which leaves the Schur complement's right-hand side in the border.
@@ -118,7 +163,17 @@ impl Pattern {
     }
 }
 
-/// `sizes` has the sum of the terms that have gone into each pivot.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn take_turn(
+    pattern: &Pattern,
+    panel: &Panel,
+    own: &mut [f64],
+    done: &[f64],
+    scratch: &mut Scratch<f64>,
+) {
+    pattern.take_turn(panel, own, done, scratch);
+}
+
 #[inline(always)]
 fn factor_panel<T: Kernels>(values: &mut [T], panel: &Panel, sizes: &[T]) {
     let width = panel.width;

@@ -38,6 +38,13 @@ pub(super) struct Update {
     pub reach: u32,
 }
 
+impl Panel {
+    #[inline(always)]
+    pub fn entries(&self) -> usize {
+        self.rows.len() * self.width
+    }
+}
+
 impl Pattern {
     /// Eliminates the nodes of `order`, about in that order; the others form a dense border, in
     /// their own order. The nodes of a clique are all joined to each other. Returns `None` if the
@@ -128,7 +135,7 @@ impl Pattern {
     }
 
     pub fn entries(&self) -> usize {
-        self.panels.last().map_or(0, |panel| panel.start + panel.rows.len() * panel.width)
+        self.panels.last().map_or(0, |panel| panel.start + panel.entries())
     }
 
     /// The additions and multiplications of one factorisation.
@@ -166,6 +173,20 @@ impl Pattern {
         })
     }
 
+    /// All panels, in runs within which none reaches into another.
+    pub(super) fn waves(&self) -> impl Iterator<Item = &[Panel]> {
+        let mut first = 0;
+        std::iter::from_fn(move || {
+            let rest = &self.panels[first..];
+            let is_ready = |panel: &&Panel| {
+                self.updates_of(panel).last().is_none_or(|last| (last.source as usize) < first)
+            };
+            let count = rest.iter().take_while(is_ready).count();
+            first += count;
+            (count > 0).then(|| &rest[..count])
+        })
+    }
+
     pub(super) fn eliminated_panels(&self) -> &[Panel] {
         &self.panels[..self.panels.partition_point(|panel| panel.first < self.eliminated)]
     }
@@ -177,7 +198,7 @@ impl Pattern {
 
     #[inline(always)]
     pub(super) fn values_of<'a, T>(&self, panel: &Panel, values: &'a [T]) -> &'a [T] {
-        &values[panel.start..][..panel.rows.len() * panel.width]
+        &values[panel.start..][..panel.entries()]
     }
 
     #[inline(always)]

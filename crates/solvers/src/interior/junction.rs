@@ -16,11 +16,17 @@ use crate::cholesky::Pattern;
 use crate::lanes::{Lanes, WIDTH};
 use crate::ordering::{Graph, minimum_degree};
 
+/// One in this many entries is enough to see where most of them go. It is a prime, so that it
+/// follows no panel's width.
+const SAMPLED: usize = 251;
+
 pub struct Junction {
     pub pattern: Pattern,
     /// The size of each cut's row.
     pub cut_sizes: Vec<f64>,
     groups: Vec<Border>,
+    /// A sample of the positions that the groups add to, ascending, by which threads share them.
+    marks: Vec<u32>,
 }
 
 /// Where a group's border belongs, lane by lane. Idle lanes, and rows beyond a span's end, belong
@@ -90,19 +96,29 @@ impl Junction {
         let cliques = of_blocks.chain(of_rows).map(Vec::into_iter);
         let pattern = Pattern::new::<f64>(&signs, &order, cliques, max_entries)?;
         let borders = borders.into_par_iter().zip(groups);
-        let groups = borders
+        let groups: Vec<Border> = borders
             .map(|(nodes, (shape, _))| Border::new(nodes, &shape.pattern, &pattern))
             .collect();
-        Some(Self { pattern, cut_sizes, groups })
+        let marks = groups.iter().flat_map(|border| border.positions.iter().step_by(SAMPLED));
+        let mut marks: Vec<u32> = marks.copied().collect();
+        marks.sort_unstable();
+        Some(Self { pattern, cut_sizes, groups, marks })
     }
 
     /// Sets the matrix to the sum of the groups' Schur complements. Each thread fills a range of
     /// positions, and no sum depends on where the ranges meet.
-    pub fn sum_complements(&self, groups: &[Group], matrix: &mut [f64]) {
-        let length = matrix.len().div_ceil(rayon::current_num_threads()).max(1);
-        matrix.par_chunks_mut(length).enumerate().for_each(|(index, own)| {
+    pub fn sum_complements(&self, groups: &[Group], mut matrix: &mut [f64]) {
+        let mut parts = Vec::new();
+        let each = self.marks.len().div_ceil(rayon::current_num_threads()).max(1);
+        for &mark in self.marks.iter().step_by(each).skip(1).rev() {
+            let own;
+            (matrix, own) = matrix.split_at_mut(mark as usize);
+            parts.push((mark as usize, own));
+        }
+        parts.push((0, matrix));
+        parts.into_par_iter().for_each(|(start, own)| {
             own.fill(0.0);
-            let range = index * length..index * length + own.len();
+            let range = start..start + own.len();
             for (group, border) in groups.iter().zip(&self.groups) {
                 let meets = |run: &&Run| run.first < range.end && range.start <= run.last;
                 for Run { entry, lane, positions, .. } in border.runs.iter().filter(meets) {

@@ -95,7 +95,7 @@ impl Top {
             let least = damping.top_columns * variable.steps / variable.size.powi(2);
             matrix[pattern.position(node, node)] -= state.curvature + lower + upper + least;
         }
-        pattern.factor(matrix, |_, _| (), || control.should_stop())
+        pattern.factor_in_parallel(matrix, || control.should_stop())
     }
 
     /// Solves for its part of a correction that the groups have reduced to their borders.
