@@ -6,6 +6,7 @@
 //! Σ v over the last min_up steps ≤ u        Σ w over the last min_down steps ≤ N − u
 //! p[t] − p[t−1] ≤ P · (ramp_up · (u − v) + start_ramp · v − min_output · w)
 //! p[t−1] − p[t] ≤ P · (ramp_down · (u − v) + stop_ramp · w − min_output · v)
+//! p[0] ≤ P · (max_output · (u − v) + start_ramp · v)
 //! p[t] ≥ P · (min_output · (u − v) + min_start · v)
 //! p[t−1] ≥ P · (min_output[t−1] · (u[t−1] − w) + min_stop · w)
 //! ```
@@ -203,23 +204,24 @@ impl<'o, 'a> Units<'o, 'a> {
                 continue;
             }
             is_limited = true;
-            // What came before the first step is known only of units that were off.
-            let is_known = law == Law::RampUp && !commitment.on_before && !self.goes_on;
-            let later = self.operation.indicator(|step| step > 0 || is_known);
-            let size = &later * self.size;
-            let ramp = self.operation.local(ramp.as_ref().unwrap_or(&Series::ONE)).times(&size);
+            let holds = self.operation.indicator(|step| step > 0 || law == Law::RampUp);
+            let size = &holds * self.size;
+            // Before the first step, units that stay on may have given anything.
+            let [ramp, most] = [ramp.as_ref().unwrap_or(&Series::ONE), &rules.max_output]
+                .map(|share| self.operation.local(share));
+            let ramp = |step| if step > 0 { ramp.at(step) } else { most.at(0) };
+            let ramp = Series::from_fn(self.operation.span.steps, ramp).times(&size);
             let mut terms = vec![
-                Term::new(output, &later * sign),
+                Term::new(output, &holds * sign),
                 Term::new(output, -sign).lagged(1),
                 Term::new(self.on, -&ramp),
                 Term::new(self.start, ramp),
                 Term::new(jumping, -&self.operation.local(jump).times(&size)),
             ];
             if most_units > 1.0 {
-                terms.push(Term::new(
-                    opposite,
-                    self.operation.local(&rules.min_output).times(&size),
-                ));
+                let later = &self.operation.indicator(|step| step > 0) * self.size;
+                let least = self.operation.local(&rules.min_output).times(&later);
+                terms.push(Term::new(opposite, least));
             }
             self.require(law, name, terms);
         }

@@ -133,6 +133,10 @@ pub struct Commitment {
 }
 
 impl Commitment {
+    /// The highest ceiling of one unit of any size, in peak loads. Beyond it the unit is nearly off
+    /// at any useful output, by solvers' tolerances, and they pass over the optimum.
+    pub const MOST_PEAKS: f64 = 1e6;
+
     pub fn is_one_unit(&self) -> bool {
         self.unit_mw.is_infinite()
     }

@@ -254,6 +254,11 @@ pub fn peak_demand(system: &System, year: usize) -> f64 {
     rows.map(|row| year.load_factor * demand(row)).fold(f64::NEG_INFINITY, f64::max)
 }
 
+/// The size of a system in MW, which no injection lessens.
+pub fn sum_of_peaks(system: &System) -> f64 {
+    system.loads.iter().map(|load| load.demand.max().max(-load.demand.min())).sum()
+}
+
 /// The hours for which a year's energy counts.
 pub fn hours_of_year(system: &System, year: usize) -> f64 {
     let Timeline { years, energy_hours, .. } = &system.timeline;

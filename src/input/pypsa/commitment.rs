@@ -6,11 +6,10 @@ use super::capacity::{in_modules, module};
 use super::component::{AMOUNT, ANY, COUNT, Component, DROPPED, FINITE, LIMIT, NOISE};
 use super::curves::{cost_at_zero, skips_zero};
 use super::operation::{RAMPS, ramp_limit};
-use crate::system::{Capacity, Commitment, Operation, Series};
+use crate::system::{Capacity, Commitment, Operation, Series, sum_of_peaks};
 
-/// A ceiling from here on stands for none. Times a switch, its rounding error would reach the
-/// solvers' tolerance of 1e-7, and they then pass over the optimum.
-const HUGE: f64 = 1e8;
+/// What stands in for a ceiling that is too high to be switched, in peak loads.
+const AMPLE_PEAKS: f64 = 1e4;
 /// PyPSA's ceiling where nothing gives a scale.
 const LAST_RESORT: f64 = 1e6;
 
@@ -50,8 +49,10 @@ impl Mapping<'_> {
             false => given,
         };
         let is_switched = !is_in_modules || row.flag("maintainable", false);
-        if is_switched && (HUGE..f64::INFINITY).contains(&ceiling) {
-            ceiling = ceiling.min(LAST_RESORT.max(100.0 * self.peak_load()));
+        let peak = Some(sum_of_peaks(&self.system)).filter(|&it| it > 0.0);
+        let peak = peak.unwrap_or(LAST_RESORT / AMPLE_PEAKS);
+        if is_switched && ceiling.is_finite() && ceiling > Commitment::MOST_PEAKS * peak {
+            ceiling = AMPLE_PEAKS * peak;
         }
         if ceiling != given {
             let ceiling = ceiling.max(expansion.min.highest());
@@ -135,8 +136,9 @@ impl Mapping<'_> {
             });
         // Nor does a ramp lead into an investment period, other than the first.
         let firsts: Vec<usize> = years.iter().map(|year| year.periods[0].rows.start).collect();
-        if operation.ramp_up.is_some() && !unit.on_before {
-            start_ramp = self.with(&start_ramp, &firsts[usize::from(ramps_in)..], open);
+        if operation.ramp_up.is_some() {
+            let is_first_kept = ramps_in || unit.on_before;
+            start_ramp = self.with(&start_ramp, &firsts[usize::from(is_first_kept)..], open);
         }
         let min_start = switching_floor(&operation.ramp_down, stop, &operation.min_output);
         let unfloored = &firsts[usize::from(!self.reader.network.is_legacy())..];

@@ -122,7 +122,7 @@ impl Network<'_> {
                 let is_gap = own_jump > jump && jump == 1.0 && is_open && limit >= maximum;
                 let floor = if is_limited && !is_first(at) { jump - limit } else { 0.0 };
                 let is_same = match is_first(at) {
-                    true => !is_up || is_open || unit.on_before,
+                    true => !is_up || is_open || (unit.on_before && !unit.carries_over),
                     false => own_jump == jump || is_gap,
                 };
                 let has_same_floor = (is_first(at) && is_up)

@@ -68,7 +68,7 @@ fn a_unit_of_any_size_runs_backward_while_off() {
 fn a_ceiling_that_stands_for_none_is_lowered() {
     let unit = format!("{NEW} committable=True p_min_pu=0.1 capital_cost=10 p_nom_max=1e10");
     costs(&unit, &[], 300.0);
-    network(&unit, &[]).gridplan(&["check", "net"]).exits(0).says(&["is taken as 1000000,"]);
+    network(&unit, &[]).gridplan(&["check", "net"]).exits(0).says(&["is taken as 300000,"]);
 }
 
 #[test]

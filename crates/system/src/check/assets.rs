@@ -169,9 +169,13 @@ impl Check<'_> {
     }
 
     fn one_unit(&mut self, operation: &Operation, commitment: &Commitment, capacity: &Capacity) {
-        let mut years = self.system.timeline.years.iter();
-        let is_bounded = years.all(|year| capacity.ceiling_in(year.label).is_finite());
-        self.require(is_bounded, "max_mw", "one unit of any size needs a finite ceiling");
+        let years = &self.system.timeline.years;
+        let ceiling = years.iter().map(|year| capacity.ceiling_in(year.label)).fold(0.0, f64::max);
+        self.require(ceiling.is_finite(), "max_mw", "one unit of any size needs a finite ceiling");
+        let most = Commitment::MOST_PEAKS * sum_of_peaks(self.system);
+        let message = "is over a million times the peak load, so that no solver can tell whether \
+                       its one unit is on; give a ceiling that could be reached";
+        self.require(most == 0.0 || ceiling <= most || ceiling.is_infinite(), "max_mw", message);
         let is_plain = operation.min_output.min() >= 0.0
             && (operation.ramp_up.is_none() && operation.ramp_down.is_none())
             && commitment.start_ramp.min().min(commitment.stop_ramp.min()) >= 1.0

@@ -164,10 +164,11 @@ impl Unit<'_> {
                 continue;
             }
             let check = audit.family("ramps");
-            // What came before the first step is known only of units that were off.
-            let first = usize::from(commitment.on_before || sign < 0.0 || !earlier.is_empty());
-            for (step, row) in self.stretch.rows().enumerate().skip(first) {
-                let minimum = if is_several { self.operation.min_output.at(row) } else { 0.0 };
+            // In the first step only a rise is limited, and units that stay on may give their most.
+            for (step, row) in self.stretch.rows().enumerate().skip(usize::from(sign < 0.0)) {
+                let Operation { min_output, max_output, .. } = self.operation;
+                let minimum = if is_several && step > 0 { min_output.at(row) } else { 0.0 };
+                let ramp = if step > 0 { ramp } else { Some(max_output) };
                 let steady =
                     share_of(ramp.map_or(1.0, |ramp| ramp.at(row)), on[step] - starts[step]);
                 let limit = commitment.unit_mw

@@ -126,17 +126,19 @@ pub fn add<'a>(
         if ramp.is_none() && jump.min() >= 1.0 {
             continue;
         }
-        // What came before the first step is known only of units that were off.
-        let is_known = law == Law::RampUp && !on_before && earlier.is_empty();
-        let holds = indicator(&at, |step| step > 0 || is_known);
-        let ramp = size(ramp.as_ref().unwrap_or(&Series::ONE)).times(&holds);
+        // In the first step only a rise is limited, and units that stay on may give their most.
+        let holds = indicator(&at, |step| step > 0 || law == Law::RampUp);
+        let (ramp, most) = (size(ramp.as_ref().unwrap_or(&Series::ONE)), size(&rules.max_output));
+        let ramp =
+            Series::from_fn(at.steps(), |step| if step > 0 { &ramp } else { &most }.at(step));
+        let ramp = ramp.times(&holds);
         let terms = [
             output.times(&holds * sign),
             output.times(-sign).lagged(1),
             on.times(-&ramp),
             start.times(ramp),
             jumping.times(-&size(jump).times(&holds)),
-            opposite.times(&least.times(&holds) * f64::from(is_several)),
+            opposite.times(least.times(&indicator(&at, |step| step > 0 && is_several))),
         ];
         at_most_zero(law, &terms);
     }
