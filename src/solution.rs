@@ -53,10 +53,11 @@ impl Scenario {
             );
         }
         let start = Instant::now();
-        let outcome =
-            solve::solve(&self.loaded.system, options).map_err(|it| self.loaded.blame(it))?;
+        let solved = solve::solve_and_check(&self.loaded.system, options);
+        let (outcome, check) = solved.map_err(|it| self.loaded.blame(it))?;
         let seconds = start.elapsed().as_secs_f64();
-        let summary = Summary::new(&self.loaded, &outcome, options.gap, seconds)?;
+        let mut summary = Summary::new(&self.loaded, &outcome, options.gap, seconds)?;
+        summary.check = check;
         Ok(Solution { loaded: self.loaded.clone(), plan: outcome.plan, summary })
     }
 }

@@ -9,6 +9,7 @@ use super::dispatched::Dispatched;
 use super::figures::Figures;
 use super::indicators;
 use super::provenance::Provenance;
+use super::verify::Verification;
 use crate::error::{Error, Fault};
 use crate::input::Loaded;
 use crate::system::{Attempt, Method, Outcome, Proof, Status, relative_gap};
@@ -41,6 +42,9 @@ pub struct Summary {
     /// For `solver.log`.
     #[serde(skip)]
     pub log: Arc<str>,
+    /// The check that the plan passed when it was solved, for its report.
+    #[serde(skip)]
+    pub check: Option<Verification>,
     /// Spent solving.
     pub seconds: f64,
     pub currency: String,
@@ -87,6 +91,7 @@ impl Summary {
             iterations: outcome.iterations,
             attempts: outcome.attempts.clone(),
             log: outcome.log.as_str().into(),
+            check: None,
             seconds,
             currency: system.economics.currency.clone(),
             objective: None,

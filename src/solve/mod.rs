@@ -25,7 +25,7 @@ use crate::error::Error;
 use crate::system::{Attempt, Method, Outcome, Policy, Status, System};
 use gridplan_model::Model;
 use gridplan_solvers::{Control, Record, Selector};
-use gridplan_verify::Claim;
+use gridplan_verify::{Claim, Verification};
 use journal::Journal;
 
 /// Plans the system. An infeasible or unbounded case is an outcome, not an error.
@@ -33,6 +33,14 @@ use journal::Journal;
 /// A plan that fails its check is set aside, and the next algorithm has its turn. If none passes,
 /// the plan with the fewest faults is given, and is not called optimal.
 pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
+    Ok(solve_and_check(system, options)?.0)
+}
+
+/// Like [`solve`], with the check if the plan has passed it.
+pub fn solve_and_check(
+    system: &System,
+    options: &Options,
+) -> Result<(Outcome, Option<Verification>), Error> {
     let journal = Journal::new(options);
     let control = journal.control(false);
     memory::check(system, &control)?;
@@ -40,6 +48,7 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
         (options.method != Method::Auto).then_some(options.method == Method::Decomposed);
     let mut selector = Selector::new(decompose, options.solver);
     let mut failed: Option<(Vec<String>, Outcome)> = None;
+    let mut passed_check = None;
     let passed = loop {
         let solve = |system: &System, by_hours: &[&Policy]| {
             years::solve(system, by_hours, &journal, &mut selector)
@@ -49,8 +58,11 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
             _ if failed.is_some() => break None,
             without_plan => break Some(without_plan?),
         };
-        let faults = certify(system, &mut outcome, &journal);
-        let Some(fault) = faults.first() else { break Some(outcome) };
+        let (audit, faults) = certify(system, &mut outcome, &journal);
+        let Some(fault) = faults.first() else {
+            passed_check = Some(audit);
+            break Some(outcome);
+        };
         journal.write(&format!("the plan fails its check: {fault}"));
         selector.reject(fault);
         failed =
@@ -74,14 +86,17 @@ pub fn solve(system: &System, options: &Options) -> Result<Outcome, Error> {
     }));
     let outcome = outcome.expect("the loop ends without an outcome only after a failed check");
     let attempts = selector.records().iter().map(attempt).collect();
-    Ok(Outcome { attempts, log: journal.text(), ..outcome })
+    Ok((Outcome { attempts, log: journal.text(), ..outcome }, passed_check))
 }
 
-/// Gives the plan its proof, and returns what `verify` would find wrong with it.
-fn certify(system: &System, outcome: &mut Outcome, journal: &Arc<Journal>) -> Vec<String> {
-    let Some(plan) = &mut outcome.plan else { return vec![] };
+/// Gives the plan its proof, and returns the check of it, with all that is wrong.
+fn certify(
+    system: &System,
+    outcome: &mut Outcome,
+    journal: &Arc<Journal>,
+) -> (Verification, Vec<String>) {
+    let Some(plan) = &mut outcome.plan else { return Default::default() };
     let (gap, gap_floor) = (journal.control(plan.has_whole_numbers).gap, plan.gap_floor);
-    gridplan_verify::prove(system, plan, gap, gap_floor);
     let is_optimal = outcome.status == Status::Optimal;
     let claim = Claim {
         gap,
@@ -91,9 +106,11 @@ fn certify(system: &System, outcome: &mut Outcome, journal: &Arc<Journal>) -> Ve
         cycles_close: true,
         has_duals: true,
     };
+    let audit = gridplan_verify::prove(system, plan, &claim);
     let is_unproved = is_optimal && !plan.bound.is_finite();
     let unproved = is_unproved.then(|| "certificate: its duals prove no bound".to_owned());
-    gridplan_verify::check(system, plan, &claim).failures().chain(unproved).collect()
+    let faults = audit.failures().chain(unproved).collect();
+    (audit, faults)
 }
 
 fn attempt(record: &Record) -> Attempt {

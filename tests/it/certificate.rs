@@ -343,3 +343,50 @@ fn a_unit_that_starts_in_the_first_step_keeps_its_start_ramp() {
         190.0 * 10.0 + 50.0 * 100.0,
     );
 }
+
+#[test]
+fn the_start_ramp_also_holds_beside_a_unit_that_was_on_and_in_a_later_period() {
+    let backup = "generators backup existing_mw=100 variable_cost_per_mwh=100";
+    let unit = "generators unit existing_mw=100 start_ramp_share=0.3 variable_cost_per_mwh=10";
+    // 50 MW from the unit that was on, and 15 from the other.
+    costs(
+        &format!(
+            "loads town profile=80|80
+             {unit} commitment_unit_mw=50 units_before=1
+             {backup}"
+        ),
+        145.0 * 10.0 + 15.0 * 100.0,
+    );
+    // 0, 30 and 80 MW.
+    costs(
+        &format!(
+            "time.periods = [{{ first_step = 1, steps = 1 }}, {{ first_step = 2, steps = 2 }}]
+             loads town profile=0|80|80
+             {unit} commitment_unit_mw=100 min_output_share=0.2 carries_over=true
+             {backup}"
+        ),
+        110.0 * 10.0 + 50.0 * 100.0,
+    );
+}
+
+#[test]
+fn a_loss_of_load_limit_is_proved_only_for_its_firm_capacity() {
+    let case = sketch(
+        "economics.value_of_lost_load = 5
+         policies.firm = { kind = 'loss-of-load', max_probability = 0.5, technologies = ['gas'] }
+         loads town profile=10|20
+         generators gas technology=gas max_mw=50 annual_cost_per_mw=30",
+    );
+    assert_eq!(case.solve(&[]).summary["proof"], "search");
+    let said = ["that has as much firm capacity", "Not proved: the same of plans that meet"];
+    case.gridplan(&["verify", "out"]).says(&said);
+}
+
+#[test]
+fn a_ceiling_too_high_to_switch_is_refused() {
+    let case = sketch(
+        "loads town profile=10|20
+         generators coal max_mw=1e10 annual_cost_per_mw=30 commitment_unit_mw=inf",
+    );
+    case.run(&[]).exits(2).says(&["max_mw", "a million times the peak load"]);
+}

@@ -6,7 +6,6 @@ use gridplan_system::{Foresight, Measure, PRECISION, Plan, Proof, System, relati
 
 use crate::lagrangian::{Appraisal, Least, Scope, appraise};
 use crate::policies::is_priced;
-use crate::tolerance::Tolerance;
 use crate::{Claim, Subject, Verification};
 
 /// No solver closes a gap further than this, and a request for less is met by it.
@@ -26,6 +25,8 @@ pub struct Certificate {
     pub scope: Scope,
     /// Without foresight, each year is compared only with those that follow the plan's earlier builds.
     pub is_year_by_year: bool,
+    /// Whether only plans with at least its firm capacity are compared, as under a loss-of-load limit.
+    pub keeps_firm_capacity: bool,
     /// Zero if the bound is unconditional. Otherwise it holds for plans in which whatever has no
     /// limit stays within reach of this one, and falls by this much for each further reach.
     pub doubt: f64,
@@ -61,24 +62,35 @@ impl Margins {
         let gap = relative_gap(self.objective, bound, self.scale);
         let is_year_by_year =
             system.foresight == Foresight::Myopic && system.timeline.years.len() > 1;
-        bound.is_finite().then_some(Certificate { bound, gap, scope, is_year_by_year, doubt })
+        let keeps_firm_capacity = scope == Scope::SameWholeNumbers && limits_loss_of_load(system);
+        bound.is_finite().then_some(Certificate {
+            bound,
+            gap,
+            scope,
+            is_year_by_year,
+            keeps_firm_capacity,
+            doubt,
+        })
     }
 }
 
 /// Whether the bound may have come from a search, which multipliers cannot repeat.
 fn was_searched(system: &System, plan: &Plan) -> bool {
+    plan.has_whole_numbers || limits_loss_of_load(system)
+}
+
+fn limits_loss_of_load(system: &System) -> bool {
     let mut enforced = system.policies.iter().filter(|policy| system.enforces(policy));
-    plan.has_whole_numbers || enforced.any(|policy| policy.measure == Measure::LossOfLoad)
+    enforced.any(|policy| policy.measure == Measure::LossOfLoad)
 }
 
 /// Sets the plan's `proof`, and leaves it no `bound` that rests on the word of a solver, unless that
-/// has searched among whole numbers.
-pub fn prove(system: &System, plan: &mut Plan, gap: f64, gap_floor: f64) {
+/// has searched among whole numbers. `found` is its appraisal among all plans.
+pub fn prove(system: &System, plan: &mut Plan, claim: &Claim, found: &Appraisal) {
     if is_priced(system) {
         return;
     }
-    let found = appraise(system, plan, &Tolerance::new(system, plan), Scope::AllPlans);
-    let margins = Margins::new(plan.objective, &found, (gap, gap_floor));
+    let margins = Margins::new(plan.objective, found, (claim.gap, claim.gap_floor));
     let own = margins
         .certify(system, found.bound, Scope::AllPlans)
         .map_or(f64::NEG_INFINITY, |it| it.bound);
@@ -94,10 +106,18 @@ pub fn prove(system: &System, plan: &mut Plan, gap: f64, gap_floor: f64) {
     }
 }
 
-/// Returns the plan as its own prices see it.
-pub fn check(subject: &Subject, claim: &Claim, audit: &mut Verification) -> Appraisal {
+/// Returns the plan as its own prices see it. Its appraisal among all plans may be `known`.
+pub fn check(
+    subject: &Subject,
+    claim: &Claim,
+    mut known: Option<Appraisal>,
+    audit: &mut Verification,
+) -> Appraisal {
     let Subject { system, plan, tolerance } = *subject;
-    let appraised = |scope| appraise(system, plan, tolerance, scope);
+    let mut appraised = |scope| {
+        let known = known.take_if(|_| scope == Scope::AllPlans);
+        known.unwrap_or_else(|| appraise(system, plan, tolerance, scope))
+    };
     let is_searched = was_searched(system, plan);
     let at_prices = appraised(if is_searched { Scope::SameWholeNumbers } else { Scope::AllPlans });
     let margins = Margins::new(plan.objective, &at_prices, (claim.gap, claim.gap_floor));

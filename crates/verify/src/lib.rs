@@ -23,13 +23,14 @@ mod switching;
 mod tolerance;
 
 pub use audit::{Check, Choice, Verification};
-pub use certificate::{Certificate, prove};
+pub use certificate::Certificate;
 pub use feasibility::{capacity_faults, clock, place, share_of};
 pub use lagrangian::Scope;
 pub use losses::burnt;
 pub use security::Outages;
 
 use gridplan_system::{Plan, System};
+use lagrangian::{Appraisal, appraise};
 use tolerance::Tolerance;
 
 /// What is said of a plan, beyond its own `objective`, `bound` and `proof`.
@@ -60,12 +61,23 @@ struct Subject<'a> {
 pub fn check(system: &System, plan: &Plan, claim: &Claim) -> Verification {
     let tolerance = Tolerance::new(system, plan);
     let tolerance = &if claim.has_duals { tolerance } else { tolerance.coarse() };
-    let subject = &Subject { system, plan, tolerance };
+    audit(&Subject { system, plan, tolerance }, claim, None)
+}
+
+/// Gives a new plan its `proof` and the `bound` that its duals prove, and then checks it.
+pub fn prove(system: &System, plan: &mut Plan, claim: &Claim) -> Verification {
+    let tolerance = &Tolerance::new(system, plan);
+    let found = appraise(system, plan, tolerance, Scope::AllPlans);
+    certificate::prove(system, plan, claim, &found);
+    audit(&Subject { system, plan, tolerance }, claim, Some(found))
+}
+
+fn audit(subject: &Subject, claim: &Claim, known: Option<Appraisal>) -> Verification {
     let (mut audit, optimality) = rayon::join(
         || feasibility::check(subject, claim.cycles_close),
         || {
             let mut audit = Verification::default();
-            let at_prices = certificate::check(subject, claim, &mut audit);
+            let at_prices = certificate::check(subject, claim, known, &mut audit);
             if claim.is_equilibrium {
                 equilibrium::check(subject, claim, &at_prices, &mut audit);
             }

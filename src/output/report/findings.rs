@@ -213,7 +213,8 @@ pub fn proof(system: &System, summary: &Summary, audit: &Verification) -> String
         Some(gap) if summary.claims_optimum() => {
             let by = match summary.proof {
                 Some(Proof::Certified) => "Its duals proved",
-                _ => "The solver's search among whole numbers found",
+                _ if summary.has_whole_numbers => "The solver's search among whole numbers found",
+                _ => "A search for the least firm capacity found",
             };
             format!("{by} it optimal{scope} to a relative gap of {gap}.")
         }

@@ -16,7 +16,8 @@ pub fn of_run(system: &System, plan: Option<&Plan>, summary: &Summary) -> String
     page.on_data(&system.note);
     match (plan, planned(&results).as_slice()) {
         (Some(plan), planned @ [result]) => {
-            let audit = verify_solved(system, plan, summary);
+            let audit = summary.check.clone();
+            let audit = audit.unwrap_or_else(|| verify_solved(system, plan, summary));
             let networks = Network::all(system, plan, result.last, summary.figures.noise_mw);
             findings::operation(summary).into_iter().fold(&mut page, Page::say);
             page.say(investment::finding(system, plan, result.last.trace()));
@@ -73,6 +74,7 @@ mod tests {
         let scenario = Scenario::load_with("configs/germany-least-cost.toml", &[day]).unwrap();
         let mut solution = scenario.solve(&Options::default()).unwrap();
         solution.plan.as_mut().unwrap().years[0].periods[0].generators[0].output[3] += 100.0;
+        solution.summary.check = None;
         let page = of_run(&solution.loaded.system, solution.plan.as_ref(), &solution.summary);
         assert!(page.contains("It is NOT verified") && page.contains("Failed check of balances"));
     }
