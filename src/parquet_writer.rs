@@ -57,7 +57,20 @@ pub fn write_profiles(
     source: Option<&str>,
 ) -> io::Result<()> {
     let source = source.map(|text| vec![KeyValue::new("source".into(), text.to_owned())]);
-    let properties = properties(&table.schema(), true).set_key_value_metadata(source);
+    write_table(out, table, properties(&table.schema(), true).set_key_value_metadata(source))
+}
+
+/// The same in more bytes and less time, for a file that will mostly stay in memory.
+pub fn write_profiles_quickly(out: impl Write + Send, table: &RecordBatch) -> io::Result<()> {
+    let properties = properties(&table.schema(), false).set_compression(Compression::UNCOMPRESSED);
+    write_table(out, table, properties.set_statistics_enabled(EnabledStatistics::None))
+}
+
+fn write_table(
+    out: impl Write + Send,
+    table: &RecordBatch,
+    properties: WriterPropertiesBuilder,
+) -> io::Result<()> {
     let options = ArrowWriterOptions::new().with_properties(properties.build());
     let mut writer = Writer::new(out, table.schema(), options)?;
     writer.write(table)?;

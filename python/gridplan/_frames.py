@@ -39,6 +39,8 @@ def to_arrow(name: str, table: Any) -> Table:
 
 def _array(column: pd.Series) -> pa.Array:
     """Cells of mixed kinds become text, as in a file."""
+    if column.dtype == "float64":  # shared as it is, since a NaN is as empty as a null
+        return pa.array(column.to_numpy())
     try:
         return pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):

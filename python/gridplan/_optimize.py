@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridplan import _assets, _filling, _linopy, _native, _solving, _toml
+from gridplan import _assets, _exporting, _filling, _linopy, _native, _solving, _toml
 from gridplan._errors import InputError
 from gridplan._plan import Plan
 
@@ -149,10 +149,8 @@ def _read(network: Any, has_periods: bool, changes: Mapping[str, Any] | None) ->
             raise InputError("a risk preference over several periods is not gridplan's")
         preference = network.risk_preference
         risk = {"risk.cvar_weight": preference["omega"], "risk.cvar_level": preference["alpha"]}
-    with pd.option_context("future.infer_string", False):
-        file = network.export_to_netcdf(compression={}).to_netcdf(engine="netcdf4")
     overrides = _toml.overrides(risk) + _toml.overrides(changes)
-    return _native.Scenario.from_netcdf(bytes(file), overrides)
+    return _native.Scenario.from_netcdf(_exporting.to_netcdf(network), overrides)
 
 
 def _solve(

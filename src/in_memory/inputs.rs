@@ -18,7 +18,7 @@ use crate::input::native::{FILE, NETWORK, PROFILES};
 use crate::input::place::{Contents, Place};
 use crate::input::{self, scenario};
 use crate::output::csv::{self, Cell};
-use crate::parquet_writer::write_profiles;
+use crate::parquet_writer::write_profiles_quickly;
 use crate::solution::Scenario;
 
 /// What a scenario file, its network folder and its profile folder would hold.
@@ -91,7 +91,7 @@ impl Inputs {
         let tables = self.tables.par_iter();
         let tables = tables.map(|(name, table)| encode(NETWORK, name, "csv", table, write_csv));
         let profiles = self.profiles.par_iter().map(|(name, table)| {
-            encode(PROFILES, name, "parquet", table, |it, out| Ok(write_profiles(out, it, None)?))
+            encode(PROFILES, name, "parquet", table, |it, out| Ok(write_profiles_quickly(out, it)?))
         });
         let files: Vec<Result<_, Error>> = tables.chain(profiles).collect();
         files.into_iter().chain([Ok((FILE.into(), self.scenario_file().into()))]).collect()
