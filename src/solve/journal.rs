@@ -39,6 +39,7 @@ impl Journal {
         Control {
             gap,
             is_fine: false,
+            is_rough: false,
             deadline: time_limit.and_then(|limit| self.start.checked_add(limit)),
             // Half of what the limit may be passed by. The rest is for checking and writing.
             grace: Duration::from_secs(1) + time_limit.unwrap_or_default() / 20,

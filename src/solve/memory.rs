@@ -23,7 +23,7 @@ pub fn check(system: &System, control: &Control) -> Result<(), Error> {
 pub fn refusal(bytes: u64, control: &Control) -> Error {
     let [needed, free] = [bytes, control.memory.unwrap_or_default()].map(|it| it as f64 / 1e9);
     Fault::new(format!(
-        "solving needs at least {needed:.1} GB of memory, and {free:.1} GB are free; use fewer or \
+        "solving needs over {needed:.1} GB of memory, and {free:.1} GB are free; use fewer or \
          longer steps, fewer years, or a larger machine"
     ))
     .into()

@@ -34,7 +34,8 @@ pub fn solve(
     let (mut outcome, net_share) = Years::new(system, journal, selector).solve(by_hours, 1.0)?;
     // Myopic years may each meet the gap while their sum, in which gains offset costs, does not.
     let is_wide = |plan: &Plan| plan.gap() > target_gap(plan, journal);
-    if outcome.status == Status::Optimal && outcome.plan.as_ref().is_some_and(is_wide) {
+    let is_offset = outcome.status == Status::Optimal && net_share < 1.0;
+    if is_offset && outcome.plan.as_ref().is_some_and(is_wide) {
         journal.write("the years offset each other, so each is solved to a narrower gap");
         let (again, _) = Years::new(system, journal, selector).solve(by_hours, 0.5 * net_share)?;
         if again.plan.is_some() {
@@ -105,14 +106,17 @@ impl<'a> Years<'a> {
         self.plan.bound += solution.bound;
         self.plan.gap_floor += scaled.gap_floor() * scaled.money;
         self.plan.has_whole_numbers |= model.program.has_integers();
-        self.plan.duals.extend(model.read_duals(&solution.primal, &solution.dual));
-        if let Some(dual) = &solution.relaxed_dual {
-            self.plan.relaxed_duals.extend(model.read_all_duals(&solution.primal, dual));
-        }
-        if !solution.stopped {
-            self.outcome.warnings.extend(uniqueness::warnings(model, &solution));
-        }
-        self.plan.years.extend(model.read_years(&solution.primal, &solution.dual));
+        let (Solution { primal, dual, relaxed_dual, .. }, model) = (&solution, &*model);
+        let read = || {
+            self.plan.duals.extend(model.read_duals(primal, dual));
+            if let Some(dual) = relaxed_dual {
+                self.plan.relaxed_duals.extend(model.read_all_duals(primal, dual));
+            }
+            self.plan.years.extend(model.read_years(primal, dual));
+        };
+        let warn = || (!solution.stopped).then(|| uniqueness::warnings(model, &solution));
+        let ((), warnings) = rayon::join(read, warn);
+        self.outcome.warnings.extend(warnings.into_iter().flatten());
         Ok(Ok(()))
     }
 

@@ -66,7 +66,8 @@ fn hourly(profiles: &[Vec<&str>]) -> String {
     let mut text = "timestamp".to_owned();
     text.extend((0..profiles.len()).map(|index| format!(",p{index}")));
     for hour in 0..profiles[0].len() {
-        text += &format!("\n2030-01-{:02}T{:02}:00:00Z", 1 + hour / 24, hour % 24);
+        let day = chrono::NaiveDate::from_yo_opt(2030, 1 + hour as u32 / 24).unwrap();
+        text += &format!("\n{day}T{:02}:00:00Z", hour % 24);
         text.extend(profiles.iter().map(|values| format!(",{}", values[hour].replace('_', ""))));
     }
     text

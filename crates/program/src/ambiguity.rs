@@ -1,7 +1,9 @@
 //! Duals that could as well be others. Each test is sufficient, and none is necessary.
 
+use rayon::prelude::*;
+
 use crate::reduced::ByColumn;
-use crate::{Bound, Column, RowKind, Solution, Span, Staged};
+use crate::{Bound, Column, RowKind, Solution, Staged, Term};
 
 /// A column is at a bound if it is nearer than this share of its range, or of the magnitude.
 const AT_BOUND: f64 = 1e-7;
@@ -62,114 +64,121 @@ impl Staged {
     /// Balances with a demand in which no column is marginal, as when the load just uses up a
     /// plant. Balances that a column between its bounds joins move together.
     pub fn open_duals(&self, solution: &Solution) -> Vec<OpenDual> {
-        let sizes = (self.magnitude(), self.usual_cost());
-        (0..self.spans.len()).flat_map(|span| self.open_duals_of(span, solution, sizes)).collect()
+        let (magnitude, usual_cost) = (self.magnitude(), self.usual_cost());
+        let spans = self.spans.par_iter().enumerate().flat_map(|(index, span)| {
+            let matrix = ByColumn::new(span);
+            let mut in_balances: Vec<_> = matrix.terms.iter().cloned().enumerate().collect();
+            in_balances.retain_mut(|(_, terms)| {
+                terms.retain(|&(row, _)| span.rows[row].kind == RowKind::Balance);
+                !terms.is_empty()
+            });
+            let market = Market {
+                program: self,
+                index,
+                solution,
+                matrix,
+                in_balances,
+                magnitude,
+                usual_cost,
+            };
+            (0..span.steps).into_par_iter().flat_map_iter(move |step| market.open_duals(step))
+        });
+        spans.collect()
     }
+}
 
-    fn open_duals_of(
-        &self,
-        index: usize,
-        solution: &Solution,
-        (magnitude, usual_cost): (f64, f64),
-    ) -> Vec<OpenDual> {
-        let (span, top) = (&self.spans[index], &solution.primal.top);
-        let (values, duals) = (&solution.primal.spans[index], &solution.dual.spans[index]);
-        let matrix = ByColumn::new(span);
-        let is_balance = |row: usize| span.rows[row].kind == RowKind::Balance;
-        let mut in_balances = matrix.terms.clone();
-        in_balances.iter_mut().for_each(|terms| terms.retain(|&(row, _)| is_balance(row)));
-        // Whether a column can fall, and whether it can rise.
-        let room = |index: usize, step: usize| {
-            let (column, x) = (&span.columns[index], span.part(values, index)[step]);
-            let (lower, upper) = (column.lower.at(step, top), column.upper.at(step, top));
-            let noise = AT_BOUND * magnitude.min(upper - lower);
-            [x - lower > noise, upper - x > noise]
+/// The balances of one span, at a solution.
+struct Market<'a> {
+    program: &'a Staged,
+    index: usize,
+    solution: &'a Solution,
+    matrix: ByColumn<'a>,
+    /// The columns that stand in a balance, each with those rows.
+    in_balances: Vec<(usize, Vec<(usize, &'a Term)>)>,
+    magnitude: f64,
+    usual_cost: f64,
+}
+
+impl Market<'_> {
+    fn open_duals(&self, step: usize) -> Vec<OpenDual> {
+        let (span, Solution { primal, dual, .. }) =
+            (&self.program.spans[self.index], self.solution);
+        let (values, duals) = (&primal.spans[self.index], &dual.spans[self.index]);
+
+        let mut groups = Groups((0..span.rows.len()).collect());
+        // Whether each column can fall, and whether it can rise.
+        let rooms = self.in_balances.iter().map(|(index, terms)| {
+            let (column, x) = (&span.columns[*index], values[index * span.steps + step]);
+            let bounds = [&column.lower, &column.upper];
+            let [lower, upper] = bounds.map(|bound| bound.at(step, &primal.top));
+            let noise = AT_BOUND * self.magnitude.min(upper - lower);
+            let room = [x - lower > noise, upper - x > noise];
+            if room == [true; 2] {
+                terms.windows(2).for_each(|pair| groups.join(pair[0].0, pair[1].0));
+            }
+            // A bound that investment can move is none, as its rent must stay what it is.
+            let is_continuous = |(top, _): (usize, f64)| !self.program.top.columns[top].integer;
+            [0, 1].map(|side| room[side] || bounds[side].slope_at(step).is_some_and(is_continuous))
+        });
+        let rooms: Vec<[bool; 2]> = rooms.collect();
+        // Marginal columns first: they pin most groups, and spare the others' reduced costs.
+        let those = |is_marginal: bool| {
+            let columns = rooms.iter().copied().zip(&self.in_balances);
+            columns.filter(move |(room, _)| (*room == [true; 2]) == is_marginal)
         };
 
-        let mut groups = Groups::new(span);
-        for (column, terms) in in_balances.iter().enumerate().filter(|(_, it)| it.len() > 1) {
-            for step in (0..span.steps).filter(|&step| room(column, step) == [true; 2]) {
-                terms.windows(2).for_each(|pair| groups.join(pair[0].0, pair[1].0, step));
-            }
-        }
-
         // How far each group's duals can move before a reduced cost takes the wrong sign.
-        let mut shifts = vec![(f64::NEG_INFINITY, f64::INFINITY); duals.len()];
-        for (index, terms) in in_balances.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
-            let (column, x) = (&span.columns[index], span.part(values, index));
-            let reduced = matrix.reduced_costs(index, duals, &solution.dual.top);
-            for (step, linear) in reduced.into_iter().enumerate() {
-                let reduced_cost = linear + 2.0 * column.quadratic.at(step) * x[step];
-                // A bound that investment can move is none, as its rent must stay what it is.
-                let moves = |bound: &Bound| {
-                    bound.slope_at(step).is_some_and(|(top, _)| !self.top.columns[top].integer)
+        let mut shifts = vec![(f64::NEG_INFINITY, f64::INFINITY); span.rows.len()];
+        for ([can_fall, can_rise], &(index, ref terms)) in those(true).chain(those(false)) {
+            for &(row, _) in terms {
+                let group = groups.find(row);
+                if shifts[group] == (0.0, 0.0) {
+                    continue;
+                }
+                let inside = terms.iter().filter(|(row, _)| groups.find(*row) == group);
+                let net: f64 = inside.map(|(_, term)| term.coefficient.at(step)).sum();
+                let room = || {
+                    let square =
+                        span.columns[index].quadratic.at(step) * values[index * span.steps + step];
+                    (self.matrix.reduced_cost(index, step, duals, &dual.top) + 2.0 * square) / net
                 };
-                let [can_fall, can_rise] = room(index, step);
-                let (can_fall, can_rise) =
-                    (can_fall || moves(&column.lower), can_rise || moves(&column.upper));
-                for &(row, _) in terms {
-                    let group = groups.find(row, step);
-                    let inside = terms.iter().filter(|(row, _)| groups.find(*row, step) == group);
-                    let net: f64 = inside.map(|(_, term)| term.coefficient.at(step)).sum();
-                    if net == 0.0 {
-                        continue;
-                    }
-                    let (ceiling, floor) =
-                        if net > 0.0 { (can_rise, can_fall) } else { (can_fall, can_rise) };
-                    let (down, up) = &mut shifts[group];
-                    if ceiling {
-                        *up = up.min((reduced_cost / net).max(0.0));
-                    }
-                    if floor {
-                        *down = down.max((reduced_cost / net).min(0.0));
-                    }
-                    if ceiling && floor {
-                        (*down, *up) = (0.0, 0.0);
-                    }
+                let (down, up) = &mut shifts[group];
+                match if net > 0.0 { (can_fall, can_rise) } else { (can_rise, can_fall) } {
+                    _ if net == 0.0 => {}
+                    (true, true) => (*down, *up) = (0.0, 0.0),
+                    (true, false) => *down = down.max(room().min(0.0)),
+                    (false, true) => *up = up.min(room().max(0.0)),
+                    (false, false) => {}
                 }
             }
         }
 
-        let least_cost = WIDE * usual_cost;
-        let rows = (0..span.rows.len()).filter(|&row| is_balance(row));
-        let places = rows.flat_map(|row| (0..span.steps).map(move |step| (row, step)));
-        let open = places.filter_map(|(row, step)| {
-            let ((down, up), dual) = (shifts[groups.find(row, step)], span.part(duals, row)[step]);
-            let is_open = up - down > WIDE * dual.abs().max(least_cost);
-            (is_open && span.rows[row].rhs.at(step) != 0.0).then_some(OpenDual {
-                span: index,
-                row,
-                step,
-                lowest: dual + down,
-                highest: dual + up,
-            })
+        let open = span.rows.iter().enumerate().filter_map(|(row, own)| {
+            let ((down, up), dual) = (shifts[groups.find(row)], duals[row * span.steps + step]);
+            let is_open = up - down > WIDE * dual.abs().max(WIDE * self.usual_cost);
+            let (span, lowest, highest) = (self.index, dual + down, dual + up);
+            (is_open && own.kind == RowKind::Balance && own.rhs.at(step) != 0.0)
+                .then_some(OpenDual { span, row, step, lowest, highest })
         });
         open.collect()
     }
 }
 
-/// Sets of rows within each step, by union and find.
-struct Groups {
-    steps: usize,
-    parents: Vec<usize>,
-}
+/// Sets of rows, by union and find: each row's parent.
+struct Groups(Vec<usize>);
 
 impl Groups {
-    fn new(span: &Span) -> Self {
-        Self { steps: span.steps, parents: (0..span.rows.len() * span.steps).collect() }
-    }
-
-    fn find(&mut self, row: usize, step: usize) -> usize {
-        let mut place = row * self.steps + step;
-        while self.parents[place] != place {
-            self.parents[place] = self.parents[self.parents[place]];
-            place = self.parents[place];
+    fn find(&mut self, mut row: usize) -> usize {
+        let parents = &mut self.0;
+        while parents[row] != row {
+            parents[row] = parents[parents[row]];
+            row = parents[row];
         }
-        place
+        row
     }
 
-    fn join(&mut self, one: usize, other: usize, step: usize) {
-        let (one, other) = (self.find(one, step), self.find(other, step));
-        self.parents[one.max(other)] = one.min(other);
+    fn join(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.find(one), self.find(other));
+        self.0[one.max(other)] = one.min(other);
     }
 }

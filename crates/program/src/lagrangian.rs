@@ -42,6 +42,8 @@ pub struct Cut {
     /// The same for columns with a far bound, and what going to those bounds would take off more.
     far_doubt: f64,
     far_loss: f64,
+    /// Σ |b · y|, on which the arithmetic's own error depends.
+    turnover: f64,
 }
 
 impl Cut {
@@ -107,7 +109,14 @@ pub fn bound(program: &Staged, primal: &Point, dual: &Point, objective: f64) -> 
     cut.add_top_columns(program, &whole.columns, &primal.top);
     cut.settle_far_bounds(objective);
     let bound = cut.constant + program.top.constant;
-    if cut.is_doubtful(objective) || bound.is_nan() { f64::NEG_INFINITY } else { bound }
+    if cut.is_doubtful(objective) || bound.is_nan() {
+        return f64::NEG_INFINITY;
+    }
+    // Where large terms cancel, their rounding could lift the bound above the optimum.
+    match f64::EPSILON * cut.turnover {
+        error if error <= ARITHMETIC * objective.abs() => bound,
+        error => least_cost(program).min(bound).max(bound - error),
+    }
 }
 
 /// The lower bound on a part's cost, in terms of the top columns outside it.
@@ -201,6 +210,7 @@ fn without_top_columns(program: &Staged, part: &Part, primal: &Point, dual: &Poi
         if limit.is_finite() {
             top_duals[index] = y;
             cut.constant += y * limit;
+            cut.turnover += (y * limit).abs();
             row.terms.iter().for_each(|&(column, by)| cut.slopes[column] -= y * by);
         }
     }
@@ -230,7 +240,9 @@ fn without_top_columns(program: &Staged, part: &Part, primal: &Point, dual: &Poi
 fn add_rows(cut: &mut Cut, span: &Span, duals: &[f64]) {
     for (index, row) in span.rows.iter().enumerate() {
         let steps = || span.part(duals, index).iter().enumerate();
-        cut.constant += steps().map(|(step, y)| y * row.rhs.at(step)).sum::<f64>();
+        let paid = || steps().map(|(step, y)| y * row.rhs.at(step));
+        cut.constant += paid().sum::<f64>();
+        cut.turnover += paid().map(f64::abs).sum::<f64>();
         for (column, coefficient) in &row.shared {
             cut.slopes[*column] -= steps().map(|(step, y)| y * coefficient.at(step)).sum::<f64>();
         }

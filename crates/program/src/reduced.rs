@@ -26,6 +26,24 @@ impl<'a> ByColumn<'a> {
         Self { span, terms, totals }
     }
 
+    /// One of [`reduced_costs`](Self::reduced_costs).
+    pub fn reduced_cost(
+        &self,
+        column: usize,
+        step: usize,
+        duals: &[f64],
+        top_duals: &[f64],
+    ) -> f64 {
+        let span = self.span;
+        let in_rows = self.terms[column].iter().filter_map(|&(row, term)| {
+            let later = (step + term.lag) % span.steps;
+            (term.source(later, span.steps) == Some(step))
+                .then(|| span.part(duals, row)[later] * term.coefficient.at(later))
+        });
+        let in_totals = self.totals[column].iter().map(|&(row, by)| top_duals[row] * by.at(step));
+        span.columns[column].cost.at(step) - in_rows.chain(in_totals).sum::<f64>()
+    }
+
     /// In each step, without the quadratic cost, at the duals of the span and of the top.
     pub fn reduced_costs(&self, column: usize, duals: &[f64], top_duals: &[f64]) -> Vec<f64> {
         let (span, cost) = (self.span, &self.span.columns[column].cost);

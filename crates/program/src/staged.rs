@@ -272,6 +272,12 @@ impl Staged {
         self.top.columns.len() + below.sum::<usize>()
     }
 
+    /// The coefficients of the spans' rows, over all steps.
+    pub fn term_count(&self) -> usize {
+        let in_step = |span: &Span| span.rows.iter().map(|row| row.terms.len()).sum::<usize>();
+        self.spans.iter().map(|span| in_step(span) * span.steps).sum()
+    }
+
     pub fn objective(&self, x: &Point) -> f64 {
         let below = self.spans.iter().zip(&x.spans).map(|(span, values)| span.cost(values));
         self.top.objective(&x.top) + below.sum::<f64>()
@@ -284,6 +290,24 @@ impl Staged {
         let columns = relaxed.spans.iter_mut().flat_map(|span| &mut span.columns);
         columns.for_each(|column| column.integer = false);
         relaxed
+    }
+
+    /// The continuous program that is left when the whole numbers are those of `x`.
+    pub fn with_whole_numbers_of(&self, x: &Point) -> Self {
+        let mut fixed = self.clone();
+        for (column, value) in fixed.top.columns.iter_mut().zip(&x.top).filter(|it| it.0.integer) {
+            let value = value.round() + 0.0;
+            *column = Column { lower: value, upper: value, integer: false, ..*column };
+        }
+        for (span, values) in fixed.spans.iter_mut().zip(&x.spans) {
+            let columns = span.columns.iter_mut().zip(values.chunks(span.steps.max(1)));
+            for (column, values) in columns.filter(|it| it.0.integer) {
+                let states = Series::from_fn(values.len(), |step| values[step].round() + 0.0);
+                (column.lower, column.upper) = (states.clone().into(), states.into());
+                column.integer = false;
+            }
+        }
+        fixed
     }
 
     /// A primal and a dual point of all zeros.

@@ -16,6 +16,8 @@ pub struct Control {
     pub gap: f64,
     /// On a second try: whether to go far beyond the usual accuracy.
     pub is_fine: bool,
+    /// Whether only a cost and a bound are wanted, and not prices and small capacities.
+    pub is_rough: bool,
     pub deadline: Option<Instant>,
     /// How long after the deadline a plan that is under way may still be finished.
     pub grace: Duration,
@@ -35,6 +37,11 @@ impl Control {
     /// For a part of the work: it stops when the whole does, and reports nothing.
     pub fn silent(&self, gap: f64) -> Self {
         Self { gap, observer: None, logger: None, ..self.clone() }
+    }
+
+    /// For a solve that only guides a search.
+    pub fn rough(&self) -> Self {
+        Self { is_rough: true, ..self.clone() }
     }
 
     /// For finishing a plan: it goes on after an interrupt, and until the grace is used up.

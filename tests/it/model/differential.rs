@@ -15,6 +15,9 @@ use crate::sketch::sketch;
 use crate::support::Case;
 
 const GAP: f64 = 1e-6;
+/// Rare kinds: a circuit that is needed for a watt, whole units with no ceiling and no feasible plan,
+/// and an optimum of zero at huge duals.
+const HARD_SEEDS: [u64; 3] = [1225, 1322, 1670];
 /// By this share a plan that is feasible within tolerances may undercut the optimum.
 const ROUNDING: f64 = 2e-7;
 /// Factors on money and on power.
@@ -44,7 +47,10 @@ struct Findings {
 
 #[test]
 fn methods_and_units_agree_with_each_other_and_with_highs() {
-    let seeds = std::env::var("GRIDPLAN_SEEDS").map_or(0..160, |text| range(&text));
+    let seeds: Vec<u64> = match std::env::var("GRIDPLAN_SEEDS") {
+        Ok(text) => range(&text).collect(),
+        Err(_) => (0..300).chain(HARD_SEEDS).collect(),
+    };
     let findings: Vec<_> = seeds.into_par_iter().map(|seed| (seed, examine(seed))).collect();
     let (mut counts, mut faults) = (BTreeMap::new(), Vec::new());
     for (seed, found) in &findings {
@@ -94,7 +100,7 @@ fn examine(seed: u64) -> Findings {
             }
         }
     }
-    // Among watts HiGHS cannot always reach the fine tolerance, and then calls a plan infeasible.
+    // A system that is infeasible by mere watts beside gigawatts has a plan within any usual tolerance.
     let by_highs = highs_optimum(&plain, 1e-10)
         .filter(|&it| it != f64::INFINITY || highs_optimum(&plain, 1e-7) == Some(it));
     findings.compare(&answers, by_highs);

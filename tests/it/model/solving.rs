@@ -91,6 +91,21 @@ fn watts_beside_gigawatts_get_their_share_and_their_balance() {
     }
 }
 
+/// The same option, where one unit of 7 GW adds to 4 GW of gas and leaves the price at 50.
+#[test]
+fn a_small_option_gets_its_share_beside_whole_units() {
+    let case = sketch(
+        "investment.model = 'choice'
+         loads town profile=9000|10000
+         generators gas existing_mw=4000 max_mw=inf unit_mw=7000 annual_cost_per_mw=20 variable_cost_per_mwh=50
+         generators roof max_mw=1e-3 annual_cost_per_mw=90 heterogeneity=0.1",
+    );
+    for method in METHODS {
+        let share = 1.0 / (1.0 + (-10f64 / 9.0).exp());
+        assert_close(case.solve(&["--method", method]).installed("roof")[0] / 1e-3, share, 1e-3);
+    }
+}
+
 /// No algorithm finishes this case in the time, and HiGHS does not look at its clock for long.
 #[test]
 fn a_run_that_is_stopped_says_how_far_it_got() {
@@ -112,6 +127,22 @@ fn a_run_that_is_stopped_says_how_far_it_got() {
 #[test]
 fn what_cannot_fit_in_memory_is_refused_with_the_estimate() {
     let Some(input) = fault("memory-abort/scenario.toml") else { return };
+    refuses_within_4_gb(input);
+}
+
+/// Each of a plant's rows then has 2,000 coefficients.
+#[test]
+fn long_minimum_times_count_towards_memory() {
+    let plant = |number| {
+        let times = "min_up_hours=2000 min_down_hours=2000";
+        format!("generators coal{number} existing_mw=9 commitment_unit_mw=9 {times}\n")
+    };
+    let plants: String = (0..4).map(plant).collect();
+    let case = sketch(&format!("{plants}loads town profile={}", "10|20|".repeat(4380)));
+    refuses_within_4_gb(case.path("scenario.toml"));
+}
+
+fn refuses_within_4_gb(input: impl AsRef<std::ffi::OsStr>) {
     let (case, mut shell) = (Case::empty(), std::process::Command::new("sh"));
     shell.args(["-c", "ulimit -v 4194304; exec \"$0\" run \"$1\" --threads 1 --out \"$2\""]);
     shell.arg(env!("CARGO_BIN_EXE_gridplan")).arg(input).arg(case.path("out"));

@@ -7,40 +7,29 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::penalty::IsFutile;
 use super::solve_part;
 use crate::selector::solve_inner;
 use crate::{Control, solve_with_highs};
-use gridplan_numbers::Series;
-use gridplan_program::{Attempt, Column, Program, Solution, Span, Staged, Unsolved};
+use gridplan_program::{Attempt, Column, Point, Program, Solution, Span, Staged, Unsolved};
 
 const WINDOW_STEPS: usize = 24;
 
-pub fn solve(program: &Staged, control: &Control) -> Attempt {
-    let mut fixed = program.relaxed();
-    fixed.top.columns.clone_from(&program.top.columns);
+pub fn solve(program: &Staged, control: &Control, is_futile: IsFutile) -> Attempt {
+    let mut loose = program.relaxed();
+    loose.top.columns.clone_from(&program.top.columns);
     let start = Instant::now();
-    let relaxed = solve_inner(&fixed, &Control { gap: 0.3 * control.gap, ..control.clone() })?;
+    let relaxed = solve_inner(&loose, &Control { gap: 0.3 * control.gap, ..control.clone() })?;
+    if is_futile(&relaxed) {
+        return Ok(relaxed);
+    }
     // The last solve of the plan takes about as long as that.
     let days = control.leaving(start.elapsed());
 
     let spans = program.spans.par_iter().enumerate().with_max_len(1);
     let committed = spans.map(|(index, _)| commit(program, index, &relaxed, &days));
-    for ((span, own), values) in
-        fixed.spans.iter_mut().zip(&program.spans).zip(committed.collect::<Result<Vec<_>, _>>()?)
-    {
-        for (index, column) in
-            span.columns.iter_mut().enumerate().filter(|(index, _)| own.columns[*index].integer)
-        {
-            let states =
-                Series::from_fn(own.steps, |step| own.part(&values, index)[step].round() + 0.0);
-            (column.lower, column.upper) = (states.clone().into(), states.into());
-        }
-    }
-    for (column, &value) in
-        fixed.top.columns.iter_mut().zip(&relaxed.primal.top).filter(|(column, _)| column.integer)
-    {
-        *column = Column::continuous(column.cost, value, value);
-    }
+    let spans = committed.collect::<Result<_, _>>()?;
+    let fixed = program.with_whole_numbers_of(&Point { top: relaxed.primal.top.clone(), spans });
     let solution = solve_part(&fixed, &control.overtime().silent(control.price_gap()))?;
     let bound = relaxed.bound.min(solution.objective);
     let stopped = relaxed.stopped || days.should_stop();

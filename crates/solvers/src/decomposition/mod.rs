@@ -15,7 +15,7 @@ mod penalty;
 pub mod whole_units;
 
 pub use hourly::Hourly;
-pub use penalty::solve_penalised;
+pub use penalty::{ByCuts, solve_penalised};
 
 use crate::Control;
 use crate::selector::solve_inner;

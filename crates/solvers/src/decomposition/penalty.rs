@@ -4,31 +4,39 @@
 
 use crate::Control;
 use gridplan_program::Elastic;
-use gridplan_program::{Attempt, Bound, RowKind, Span, Staged, StepRow, Term, Unsolved};
+use gridplan_program::{Attempt, Bound, RowKind, Solution, Span, Staged, StepRow, Term, Unsolved};
 
 /// The price starts at this many times the dearest way to serve one step.
 const FIRST_MARKUP: f64 = 10.0;
 const ATTEMPTS: i32 = 2;
+/// A solution that pays this many times its own gap for misses has more than a solver's traces.
+const TRACES: f64 = 10.0;
 
-pub fn solve_penalised(
-    program: &Staged,
-    control: &Control,
-    solve: fn(&Staged, &Control) -> Attempt,
-) -> Attempt {
+/// Whether a relaxation already has to miss rows, so that a search among whole numbers is idle.
+pub type IsFutile<'a> = &'a dyn Fn(&Solution) -> bool;
+/// An algorithm that gives up with its relaxation's solution if that is futile.
+pub type ByCuts = fn(&Staged, &Control, IsFutile) -> Attempt;
+
+pub fn solve_penalised(program: &Staged, control: &Control, solve: ByCuts) -> Attempt {
     // A law on a span's cost only defines other columns.
     let is_free = |span: &Span| {
         span.totals.is_empty()
             || span.cost_total().is_some_and(|(row, _)| program.row_names[row].0 == RowKind::Law)
     };
     if program.spans.iter().all(|span| is_free(span) && can_idle(span)) {
-        return solve(program, control);
+        return solve(program, control, &|_| false);
     }
     for attempt in 0..ATTEMPTS {
         let price = FIRST_MARKUP * 100f64.powi(attempt) * dearest_unit(program);
         let is_soft = |kind| matches!(kind, RowKind::Balance | RowKind::OperatingTarget);
         let elastic = Elastic::new(program, |kind| is_soft(kind).then_some(price));
-        let mut solution = solve(&elastic.program, control)?;
-        if elastic.misses(&solution.primal, 1e-8 * program.magnitude()).is_empty() {
+        let misses = |it: &Solution| elastic.misses(&it.primal, 1e-8 * program.magnitude());
+        let is_futile = |relaxed: &Solution| {
+            let paid: f64 = misses(relaxed).iter().map(|miss| price * miss.amount.abs()).sum();
+            paid > TRACES * (relaxed.objective - relaxed.bound)
+        };
+        let mut solution = solve(&elastic.program, control, &is_futile)?;
+        if misses(&solution).is_empty() {
             solution.primal.top.truncate(program.top.columns.len());
             for (values, span) in solution.primal.spans.iter_mut().zip(&program.spans) {
                 values.truncate(span.columns.len() * span.steps);

@@ -101,7 +101,7 @@ fn family_groups(stencils: &[Stencil], spans: &[usize], max_entries: usize) -> O
     let varies: Vec<bool> = varies.collect();
     let kinds = cut(length).into_par_iter().map(|(steps, blocks)| {
         let (order, lanes) = (dissection.order(steps), blocks.len().next_multiple_of(WIDTH));
-        let shape = Arc::new(Shape::new(structure, &varies, steps, &order, max_entries / lanes)?);
+        let shape = Arc::new(Shape::new(structure, &varies, steps, &order, (max_entries, lanes))?);
         Some(blocks.chunks(WIDTH).map(|blocks| (shape.clone(), blocks.to_vec())).collect())
     });
     Some(kinds.collect::<Option<Vec<Vec<_>>>>()?.concat())

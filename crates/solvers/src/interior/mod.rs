@@ -42,19 +42,20 @@ use timing::Timing;
 
 /// Solves a program without whole numbers. It returns its best feasible point, which can miss the gap.
 pub fn solve(program: &Staged, control: &Control) -> Attempt {
-    // From a thread outside the pool, each of the many short parallel steps would have to wake it.
-    rayon::scope(|_| {
-        let timing = Timing::start();
-        let presolved = Presolved::new(program)?;
-        let mut newton = Newton::new(&presolved.program, timing, control)?;
-        let attempt = iterate(&mut newton, &presolved, control);
-        control.log(|| newton.timing.to_string());
-        attempt
-    })
+    let timing = Timing::start();
+    let presolved = Presolved::new(program)?;
+    let mut newton = Newton::new(&presolved.program, timing, control)?;
+    let attempt = iterate(&mut newton, &presolved, control);
+    control.log(|| newton.timing.to_string());
+    attempt
 }
 
 fn iterate(newton: &mut Newton, presolved: &Presolved, control: &Control) -> Attempt {
-    let wanted_gap = (GAP_SHARE * control.gap).max(LEAST_GAP);
+    let (gap_share, wanted_miss) = match control.is_rough && !control.is_fine {
+        true => (1.0, (ROUGH_MISS_SHARE * control.gap).clamp(FEASIBLE_MISS, ROUGH_MISS)),
+        false => (GAP_SHARE, WANTED_MISS),
+    };
+    let wanted_gap = (gap_share * control.gap).max(LEAST_GAP);
     let wanted_product = WANTED_SHARE_ERROR * newton.least_entropy_weight();
     let overtime = control.overtime();
     // With the factor by which it falls short of all that is wanted.
@@ -80,11 +81,11 @@ fn iterate(newton: &mut Newton, presolved: &Presolved, control: &Control) -> Att
         }
 
         let shortfall =
-            |gap: f64| (gap / wanted_gap).max(miss / WANTED_MISS).max(product / wanted_product);
+            |gap: f64| (gap / wanted_gap).max(miss / wanted_miss).max(product / wanted_product);
         let least_shortfall = best.as_ref().map_or(f64::INFINITY, |(shortfall, _)| *shortfall);
         let is_promising =
             gap <= control.gap.max(KEPT_GAP) && shortfall(gap) <= (least_shortfall / 10.0).max(1.0);
-        if miss <= FEASIBLE_MISS && (is_promising || stopped_at.is_some()) {
+        if miss <= FEASIBLE_MISS.max(wanted_miss) && (is_promising || stopped_at.is_some()) {
             let found = certified(presolved, newton, iteration).map(|it| (shortfall(it.gap()), it));
             best = best.into_iter().chain(found).min_by(|a, b| a.0.total_cmp(&b.0));
         }
@@ -106,7 +107,7 @@ fn iterate(newton: &mut Newton, presolved: &Presolved, control: &Control) -> Att
         let damping = damper.damping(&residuals, product, stride.step.primal);
         let goal = match stopped_at {
             Some(_) => Goal::Feasibility,
-            None if gap <= REFINED_GAP && miss > WANTED_MISS => Goal::Accuracy,
+            None if gap <= REFINED_GAP && miss > wanted_miss => Goal::Accuracy,
             None => Goal::Progress,
         };
         let Some(next) = step::next(newton, damping, product, goal, &overtime) else {

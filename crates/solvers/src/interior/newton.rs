@@ -15,7 +15,7 @@ use super::passes;
 use super::settings::FIRST_PRODUCT;
 use super::sizes::Sizes;
 use super::start::{inside, usual_spending};
-use super::stencil::Stencil;
+use super::stencil::{Stencil, lagged_bytes};
 use super::step::Stride;
 use super::timing::Timing;
 use super::top::Top;
@@ -38,6 +38,7 @@ pub struct Newton {
 
 impl Newton {
     pub fn new(program: &Staged, mut timing: Timing, control: &Control) -> Result<Self, Unsolved> {
+        control.fits(program.spans.iter().map(lagged_bytes).sum())?;
         let sizes = Sizes::new(program);
         let own = TopProgram::new(program, &sizes)?;
         let spans = program.spans.par_iter().zip(&sizes.columns.spans).zip(&sizes.rows.spans);

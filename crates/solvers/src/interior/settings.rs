@@ -66,6 +66,9 @@ pub const KEPT_GAP: f64 = 1e-6;
 /// the search.
 pub const FEASIBLE_MISS: f64 = 1e-8;
 pub const WANTED_MISS: f64 = 1e-10;
+/// A solve that only guides a search may miss by this share of its gap, up to the second number.
+pub const ROUGH_MISS_SHARE: f64 = 1e-2;
+pub const ROUGH_MISS: f64 = 1e-6;
 /// The barrier moves an option's logit share by about its own products over its entropy's weight.
 pub const WANTED_SHARE_ERROR: f64 = 1e-5;
 

@@ -9,6 +9,9 @@ use super::stencil::{Datum, Structure};
 use crate::cholesky::Pattern;
 use crate::lanes::Lanes;
 
+/// While the pattern is made, a term of the matrix takes the room of this many entries.
+const TERM_ENTRIES: usize = 4;
+
 pub struct Shape {
     pub steps: usize,
     pub columns: Vec<Column>,
@@ -71,14 +74,20 @@ impl Track {
 
 impl Shape {
     /// `order` has its own rows with their steps, and `varies` says which data change by step.
-    /// Returns `None` if the factor would have more than `max_entries`.
+    /// Returns `None` if the factors of so many `lanes` would have more than `max_entries`, or if
+    /// the pattern would take as much room.
     pub fn new(
         structure: &Structure,
         varies: &[bool],
         steps: usize,
         order: &[(usize, usize)],
-        max_entries: usize,
+        (max_entries, lanes): (usize, usize),
     ) -> Option<Self> {
+        let entries = structure.columns.iter().map(|it| it.entries.len() + it.totals.len());
+        let terms: usize = entries.map(|entries| entries * (entries + 1) / 2).sum();
+        if TERM_ENTRIES * terms * steps > max_entries {
+            return None;
+        }
         let mut data: Vec<Range<usize>> = Vec::new();
         for &varies in varies {
             let start = data.last().map_or(0, |before| before.end);
@@ -120,7 +129,8 @@ impl Shape {
         let pairs = pairs(&columns, &rows, steps);
         let order: Vec<usize> = order.iter().map(|&(row, step)| firsts[row] + step).collect();
         let cliques = pairs.iter().map(|pair| pair.iter().map(|&node| node as usize));
-        let pattern = Pattern::new::<Lanes>(&vec![1.0; nodes.len()], &order, cliques, max_entries)?;
+        let pattern =
+            Pattern::new::<Lanes>(&vec![1.0; nodes.len()], &order, cliques, max_entries / lanes)?;
         let positions = pairs.iter().map(|&[a, b]| pattern.position(a as usize, b as usize) as u32);
         let (positions, slots) = distinct(positions.collect());
         Some(Self {

@@ -124,6 +124,12 @@ impl Stencil {
     }
 }
 
+/// What the coefficients of lagged terms take, each written out by step: here, and in a group.
+pub fn lagged_bytes(span: &Span) -> u64 {
+    let terms = span.rows.iter().flat_map(|row| &row.terms);
+    (16 * span.steps * terms.filter(|term| term.lag > 0 && !term.wraps).count()) as u64
+}
+
 /// A term's coefficient by the step of its column, and not by that of its row.
 fn by_source(term: &Term, steps: usize) -> Series {
     if term.lag == 0 || (term.wraps && term.coefficient.as_constant().is_some()) {

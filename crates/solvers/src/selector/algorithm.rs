@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::conic::solve_conic;
-use crate::decomposition::{Hourly, commitment, solve_penalised, whole_units};
+use crate::decomposition::{ByCuts, Hourly, commitment, solve_penalised, whole_units};
 use crate::{Control, direct, interior, solve_with_highs};
 use gridplan_program::{Attempt, Span, Staged, Unsolved};
 
@@ -95,13 +95,13 @@ impl Algorithm {
 
     /// A program `is_operable` if it is known to have an operation for any investment.
     pub fn run(self, program: &Staged, is_operable: bool, control: &Control) -> Attempt {
-        let by_cuts = |solve: fn(&Staged, &Control) -> Attempt| match is_operable {
-            true => solve(program, control),
+        let by_cuts = |solve: ByCuts| match is_operable {
+            true => solve(program, control, &|_| false),
             false => solve_penalised(program, control, solve),
         };
         let magnitude = program.magnitude();
         match self {
-            Self::Cuts => by_cuts(|program, control| {
+            Self::Cuts => by_cuts(|program, control, _| {
                 let unsuited = || Unsolved::Failed("the steps do not suit it".into());
                 Hourly::new(program).ok_or_else(unsuited)?.solve(control)
             }),

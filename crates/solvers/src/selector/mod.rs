@@ -88,7 +88,10 @@ impl Selector {
         while let Some(rung) = ladder.next() {
             control.log(|| format!("{}: started", rung.name()));
             let start = Instant::now();
-            let attempt = self.climb(rung, &scaled.program, control);
+            let climb = || self.climb(rung, &scaled.program, control);
+            // From a thread outside the pool, each of many short parallel steps would have to wake it.
+            let attempt =
+                if rung.algorithm.is_decomposed() { rayon::scope(|_| climb()) } else { climb() };
             let is_closed = |it: &Solution| gap(it) <= control.gap.max(CLOSED_GAP);
             let outcome = match &attempt {
                 Ok(solution) if is_closed(solution) => OPTIMAL.to_owned(),
@@ -179,20 +182,29 @@ impl Selector {
             // A search's effort soars as its gap narrows, so only its last solve is much finer.
             own.gap = if program.has_integers() { 0.5 * own.gap } else { own.price_gap() };
         }
-        let solve = |program: &Staged| {
-            let mut solution = rung.algorithm.run(program, self.is_operable, &own)?;
+        let tidied = |program: &Staged, mut solution: Solution| {
             if self.is_shown {
                 tidy(program, &mut solution, &control.overtime());
             }
-            Ok(solution)
+            solution
         };
-        let judge = |solution| judge(program, solution, control.gap);
-        let solution = judge(solve(program)?)?;
-        let is_settled = !self.is_shown || program.has_integers() || solution.gap() > control.gap;
-        if is_settled || control.should_stop() {
+        let solve = |program: &Staged| {
+            Ok(tidied(program, rung.algorithm.run(program, self.is_operable, &own)?))
+        };
+        let solution = judge(program, solve(program)?, control.gap)?;
+        if !self.is_shown || control.should_stop() || !shares::has_small(program, &solution) {
             return Ok(solution);
         }
-        Ok(shares::polish(program, &solution, control, solve, judge).unwrap_or(solution))
+        let polished = if program.has_integers() {
+            let finely = control.silent(control.price_gap());
+            let solve = |program: &Staged| Ok(tidied(program, solve_inner(program, &finely)?));
+            shares::polish_beside_whole_numbers(program, &solution, control, solve)
+        } else if solution.gap() <= control.gap {
+            shares::polish(program, &solution, control, solve)
+        } else {
+            None
+        };
+        Ok(polished.unwrap_or(solution))
     }
 
     /// An outcome that led to a fallback is kept, whatever the rung does with later programs.

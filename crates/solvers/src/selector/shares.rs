@@ -2,7 +2,7 @@
 //! solve of the whole. But so small an option takes prices as given: its share is worked out on
 //! its own, in its own units, and the rest is solved again around it.
 
-use super::{Selector, Solver};
+use super::{Selector, Solver, judge};
 use crate::Control;
 use gridplan_program::parts::{Part, split};
 use gridplan_program::{Attempt, Column, Program, RowKind, Scaled, Solution, Staged, lagrangian};
@@ -23,14 +23,31 @@ struct Response {
     error: f64,
 }
 
-/// `solve` takes the program with the small options fixed, and `judge` gives its bound on the whole.
+pub fn has_small(program: &Staged, solution: &Solution) -> bool {
+    program.top.entropies.iter().any(|entropy| entropy.weight < SMALL * solution.objective.abs())
+}
+
+/// The whole numbers stay as they are, and so does the bound of the search for them.
+pub fn polish_beside_whole_numbers(
+    program: &Staged,
+    solution: &Solution,
+    control: &Control,
+    solve: impl Fn(&Staged) -> Attempt,
+) -> Option<Solution> {
+    let fixed = program.with_whole_numbers_of(&solution.primal);
+    let Solution { primal, dual, objective, .. } = polish(&fixed, solution, control, solve)?;
+    let bound = solution.bound.min(objective);
+    let polished = Solution { primal, dual, objective, bound, ..solution.clone() };
+    (polished.gap() <= solution.gap().max(control.gap)).then_some(polished)
+}
+
+/// `solve` takes the program with the small options fixed.
 /// The result is kept only if its shares are nearer, as an option may set the price at a small bus.
 pub fn polish(
     program: &Staged,
     solution: &Solution,
     control: &Control,
     solve: impl Fn(&Staged) -> Attempt,
-    judge: impl Fn(Solution) -> Attempt,
 ) -> Option<Solution> {
     let responses = wrong_shares(program, solution, control);
     let worst = |responses: &[Response]| responses.iter().map(|it| it.error).fold(0.0, f64::max);
@@ -54,7 +71,7 @@ pub fn polish(
     for Response { part, best, .. } in &responses {
         part.rows.iter().zip(&best.dual.top).for_each(|(&row, &y)| polished.dual.top[row] = y);
     }
-    let polished = judge(polished).ok()?;
+    let polished = judge(program, polished, control.gap).ok()?;
     let is_better = polished.gap() <= solution.gap().max(control.gap)
         && worst(&wrong_shares(program, &polished, control)) < worst(&responses);
     is_better.then_some(polished)
@@ -62,9 +79,6 @@ pub fn polish(
 
 fn wrong_shares(program: &Staged, solution: &Solution, control: &Control) -> Vec<Response> {
     let (top, small) = (&program.top, SMALL * solution.objective.abs());
-    if top.entropies.iter().all(|entropy| entropy.weight >= small) {
-        return vec![];
-    }
     let (options, priced) = options(program);
     let slopes = lagrangian::cut(program, &priced, &solution.primal, &solution.dual).slopes;
     let respond = |part: Part| {

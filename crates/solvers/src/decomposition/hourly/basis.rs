@@ -21,13 +21,15 @@ pub struct Bases {
     pub rows: usize,
     columns: Vec<Vec<(usize, f64)>>,
     costs: Vec<f64>,
-    /// Whether each slot is zero in every step.
+    /// The slot of each piece of the data. A slot without one is zero in every step.
+    filled: Vec<usize>,
     is_zero: Vec<bool>,
-    known: Mutex<HashMap<Vec<Place>, u32>>,
+    /// By places, as bytes.
+    known: Mutex<HashMap<Vec<u8>, u32>>,
     all: Vec<OnceLock<Box<Basis>>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
     Basic,
     Lower,
@@ -44,7 +46,8 @@ pub struct Basis {
     pub inverse: Vec<f64>,
     /// What the other columns take from the right-hand side: row, slot and coefficient.
     pub taken: Vec<(u32, u32, f64)>,
-    /// The cost of a unit in each slot: duals, and the reduced costs of columns at a bound.
+    pub duals: Vec<f64>,
+    /// The cost of a unit of each piece: a dual, or the reduced cost of a column at its bound.
     pub prices: Vec<f64>,
     reduced_costs: Vec<f64>,
     /// For each basic column, the next basis if it is too low, and if it is too high.
@@ -54,7 +57,7 @@ pub struct Basis {
 impl Bases {
     /// Returns `None` unless the span's matrix and costs are the same in every step, and each
     /// column has a bound on its cheap side. At most `capacity` bases are kept.
-    pub fn new(span: &Span, is_zero: Vec<bool>, capacity: usize) -> Option<Self> {
+    pub fn new(span: &Span, filled: Vec<usize>, capacity: usize) -> Option<Self> {
         let rows = span.rows.len();
         let mut columns = vec![vec![]; span.columns.len()];
         for (row, own) in span.rows.iter().enumerate() {
@@ -79,7 +82,8 @@ impl Bases {
         costs.resize(columns.len(), 0.0);
         places.resize(columns.len(), Place::Basic);
         let all = std::iter::repeat_with(OnceLock::new).take(capacity).collect();
-        let bases = Self { rows, columns, costs, is_zero, known: Mutex::default(), all };
+        let is_zero = (0..Self::slots(span)).map(|slot| !filled.contains(&slot)).collect();
+        let bases = Self { rows, columns, costs, filled, is_zero, known: Mutex::default(), all };
         bases.find(places)?;
         Some(bases)
     }
@@ -145,14 +149,15 @@ impl Bases {
 
     /// A basis is worked out from its places alone, so it does not matter who meets it first.
     fn find(&self, places: Vec<Place>) -> Option<u32> {
-        if let Some(&number) = self.known.lock().ok()?.get(&places) {
+        let key: Vec<u8> = places.iter().map(|&place| place as u8).collect();
+        if let Some(&number) = self.known.lock().ok()?.get(&key) {
             return Some(number);
         }
-        let basis = Box::new(self.work_out(places.clone())?);
+        let basis = Box::new(self.work_out(places)?);
         let mut known = self.known.lock().ok()?;
         let next = known.len() as u32;
         let room = self.all.get(next as usize)?;
-        Some(*known.entry(places).or_insert_with(|| {
+        Some(*known.entry(key).or_insert_with(|| {
             room.get_or_init(|| basis);
             next
         }))
@@ -191,7 +196,9 @@ impl Bases {
             }
         }
         let next = basic.iter().map(|_| Default::default()).collect();
-        Some(Basis { places, basic, inverse, taken, prices, reduced_costs, next })
+        let duals = prices[..rows].to_vec();
+        let prices = self.filled.iter().map(|&slot| prices[slot]).collect();
+        Some(Basis { places, basic, inverse, taken, duals, prices, reduced_costs, next })
     }
 }
 

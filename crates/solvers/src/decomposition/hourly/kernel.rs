@@ -48,10 +48,8 @@ impl<'a> Kernel<'a> {
             terms.extend(slope.iter().map(|(top, by)| (slot, Some(*top), 1.0, by)));
         }
 
-        let mut is_zero = vec![true; Bases::slots(span)];
         let (mut steady, mut varying) = (Vec::new(), Vec::new());
         for (slot, top, sign, series) in terms.into_iter().filter(|term| !term.3.is_zero()) {
-            is_zero[slot] = false;
             let (scale, profile) = series.parts();
             let piece =
                 Piece { slot, top, scale: sign * scale, profile: profile.unwrap_or_default() };
@@ -61,7 +59,8 @@ impl<'a> Kernel<'a> {
                 Some(_) => return None,
             }
         }
-        let bases = Bases::new(span, is_zero, MAX_BASES.min(1024 + 64 * span.steps))?;
+        let filled = steady.iter().chain(&varying).map(|piece| piece.slot).collect();
+        let bases = Bases::new(span, filled, MAX_BASES.min(1024 + 64 * span.steps))?;
         Some(Self { span, bases, steady, varying, tolerance: 1e-10 * magnitude })
     }
 
@@ -84,10 +83,10 @@ impl<'a> Kernel<'a> {
         let (mut steady, mut varying) =
             (vec![0.0; self.steady.len()], vec![0.0; self.varying.len()]);
         for (step, &number) in steps.zip(numbers) {
-            let prices = &self.bases.get(number).prices;
-            steady.iter_mut().zip(&self.steady).for_each(|(sum, piece)| *sum += prices[piece.slot]);
-            for (sum, piece) in varying.iter_mut().zip(&self.varying) {
-                *sum += prices[piece.slot] * piece.profile[step];
+            let (of_steady, of_varying) = self.bases.get(number).prices.split_at(steady.len());
+            steady.iter_mut().zip(of_steady).for_each(|(sum, price)| *sum += price);
+            for ((sum, price), piece) in varying.iter_mut().zip(of_varying).zip(&self.varying) {
+                *sum += price * piece.profile[step];
             }
         }
         let (mut constant, mut slopes) = (0.0, vec![0.0; top_columns]);
@@ -131,7 +130,7 @@ impl<'a> Kernel<'a> {
     /// Adds a share of the duals of the steps' bases to the span's part of a point.
     pub fn add_duals(&self, steps: Range<usize>, numbers: &[u32], share: f64, duals: &mut [f64]) {
         for (step, &number) in steps.zip(numbers) {
-            for (row, dual) in self.bases.get(number).prices[..self.bases.rows].iter().enumerate() {
+            for (row, dual) in self.bases.get(number).duals.iter().enumerate() {
                 duals[row * self.span.steps + step] += share * dual;
             }
         }
@@ -151,7 +150,7 @@ struct StepSolver<'k> {
 impl<'k> StepSolver<'k> {
     fn new(kernel: &'k Kernel, top: &[f64]) -> Self {
         let factor = |piece: &Piece| piece.scale * piece.top.map_or(1.0, |column| top[column]);
-        let mut steady_slots = vec![0.0; Bases::slots(kernel.span)];
+        let mut steady_slots = vec![0.0; Bases::slots(kernel.span).max(MAX_ROWS)];
         kernel.steady.iter().for_each(|piece| steady_slots[piece.slot] += factor(piece));
         let factors = kernel.varying.iter().map(factor).collect();
         Self {
@@ -174,8 +173,8 @@ impl<'k> StepSolver<'k> {
     #[inline]
     fn find_basic_values(&mut self, basis: &Basis) {
         let rows = self.kernel.bases.rows;
-        let mut rest = [0.0; MAX_ROWS];
-        rest[..rows].copy_from_slice(&self.slots[..rows]);
+        // Of one length for all spans, so that the copy needs no call. Only its first rows count.
+        let mut rest: [f64; MAX_ROWS] = std::array::from_fn(|row| self.slots[row]);
         for &(row, slot, coefficient) in &basis.taken {
             rest[row as usize % MAX_ROWS] -= coefficient * self.slots[slot as usize];
         }

@@ -2,8 +2,6 @@
 
 use gridplan_program::Unsolved;
 
-/// A value this close to a whole number is one.
-const WHOLE: f64 = 1e-6;
 /// A column waits once it has been branched on this much more often than another fractional one.
 /// Otherwise columns with no ceiling could hand a fraction back and forth for ever.
 const MOST_TURNS_AHEAD: u16 = 3;
@@ -56,20 +54,21 @@ impl PseudoCosts {
 
     pub fn learn(&mut self, branch: Branch, rise: f64) {
         let (sum, count) = &mut self.rises[branch.column][usize::from(branch.upward)];
-        (*sum, *count) = (*sum + rise.max(0.0) / branch.distance, *count + 1.0);
+        (*sum, *count) = (*sum + rise.max(0.0) / branch.distance.max(f64::EPSILON), *count + 1.0);
     }
 
     /// The two children, the more promising first, on the fractional column that is expected to
     /// raise both most. `try_node` gives a node's bound, for a column that was never branched on.
-    /// `None` if all values are whole.
+    /// `None` if all values are whole, to within `tolerance`.
     pub fn split(
         &mut self,
         node: &Node,
         values: &[f64],
+        tolerance: f64,
         mut try_node: impl FnMut(&Node) -> Result<f64, Unsolved>,
     ) -> Result<Option<[Node; 2]>, Unsolved> {
         let is_fractional =
-            |&column: &usize| (values[column] - values[column].round()).abs() > WHOLE;
+            |&column: &usize| (values[column] - values[column].round()).abs() > tolerance;
         let mut candidates: Vec<usize> = (0..values.len()).filter(is_fractional).collect();
         let fewest = candidates.iter().map(|&column| node.turns[column]).min().unwrap_or(0);
         candidates.retain(|&column| node.turns[column] - fewest < MOST_TURNS_AHEAD);

@@ -6,6 +6,7 @@
 
 mod branching;
 mod hull;
+mod lending;
 mod oracle;
 mod pool;
 mod relaxation;
@@ -14,6 +15,7 @@ mod tree;
 use std::time::Instant;
 
 use super::master::Master;
+use super::penalty::IsFutile;
 use crate::Control;
 use crate::selector::solve_inner;
 use gridplan_program::scaled_gap;
@@ -22,9 +24,12 @@ use oracle::Oracle;
 use pool::Pool;
 use tree::Tree;
 
-pub fn solve(program: &Staged, control: &Control) -> Attempt {
+pub fn solve(program: &Staged, control: &Control, is_futile: IsFutile) -> Attempt {
     let start = Instant::now();
-    let relaxed = solve_inner(&program.relaxed(), control)?;
+    let relaxed = solve_inner(&program.relaxed(), &control.rough())?;
+    if is_futile(&relaxed) {
+        return Ok(relaxed);
+    }
     // The last solve of the plan takes about as long as that.
     let search = control.leaving(start.elapsed());
     let unusable = |failure| if relaxed.stopped { Unsolved::Stopped } else { failure };
@@ -35,8 +40,9 @@ pub fn solve(program: &Staged, control: &Control) -> Attempt {
     let negligible = 0.01 * control.gap * relaxed.objective.abs() / cuts.len() as f64;
     let mut tree =
         Tree::new(&master, oracle, Pool::new(&master, cuts, negligible), relaxed.bound, &search)?;
+    let near = relaxed.primal.top.clone();
     drop(relaxed);
-    match tree.search() {
+    match tree.search(&near) {
         Err(Unsolved::Stopped) if tree.best.is_some() => {}
         searched => searched?,
     }

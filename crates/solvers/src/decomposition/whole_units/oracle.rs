@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::super::master::Inequality;
 use super::super::solve_part;
+use super::lending;
 use crate::Control;
 use gridplan_program::lagrangian;
 use gridplan_program::parts::{Part, coarsened, split};
@@ -47,7 +48,7 @@ impl<'a> Oracle<'a> {
             program,
             pieces: pieces.collect(),
             parts,
-            control: control.overtime().silent((0.3 * control.gap).min(1e-3)),
+            control: control.overtime().silent((0.3 * control.gap).min(1e-3)).rough(),
             size,
             costs: HashMap::new(),
         }
@@ -130,7 +131,11 @@ impl<'a> Oracle<'a> {
             let solution = solve_part(&part.program(self.program, decisions), &self.control)?;
             let (mut primal, mut dual) = self.empty_points(decisions);
             part.place((solution.primal, solution.dual), (&mut primal, &mut dual));
-            let cuts = self.cuts(|part| part == index, &primal, &dual)?;
+            let mut cuts = self.cuts(|part| part == index, &primal, &dual)?;
+            for other in lending::borrowers(self.program, &self.parts, index) {
+                lending::lend(self.program, part, &self.parts[other], &mut primal, &mut dual);
+                cuts.extend(self.cuts(|part| part == other, &primal, &dual).unwrap_or_default());
+            }
             Ok((self.key(index, decisions), solution.objective, cuts))
         });
         for (key, cost, cuts) in results.collect::<Result<Vec<_>, Unsolved>>()? {

@@ -33,11 +33,8 @@ impl<'a> Pool<'a> {
         simplex: &mut Simplex,
         point: &[f64],
     ) -> Result<bool, Unsolved> {
-        self.is_loaded.resize(self.cuts.len(), false);
         let mut worst = vec![(self.negligible, None); self.first];
-        for (index, cut) in
-            self.cuts.iter().enumerate().filter(|&(index, _)| !self.is_loaded[index])
-        {
+        for (index, cut) in self.waiting() {
             let violation = cut.at(point) - self.master.estimate(point, &cut.pieces);
             if violation > worst[cut.pieces[0]].0 {
                 worst[cut.pieces[0]] = (violation, Some(index));
@@ -48,11 +45,15 @@ impl<'a> Pool<'a> {
 
     /// Returns whether the solver lacked any.
     pub fn load_all(&mut self, simplex: &mut Simplex) -> Result<bool, Unsolved> {
-        self.is_loaded.resize(self.cuts.len(), false);
-        self.load(simplex, (0..self.cuts.len()).filter(|&index| !self.is_loaded[index]).collect())
+        self.load(simplex, self.waiting().map(|(index, _)| index).collect())
+    }
+
+    fn waiting(&self) -> impl Iterator<Item = (usize, &Inequality)> {
+        self.cuts.iter().enumerate().filter(|&(index, _)| self.is_loaded.get(index) != Some(&true))
     }
 
     fn load(&mut self, simplex: &mut Simplex, chosen: Vec<usize>) -> Result<bool, Unsolved> {
+        self.is_loaded.resize(self.cuts.len(), false);
         chosen.iter().for_each(|&index| self.is_loaded[index] = true);
         self.master.add_cuts(simplex, chosen.iter().map(|&index| &self.cuts[index]))?;
         Ok(!chosen.is_empty())

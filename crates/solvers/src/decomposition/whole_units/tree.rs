@@ -21,6 +21,17 @@ const DIVE_SHARE: f64 = 0.5;
 const HULL_GAP: f64 = 0.05;
 /// Rounds of hull cuts at a root go on while one closes this share of the gap.
 const WORTHWHILE_SHARE: f64 = 0.02;
+/// A value this close to a whole number is tried as that number.
+const WHOLE: f64 = 1e-6;
+/// A relaxed value that is this near to a whole number has only that for a neighbour.
+const NEAR: f64 = 0.1;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    /// Their search proves no bound, and ends with a small tree.
+    Neighbours,
+    AllPlans,
+}
 
 pub struct Tree<'a> {
     master: &'a Master,
@@ -69,33 +80,55 @@ impl<'a> Tree<'a> {
     }
 
     /// Searches until the gap is closed or, once there is a plan, until asked to stop.
-    pub fn search(&mut self) -> Result<(), Unsolved> {
+    ///
+    /// Under its first cuts the master proposes wild plans. So the neighbours of the `relaxed` plan
+    /// go first: they give a good plan, and cuts near the optimum.
+    pub fn search(&mut self, relaxed: &[f64]) -> Result<(), Unsolved> {
         let root = Node::root(self.bound, self.relaxation.limits.clone());
-        let (mut dive, mut restarts, mut nodes_before) = (Some(root.clone()), 0, 0);
-        while let Some(node) = dive.take().or_else(|| self.take_lowest()) {
-            let cuts = self.pool.cuts.len();
-            dive = self.visit(node)?;
-            let waiting = self.open.iter().chain(&dive).map(|node| node.bound);
-            self.bound = self.bound.max(waiting.fold(self.closed, f64::min));
-            self.control.report(
-                "whole units",
-                self.nodes,
-                scaled_gap(self.best_cost(), self.bound),
-            );
-            let is_done =
-                self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some());
-            if is_done {
+        let mut near = root.clone();
+        let columns = near.limits.iter_mut().zip(&self.relaxation.columns);
+        for ((low, high), &column) in columns.filter(|it| *it.1 < self.master.decisions) {
+            let value = relaxed[column];
+            (*low, *high) = ((value + NEAR).floor().max(*low), (value - NEAR).ceil().min(*high));
+        }
+        self.search_under(&near, Reach::Neighbours)?;
+        self.search_under(&root, Reach::AllPlans)
+    }
+
+    fn search_under(&mut self, root: &Node, reach: Reach) -> Result<(), Unsolved> {
+        for restarts in 0.. {
+            if self.is_done() {
                 break;
             }
-            let is_small = self.nodes - nodes_before < SMALL_TREE;
-            if self.pool.cuts.len() > cuts && is_small && restarts < MAX_RESTARTS {
-                (restarts, nodes_before) = (restarts + 1, self.nodes);
-                (self.open, self.closed, dive) = (vec![], f64::INFINITY, Some(root.clone()));
-                self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control)?;
-                self.tighten(&root)?;
+            (self.open, self.closed) = (vec![], f64::INFINITY);
+            self.relaxation = Relaxation::new(self.master, &mut self.pool, self.control)?;
+            if reach == Reach::AllPlans {
+                self.tighten(root)?;
+            }
+            let (mut dive, cuts, first) = (Some(root.clone()), self.pool.cuts.len(), self.nodes);
+            loop {
+                let Some(node) = dive.take().or_else(|| self.take_lowest()) else { return Ok(()) };
+                dive = self.visit(node)?;
+                if reach == Reach::AllPlans {
+                    let waiting = self.open.iter().chain(&dive).map(|node| node.bound);
+                    self.bound = self.bound.max(waiting.fold(self.closed, f64::min));
+                }
+                let gap = scaled_gap(self.best_cost(), self.bound);
+                self.control.report("whole units", self.nodes, gap);
+                if self.is_done() || (reach == Reach::Neighbours && self.nodes >= SMALL_TREE) {
+                    return Ok(());
+                }
+                let is_small = self.nodes - first < SMALL_TREE;
+                if self.pool.cuts.len() > cuts && is_small && restarts < MAX_RESTARTS {
+                    break;
+                }
             }
         }
         Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.is_hopeless(self.bound) || (self.control.should_stop() && self.best.is_some())
     }
 
     fn best_cost(&self) -> f64 {
@@ -162,30 +195,45 @@ impl<'a> Tree<'a> {
             self.pseudo_costs.learn(branch, solution.bound - node.bound);
         }
         node.bound = solution.bound;
-        if !self.is_hopeless(node.bound) {
-            let values: Vec<f64> =
-                self.relaxation.columns.iter().map(|&column| solution.primal[column]).collect();
-            let try_node = |child: &Node| {
-                Ok(self
-                    .relaxation
-                    .solve(child, &mut self.pool)?
-                    .map_or(f64::INFINITY, |(tried, _)| tried.bound))
-            };
-            if let Some([promising, other]) = self.pseudo_costs.split(&node, &values, try_node)? {
-                self.open.push(other);
-                if node.bound <= self.bound + DIVE_SHARE * (self.best_cost() - self.bound) {
-                    return Ok(Some(promising));
-                }
-                self.open.push(promising);
-                return Ok(None);
-            }
+        let mut children = self.split(&node, &solution.primal, WHOLE)?;
+        if children.is_none() && !self.is_hopeless(node.bound) {
             if self.propose(&solution.primal)? || !settled {
                 self.open.push(node);
                 return Ok(None);
             }
+            // If the plan costs more than the node's bound, a trace of a unit made the difference.
+            children = self.split(&node, &solution.primal, 0.0)?;
         }
-        self.closed = self.closed.min(node.bound);
+        let Some([promising, other]) = children else {
+            self.closed = self.closed.min(node.bound);
+            return Ok(None);
+        };
+        self.open.push(other);
+        if node.bound <= self.bound + DIVE_SHARE * (self.best_cost() - self.bound) {
+            return Ok(Some(promising));
+        }
+        self.open.push(promising);
         Ok(None)
+    }
+
+    /// The children of a node that is not hopeless, and whose point has a fraction beyond `tolerance`.
+    fn split(
+        &mut self,
+        node: &Node,
+        point: &[f64],
+        tolerance: f64,
+    ) -> Result<Option<[Node; 2]>, Unsolved> {
+        if self.is_hopeless(node.bound) {
+            return Ok(None);
+        }
+        let columns = self.relaxation.columns.iter().zip(&node.limits);
+        let values: Vec<f64> =
+            columns.map(|(&at, &(low, high))| point[at].max(low).min(high)).collect();
+        let try_node = |child: &Node| {
+            let solved = self.relaxation.solve(child, &mut self.pool)?;
+            Ok(solved.map_or(f64::INFINITY, |(tried, _)| tried.bound))
+        };
+        self.pseudo_costs.split(node, &values, tolerance, try_node)
     }
 
     /// Tries the whole numbers of a solution. Returns whether the master had them too cheap.
@@ -203,7 +251,7 @@ impl<'a> Tree<'a> {
             if cost < self.best_cost() {
                 self.best = Some((cost, decisions));
                 // With a plan in hand, no part is worth overtime.
-                self.oracle.control = self.control.silent(self.oracle.control.gap);
+                self.oracle.control = self.control.silent(self.oracle.control.gap).rough();
             }
             is_cut_off |= self.pool.load_violated(&mut self.relaxation.simplex, point)?;
         }
