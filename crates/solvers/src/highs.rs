@@ -12,6 +12,8 @@ use gridplan_program::{Attempt, Column, Program, Row, Solution, Unsolved};
 pub struct Highs {
     model: highs::Model,
     has_run: bool,
+    /// What one unit of its costs is worth.
+    money: f64,
 }
 
 impl Highs {
@@ -22,7 +24,7 @@ impl Highs {
             problem.add_column(column.cost, column.lower..=column.upper);
         }
         let model = highs::Model::try_new(problem).map_err(|_| refused("the columns"))?;
-        let mut highs = Self { model, has_run: false };
+        let mut highs = Self { model, has_run: false, money: 1.0 };
         // One thread each: parallel work is ours, and results must not depend on thread counts.
         highs.set_option("threads", 1);
         // It drops coefficients up to this size, and allows none lower.
@@ -35,6 +37,19 @@ impl Highs {
 
     pub fn set_option(&mut self, name: &str, value: impl highs::HighsOptionValue) {
         self.model.set_option(name, value);
+    }
+
+    /// Counts all its `costs` and their `constant` in units of `money`. HiGHS has an option for that,
+    /// but a failed run leaves the costs scaled, and each later objective is then too small.
+    pub fn count_money_in(&mut self, money: f64, costs: impl Iterator<Item = f64>, constant: f64) {
+        self.money = money;
+        // SAFETY: a live instance, and HiGHS checks the indices.
+        unsafe {
+            for (at, cost) in (0..).zip(costs) {
+                Highs_changeColCost(self.pointer(), at, cost / money);
+            }
+            Highs_changeObjectiveOffset(self.pointer(), constant / money);
+        }
     }
 
     pub fn add_column(&mut self, column: Column) -> usize {
@@ -202,12 +217,17 @@ impl Highs {
             let (x, y) = (primal.as_mut_ptr(), dual.as_mut_ptr());
             Highs_getSolution(self.pointer(), x, null_mut(), null_mut(), y);
         }
-        let objective = self.number(c"objective_function_value");
+        dual.iter_mut().for_each(|y| *y *= self.money);
+        let objective = self.money * self.number(c"objective_function_value");
         Ok(Solution {
             primal,
             dual,
             objective,
-            bound: if has_integers { self.number(c"mip_dual_bound") } else { objective },
+            bound: if has_integers {
+                self.money * self.number(c"mip_dual_bound")
+            } else {
+                objective
+            },
             stopped,
             iterations: self.count(c"simplex_iteration_count").max(0) as usize,
             algorithm: "HiGHS",

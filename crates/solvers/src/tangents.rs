@@ -111,7 +111,10 @@ impl<'a> Simplex<'a> {
     pub fn expect_many_solves(&mut self, money: f64) {
         // Devex pricing needs no weights for new rows, and smaller costs keep the duals in range.
         self.highs.set_option("simplex_dual_edge_weight_strategy", 1);
-        self.highs.set_option("user_objective_scale", -(money.log2().max(0.0) as i32));
+        let costs = self.program.columns.iter().map(|column| column.cost);
+        let costs = costs.chain(self.curves.iter().map(|curve| curve.unit));
+        let money = money.log2().max(0.0).floor().exp2();
+        self.highs.count_money_in(money, costs, self.program.constant);
     }
 
     pub fn set_bounds(&mut self, column: usize, (lower, upper): (f64, f64)) {
