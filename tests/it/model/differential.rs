@@ -16,8 +16,8 @@ use crate::support::Case;
 
 const GAP: f64 = 1e-6;
 /// Rare kinds: a circuit that is needed for a watt, whole units with no ceiling and no feasible plan,
-/// and an optimum of zero at huge duals.
-const HARD_SEEDS: [u64; 3] = [1225, 1322, 1670];
+/// an optimum of zero at huge duals, and a master and a search on which HiGHS fails once.
+const HARD_SEEDS: [u64; 5] = [1225, 1322, 1670, 4243, 7428];
 /// By this share a plan that is feasible within tolerances may undercut the optimum.
 const ROUNDING: f64 = 2e-7;
 /// Factors on money and on power.

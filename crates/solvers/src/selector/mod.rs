@@ -167,13 +167,18 @@ impl Selector {
     }
 
     fn ladder(&self, program: &Staged) -> Vec<Rung> {
-        let algorithms = Algorithm::in_order(program, self.decompose, self.solver).into_iter();
+        let algorithms = Algorithm::in_order(program, self.decompose, self.solver);
+        let has_own_search = algorithms.contains(&Algorithm::WholeUnits);
         let rungs = algorithms
+            .into_iter()
             .flat_map(|algorithm| [false, true].map(|is_fine| Rung { algorithm, is_fine }));
         let is_rejected = |rung: &Rung| {
             self.records.iter().any(|it| it.rung == *rung && it.standing == Standing::Rejected)
         };
-        rungs.filter(|rung| !is_rejected(rung)).collect()
+        let mut rungs: Vec<Rung> = rungs.filter(|rung| !is_rejected(rung)).collect();
+        // Nothing checks a search's bound, so one that went wrong once is asked again only last.
+        rungs.sort_by_key(|it| has_own_search && it.is_fine && it.algorithm == Algorithm::Highs);
+        rungs
     }
 
     fn climb(&self, rung: Rung, program: &Staged, control: &Control) -> Attempt {
